@@ -1,0 +1,105 @@
+import strftime from "strftime";
+import { type Bytes, lower, upper } from "./bytes.ts";
+import { clockOffset, localZoneName } from "./time-zone.ts";
+
+export { httpDate, parseHttpDate } from "./http-date.ts";
+
+interface Moment {
+  ms: number;
+  minutesEast: number;
+  /** Its UTC fields are what a clock in the zone shows. */
+  clock: Date;
+}
+
+const DAY = 86_400_000;
+/** Apache formats into a buffer of this size. */
+const MAX_LENGTH = 8192;
+const CONVERSION = /%([-_0^#]*)(\d*)([EO]?)(.?)/gs;
+
+const COMPOSITES: Record<string, string> = {
+  c: "%a %b %e %H:%M:%S %Y",
+  D: "%m/%d/%y",
+  F: "%Y-%m-%d",
+  r: "%I:%M:%S %p",
+  R: "%H:%M",
+  T: "%H:%M:%S",
+  x: "%m/%d/%y",
+  X: "%H:%M:%S",
+};
+const CHARACTERS: Record<string, string> = { n: "\n", t: "\t", "%": "%" };
+/** The conversions that accept each modifier, which changes nothing in the C locale. */
+const MODIFIED: Record<string, string> = { E: "cCnpPrRstTuxXyYzZ%", O: "bBCdegGhHIjklmMnpPrRsStTuUVwWyzZ%" };
+
+/** Asks the library about noon of that day: its own handling of zones slips at midnight and when clocks change. */
+function calendar(letter: string, { clock }: Moment): string {
+  return strftime(`%${letter}`, new Date(clock.getUTCFullYear(), clock.getUTCMonth(), clock.getUTCDate(), 12));
+}
+
+/** An ISO week belongs to the year of its Thursday. */
+function isoWeek({ clock }: Moment): { year: number; week: number } {
+  const thursday = new Date(clock.getTime() + (4 - (clock.getUTCDay() || 7)) * DAY);
+  const year = thursday.getUTCFullYear();
+  return { year, week: Math.floor((thursday.getTime() - Date.UTC(year, 0)) / (7 * DAY)) + 1 };
+}
+
+/** A numeric conversion's value and its usual number of digits. */
+function numberFor(letter: string, moment: Moment): [value: number, digits: number] | undefined {
+  const { clock } = moment;
+  if ("CdemUWy".includes(letter)) return [Number(calendar(letter, moment)), 2];
+  if ("uwY".includes(letter)) return [Number(calendar(letter, moment)), 1];
+  if (letter === "j") return [Number(calendar(letter, moment)), 3];
+  if ("Hk".includes(letter)) return [clock.getUTCHours(), 2];
+  if ("Il".includes(letter)) return [clock.getUTCHours() % 12 || 12, 2];
+  if (letter === "M") return [clock.getUTCMinutes(), 2];
+  if (letter === "S") return [clock.getUTCSeconds(), 2];
+  if (letter === "G") return [isoWeek(moment).year, 1];
+  if (letter === "g") return [isoWeek(moment).year % 100, 2];
+  if (letter === "V") return [isoWeek(moment).week, 2];
+  return undefined;
+}
+
+/** A textual conversion, in the letter case that its flags ask for. */
+function textFor(letter: string, flags: string, moment: Moment): Bytes | undefined {
+  const swap = flags.includes("#");
+  const raise = (text: Bytes): Bytes => (flags.includes("^") ? upper(text) : text);
+  if ("aAbBh".includes(letter)) return (swap ? upper : raise)(calendar(letter, moment));
+  if ("pP".includes(letter)) {
+    const half = moment.clock.getUTCHours() < 12 ? "AM" : "PM";
+    return swap || letter === "P" ? lower(half) : half;
+  }
+  if (letter === "Z") return (swap ? lower : raise)(localZoneName(moment.minutesEast));
+  if (letter === "s") return String(Math.floor(moment.ms / 1000));
+  const composite = COMPOSITES[letter];
+  return composite ? raise(expand(composite, moment)) : CHARACTERS[letter];
+}
+
+function expand(format: Bytes, moment: Moment): Bytes {
+  return format.replace(CONVERSION, (whole, flags: string, widthText: string, modifier: string, letter: string) => {
+    const width = Math.min(Number(widthText), MAX_LENGTH);
+    const padding = flags.replace(/[#^]/g, "").at(-1);
+    const padText = (text: Bytes): Bytes => text.padStart(width, padding === "0" ? "0" : " ");
+    const padNumber = (value: number, digits: number): Bytes => {
+      if (padding === "-") return padText(String(value));
+      const spaced = padding ? padding === "_" : "ekl".includes(letter);
+      return String(value).padStart(Math.max(digits, width), spaced ? " " : "0");
+    };
+    const unknown = (): Bytes => padText(flags.includes("^") ? upper(whole) : whole);
+
+    if (!letter || MODIFIED[modifier]?.includes(letter) === false) return unknown();
+    if (letter === "z") {
+      return padText(moment.minutesEast < 0 ? "-" : "+") + padNumber(Math.abs(clockOffset(moment.minutesEast)), 4);
+    }
+    const number = numberFor(letter, moment);
+    if (number) return padNumber(...number);
+    const text = textFor(letter, flags, moment);
+    return text === undefined ? unknown() : padText(text);
+  });
+}
+
+/** The C library's `strftime` in the C locale, as Apache calls it. */
+export function formatTime(format: Bytes, ms: number, zone: "local" | "gmt"): Bytes {
+  const minutesEast = zone === "gmt" ? 0 : -new Date(ms).getTimezoneOffset();
+  const zoned = zone === "gmt" ? format.replace(/%./gs, (pair) => (pair === "%Z" ? "GMT" : pair)) : format;
+  const text = expand(zoned, { ms, minutesEast, clock: new Date(ms + minutesEast * 60_000) });
+  return text.length < MAX_LENGTH ? text : "";
+}

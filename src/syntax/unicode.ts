@@ -1,0 +1,31 @@
+import { type Bytes, fromBuffer, toBuffer } from "./bytes.ts";
+
+export type Utf16 = "utf-16le" | "utf-16be";
+
+export const BYTE_ORDER_MARKS = { "utf-8": "\xef\xbb\xbf", "utf-16le": "\xff\xfe", "utf-16be": "\xfe\xff" } as const;
+
+/** Tells UTF-16 by its byte order mark, or else by the zero half of its ASCII characters. */
+export function sniffUtf16(bytes: Bytes): Utf16 | undefined {
+  if (bytes.startsWith(BYTE_ORDER_MARKS["utf-16le"])) return "utf-16le";
+  if (bytes.startsWith(BYTE_ORDER_MARKS["utf-16be"])) return "utf-16be";
+  const sample = bytes.slice(0, 4096);
+  let even = 0;
+  let odd = 0;
+  for (let at = sample.indexOf("\0"); at >= 0; at = sample.indexOf("\0", at + 1)) {
+    if (at % 2) odd++;
+    else even++;
+  }
+  if (Math.max(even, odd) < Math.max(2, sample.length / 16, 4 * Math.min(even, odd))) return undefined;
+  return odd > even ? "utf-16le" : "utf-16be";
+}
+
+/** Lone surrogates are kept; half a unit at the end is not. */
+export function decodeUtf16(bytes: Bytes, order: Utf16): string {
+  const buffer = toBuffer(bytes).subarray(0, bytes.length - (bytes.length % 2));
+  return (order === "utf-16be" ? buffer.swap16() : buffer).toString("utf16le");
+}
+
+export function encodeUtf16(text: string, order: Utf16): Bytes {
+  const buffer = Buffer.from(text, "utf16le");
+  return fromBuffer(order === "utf-16be" ? buffer.swap16() : buffer);
+}

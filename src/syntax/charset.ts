@@ -44,7 +44,7 @@ function resolveLabel(label: string, aliases: CharsetHints["aliases"]): string {
 }
 
 function metaCharset(html: Bytes): string | undefined {
-  if (!/charset/i.test(html)) return undefined;
+  if (!/<meta/i.test(html)) return undefined;
   const cursor = new HtmlCursor(html);
   for (let type = cursor.next(); type; type = cursor.next()) {
     if (type !== "start" || !metaElement(html, cursor.nameStart, cursor.nameEnd)) continue;

@@ -4,7 +4,14 @@ import { nameLookup, standsAt } from "./html-names.ts";
 /** "other" is a processing instruction, a CDATA section or a declaration such as `<![endif]>`. */
 export type TokenType = "start" | "end" | "raw" | "comment" | "doctype" | "other";
 
-const [BANG, DOUBLE_QUOTE, QUOTE, SLASH, EQUALS, CLOSE, QUESTION] = [0x21, 0x22, 0x27, 0x2f, 0x3d, 0x3e, 0x3f];
+const BANG = 0x21;
+const DOUBLE_QUOTE = 0x22;
+const QUOTE = 0x27;
+const SLASH = 0x2f;
+const EQUALS = 0x3d;
+const CLOSE = 0x3e;
+const QUESTION = 0x3f;
+
 const rawTextElement = nameLookup(["script", "style", "textarea", "title", "xmp"]);
 const COMMENT_END = /--!?>/g;
 const SCRIPT_MARK = /<!(?=--)|-->|<\/?script[\t\n\f\r />]/gi;
@@ -117,7 +124,7 @@ export class HtmlCursor {
     at = this.skipSpace(at + 1);
     const quote = html.charCodeAt(at);
     if (quote === DOUBLE_QUOTE || quote === QUOTE) {
-      const end = html.indexOf(quote === QUOTE ? "'" : '"', at + 1);
+      const end = quote === QUOTE ? html.indexOf("'", at + 1) : html.indexOf('"', at + 1);
       offsets[slot + 2] = at + 1;
       offsets[slot + 3] = end;
       return end < 0 ? html.length : end + 1;

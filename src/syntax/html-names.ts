@@ -7,7 +7,9 @@ export function nameLookup<const Name extends string>(names: readonly Name[]): N
   const buckets: Name[][] = Array.from({ length: 512 }, () => []);
   for (const name of names) buckets[bucketOf(name, 0, name.length)]?.push(name);
   return (html, start, end) => {
-    for (const name of buckets[bucketOf(html, start, end)] as Name[]) {
+    const bucket = buckets[bucketOf(html, start, end)] as Name[];
+    for (let index = 0; index < bucket.length; index++) {
+      const name = bucket[index] as Name;
       if (name.length === end - start && standsAt(html, start, name)) return name;
     }
     return undefined;

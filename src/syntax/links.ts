@@ -49,12 +49,12 @@ function elementAt(cursor: HtmlCursor): ReturnType<typeof knownElement> {
 }
 
 function addAttributes(links: Link[], cursor: HtmlCursor): void {
-  const seen: string[] = [];
+  const seen: string[] | undefined = cursor.attributeCount > 1 ? [] : undefined;
   for (let index = 0; index < cursor.attributeCount; index++) {
     const name = linkAttribute(cursor.html, cursor.attributeStart(index), cursor.attributeNameEnd(index));
     // Browsers drop an attribute that is given again.
-    if (!name || seen.includes(name)) continue;
-    seen.push(name);
+    if (!name || seen?.includes(name)) continue;
+    seen?.push(name);
     const meaning = meaningOf(name, cursor);
     if (meaning) addValue(links, cursor.html, cursor.valueStart(index), cursor.valueEnd(index), meaning);
   }

@@ -79,7 +79,7 @@ describe("limits", () => {
   test.each([
     ["^(a+)+$", `${"a".repeat(40)}!`],
     ["^(?:(a|aa)+$|.*!)", `${"a".repeat(80)}!`],
-    ["^.*a.*a.*a.*a.*b", "a".repeat(2000)],
+    ["^.*a.*a.*a.*a.*\\d", "a".repeat(2000)],
     [`^${"a?".repeat(40)}${"a".repeat(40)}`, "a".repeat(40)],
   ])("%s throws rather than hang or deny a match", (source, subject) => {
     expect(() => compilePattern(source).test(subject)).toThrow(MatchLimitError);
@@ -95,7 +95,7 @@ describe("limits", () => {
     expect(compilePattern(source).exec(`${"ab".repeat(500_000)}!`)).toMatchObject({ index: 0, end: 1_000_001 });
   });
 
-  test.each(["(.*)\\.html", "(\\w+)@"])("%s fails on a megabyte without reaching the limit", (source) => {
+  test.each(["(.*)\\d", "(\\w+)\\s", "a.*c"])("%s fails on a megabyte without reaching the limit", (source) => {
     expect(compilePattern(source).test("ab".repeat(500_000))).toBe(false);
   });
 });

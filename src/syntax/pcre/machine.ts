@@ -1,33 +1,13 @@
 import { type Bytes, lower } from "../bytes.ts";
-import { toTable, WORD } from "./byte-set.ts";
+import { isAt } from "./anchors.ts";
 import { type Instruction, Op, type Program } from "./program.ts";
-import type { Anchor } from "./tree.ts";
+import { Stack } from "./stack.ts";
 
 export type Outcome = "match" | "no-match" | "out-of-steps";
 
-const WORD_BYTES = toTable(WORD);
 const FRESH = -1;
 /** Numbers that the two stacks may hold together, which bounds memory as the steps bound time. */
 const MAX_STACK = 16_000_000;
-
-class Stack {
-  length = 0;
-  private items = new Int32Array(64);
-
-  push(first: number, second: number): void {
-    if (this.length === this.items.length) {
-      const larger = new Int32Array(this.length * 2);
-      larger.set(this.items);
-      this.items = larger;
-    }
-    this.items[this.length++] = first;
-    this.items[this.length++] = second;
-  }
-
-  pop(): number {
-    return this.items[--this.length] as number;
-  }
-}
 
 /** A backtracking matcher that counts its steps and keeps its choices off the call stack. */
 export class Machine {
@@ -76,6 +56,7 @@ export class Machine {
             bound = at + step.min;
             at = this.scan(step.table, at, step.max);
           } else at--;
+          if (step.follower >= 0) at = this.retreat(step, at, bound);
           ok = at >= bound;
           if (at > bound) this.choose(next - 1, at, bound);
           break;
@@ -84,17 +65,18 @@ export class Machine {
           if (bound === FRESH) bound = Math.min(subject.length, at + step.max);
           ok = this.scan(step.table, at, count) === at + count;
           at += count;
+          if (ok && step.follower >= 0) at = this.advance(step, at, bound);
           if (ok && at < bound) this.choose(next - 1, at, bound);
           break;
         }
         case Op.Anchor:
-          ok = this.isAt(step.anchor, at);
+          ok = isAt(step.anchor, subject, at, this.from);
           break;
         case Op.Reference: {
           const text = this.firstCapture(step.groups);
           ok = text !== undefined && this.hasText(step.ignoreCase ? lower(text) : text, at, step.ignoreCase);
           at += text?.length ?? 0;
-          this.steps -= (text?.length ?? 0) >> 3;
+          this.steps -= 2 + ((text?.length ?? 0) >> 3);
           break;
         }
         case Op.IsSet:
@@ -164,7 +146,25 @@ export class Machine {
   }
 
   private firstCapture(groups: number[]): Bytes | undefined {
-    return groups.map((group) => this.capture(group)).find((text) => text !== undefined);
+    for (const group of groups) if (this.registers[2 * group + 1] !== -1) return this.capture(group);
+    return undefined;
+  }
+
+  private retreat({ follower }: Instruction, start: number, bound: number): number {
+    let at = start;
+    while (at > bound && this.subject.charCodeAt(at) !== follower) at--;
+    this.steps -= (start - at) >> 2;
+    return at;
+  }
+
+  private advance({ follower, table }: Instruction, start: number, bound: number): number {
+    let at = start;
+    for (; at < bound; at++) {
+      const byte = this.subject.charCodeAt(at);
+      if (byte === follower || !table[byte]) break;
+    }
+    this.steps -= (at - start) >> 2;
+    return at;
   }
 
   private choose(next: number, at: number, bound: number): void {
@@ -191,29 +191,5 @@ export class Machine {
     }
     this.steps -= index >> 2;
     return index === text.length;
-  }
-
-  private isAt(anchor: Anchor, at: number): boolean {
-    const { subject } = this;
-    switch (anchor) {
-      case "start":
-        return at === 0;
-      case "end":
-        return at === subject.length;
-      case "line-start":
-        return at === 0 || (subject[at - 1] === "\n" && at < subject.length);
-      case "line-end":
-        return at === subject.length || subject[at] === "\n";
-      case "end-or-final-newline":
-        return at === subject.length || (at === subject.length - 1 && subject[at] === "\n");
-      case "search-start":
-        return at === this.from;
-      default:
-        return (this.isWordByte(at - 1) !== this.isWordByte(at)) === (anchor === "word-boundary");
-    }
-  }
-
-  private isWordByte(at: number): boolean {
-    return at >= 0 && at < this.subject.length && WORD_BYTES[this.subject.charCodeAt(at)] === 1;
   }
 }

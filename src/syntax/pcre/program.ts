@@ -51,6 +51,8 @@ export class Instruction {
   table = NO_BYTES;
   min = 0;
   max = 0;
+  /** The byte that must come after a run, if that is known: the run need stop nowhere else. */
+  follower = -1;
   anchor: Anchor = "start";
   groups: number[] = [];
   register = 0;
@@ -69,7 +71,17 @@ export function assemble({ root, groupCount }: PatternTree): Program {
   const program: Program = { code: [], registerCount: 2 * groupCount + 2 };
   emitNode(program, root);
   emit(program, Op.Accept);
+  noteFollowers(program.code);
   return program;
+}
+
+function noteFollowers(code: Instruction[]): void {
+  let follower = -1;
+  for (const step of code.toReversed()) {
+    step.follower = follower;
+    if (step.op === Op.Text) follower = step.ignoreCase && /^[a-z]/.test(step.text) ? -1 : step.text.charCodeAt(0);
+    else if (step.op !== Op.Capture && step.op !== Op.SavePosition) follower = -1;
+  }
 }
 
 function emit(program: Program, op: Op, fields?: Partial<Instruction>): Instruction {

@@ -4,7 +4,16 @@ import { isCheap } from "./cost.ts";
 import { Machine } from "./machine.ts";
 import { assemble } from "./program.ts";
 import { translate } from "./translate.ts";
-import { contains, expandedSize, flatten, isAnchored, type PatternNode, type PatternTree, singleByte } from "./tree.ts";
+import {
+  contains,
+  expandedSize,
+  flatten,
+  isAnchored,
+  type Literal,
+  type PatternNode,
+  type PatternTree,
+  singleByte,
+} from "./tree.ts";
 
 /** A match was given up, so it is not known whether the subject matches. */
 export class MatchLimitError extends Error {
@@ -40,8 +49,10 @@ export function countedSearch(tree: PatternTree, source: Bytes): Search {
   const stepsPerByte = STEPS_PER_BYTE + expandedSize(root);
   const opening = anchored ? undefined : openingFinder(root);
   const run = leadingRun(root);
+  const required = flatten(root).findLast((part): part is Literal => part.type === "literal" && !part.ignoreCase);
 
   return (subject, from) => {
+    if (required && !subject.includes(required.text, from)) return undefined;
     machine.load(subject, from, BASE_STEPS + stepsPerByte * (subject.length - from));
     for (let start = from; start <= (anchored ? 0 : subject.length); start++) {
       if (opening) {

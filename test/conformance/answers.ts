@@ -46,6 +46,9 @@ function describe({ status, headers, body }: Reply, canned: boolean, site: Site,
   }
 
   steadyExpiry(headers);
+  // Apache lists methods in an order that changes with each start.
+  const allow = headers.get("allow");
+  if (allow) headers.set("allow", allow.split(",").sort().join(","));
   if (headers.has("etag")) headers.set("etag", "(present)");
   if (canned) headers.delete("content-type");
   const headerLines = [...headers]

@@ -4,11 +4,10 @@
  */
 export type Bytes = string;
 
-const NON_ASCII = /[^\0-\x7f]/;
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 export function isAscii(text: string): boolean {
-  return !NON_ASCII.test(text);
+  return Buffer.byteLength(text) === text.length;
 }
 
 export function toBuffer(bytes: Bytes): Buffer<ArrayBuffer> {

@@ -1,6 +1,6 @@
 import type { Bytes } from "./bytes.ts";
 
-function percent(char: string): string {
+export function percent(char: string): string {
   return `%${char.charCodeAt(0).toString(16).padStart(2, "0")}`;
 }
 
@@ -39,4 +39,9 @@ export function escapeShell(text: Bytes): Bytes {
 
 export function escapeRegex(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+}
+
+/** Fills in `$0` to `$9`. A backslash makes the next character plain. */
+export function substituteGroups(template: Bytes, groups: (Bytes | undefined)[]): Bytes {
+  return template.replace(/\\(.)|\$(\d)/gs, (_, plain?: Bytes, group?: string) => plain ?? groups[Number(group)] ?? "");
 }

@@ -1,0 +1,49 @@
+// Child processes, each in a group of its own so that whatever it starts ends with it.
+import { isMainThread, parentPort } from "node:worker_threads";
+
+const running = new Set<number>();
+let isWatchingExit = false;
+
+/** What a worker tells its parent, since only the main thread learns that the process is ending. */
+export interface ChildNotice {
+  child: number;
+  isRunning: boolean;
+}
+
+export function noteChild(notice: ChildNotice): void {
+  if (notice.isRunning) running.add(notice.child);
+  else running.delete(notice.child);
+  if (!isMainThread) parentPort?.postMessage(notice);
+  else if (!isWatchingExit) {
+    isWatchingExit = true;
+    process.on("exit", () => running.forEach(killGroup));
+  }
+}
+
+export function killGroup(pid: number): void {
+  try {
+    process.kill(process.platform === "win32" ? pid : -pid, "SIGKILL");
+  } catch {
+    // It has ended already.
+  }
+}
+
+export type Child = Bun.Subprocess<"pipe", "pipe", "pipe">;
+
+export function startChild(command: string[], cwd: string, env: Record<string, string>): Child {
+  // Windows cannot start most programs without these.
+  const { SystemRoot, COMSPEC, PATHEXT } = process.env;
+  const child = Bun.spawn(command, {
+    cwd,
+    env: process.platform === "win32" ? { SystemRoot, COMSPEC, PATHEXT, ...env } : env,
+    stdio: ["pipe", "pipe", "pipe"],
+    detached: process.platform !== "win32",
+  });
+  noteChild({ child: child.pid, isRunning: true });
+  return child;
+}
+
+export function endChild(child: Child): void {
+  killGroup(child.pid);
+  noteChild({ child: child.pid, isRunning: false });
+}

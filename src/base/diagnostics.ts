@@ -1,0 +1,60 @@
+// Problems as they are shown: each once, in order, with paths from the root and text in place of bytes.
+import { toText } from "../syntax/bytes.ts";
+import type { Disk } from "./disk.ts";
+import type { Position, Problem, Severity } from "./problem.ts";
+
+export interface Place {
+  /** From the source root, where it is inside it. */
+  file: string;
+  line?: number | undefined;
+  column?: number | undefined;
+}
+
+export interface Diagnostic extends Partial<Place> {
+  severity: Severity;
+  message: string;
+  /** The text of the line. */
+  excerpt?: string | undefined;
+  hint?: string | undefined;
+  /** The includes that led here on the first page, innermost first. */
+  includedFrom: Place[];
+  /** How many pages or places have this problem. */
+  count: number;
+}
+
+const RANK: Record<Severity, number> = { error: 0, warning: 1, notice: 2 };
+
+export function toDiagnostics(problems: Iterable<Problem>, disk: Disk): Diagnostic[] {
+  const placeOf = ({ file, line, column }: Position): Place => ({ file: toText(disk.short(file)), line, column });
+  const found = new Map<string, Diagnostic>();
+  for (const { severity, message, at, hint, via = [], once } of problems) {
+    const key = once ? message : `${at?.file}:${at?.line}:${at?.column} ${message}`;
+    const known = found.get(key);
+    const count = (known?.count ?? 0) + 1;
+    if (known && RANK[known.severity] <= RANK[severity] && (known.includedFrom.length > 0 || via.length === 0)) {
+      known.count = count;
+      continue;
+    }
+    found.set(key, {
+      severity: known && RANK[known.severity] < RANK[severity] ? known.severity : severity,
+      message: toText(message),
+      ...(at && placeOf(at)),
+      excerpt: at?.source && toText(at.source),
+      hint: hint && toText(hint),
+      includedFrom: via.map(placeOf),
+      count,
+    });
+  }
+  return [...found.values()].sort(
+    (a, b) =>
+      RANK[b.severity] - RANK[a.severity] || compare(a.file ?? "", b.file ?? "") || (a.line ?? 0) - (b.line ?? 0),
+  );
+}
+
+export function compare(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}
+
+export function formatPlace({ file, line, column }: Partial<Place>): string {
+  return [file, line, line && column].filter((part) => part !== undefined).join(":");
+}

@@ -1,0 +1,192 @@
+import { type Dirent, lstatSync, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
+import { type Bytes, fromBuffer, fromText, isAscii, toText } from "../syntax/bytes.ts";
+import { folderOf, fromNative, isInside, nameOf, toNative, toNativeText, withoutSlash } from "./paths.ts";
+
+export type Kind = "file" | "folder" | "other" | "missing" | "unreadable";
+
+/** What one look at a path found. A path that ends in "/" stands for the names in that folder. */
+export interface Entry {
+  path: Bytes;
+  /** After following a symlink. */
+  kind: Kind;
+  /** Where a symlink ends up, or the link itself if it leads nowhere. */
+  link: Bytes | undefined;
+  size: number;
+  mtimeMs: number;
+  mode: number;
+  uid: number;
+  linkUid: number | undefined;
+  inode: number;
+  /** Differs whenever the entry may have changed. NaN, which equals nothing, if it is too young to tell. */
+  stamp: number;
+  epoch: number;
+  /** What was worked out from the contents, by the function that did so. */
+  derived: Map<unknown, unknown> | undefined;
+}
+
+export type Listing = ReadonlyMap<Bytes, "file" | "folder" | "other">;
+
+const MAX_REMEMBERED = 50_000;
+const KIND_STAMPS: Record<Kind, number> = { missing: 0, unreadable: 1, folder: 2, other: 3, file: 4 };
+const IGNORES_CASE = process.platform === "darwin" || process.platform === "win32";
+
+/** A remembered view of the file system. It sees changes only after `refresh`. */
+export class Disk {
+  epoch = 0;
+  private readonly entries = new Map<Bytes, Entry>();
+
+  constructor(
+    /** The document root as the configuration names it. */
+    readonly root: Bytes,
+    /** Where that folder is on this machine. */
+    readonly realRoot: Bytes,
+    /** Modification times to use instead of the disk's, by path from the root. */
+    private readonly mtimes?: ReadonlyMap<Bytes, number>,
+  ) {}
+
+  refresh(): void {
+    this.epoch++;
+    if (this.entries.size > MAX_REMEMBERED) this.entries.clear();
+  }
+
+  look(path: Bytes): Entry {
+    const known = this.entries.get(path);
+    if (known?.epoch === this.epoch) return known;
+    const found = this.inspect(path);
+    if (known?.stamp === found.stamp) {
+      known.epoch = this.epoch;
+      return known;
+    }
+    this.entries.set(path, found);
+    return found;
+  }
+
+  isCurrent(entry: Entry): boolean {
+    if (entry.epoch === this.epoch) return true;
+    return this.look(entry.path).stamp === entry.stamp;
+  }
+
+  read(path: Bytes): Bytes {
+    return readFileSync(this.native(path), "latin1");
+  }
+
+  /** The names in a folder, in byte order. */
+  list(folder: Entry): Listing {
+    folder.derived ??= new Map();
+    let listing = folder.derived.get(readListing) as Listing | undefined;
+    if (!listing) {
+      listing = folder.kind === "folder" ? readListing(this.native(folder.path)) : new Map();
+      folder.derived.set(readListing, listing);
+    }
+    return listing;
+  }
+
+  /** The path on this machine. */
+  real(path: Bytes): Bytes {
+    return moved(path, this.root, this.realRoot);
+  }
+
+  /** The reverse of `real`. */
+  named(realPath: Bytes): Bytes {
+    return moved(realPath, this.realRoot, this.root);
+  }
+
+  native(path: Bytes): string | Buffer {
+    return toNative(this.real(path));
+  }
+
+  nativeText(path: Bytes): string {
+    return toNativeText(this.real(path));
+  }
+
+  /** The path as another program takes it. */
+  forProgram(path: Bytes): Bytes {
+    return process.platform === "win32" ? fromText(this.nativeText(path)) : this.real(path);
+  }
+
+  /** The path as a message shows it. */
+  short(path: Bytes): Bytes {
+    return isInside(this.root, path) ? path.slice(this.root.length + 1) || "." : path;
+  }
+
+  private inspect(path: Bytes): Entry {
+    let stats: Stats | undefined;
+    let link: Bytes | undefined;
+    let linkUid: number | undefined;
+    let kind: Kind = "missing";
+    try {
+      const native = this.native(path);
+      stats = lstatSync(native, { throwIfNoEntry: false });
+      if (stats && IGNORES_CASE && !this.isSpelledAsStored(path)) stats = undefined;
+      if (stats?.isSymbolicLink()) {
+        linkUid = stats.uid;
+        stats = undefined;
+        link = path;
+        stats = statSync(native);
+        link = this.named(resolveLink(native));
+      }
+      if (stats) kind = stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other";
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "EACCES") kind = "unreadable";
+    }
+    const mtimeMs = this.mtimes?.get(this.short(withoutSlash(path))) ?? stats?.mtimeMs ?? 0;
+    const hasContents = stats && (kind === "file" || path.endsWith("/"));
+    const stamp = hasContents && stats ? stampOf(stats) + mtimeMs : KIND_STAMPS[kind];
+    return {
+      path,
+      kind,
+      link,
+      size: stats?.size ?? 0,
+      mtimeMs,
+      mode: stats?.mode ?? 0,
+      uid: stats?.uid ?? 0,
+      linkUid,
+      inode: stats?.ino ?? 0,
+      stamp: link ? stamp + Bun.hash.crc32(link) : stamp,
+      epoch: this.epoch,
+      derived: undefined,
+    };
+  }
+
+  /** Such disks find "SECRET.TXT" and "secret.txt." too, which would slip past a rule for "secret.txt". */
+  private isSpelledAsStored(path: Bytes): boolean {
+    if (path.endsWith("/") || path === this.root || !isInside(this.root, path)) return true;
+    const listing = this.list(this.look(folderOf(path)));
+    const name = nameOf(path);
+    return listing.has(name) || ["NFC", "NFD"].some((form) => listing.has(fromText(toText(name).normalize(form))));
+  }
+}
+
+/** Built on ctime, which an edit moves even when it restores the size and the modification time. */
+export function stampOf(stats: Stats): number {
+  const clockStep = stats.ctimeMs % 1000 === 0 ? 2000 : 10;
+  return Math.abs(Date.now() - stats.ctimeMs) < clockStep ? Number.NaN : fingerprint(stats);
+}
+
+export function fingerprint(stats: Stats): number {
+  return stats.ctimeMs + stats.size * 7919 + (stats.ino % 65_521) * 104_729;
+}
+
+function moved(path: Bytes, from: Bytes, to: Bytes): Bytes {
+  return from !== to && isInside(from, path) ? to + path.slice(from.length) : path;
+}
+
+function resolveLink(native: string | Buffer): Bytes {
+  if (process.platform === "win32") return fromNative(realpathSync.native(native));
+  return fromBuffer(realpathSync.native(native, "buffer"));
+}
+
+export function readListing(native: string | Buffer): Listing {
+  let found: Dirent[] = readdirSync(native, { withFileTypes: true });
+  let names = found.map((item) => item.name);
+  if (!names.every(isAscii)) {
+    // Names that are not UTF-8 survive only as buffers, and those come without their types.
+    names = readdirSync(native, "buffer").map(fromBuffer);
+    found = [];
+  }
+  const kinds = names.map((name, index) => {
+    const item = found[index];
+    return [name, item?.isFile() ? "file" : item?.isDirectory() ? "folder" : "other"] as const;
+  });
+  return new Map(kinds.sort(([a], [b]) => (a < b ? -1 : 1)));
+}

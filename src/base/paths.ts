@@ -1,0 +1,58 @@
+// Inside htbake every path is absolute, uses "/" and is made of bytes; Windows' C:\site is /C:/site.
+import { posix, resolve } from "node:path";
+import { type Bytes, fromText, isAscii, toBuffer, toText } from "../syntax/bytes.ts";
+
+const WINDOWS = process.platform === "win32";
+
+export function fromNative(path: string): Bytes {
+  const absolute = fromText(resolve(path));
+  return WINDOWS ? withoutSlash(`/${absolute.replaceAll("\\", "/")}`) : absolute;
+}
+
+/** The path as text, for other programs and for people. */
+export function toNativeText(path: Bytes): string {
+  return toText(WINDOWS ? path.slice(1) : path);
+}
+
+/** The path for `node:fs`, which takes a name that is not UTF-8 only as a buffer. */
+export function toNative(path: Bytes): string | Buffer {
+  if (WINDOWS) return toNativeText(path);
+  return isAscii(path) ? path : toBuffer(path);
+}
+
+/** Resolves a path written in a directive. */
+export function resolvePath(folder: Bytes, path: Bytes): Bytes {
+  if (WINDOWS && /^[a-z]:[\\/]/i.test(path)) return posix.normalize(`/${path.replaceAll("\\", "/")}`);
+  return path.startsWith("/") ? posix.normalize(path) : posix.join(folder, path);
+}
+
+export function isInside(folder: Bytes, path: Bytes): boolean {
+  return path.startsWith(folder) && (path.length === folder.length || path[folder.length] === "/" || folder === "/");
+}
+
+/** Everything up to and including the last slash. */
+export function folderOf(path: Bytes): Bytes {
+  return path.slice(0, path.lastIndexOf("/") + 1);
+}
+
+export function nameOf(path: Bytes): Bytes {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/** The last extension with its dot, or "". */
+export function extensionOf(path: Bytes): Bytes {
+  const dot = path.lastIndexOf(".");
+  return dot > path.lastIndexOf("/") + 1 ? path.slice(dot) : "";
+}
+
+export function withoutExtension(path: Bytes): Bytes {
+  return path.slice(0, path.length - extensionOf(path).length);
+}
+
+export function withSlash(path: Bytes): Bytes {
+  return path.endsWith("/") ? path : `${path}/`;
+}
+
+export function withoutSlash(path: Bytes): Bytes {
+  return path.length > 1 && path.endsWith("/") ? path.slice(0, -1) : path;
+}

@@ -1,0 +1,59 @@
+import type { Bytes } from "../syntax/bytes.ts";
+import { InputError } from "../syntax/error.ts";
+
+export interface Position {
+  file: Bytes;
+  line?: number;
+  column?: number;
+  /** The text of that line. */
+  source?: Bytes;
+}
+
+export type Severity = "error" | "warning" | "notice";
+
+/** Something to tell the user: where, what, how it was reached and what to do. */
+export interface Problem {
+  severity: Severity;
+  message: Bytes;
+  at?: Position | undefined;
+  hint?: Bytes | undefined;
+  /** The includes that led here, innermost first. */
+  via?: Position[] | undefined;
+  /** One change fixes this everywhere, so it is shown at one place only. */
+  once?: boolean | undefined;
+}
+
+/** Bad input that knows its own place. */
+export class PlacedError extends InputError {
+  constructor(
+    message: Bytes,
+    readonly at: Position | undefined,
+    hint?: Bytes,
+  ) {
+    super(message, hint);
+  }
+}
+
+/** A call that cannot be right whatever the site holds. */
+export class UsageError extends Error {}
+
+export function isError(problem: { severity: Severity }): boolean {
+  return problem.severity === "error";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The position of an offset in a file's text. */
+export function positionAt(file: Bytes, text: Bytes, offset: number): Position {
+  let line = 1;
+  let start = 0;
+  for (let at = text.indexOf("\n"); at !== -1 && at < offset; at = text.indexOf("\n", start)) {
+    line++;
+    start = at + 1;
+  }
+  const end = text.indexOf("\n", offset);
+  const source = text.slice(start, Math.min(end === -1 ? text.length : end, start + 400)).trimEnd();
+  return { file, line, column: offset - start + 1, source };
+}

@@ -1,0 +1,43 @@
+import type { Position } from "../base/problem.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import type { Pattern } from "../syntax/pcre/index.ts";
+
+/** A rule that gives URLs an answer of their own, in terms that need no knowledge of the module behind it. */
+export interface UrlRule {
+  kind: "rule";
+  effect: "redirect" | "rewrite" | "alias" | "fallback" | "status" | "proxy";
+  /** A decoded URL path, which covers what is below it too, or a pattern. Undefined covers everything in scope. */
+  match: Bytes | Pattern | undefined;
+  /** The folder (a file path ending in "/") that the rule is confined to. */
+  folder: Bytes | undefined;
+  /** The pattern sees the path from `folder` on, not the whole URL path. */
+  relative?: boolean;
+  /** As written, with `$1` and the like. */
+  target?: Bytes | undefined;
+  status?: number | undefined;
+  /** Something besides the URL decides whether it applies. */
+  conditional?: boolean;
+}
+
+/** What a directive says about the site as a whole, for those who survey it instead of asking for one URL. */
+export type Declared =
+  | UrlRule
+  /** A file of configuration or passwords, or a handler: never published. */
+  | { kind: "private"; path: Bytes; reason: string }
+  /** A file or folder outside the tree's own layout that is published, at `url` if that is known. */
+  | { kind: "mount"; path: Bytes; url: Bytes | undefined; isScript: boolean }
+  | { kind: "error-document"; status: number; url: Bytes | undefined; folder: Bytes | undefined }
+  /** A handler name in use, for these extensions if any. */
+  | { kind: "handler"; name: Bytes; extensions: Bytes[]; folder: Bytes | undefined }
+  /** An environment variable that the configuration's text depends on. */
+  | { kind: "variable"; name: Bytes }
+  | { kind: "action"; name: Bytes; url: Bytes };
+
+export type Declaration = Declared & { at: Position };
+
+export function declared<K extends Declaration["kind"]>(
+  declarations: readonly Declaration[],
+  kind: K,
+): Extract<Declaration, { kind: K }>[] {
+  return declarations.filter((item): item is Extract<Declaration, { kind: K }> => item.kind === kind);
+}

@@ -1,0 +1,103 @@
+// Reads the server configuration: the defaults, then --config, then each --directive.
+import { Disk } from "../base/disk.ts";
+import type { Limits } from "../base/limits.ts";
+import { folderOf, resolvePath, withoutSlash } from "../base/paths.ts";
+import { Reads } from "../base/reads.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import type { Origin } from "../syntax/url.ts";
+import { compile } from "./compile.ts";
+import type { Vocabulary } from "./directive.ts";
+import { type Reader, readConfigFile, readConfigText, reportingAt } from "./expand.ts";
+import type { ConfigNode } from "./parse.ts";
+import { Settings } from "./settings.ts";
+import { chooseHost, type Host } from "./virtual-hosts.ts";
+
+export const CONFIG_NAME = "htbake.conf";
+export const DEFAULTS_NAME = "(defaults)";
+
+/** A typical shared host. The extensions are mapped inside a section so that an .htaccess file can remove them. */
+const DEFAULTS = `DirectoryIndex index.html index.htm index.shtml index.html.var index.php index.cgi
+<Directory "/">
+  AddHandler cgi-script .cgi
+  AddHandler send-as-is .asis
+  AddHandler type-map .var
+  AddOutputFilter INCLUDES .shtml
+  AddType text/html .shtml
+</Directory>
+<Directory "\${SITE}">
+  AllowOverride All
+  Options ExecCGI FollowSymLinks Includes
+  Require all granted
+</Directory>
+<Files ".ht*">
+  Require all denied
+</Files>`;
+
+const SCRIPT_FOLDER = 'ScriptAlias /cgi-bin/ "${SITE}/cgi-bin/"';
+
+export interface ServerSource {
+  realRoot: Bytes;
+  file: Bytes | undefined;
+  /** Lines to read as if in the root's <Directory>. */
+  directives: Bytes[];
+  /** Files to read in the same way. */
+  directiveFiles: Bytes[];
+  /** Lines to read at the top level, after the file. */
+  serverLines: Bytes[];
+  origin: Origin | undefined;
+  limits: Limits;
+  mtimes: ReadonlyMap<Bytes, number> | undefined;
+}
+
+export interface ServerConfig {
+  settings: Settings;
+  /** What ServerName gives. */
+  origin: Origin | undefined;
+  reader: Reader;
+}
+
+export function loadServerConfig(source: ServerSource, vocabulary: Vocabulary): ServerConfig {
+  let { host, reader } = readUnder(source.realRoot, source, vocabulary);
+  // The tree takes the name that the configuration knows it by, so absolute paths work wherever they stand.
+  const named = host.documentRoot && withoutSlash(resolvePath(reader.serverRoot, host.documentRoot));
+  if (named && named !== source.realRoot && named !== "/") ({ host, reader } = readUnder(named, source, vocabulary));
+  const settings = new Settings();
+  compile(host.nodes, { settings }, reader);
+  return { settings, origin: host.origin, reader };
+}
+
+function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): { host: Host; reader: Reader } {
+  const disk = new Disk(root, source.realRoot, source.mtimes);
+  const reads = new Reads(disk);
+  const file = source.file ? disk.named(source.file) : `${root}/${CONFIG_NAME}`;
+  const reader: Reader = {
+    reads,
+    vocabulary,
+    limits: source.limits,
+    defines: new Map([["SITE", root.replace(/["\\]/g, "\\$&")]]),
+    serverRoot: folderOf(file),
+    isHtaccess: false,
+    including: [],
+    declarations: [],
+  };
+  const readFile = (path: Bytes): ConfigNode[] => {
+    const at = { file: path };
+    reader.declarations.push({ kind: "private", path, reason: "configuration", at });
+    return reportingAt(reads, at, () => readConfigFile(path, reader)) ?? [];
+  };
+
+  const defaults = readConfigText(DEFAULTS, DEFAULTS_NAME, reader);
+  const own = source.file || reads.stat(file).kind !== "missing" ? readFile(file) : [];
+  const host = chooseHost(own, source.origin, reads);
+  const children = [
+    ...source.directiveFiles.flatMap((path) => readFile(disk.named(path))),
+    ...readConfigText(source.directives.join("\n"), "--directive", reader),
+  ];
+  const inRoot = { name: "<Directory", raw: `"${reader.defines.get("SITE")}"`, at: { file: "--directive" }, children };
+  // The first alias that matches wins, so the site's own /cgi-bin/ has to come before the default one.
+  const last = readConfigText([...source.serverLines, SCRIPT_FOLDER].join("\n"), DEFAULTS_NAME, reader);
+  return {
+    host: { ...host, nodes: [...defaults, ...host.nodes, ...(children.length ? [inRoot] : []), ...last] },
+    reader,
+  };
+}

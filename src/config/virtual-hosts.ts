@@ -1,0 +1,49 @@
+import type { Reads } from "../base/reads.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
+import { type Origin, parseOrigin } from "../syntax/url.ts";
+import { compileWildcard } from "../syntax/wildcard.ts";
+import { type ConfigNode, splitWords } from "./parse.ts";
+
+export interface Host {
+  /** The main server's directives, then the chosen virtual host's. */
+  nodes: ConfigNode[];
+  documentRoot: Bytes | undefined;
+  origin: Origin | undefined;
+}
+
+/** A build is of one site. Of several <VirtualHost> sections, this keeps the one that serves it. */
+export function chooseHost(all: ConfigNode[], wanted: Origin | undefined, reads: Reads): Host {
+  const isVirtual = (node: ConfigNode): boolean => lower(node.name) === "<virtualhost";
+  const [chosen, ...others] = all.filter(isVirtual).sort((a, b) => rank(b, wanted) - rank(a, wanted));
+  for (const { at } of others) {
+    const message = `this <VirtualHost> is passed over for the one on line ${chosen?.at.line}`;
+    reads.report({ severity: "notice", message, hint: "--origin picks another", at });
+  }
+  const nodes = [...all.filter((node) => !isVirtual(node)), ...(chosen?.children ?? [])];
+  const name = valuesOf(nodes, "servername").at(-1);
+  const scheme = chosen && usesTls(chosen) ? "https" : "http";
+  const origin = name && parseOrigin(name.includes("://") ? name : `${scheme}://${name}`);
+  return { nodes, documentRoot: valuesOf(nodes, "documentroot").at(-1), origin: origin || undefined };
+}
+
+function rank(host: ConfigNode, wanted: Origin | undefined): number {
+  const nodes = host.children ?? [];
+  const names = [...valuesOf(nodes, "servername"), ...valuesOf(nodes, "serveralias")];
+  const isNamed = wanted && names.some((name) => compileWildcard(hostOf(name))(wanted.host));
+  const hasFiles = valuesOf(nodes, "documentroot").length > 0;
+  const onlyRedirects = nodes.some(({ name, raw }) => /^redirect/i.test(name) && splitWords(raw).includes("/"));
+  const hasScheme = usesTls(host) === (wanted?.scheme !== "http");
+  return (isNamed ? 8 : 0) + (hasFiles ? 4 : 0) + (onlyRedirects ? 0 : 2) + (hasScheme ? 1 : 0);
+}
+
+function hostOf(name: Bytes): Bytes {
+  return lower(name).replace(/^\w+:\/\/|:\d+$/g, "");
+}
+
+function usesTls({ raw, children = [] }: ConfigNode): boolean {
+  return /:443\b/.test(raw) || valuesOf(children, "sslengine").some((value) => lower(value) === "on");
+}
+
+function valuesOf(nodes: ConfigNode[], name: string): Bytes[] {
+  return nodes.filter((node) => lower(node.name) === name).flatMap((node) => splitWords(node.raw));
+}

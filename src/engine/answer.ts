@@ -1,0 +1,139 @@
+// The engine's one entry: a question in, an answer out.
+import type { Position } from "../base/problem.ts";
+import { defineSlot } from "../config/settings.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapeHtml } from "../syntax/escape.ts";
+import { Table } from "../syntax/table.ts";
+import { decodePath } from "../syntax/url.ts";
+import { type Body, Exchange } from "./exchange.ts";
+import { Pending } from "./pending.ts";
+import { failWith, runPhase } from "./phases.ts";
+import { follow, start } from "./run.ts";
+import type { Site } from "./site.ts";
+import { statusPage } from "./status-page.ts";
+import { finalContentType } from "./text.ts";
+import { type Manner, type Question, Visit } from "./visit.ts";
+
+export interface Answer {
+  status: number;
+  headers: Table;
+  body: Body;
+  /** The body is the engine's own page for the status. */
+  isGenerated: boolean;
+  /** The request that answered, after any internal redirects. */
+  req: Exchange;
+  visit: Visit;
+}
+
+export interface ErrorDocument {
+  kind: "local" | "external" | "text" | "default";
+  value(req: Exchange): Bytes;
+  at: Position;
+}
+
+export const errorDocuments = defineSlot<Record<number, ErrorDocument>>(() => ({}));
+
+export async function answer(site: Site, question: Question, manner: Manner): Promise<Answer> {
+  const visit = new Visit(site, question, manner);
+  try {
+    if (site.isBroken) {
+      visit.restOn(site.config.reader.reads);
+      return generated(new Exchange(visit, question.target), 500);
+    }
+    const { req, failure } = await start(() => firstRequest(visit));
+    return failure === undefined ? finished(req) : await answerFailure(req, failure);
+  } catch (thrown) {
+    if (!(thrown instanceof Pending)) throw thrown;
+    await thrown.ready;
+    manner.trace?.splice(0);
+    return answer(site, question, manner);
+  }
+}
+
+export function firstRequest(visit: Visit): Exchange {
+  const { target, body, file } = visit.question;
+  const req = new Exchange(visit, target);
+  req.requestBody = body;
+  if (file) {
+    req.filename = file;
+    req.uri = String(decodePath(req.uri));
+  }
+  return req;
+}
+
+/** What the site answers when `req` fails with a status: its ErrorDocument, or a page of the engine's. */
+export async function answerFailure(req: Exchange, status: number): Promise<Answer> {
+  const document = req.settings.get(errorDocuments)[status];
+  if (!document || document.kind === "default") return generated(req, status);
+  if (document.kind !== "external" && !req.visit.manner.errorDocuments) return generated(req, status);
+  const value = document.value(req);
+  req.trace?.("error", `${status} is answered by ${value}`, document.at);
+  if (document.kind === "text") return generated(req, status, value);
+  if (document.kind === "external") {
+    if (!req.visit.manner.errorDocuments) return generated(req, status);
+    req.headers.set("Location", value);
+    return generated(req, 302);
+  }
+
+  req.status = status;
+  req.env.set("REQUEST_METHOD", req.method);
+  const notes = req.notes.get("error-notes");
+  if (notes !== undefined) req.env.set("ERROR_NOTES", notes);
+  const result = await follow(req, value, true, "error");
+  if (result.failure === undefined) return finished(result.req);
+  const why = result.req.notes.get("refusal") ?? `it answers ${result.failure}`;
+  req.say("warning", `the ErrorDocument ${value} cannot be shown: ${why}`, document.at);
+  return generated(result.req, status);
+}
+
+function finished(req: Exchange): Answer | Promise<Answer> {
+  try {
+    runPhase("finish", req);
+  } catch (error) {
+    return generated(req, failWith(req, error));
+  }
+  const headers = new Table([...req.errorHeaders.pairs, ...req.headers.pairs]);
+  const type = finalContentType(req);
+  if (type !== undefined) headers.set("Content-Type", type);
+  if (req.contentEncoding !== undefined) headers.set("Content-Encoding", req.contentEncoding);
+  if (req.languages.length > 0) {
+    headers.set("Content-Language", [...new Set([...headers.getAll("Content-Language"), ...req.languages])].join(", "));
+  }
+  return {
+    status: req.status,
+    headers: foldVary(headers),
+    body: req.body ?? "",
+    isGenerated: false,
+    req,
+    visit: req.visit,
+  };
+}
+
+function generated(req: Exchange, status: number, text?: Bytes): Answer {
+  const location = status >= 300 && status < 400 ? req.responseHeader("Location") : undefined;
+  req.status = status;
+  req.headers = req.errorHeaders;
+  req.errorHeaders = new Table();
+  req.contentType = `text/html; charset=${text === undefined ? "utf-8" : "iso-8859-1"}`;
+  if (location !== undefined) req.headers.set("Location", location);
+  try {
+    runPhase("finishError", req);
+  } catch (error) {
+    failWith(req, error);
+  }
+  const headers = new Table([...req.errorHeaders.pairs, ...req.headers.pairs]);
+  headers.set("Content-Type", req.contentType);
+  const link = location && `<p>The page is at <a href="${escapeHtml(location)}">${escapeHtml(location)}</a>.</p>`;
+  const body = text ?? statusPage(status, link ?? req.notes.get("status-detail"));
+  return { status, headers: foldVary(headers), body, isGenerated: text === undefined, req, visit: req.visit };
+}
+
+function foldVary(headers: Table): Table {
+  if (!headers.has("Vary")) return headers;
+  const names = new Table();
+  for (const name of headers.getAll("Vary").flatMap((value) => value.split(/[\s,]+/))) {
+    if (name && !names.has(name)) names.add(name, "");
+  }
+  headers.set("Vary", names.pairs.map(([name]) => name).join(","));
+  return headers;
+}

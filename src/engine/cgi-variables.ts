@@ -1,0 +1,106 @@
+// The variables that scripts and includes see.
+import { APACHE_VERSION } from "../config/expand.ts";
+import { defineSlot } from "../config/settings.ts";
+import { type Bytes, fromText, upper } from "../syntax/bytes.ts";
+import { escapePath } from "../syntax/escape.ts";
+import { type Pair, Table } from "../syntax/table.ts";
+import { withQuery } from "../syntax/url.ts";
+import type { Exchange } from "./exchange.ts";
+import { lookUpUrl } from "./subrequests.ts";
+
+export const SERVER_SOFTWARE = `Apache/${APACHE_VERSION} (htbake)`;
+
+export const cgiSlot = defineSlot<{
+  admin?: Bytes;
+  passAuth?: boolean;
+  currentUri?: boolean;
+  qualifyRedirect?: boolean;
+}>(() => ({}));
+
+const VARIABLES = new Map<Bytes, (req: Exchange) => Bytes | undefined>(
+  Object.entries({
+    CONTENT_TYPE: (req) => (req.requestBody === undefined ? undefined : req.header("Content-Type")),
+    CONTENT_LENGTH: (req) => (req.requestBody === undefined ? undefined : req.header("Content-Length")),
+    PATH: (req) => req.env.get("PATH") ?? fromText(process.env.PATH ?? "/usr/bin:/bin"),
+    SERVER_SIGNATURE: () => "",
+    SERVER_SOFTWARE: () => SERVER_SOFTWARE,
+    SERVER_NAME: (req) => req.visit.origin().host,
+    SERVER_ADDR: () => "127.0.0.1",
+    SERVER_PORT: (req) => String(req.visit.origin().port),
+    REMOTE_ADDR: (req) => req.visit.client().address,
+    DOCUMENT_ROOT: (req) => req.site.disk.forProgram(req.site.root),
+    REQUEST_SCHEME: (req) => req.visit.origin().scheme,
+    HTTPS: (req) => (req.visit.origin().scheme === "https" ? "on" : undefined),
+    CONTEXT_PREFIX: (req) => req.mount?.url ?? "",
+    CONTEXT_DOCUMENT_ROOT: (req) => req.site.disk.forProgram(req.mount?.path ?? req.site.root),
+    SERVER_ADMIN: (req) => req.settings.get(cgiSlot).admin ?? "webmaster@localhost",
+    SCRIPT_FILENAME: (req) => req.site.disk.forProgram(req.filename),
+    REMOTE_PORT: (req) => String(req.visit.client().port),
+    REMOTE_USER: (req) => req.user,
+    REDIRECT_REMOTE_USER: (req) => (req.user === undefined ? earlierUser(req.previous) : undefined),
+    AUTH_TYPE: (req) => (req.user === undefined ? undefined : "Basic"),
+    REDIRECT_URL: ({ previous, settings }) =>
+      previous && (settings.get(cgiSlot).qualifyRedirect ? previous.absolute(previous.uri) : previous.uri),
+    REDIRECT_QUERY_STRING: (req) => req.previous?.readQuery(),
+    GATEWAY_INTERFACE: () => "CGI/1.1",
+    SERVER_PROTOCOL: (req) => (req.main ? "INCLUDED" : "HTTP/1.1"),
+    REQUEST_METHOD: (req) => req.method,
+    QUERY_STRING: (req) => req.readQuery() ?? "",
+    REQUEST_URI: (req) =>
+      req.settings.get(cgiSlot).currentUri ? withQuery(req.uri, req.readQuery()) : requestedTarget(req),
+    SCRIPT_NAME: scriptName,
+    PATH_INFO: (req) => req.pathInfo || undefined,
+    PATH_TRANSLATED: pathTranslated,
+  } satisfies Record<string, (req: Exchange) => Bytes | undefined>),
+);
+
+function earlierUser(req: Exchange | undefined): Bytes | undefined {
+  return req && (req.user ?? earlierUser(req.previous));
+}
+
+export function requestedTarget({ visit }: Exchange): Bytes {
+  if (visit.question.target.includes("?")) visit.facts.add("query");
+  return visit.question.target;
+}
+
+function scriptName({ uri, pathInfo, main }: Exchange): Bytes {
+  return pathInfo && !main && uri.endsWith(pathInfo) ? uri.slice(0, -pathInfo.length) : uri;
+}
+
+function pathTranslated(req: Exchange): Bytes | undefined {
+  if (!req.pathInfo) return undefined;
+  const standIn = req.previous?.notes.get("content-file");
+  if (standIn) return req.site.disk.forProgram(standIn);
+  const sub = lookUpUrl(req, escapePath(req.pathInfo), "probe");
+  return sub.filename.startsWith("/") ? req.site.disk.forProgram(sub.filename + sub.pathInfo) : undefined;
+}
+
+/** Headers that have variables of their own, or that a script must not be able to mistake for its settings. */
+function isPassed(req: Exchange, header: Bytes): boolean {
+  if (/^(?:proxy-)?authorization$/i.test(header)) return req.settings.get(cgiSlot).passAuth === true;
+  return /^[a-z\d-]+$/i.test(header) && !/^(?:content-type|content-length|proxy)$/i.test(header);
+}
+
+export function cgiVariable(req: Exchange, name: Bytes): Bytes | undefined {
+  const folded = upper(name);
+  if (!folded.startsWith("HTTP_")) return VARIABLES.get(folded)?.(req);
+  const header = folded.slice("HTTP_".length).replaceAll("_", "-");
+  return isPassed(req, header) ? req.header(header) : undefined;
+}
+
+export function cgiVariables(req: Exchange): Pair[] {
+  const headers = req.requestHeaders.pairs.map(([name]) => `HTTP_${upper(name).replaceAll("-", "_")}`);
+  return [...new Set([...headers, ...VARIABLES.keys()])].flatMap((name): Pair[] => {
+    const value = cgiVariable(req, name);
+    return value === undefined ? [] : [[name, value]];
+  });
+}
+
+/** Everything that a program run for this request gets. */
+export function scriptEnvironment(req: Exchange): Table {
+  const env = new Table();
+  for (const pairs of [req.lazyVariables?.all() ?? [], req.env.pairs, cgiVariables(req)]) {
+    for (const [name, value] of pairs) env.set(name, value);
+  }
+  return env;
+}

@@ -1,0 +1,229 @@
+import type { Entry } from "../base/disk.ts";
+import { LimitError } from "../base/limits.ts";
+import type { Position, Problem, Severity } from "../base/problem.ts";
+import type { Settings } from "../config/settings.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { type Pair, Table } from "../syntax/table.ts";
+import { formatOrigin, splitTarget } from "../syntax/url.ts";
+import type { Filter } from "./module.ts";
+import type { Site } from "./site.ts";
+import type { Visit } from "./visit.ts";
+
+/** Bytes in memory, a file that nothing has had to open, or a stream from elsewhere. */
+export type Body = Bytes | Entry | ReadableStream<Uint8Array>;
+
+const KEPT_BYTES = 256 * 1024;
+
+export const FOLDER_TYPE = "httpd/unix-directory";
+
+/** The handler of a request that a rule has sent elsewhere: `filename` then holds the new URL's path. */
+export const REWRITTEN = "redirect-handler";
+
+/** Why a request was made: by the client, or by the engine on behalf of another request. */
+export type Purpose = "client" | "include" | "source" | "action" | "error" | "probe";
+
+/** Variables that are worked out only when read, since reading one may make the page depend on the request. */
+export interface LazyVariables {
+  get(name: Bytes): Bytes | undefined;
+  all(): Pair[];
+}
+
+/** One request and the answer that modules build for it. Subrequests and internal redirects each have their own. */
+export class Exchange {
+  readonly site: Site;
+  /** The request that this one is a subrequest of. */
+  main: Exchange | undefined;
+  /** The request that was internally redirected to this one. */
+  previous: Exchange | undefined;
+  purpose: Purpose = "client";
+  /** The include that made this request. */
+  calledFrom: (() => Position) | undefined;
+
+  method: string;
+  /** The URL's path, decoded once the request is under way. */
+  uri: Bytes;
+  /** Read it through `readQuery` where the answer depends on it. */
+  query: Bytes | undefined;
+  /** The query is the client's, not one that the site supplied. */
+  ownsQuery = true;
+  requestHeaders: Table;
+  requestBody: Bytes | undefined;
+  env = new Table();
+  lazyVariables: LazyVariables | undefined;
+  notes = new Table();
+  user: Bytes | undefined;
+
+  settings: Settings;
+  filename: Bytes = "";
+  pathInfo: Bytes = "";
+  file: Entry | undefined;
+  /** The URL prefix and folder of the alias that mapped this request. */
+  mount: { url: Bytes; path: Bytes } | undefined;
+  isScriptAliased = false;
+  /** Handler names in order. More than one make a conveyor. */
+  handlers: readonly Bytes[] = [];
+  handlersAt: Position | undefined;
+  /** Those handlers are running as a chain. */
+  isConveyor = false;
+  /** The look-up of the file that this page is made from, where that has another name. */
+  source: Exchange | undefined;
+  filters: (Bytes | Filter)[] = [];
+  inputFilters: Bytes[] = [];
+  /** Shared along a conveyor. */
+  data: Record<string, unknown> | undefined;
+
+  status = 200;
+  contentType: Bytes | undefined;
+  contentEncoding: Bytes | undefined;
+  languages: readonly Bytes[] = [];
+  headers = new Table();
+  /** Sent with errors too, and kept across internal redirects. */
+  errorHeaders = new Table();
+  body: Body | undefined;
+  /** Server-side includes have been expanded in the body. */
+  isParsed = false;
+  /** Nothing forbids giving out the file. */
+  isCleared = false;
+  /** An error has been reported for this request. */
+  hasFailed = false;
+
+  /** The rule that redirected the request or gave it its status. */
+  decidedAt: Position | undefined;
+  /** The directive being carried out, for the message if that fails. */
+  at: Position | undefined;
+  readonly trace: ((phase: string, message: Bytes, at?: Position) => void) | undefined;
+
+  constructor(
+    readonly visit: Visit,
+    /** Path and query, still encoded. */
+    readonly target: Bytes,
+  ) {
+    const { site, question, manner } = visit;
+    const { path, query } = splitTarget(target);
+    this.site = site;
+    this.uri = path;
+    this.query = query;
+    this.method = question.method;
+    this.requestHeaders = question.headers.copy();
+    this.settings = site.config.settings;
+    this.trace =
+      manner.trace && ((phase, message, at) => manner.trace?.push({ phase, message, at, depth: this.depth }));
+  }
+
+  get depth(): number {
+    return this.main ? this.main.depth + 1 : 0;
+  }
+
+  get handler(): Bytes | undefined {
+    return this.handlers.at(-1);
+  }
+
+  /** The content type without its parameters, in lower case. */
+  get mediaType(): Bytes {
+    return mediaTypeOf(this.contentType);
+  }
+
+  get isFile(): boolean {
+    return this.file?.kind === "file";
+  }
+
+  get isFolder(): boolean {
+    return this.file?.kind === "folder";
+  }
+
+  get exists(): boolean {
+    return this.file !== undefined && this.file.kind !== "missing";
+  }
+
+  header(name: Bytes): Bytes | undefined {
+    const folded = name.toLowerCase();
+    this.visit.facts.add(folded === "host" ? "host" : `header:${folded}`);
+    return this.requestHeaders.get(name);
+  }
+
+  readQuery(): Bytes | undefined {
+    if (this.ownsQuery) this.visit.facts.add("query");
+    return this.query;
+  }
+
+  variable(name: Bytes): Bytes | undefined {
+    return this.env.get(name) ?? this.lazyVariables?.get(name);
+  }
+
+  responseHeader(name: Bytes): Bytes | undefined {
+    return this.headers.get(name) ?? this.errorHeaders.get(name);
+  }
+
+  /** A path of this site as a full URL. */
+  absolute(path: Bytes): Bytes {
+    return formatOrigin(this.visit.origin()) + path;
+  }
+
+  /** What an earlier step produced or, failing that, the file. */
+  readContent(): Bytes | Promise<Bytes> {
+    const body = this.body ?? (this.file?.kind === "file" ? this.file : "");
+    if (typeof body === "string") return body;
+    if (body instanceof ReadableStream) return this.drain(body);
+    this.checkSize(body.size);
+    return this.visit.read(body.path);
+  }
+
+  /** A small file that is included is likely to be included again, so what `parse` makes of it is kept. */
+  readFragment<T>(parse: (content: Bytes) => T): T | undefined {
+    const { file, body = file } = this;
+    return this.main && file && body === file && file.size < KEPT_BYTES
+      ? this.visit.parsed(file.path, parse)
+      : undefined;
+  }
+
+  checkSize(size: number): void {
+    const limit = this.site.limits["page-bytes"];
+    if (size > limit) throw new LimitError("the page is too large to transform", "page-bytes", limit);
+  }
+
+  /** Tells the user of a problem, at the requested file unless a better place is known. */
+  report(problem: Problem): void {
+    const via: Position[] = [];
+    for (let req: Exchange | undefined = this; req; req = req.main) if (req.calledFrom) via.push(req.calledFrom());
+    this.visit.report({ ...problem, at: problem.at ?? (this.file && { file: this.file.path }), via });
+  }
+
+  say(severity: Severity, message: Bytes, at?: Position, hint?: Bytes): void {
+    this.report({ severity, message, at, hint });
+  }
+
+  /** Reports an error and gives the status to end with. */
+  fail(message: Bytes, at?: Position, hint?: Bytes): 500 {
+    this.say("error", message, at, hint);
+    this.hasFailed = true;
+    return 500;
+  }
+
+  /** Turns the client away, and notes why. */
+  refuse(reason: Bytes, at?: Position, status = 403): number {
+    const place = at?.line ? ` (${this.site.disk.short(at.file)}:${at.line})` : "";
+    this.notes.set("refusal", reason + place);
+    if (!this.main && this.purpose !== "error") this.visit.withheld ??= reason + place;
+    this.trace?.("access", `refused: ${reason}`, at);
+    return status;
+  }
+
+  private async drain(stream: ReadableStream<Uint8Array>): Promise<Bytes> {
+    let bytes = "";
+    for await (const chunk of stream) {
+      bytes += Buffer.from(chunk).toString("latin1");
+      this.checkSize(bytes.length);
+    }
+    this.body = bytes;
+    return bytes;
+  }
+}
+
+export function mediaTypeOf(contentType: Bytes | undefined): Bytes {
+  const end = contentType?.indexOf(";") ?? -1;
+  return (end === -1 ? (contentType ?? "") : (contentType as Bytes).slice(0, end).trim()).toLowerCase();
+}
+
+export function charsetOf(contentType: Bytes | undefined): string | undefined {
+  return /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType ?? "")?.[1];
+}

@@ -1,0 +1,42 @@
+// Puts into words why a subrequest gave nothing.
+import { folderOf, nameOf, withoutExtension } from "../base/paths.ts";
+import type { Reads } from "../base/reads.ts";
+import { type Bytes, toText } from "../syntax/bytes.ts";
+import { closest } from "../syntax/closest.ts";
+import type { Exchange } from "./exchange.ts";
+
+export interface Explanation {
+  why: Bytes;
+  hint?: Bytes | undefined;
+}
+
+export function explainFailure(req: Exchange, status: number): Explanation {
+  const refusal = req.notes.get("refusal");
+  if (refusal) return { why: `it is withheld: ${refusal}` };
+  if (req.notes.has("adds-slash")) return { why: "it is a folder", hint: "end the path with a slash" };
+  if (status >= 300 && status < 400) return { why: `it redirects to ${req.responseHeader("Location")}` };
+  if (req.isFolder) return { why: "the folder has no index page" };
+  if (status !== 404 || req.isFile) return { why: `it answers ${status}` };
+  return { why: "no such file", hint: req.file && similarFile(req.visit, req.file.path) };
+}
+
+const MAX_COMPARED = 2000;
+
+/** Names the file that a missing path was probably meant to be. */
+export function similarFile(reads: Reads, missing: Bytes): Bytes | undefined {
+  const folder = folderOf(missing);
+  const wanted = nameOf(missing);
+  if (reads.stat(folder).kind !== "folder") return undefined;
+  const names = [...reads.list(folder).keys()].filter((name) => !name.startsWith("."));
+  const composed = (name: Bytes): string => toText(name).normalize("NFC");
+  const found = (name: Bytes, note = ""): Bytes => `${reads.disk.short(folder + name)} exists${note}`;
+
+  const sameLetters = names.find((name) => composed(name).toLowerCase() === composed(wanted).toLowerCase());
+  if (sameLetters && composed(sameLetters) === composed(wanted)) {
+    return found(sameLetters, ", with its accents in another Unicode normal form");
+  }
+  if (sameLetters) return found(sameLetters, ", in another letter case");
+  const near = names.find((name) => withoutExtension(name) === withoutExtension(wanted));
+  const name = near ?? (names.length <= MAX_COMPARED ? closest(wanted, names, 1) : undefined);
+  return name && found(name);
+}

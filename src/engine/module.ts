@@ -1,0 +1,129 @@
+import type { Listing } from "../base/disk.ts";
+import type { Position } from "../base/problem.ts";
+import type { Directive, Vocabulary } from "../config/directive.ts";
+import type { ConfigNode } from "../config/parse.ts";
+import type { Settings, Slot } from "../config/settings.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
+import type { Exchange, Purpose } from "./exchange.ts";
+
+/** Undefined lets the next module have its turn, "done" ends the phase, and a status ends the request. */
+export type Outcome = undefined | "done" | number;
+
+/** A handler can also start the request over at another URL, or give the result of having done so. */
+export type Handled = Outcome | { redirect: Bytes; asGet?: boolean; purpose?: Purpose } | Result;
+
+/** The request that ended up answering and, if it has no body to give, the status it failed with. */
+export interface Result {
+  req: Exchange;
+  failure: number | undefined;
+}
+
+export type Hook = (req: Exchange) => Outcome | void;
+export type Handler = (req: Exchange) => Handled | Promise<Handled>;
+
+/** Content filters run first, in the order they were added; then those that see the finished page. */
+export type FilterStage = "content" | "page";
+
+export interface Filter {
+  name: Bytes;
+  stage: FilterStage;
+  at?: Position | undefined;
+  /** Replaces `req.body`. A status ends the request. */
+  apply(req: Exchange): Outcome | void | Promise<Outcome | void>;
+}
+
+/** In the order they run. Up to "guard" they decide what answers the URL, without running any of it. */
+export interface Phases {
+  /** Before anything else. */
+  early: Hook;
+  start: Hook;
+  /** URL to file name. */
+  translate: Hook;
+  /** The settings are now complete. Not run for subrequests. */
+  inspect: Hook;
+  access: Hook;
+  /** The file's type, handler and filters. */
+  type: Hook;
+  fixup: Hook;
+  /** The last word on whether the file may be given out. */
+  guard: Hook;
+  addFilters: Hook;
+  /** Response headers, after the filters. */
+  finish: Hook;
+  /** Headers of an answer that the engine writes itself. */
+  finishError: Hook;
+}
+
+export type Phase = keyof Phases;
+
+export interface Module {
+  /** As in `<IfModule mod_NAME.c>`. The first is the one to show. */
+  names: string[];
+  directives: Directive[];
+  /** The hooks are skipped where no directive has written to this. */
+  when?: Slot<unknown>;
+  hooks?: Partial<Phases>;
+  /** Sees each request before the handler that it names does. */
+  handle?: Handler;
+  handlers?: Record<string, Handler>;
+  findFilter?(name: Bytes, req: Exchange): Filter | undefined;
+  /** Gives a function that transforms a request body. */
+  findInputFilter?(name: Bytes, req: Exchange): ((body: Bytes) => Bytes | Promise<Bytes>) | undefined;
+  /** Other names in the same folder under which a file may be the answer, for a build to try. */
+  otherNames?(settings: Settings, name: Bytes, siblings: Listing): Bytes[];
+  /** Directives that the module recognizes but does not carry out. */
+  passesOver?(name: Bytes): Directive | undefined;
+  salvage?: Vocabulary["salvage"];
+}
+
+interface BoundHook {
+  when: Slot<unknown> | undefined;
+  hook: Hook;
+}
+
+/** An ordered list of modules, arranged for look-up. */
+export class Registry implements Vocabulary {
+  readonly handlers: ReadonlyMap<string, Handler>;
+  readonly interceptors: Handler[];
+  private readonly directives: Map<string, Directive>;
+  private readonly phases: Partial<Record<Phase, BoundHook[]>> = {};
+
+  constructor(readonly modules: Module[]) {
+    this.directives = new Map(modules.flatMap((module) => module.directives).map((one) => [lower(one.name), one]));
+    this.handlers = new Map(modules.flatMap((module) => Object.entries(module.handlers ?? {})));
+    this.interceptors = modules.flatMap((module) => module.handle ?? []);
+  }
+
+  hooks(phase: Phase): BoundHook[] {
+    this.phases[phase] ??= this.modules.flatMap(({ when, hooks }) =>
+      hooks?.[phase] ? { when, hook: hooks[phase] } : [],
+    );
+    return this.phases[phase];
+  }
+
+  /** The first answer that a module gives. */
+  ask<T>(question: (module: Module) => T | undefined): T | undefined {
+    for (const module of this.modules) {
+      const answer = question(module);
+      if (answer !== undefined) return answer;
+    }
+    return undefined;
+  }
+
+  find(name: Bytes): Directive | undefined {
+    return this.directives.get(lower(name)) ?? this.ask((module) => module.passesOver?.(name));
+  }
+
+  names(): string[] {
+    return [...this.directives.values()].map(({ name }) => name);
+  }
+
+  hasModule(name: Bytes): boolean {
+    const bare = /^(?:mod_(\w+)\.c|(\w+)_module|(core|http_core|event)\.c)$/.exec(name)?.slice(1).join("");
+    return bare !== undefined && this.modules.some(({ names }) => names.includes(bare));
+  }
+
+  salvage(node: ConfigNode, siblings: ConfigNode[]): ConfigNode | undefined {
+    return this.ask((module) => module.salvage?.(node, siblings));
+  }
+}

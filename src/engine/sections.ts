@@ -1,0 +1,95 @@
+// Sections that select requests, and the order they merge in. Their directives are in modules/core.
+import { nameOf } from "../base/paths.ts";
+import type { Position } from "../base/problem.ts";
+import { defineSlot, type Settings } from "../config/settings.ts";
+import { type Bytes, upper } from "../syntax/bytes.ts";
+import type { Pattern } from "../syntax/pcre/index.ts";
+import type { Exchange } from "./exchange.ts";
+
+export interface Section {
+  /** The opening line, such as `<Files "*.txt">`. */
+  label: Bytes;
+  at: Position;
+  settings: Settings;
+}
+
+export interface PathSection extends Section {
+  matcher: Pattern | ((subject: Bytes) => boolean);
+}
+
+export interface ConditionalSection extends Section {
+  /** Undefined for <Else>. */
+  test: ((req: Exchange) => boolean) | undefined;
+  /** Applies only if no earlier branch of its chain did. */
+  isAlternative: boolean;
+}
+
+export const serverSections = defineSlot(() => ({
+  directories: [] as PathSection[],
+  directoryPatterns: [] as PathSection[],
+  locations: [] as PathSection[],
+}));
+
+export const filesSections = defineSlot<PathSection[]>(
+  () => [],
+  (outer, inner) => [...outer, ...inner],
+);
+
+export const conditionalSections = defineSlot<ConditionalSection[]>(
+  () => [],
+  (outer, inner) => [...outer, ...inner],
+);
+
+/** Merges the matching sections with each other, in order, on top of `merged`. */
+export function mergeMatching(
+  req: Exchange,
+  sections: PathSection[],
+  subject: Bytes,
+  merged?: Settings,
+): Settings | undefined {
+  for (const { matcher, settings, label, at } of sections) {
+    req.at = at;
+    if (typeof matcher === "function") {
+      if (!matcher(subject)) continue;
+    } else {
+      const match = matcher.exec(subject);
+      if (!match) continue;
+      for (const [name, value] of Object.entries(match.named ?? {})) {
+        if (value !== undefined) req.env.set(`MATCH_${upper(name)}`, value);
+      }
+    }
+    if (req.filename) req.trace?.("merge", label, at);
+    merged = merged ? merged.with(settings) : settings;
+  }
+  req.at = undefined;
+  return merged;
+}
+
+export function applyFiles(req: Exchange): void {
+  req.settings = req.settings.with(mergeMatching(req, req.settings.get(filesSections), nameOf(req.filename)));
+}
+
+/** <Location>, then <If>, which always has the last word. */
+export function applyLocations(req: Exchange): void {
+  const { locations } = req.site.config.settings.get(serverSections);
+  req.settings = req.settings.with(mergeMatching(req, locations, req.uri));
+  applyConditionals(req, req.settings);
+}
+
+function applyConditionals(req: Exchange, holder: Settings): void {
+  if (!holder.has(conditionalSections)) return;
+  let merged: Settings | undefined;
+  let isTaken = false;
+  for (const { test, isAlternative, settings, label, at } of holder.get(conditionalSections)) {
+    if (isAlternative && isTaken) continue;
+    req.at = at;
+    isTaken = test?.(req) ?? true;
+    if (!isTaken) continue;
+    if (req.filename) req.trace?.("merge", label, at);
+    merged = merged ? merged.with(settings) : settings;
+  }
+  req.at = undefined;
+  if (!merged) return;
+  req.settings = req.settings.with(merged);
+  applyConditionals(req, merged);
+}

@@ -1,0 +1,99 @@
+import { LimitError } from "../base/limits.ts";
+import { folderOf, isInside, resolvePath } from "../base/paths.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapePath } from "../syntax/escape.ts";
+import { Exchange, type Purpose } from "./exchange.ts";
+import { walkSlot } from "./options.ts";
+import { failWith, prepare } from "./phases.ts";
+
+/** Finds what would answer a URL, which may be relative to `main`'s. A status other than 200 means nothing would. */
+export function lookUpUrl(main: Exchange, url: Bytes, purpose: Purpose, ownsQuery = false): Exchange {
+  const sub = subrequest(main, url.startsWith("/") ? url : escapePath(folderOf(main.uri)) + url, purpose);
+  sub.ownsQuery = ownsQuery;
+  return lookUp(sub);
+}
+
+/** The same for a file name, which may be relative to `main`'s file. */
+export function lookUpFile(main: Exchange, file: Bytes, purpose: Purpose): Exchange {
+  const sub = subrequest(main, "", purpose);
+  const folder = folderOf(main.filename);
+  const { root } = main.site;
+  sub.filename = resolvePath(folder, file);
+  // With a URL of its own, the file is covered by <Location> rules however it is reached.
+  if (sub.filename.startsWith(folder)) {
+    const uri = main.pathInfo && main.uri.endsWith(main.pathInfo) ? main.uri.slice(0, -main.pathInfo.length) : main.uri;
+    sub.uri = folderOf(uri) + sub.filename.slice(folder.length);
+    sub.mount = main.mount;
+  } else if (isInside(root, sub.filename)) sub.uri = sub.filename.slice(root.length);
+  return lookUp(sub);
+}
+
+function subrequest(main: Exchange, target: Bytes, purpose: Purpose): Exchange {
+  const sub = new Exchange(main.visit, target);
+  sub.main = main;
+  sub.purpose = purpose;
+  sub.method = "GET";
+  sub.ownsQuery = false;
+  sub.requestHeaders = main.requestHeaders.copy();
+  sub.env = main.env.copy();
+  sub.lazyVariables = main.lazyVariables;
+  return sub;
+}
+
+function lookUp(sub: Exchange): Exchange {
+  const limit = sub.settings.get(walkSlot).maxSubrequests ?? sub.site.limits["include-depth"];
+  sub.trace?.("request", `subrequest for ${sub.target || sub.uri}`);
+  if (sub.depth <= limit) sub.status = prepare(sub) ?? 200;
+  else sub.status = failWith(sub.main ?? sub, new LimitError("subrequests nest too deeply", "include-depth", limit));
+  return sub;
+}
+
+/** Makes `req` stand for what its subrequest found, as when a folder turns out to have an index. */
+export function adopt(req: Exchange, sub: Exchange): void {
+  req.uri = sub.uri;
+  req.query = sub.query;
+  req.settings = sub.settings;
+  req.filename = sub.filename;
+  req.pathInfo = sub.pathInfo;
+  req.file = sub.file;
+  req.mount = sub.mount;
+  req.isScriptAliased = sub.isScriptAliased;
+  req.handlers = sub.handlers;
+  req.source = sub.source;
+  req.notes.set("stands-in", "1");
+  req.handlersAt = sub.handlersAt;
+  req.filters = sub.filters;
+  req.inputFilters = sub.inputFilters;
+  req.contentType = sub.contentType;
+  req.contentEncoding = sub.contentEncoding;
+  req.languages = sub.languages;
+  req.user ??= sub.user;
+  for (const [name, value] of sub.env.pairs) req.env.set(name, value);
+  for (const [name, value] of sub.notes.pairs) req.notes.set(name, value);
+  adoptHeaders(req, sub);
+}
+
+export function adoptHeaders(req: Exchange, sub: Exchange): void {
+  req.headers.pairs = [...sub.headers.pairs, ...req.headers.pairs];
+  req.errorHeaders.pairs = [...sub.errorHeaders.pairs, ...req.errorHeaders.pairs];
+}
+
+/** The request to carry on with after an internal redirect. */
+export function redirected(previous: Exchange, target: Bytes, asGet: boolean): Exchange {
+  const req = new Exchange(previous.visit, target);
+  req.previous = previous;
+  req.main = previous.main;
+  req.purpose = previous.purpose;
+  req.calledFrom = previous.calledFrom;
+  req.status = previous.status;
+  req.method = asGet ? "GET" : previous.method;
+  req.ownsQuery = previous.ownsQuery && (req.query ?? "").includes(previous.query ?? "");
+  req.requestHeaders = previous.requestHeaders.copy();
+  req.requestBody = asGet ? undefined : previous.requestBody;
+  req.errorHeaders = previous.errorHeaders.copy();
+  req.env.pairs = previous.env.pairs.map(([name, value]) => [`REDIRECT_${name}`, value]);
+  req.env.set("REDIRECT_STATUS", String(previous.status));
+  const location = previous.headers.get("Location");
+  if (location !== undefined) req.headers.set("Location", location);
+  return req;
+}

@@ -1,0 +1,42 @@
+// The one way from a page's bytes to text and back, for the steps that need text.
+import { defineSlot } from "../config/settings.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { decodeText, detectCharset } from "../syntax/charset.ts";
+import { charsetOf, type Exchange } from "./exchange.ts";
+
+export interface CharsetSettings {
+  /** AddDefaultCharset. "" turns it off. */
+  added?: string;
+  /** xml2EncDefault. */
+  fallback?: string;
+  /** xml2EncAlias, by lower-case alias. */
+  aliases?: Map<string, string>;
+}
+
+export const charsetSlot = defineSlot<CharsetSettings>(() => ({}));
+
+/** The Content-Type that the client will get. */
+export function finalContentType(req: Exchange): Bytes | undefined {
+  const { contentType, settings } = req;
+  const { added } = settings.get(charsetSlot);
+  const takesDefault =
+    added && contentType && /text\/(?:html|plain)/i.test(contentType) && !/charset=/i.test(contentType);
+  return takesDefault ? `${contentType}; charset=${added}` : contentType;
+}
+
+export function charsetOfPage(req: Exchange, content: Bytes): string {
+  const { fallback, aliases } = req.settings.get(charsetSlot);
+  const markup = /html|xml|css|^$/.test(req.mediaType);
+  return detectCharset(content, { declared: charsetOf(finalContentType(req)), fallback, aliases, markup });
+}
+
+/**
+ * A file that is only the source of a page, such as Markdown or a layout, as text. It is saved however its author's
+ * editor chose, so what the site declares counts only where the bytes themselves leave a doubt.
+ */
+export function decodeSource(req: Exchange, content: Bytes): string {
+  const declared = charsetOf(finalContentType(req)) ?? req.settings.get(charsetSlot).fallback;
+  const evident = detectCharset(content, { markup: false });
+  const legacy = declared && !/^utf/i.test(declared) ? declared : "windows-1252";
+  return decodeText(content, evident === "iso-8859-1" ? legacy : evident).text;
+}

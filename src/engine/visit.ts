@@ -1,0 +1,110 @@
+import type { Position } from "../base/problem.ts";
+import { Reads } from "../base/reads.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import type { Table } from "../syntax/table.ts";
+import type { Origin } from "../syntax/url.ts";
+import type { Site } from "./site.ts";
+
+export interface Client {
+  address: string;
+  port: number;
+  /** Stands for the public at large: no rule that names an address or a host means this client. */
+  anonymous?: boolean;
+}
+
+/** A request as it arrives. */
+export interface Question {
+  method: string;
+  /** Path and query, still encoded. */
+  target: Bytes;
+  origin: Origin;
+  headers: Table;
+  body?: Bytes | undefined;
+  client: Client;
+  /** Answers from this file, whatever the URL maps to. */
+  file?: Bytes | undefined;
+}
+
+export interface TraceStep {
+  phase: string;
+  message: Bytes;
+  at: Position | undefined;
+  /** 0 for the request itself, 1 for its subrequests, and so on. */
+  depth: number;
+}
+
+/** How the asker wants a question dealt with. */
+export interface Manner {
+  /** A server is running, so its status pages and back ends are there to be asked. */
+  live: boolean;
+  /** Whether a script that is asked for by its own URL may run. */
+  mayRun(url: Bytes, script: Bytes): boolean;
+  /** Whether a failure is worth rendering its ErrorDocument. */
+  errorDocuments: boolean;
+  /** Stops short of the handler: only the status, and what would answer, are wanted. */
+  isDry?: boolean;
+  trace?: TraceStep[];
+}
+
+/**
+ * Something besides files that an answer depends on. "date" is the clock as caching headers use it, which leaves
+ * the body alone; "script" and "handler" are code that may have read anything.
+ */
+export type Fact =
+  "host" | "query" | `header:${string}` | "client" | "clock" | "date" | "random" | "environment" | "script" | "handler";
+
+/** One question from start to finish, with the record of everything that its answer read. */
+export class Visit extends Reads {
+  readonly facts = new Set<Fact>();
+  readonly time: number;
+  /** Files that were included into the answer. */
+  readonly included: Bytes[] = [];
+  includeCount = 0;
+  /** Why the answer is not for this client to see. */
+  withheld: Bytes | undefined;
+  /** The URL asked for is a source's, and this is its page's. */
+  publishedAs: Bytes | undefined;
+  /** Why only a running server can answer. */
+  dynamic: Bytes | undefined;
+  /** The Authorization header's check, kept because hashing is slow by design. */
+  verified: Bytes | undefined;
+
+  constructor(
+    readonly site: Site,
+    readonly question: Question,
+    readonly manner: Manner,
+  ) {
+    super(site.disk);
+    this.time = site.setup.now ?? Date.now();
+  }
+
+  origin(): Origin {
+    this.facts.add("host");
+    return this.question.origin;
+  }
+
+  client(): Client {
+    this.facts.add("client");
+    return this.question.client;
+  }
+
+  now(): number {
+    this.facts.add("clock");
+    return this.time;
+  }
+
+  /** A variable of htbake's own process. */
+  processVariable(name: string): string | undefined {
+    this.facts.add("environment");
+    return process.env[name];
+  }
+
+  /** Gathers values for code that reports afterwards which of them it used. */
+  unrecorded<T>(gather: () => T): T {
+    const before = [...this.facts];
+    const result = gather();
+    this.facts.clear();
+    for (const fact of before) this.facts.add(fact);
+    return result;
+  }
+}

@@ -1,0 +1,67 @@
+import { LimitError } from "../base/limits.ts";
+import { PlacedError } from "../base/problem.ts";
+import { CodeForbidden } from "../engine/code.ts";
+import type { Exchange } from "../engine/exchange.ts";
+import type { Handled } from "../engine/module.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
+import { closest } from "../syntax/closest.ts";
+import { InputError } from "../syntax/error.ts";
+import { actionsSlot, BUILT_IN_STEPS, handlersFolder, resolveStep } from "./resolve.ts";
+import type { Step } from "./step.ts";
+
+/** The steps that a request's handler names stand for. May throw Pending while a module loads. */
+export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
+  const found = names.map((name) => resolveStep(req.site, req.visit, req.settings, name));
+  const isConveyor = found.some((step) => step && !step.isStock);
+  const missing = names.find((_, index) => !found[index]);
+  if (missing !== undefined) reportMissing(req, missing, isConveyor);
+  if (isConveyor) return found.filter((step) => step !== undefined);
+  if (new Set(names).size > 1) {
+    const message = `of the handlers ${names.join(", ")} only the last runs, as in Apache`;
+    req.say("warning", message, req.handlersAt, "Apache's own handlers chain only together with a conveyor step");
+  }
+  return found.slice(-1).filter((step) => step !== undefined);
+}
+
+/** Apache sends the file of a handler that it does not know. Where a conveyor was meant, that would publish source. */
+function reportMissing(req: Exchange, name: Bytes, isConveyor: boolean): void {
+  const { site, settings, visit } = req;
+  const action = settings.get(actionsSlot).get(lower(name));
+  const folder = handlersFolder(site, action?.url);
+  const hasFolder = visit.stat(folder).kind === "folder";
+  const own = hasFolder ? [...visit.list(folder).keys()].map((file) => file.replace(/\.\w+$/, "")) : [];
+  const suggestion = closest(name, [...own, ...BUILT_IN_STEPS.keys(), ...site.registry.handlers.keys()]);
+  const hint = suggestion
+    ? `did you mean ${suggestion}?`
+    : `expected ${site.disk.short(folder)}/${name}.ts, .js or .pl`;
+  const message = `there is no handler "${name}"`;
+  if (isConveyor || action || (!name.includes("/") && (hasFolder || suggestion)))
+    throw new PlacedError(message, req.handlersAt, hint);
+  req.say("warning", `${message}, so its files are sent as they are`, req.handlersAt, hint);
+}
+
+export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
+  // With no file to start from, the conveyor starts at the first step that can do without one.
+  const first = req.isFile || req.body !== undefined ? 0 : steps.findIndex(({ virtual }) => virtual);
+  if (first === -1) return 404;
+  req.isConveyor = true;
+  for (const step of first === 0 ? steps : steps.slice(first)) {
+    req.trace?.("conveyor", `${step.name} (${step.origin})`, req.handlersAt);
+    let handled: Awaited<ReturnType<Step["run"]>>;
+    try {
+      handled = await step.run(req);
+    } catch (error) {
+      throw step.isStock ? error : named(step, error);
+    }
+    if (handled === "stop") break;
+    if (handled !== "done") return handled;
+  }
+  return "done";
+}
+
+function named({ name }: Step, error: unknown): unknown {
+  if (!(error instanceof InputError) || error instanceof CodeForbidden) return error;
+  const message = `the handler ${name} failed: ${error.message}`;
+  if (error instanceof PlacedError) return new PlacedError(message, error.at, error.hint);
+  return error instanceof LimitError ? Object.assign(error, { message }) : new InputError(message, error.hint);
+}

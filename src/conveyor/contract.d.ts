@@ -1,0 +1,48 @@
+/** What a handler knows of the page that it is making. */
+export interface Page {
+  /** The URL's path, decoded. */
+  readonly path: string;
+  /** The page's file on this machine, whether or not it exists. */
+  readonly file: string;
+  readonly exists: boolean;
+  /** Using this makes the page depend on the request. */
+  readonly request: Request;
+  /** The CGI variables, and those that the configuration sets. */
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** Shared along the conveyor. Front matter is put here. */
+  data: Record<string, unknown>;
+  status: number;
+  /** The response's headers so far. */
+  readonly headers: Headers;
+  /** A file of the site as text. A path starts at the page's folder or, with "/", at the root. */
+  read(path: string): string;
+  /** The site's files that match, sorted, in a form that `read` takes. */
+  glob(pattern: string): string[];
+  /** What a URL of the site answers, after its own conveyor. */
+  include(url: string): Promise<string>;
+  /** Return this to stop the conveyor and show the 404 page. */
+  notFound(): NotFound;
+}
+
+export interface NotFound {
+  readonly notFound: true;
+}
+
+export type HandlerResult = string | Uint8Array | ArrayBuffer | Response | NotFound;
+
+/** `Input` is `Uint8Array` for a handler that exports `binary`. */
+export type Handler<Input = string> = (input: Input, page: Page) => HandlerResult | Promise<HandlerResult>;
+
+/** A module exports these beside its handler. A function given to the library carries them as properties. */
+export interface HandlerTraits {
+  /** Also called for URLs that have no file. */
+  virtual?: boolean;
+  /** Such URLs for a build to render. */
+  routes?: () => Iterable<string> | Promise<Iterable<string>>;
+  /** The page is published and served with this extension in place of its own. */
+  extension?: string;
+  /** The input is bytes, not text. */
+  binary?: boolean;
+  /** Reads only through `page`, so its output may be reused. */
+  pure?: boolean;
+}

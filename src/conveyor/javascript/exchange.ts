@@ -1,0 +1,100 @@
+// Turns a request into a call for a handler, and the handler's output back into the request.
+import { LimitError } from "../../base/limits.ts";
+import { fromNative } from "../../base/paths.ts";
+import { cgiVariable, scriptEnvironment } from "../../engine/cgi-variables.ts";
+import { charsetOf, type Exchange } from "../../engine/exchange.ts";
+import { explainFailure } from "../../engine/failures.ts";
+import type { Handled } from "../../engine/module.ts";
+import { settle } from "../../engine/pending.ts";
+import { runIncluded } from "../../engine/run.ts";
+import { lookUpUrl } from "../../engine/subrequests.ts";
+import { charsetOfPage } from "../../engine/text.ts";
+import { fromBuffer, fromText, toBuffer, toText } from "../../syntax/bytes.ts";
+import { decodeText, encodeText } from "../../syntax/charset.ts";
+import { Table } from "../../syntax/table.ts";
+import type { Page } from "../contract.d.ts";
+import type { Call, Output, Traits, Used } from "./messages.ts";
+
+const conveyors = new WeakMap<Exchange, number>();
+let conveyorCount = 0;
+
+export async function runCall(
+  req: Exchange,
+  { binary, pure }: Pick<Traits, "binary" | "pure">,
+  perform: (call: Call, include: Page["include"]) => Promise<Output>,
+): Promise<Handled | "stop"> {
+  if (!pure) req.visit.facts.add("handler");
+  const content = await req.readContent();
+  const charset = binary ? "utf-8" : charsetOfPage(req, content);
+  const decoded = binary ? undefined : decodeText(content, charset);
+  const call = req.visit.unrecorded(() => callOf(req, decoded?.text ?? new Uint8Array(toBuffer(content))));
+  const output = await perform(call, (url) => include(req, url));
+  record(req, output.used);
+  if (output.body === undefined) return 404;
+
+  const oldType = req.contentType;
+  if (output.headers) takeHeaders(req, output.headers);
+  req.data = output.data;
+  req.status = output.status;
+  const newCharset = req.contentType === oldType ? undefined : charsetOf(req.contentType);
+  if (typeof output.body !== "string") req.body = fromBuffer(output.body);
+  else req.body = decoded && !newCharset ? decoded.encode(output.body) : encodeText(output.body, newCharset ?? charset);
+  req.checkSize(req.body.length);
+  return output.isResponse && output.status !== call.status && output.status >= 300 ? "stop" : "done";
+}
+
+function callOf(req: Exchange, input: Call["input"]): Call {
+  const { site, visit, method, requestBody, contentType } = req;
+  if (!conveyors.has(req)) conveyors.set(req, ++conveyorCount);
+  const pairsOf = (table: Table): [string, string][] => table.pairs.map(([name, value]) => [name, value]);
+  const hasBody = requestBody !== undefined && method !== "GET" && method !== "HEAD";
+  return {
+    input,
+    path: toText(req.uri),
+    file: site.disk.nativeText(req.filename),
+    root: site.disk.nativeText(site.root),
+    exists: req.isFile,
+    request: {
+      url: req.absolute(visit.question.target),
+      method,
+      headers: pairsOf(req.requestHeaders),
+      body: hasBody ? toBuffer(requestBody) : undefined,
+    },
+    env: Object.fromEntries(scriptEnvironment(req).pairs.map(([name, value]) => [name, toText(value)])),
+    data: req.data ?? {},
+    conveyor: conveyors.get(req) ?? 0,
+    status: req.status,
+    headers: contentType ? [["Content-Type", contentType], ...pairsOf(req.headers)] : pairsOf(req.headers),
+  };
+}
+
+function record(req: Exchange, { files, folders, variables, request }: Used): void {
+  const { visit } = req;
+  const named = (path: string): string => visit.disk.named(fromNative(path));
+  for (const file of files) visit.stat(named(file));
+  for (const folder of folders)
+    visit.disk.look(named(folder)).kind === "folder" ? visit.list(named(folder)) : visit.stat(named(folder));
+  // Reading a variable again is what notes the fact behind it.
+  for (const name of variables) cgiVariable(req, name) ?? req.variable(name);
+  if (request) for (const fact of ["host", "query", "header:*"] as const) visit.facts.add(fact);
+}
+
+function takeHeaders(req: Exchange, pairs: [string, string][]): void {
+  req.headers = new Table(
+    pairs.map(([name, value]) => [name.replace(/\b\w/g, (letter) => letter.toUpperCase()), value]),
+  );
+  req.contentType = req.headers.get("Content-Type");
+  req.headers.delete("Content-Type");
+  req.headers.delete("Content-Length");
+}
+
+async function include(req: Exchange, url: string): Promise<string> {
+  const { limits } = req.site;
+  if (++req.visit.includeCount > limits.includes)
+    throw new LimitError("the page has too many includes", "includes", limits.includes);
+  const sub = await settle(() => lookUpUrl(req, fromText(url), "include"));
+  const result = sub.status === 200 ? await runIncluded(sub) : { req: sub, failure: sub.status, content: "" };
+  if (result.failure)
+    throw new Error(`cannot include "${url}": ${toText(explainFailure(result.req, result.failure).why)}`);
+  return decodeText(result.content, charsetOfPage(result.req, result.content)).text;
+}

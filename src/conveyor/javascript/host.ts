@@ -1,0 +1,98 @@
+// The engine's side of the workers that handlers run in.
+import type { Worker } from "node:worker_threads";
+import { fromNative } from "../../base/paths.ts";
+import { messageOf } from "../../base/problem.ts";
+import { Reads } from "../../base/reads.ts";
+import { startWorker } from "../../base/threads.ts";
+import type { Site } from "../../engine/site.ts";
+import { InputError } from "../../syntax/error.ts";
+import type { Page } from "../contract.d.ts";
+import { Pool, type Runner } from "../pool.ts";
+import type { FromWorker, Job, Jobs, Settled, ToWorker } from "./messages.ts";
+
+type Done = Extract<FromWorker, { kind: "done" }>;
+
+class Thread implements Runner {
+  isAlive = true;
+  private readonly worker: Worker = startWorker<FromWorker>("handlers", (message) => void this.receive(message));
+  private current: (PromiseWithResolvers<Done> & { include: Page["include"] | undefined }) | undefined;
+
+  constructor() {
+    this.worker.on("error", (error) => this.end(messageOf(error)));
+    this.worker.on("exit", (code) => this.end(`it exited with status ${code}`));
+    this.worker.unref();
+  }
+
+  ask(job: Job, include: Page["include"] | undefined): Promise<Done> {
+    this.current = { ...Promise.withResolvers<Done>(), include };
+    this.send(job);
+    return this.current.promise;
+  }
+
+  stop(): void {
+    this.isAlive = false;
+    void this.worker.terminate();
+  }
+
+  private send(message: ToWorker): void {
+    if (this.isAlive) this.worker.postMessage(message);
+  }
+
+  private end(why: string): void {
+    this.isAlive = false;
+    this.current?.reject(new InputError(why));
+  }
+
+  private async receive(message: FromWorker): Promise<void> {
+    if (message.kind === "done") return this.current?.resolve(message);
+    const result = await this.current?.include?.(message.url).then(
+      (value) => ({ value }),
+      (error) => ({ failure: { message: messageOf(error) } }),
+    );
+    if (result) this.send({ kind: "included", id: message.id, result });
+  }
+}
+
+export class Host {
+  /** Every file that the workers have loaded. Replaced, along with the workers, once any of them changes. */
+  private modules: Reads;
+  private checkedAt = -1;
+  private readonly pool: Pool<Thread>;
+
+  constructor(private readonly site: Site) {
+    this.modules = new Reads(site.disk);
+    this.pool = new Pool(() => new Thread(), site.limits["script-seconds"]);
+    site.onClose(() => this.pool.close());
+  }
+
+  currentModules(): Reads {
+    const { disk } = this.site;
+    if (this.checkedAt !== disk.epoch && !this.modules.isCurrent()) this.renew();
+    this.checkedAt = disk.epoch;
+    return this.modules;
+  }
+
+  renew(): void {
+    this.modules = new Reads(this.site.disk);
+    this.pool.renew();
+  }
+
+  async ask<Kind extends keyof Jobs>(
+    job: Job & { kind: Kind },
+    include?: Page["include"],
+    isNested?: boolean,
+  ): Promise<Settled<Jobs[Kind][1]>> {
+    const modules = this.currentModules();
+    const done = await this.pool.run((thread) => thread.ask(job, include), isNested);
+    // A package changes only along with its manifest, which spares a look at each of its files.
+    const files = done.modules.map((file) =>
+      fromNative(file).replace(/^(.*\/node_modules\/(?:@[^/]+\/)?[^/]+\/).*/, "$1package.json"),
+    );
+    for (const file of new Set(files)) modules.stat(this.site.disk.named(file));
+    // A module that failed to load stays failed in its worker.
+    if (done.result.failure && job.kind !== "handle") this.pool.renew();
+    return done.result as Settled<Jobs[Kind][1]>;
+  }
+}
+
+export const hostOf = (site: Site): Host => new Host(site);

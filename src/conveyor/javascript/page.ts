@@ -1,0 +1,162 @@
+// The handler's side of a call. It runs in a worker, or in place for a function given to the library.
+import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import type FastGlob from "fast-glob";
+import { describeFileError } from "../../base/reads.ts";
+import { decodeText, detectCharset } from "../../syntax/charset.ts";
+import type { Handler, HandlerResult, HandlerTraits, NotFound, Page } from "../contract.d.ts";
+import type { Call, Failure, Output, Traits, Used } from "./messages.ts";
+
+const NOT_FOUND: NotFound = Object.freeze({ notFound: true });
+
+export type AnyHandler = Handler<never> & HandlerTraits;
+
+export function traitsOf({ virtual, extension, binary, pure, routes }: HandlerTraits): Traits {
+  const dotted = extension === undefined ? undefined : String(extension).replace(/^(?=[^.])/, ".");
+  return {
+    virtual: Boolean(virtual),
+    extension: dotted,
+    binary: Boolean(binary),
+    pure: Boolean(pure),
+    hasRoutes: Boolean(routes),
+  };
+}
+
+export async function routesOf({ routes }: HandlerTraits): Promise<string[]> {
+  return [...((typeof routes === "function" ? await routes() : routes) ?? [])].map(String);
+}
+
+export async function callHandler(handler: AnyHandler, call: Call, include: Page["include"]): Promise<Output> {
+  const used: Used = { files: [], folders: [], variables: [], request: false };
+  let request: Request | undefined;
+  let headers: Headers | undefined;
+  const page: Page = {
+    path: call.path,
+    file: call.file,
+    exists: call.exists,
+    data: call.data,
+    status: call.status,
+    env: watchedVariables(call.env, used),
+    get request(): Request {
+      used.request = true;
+      const { url, ...init } = call.request;
+      request ??= new Request(url, init as RequestInit);
+      return request;
+    },
+    get headers(): Headers {
+      headers ??= new Headers(call.headers);
+      return headers;
+    },
+    read: (path) => read(call, used, path),
+    glob: (pattern) => glob(call, used, pattern),
+    include,
+    notFound: () => NOT_FOUND,
+  };
+
+  const result = await handler(call.input as never, page);
+  if (result instanceof Response) {
+    page.status = result.status === 200 ? page.status : result.status;
+    for (const [name, value] of result.headers) page.headers[name === "set-cookie" ? "append" : "set"](name, value);
+  }
+  const { status, data } = page;
+  if (!(status >= 200 && status <= 599)) throw new Error(`${status} is not an HTTP status`);
+  return {
+    body: await bodyOf(result),
+    isResponse: result instanceof Response,
+    status,
+    headers: headers && [...headers],
+    data,
+    used,
+  };
+}
+
+async function bodyOf(result: HandlerResult): Promise<Output["body"]> {
+  if (typeof result === "string" || result instanceof Uint8Array) return result;
+  if (result instanceof ArrayBuffer) return new Uint8Array(result);
+  if (result instanceof Response) return result.bytes();
+  if (result === NOT_FOUND) return undefined;
+  throw new Error(
+    `it returned ${result === undefined ? "nothing" : typeof result}, not a string, bytes, a Response or page.notFound()`,
+  );
+}
+
+function watchedVariables(env: Record<string, string>, used: Used): Page["env"] {
+  return new Proxy(env, {
+    get: (target, name) => {
+      if (typeof name === "string") used.variables.push(name);
+      return Reflect.get(target, name);
+    },
+    has: (target, name) => used.variables.push(String(name)) > 0 && name in target,
+    ownKeys: (target) => {
+      used.request = true;
+      return Reflect.ownKeys(target);
+    },
+  });
+}
+
+function isWithin(root: string, path: string): boolean {
+  const rest = relative(root, path);
+  return rest.split(sep)[0] !== ".." && !isAbsolute(rest);
+}
+
+/** A relative path starts beside the page or, if its first folder or file is not there, at the root. */
+function startOf({ root, file }: Call, used: Used, path: string): string {
+  if (path.startsWith("/")) return root;
+  const [first = ""] = path.split("/");
+  if (/[*?[{(]/.test(first)) return dirname(file);
+  const beside = join(dirname(file), first);
+  used.files.push(beside);
+  return existsSync(beside) ? dirname(file) : root;
+}
+
+function read(call: Call, used: Used, path: string): string {
+  const isNative = path === call.file || path.startsWith(call.root + sep);
+  const file = isNative ? join(path) : join(startOf(call, used, path), path);
+  used.files.push(file);
+  try {
+    if (path !== call.file && !isWithin(call.root, existsSync(file) ? realpathSync(file) : file)) {
+      throw new Error("it is outside the site");
+    }
+    const bytes = readFileSync(file, "latin1");
+    return decodeText(bytes, detectCharset(bytes, { markup: /\.s?html?$/i.test(file) })).text;
+  } catch (error) {
+    throw new Error(`cannot read "${path}": ${describeFileError(error)}`);
+  }
+}
+
+function glob(call: Call, used: Used, pattern: string): string[] {
+  const cwd = startOf(call, used, pattern);
+  const fastGlob: typeof FastGlob = require("fast-glob");
+  const list = (folder: string, options: { withFileTypes: true }): unknown => {
+    used.folders.push(folder);
+    return readdirSync(folder, options);
+  };
+  const relativePattern = pattern.replace(/^\/+/, "");
+  if (!fastGlob.isDynamicPattern(relativePattern)) used.files.push(join(cwd, relativePattern));
+  const found = fastGlob.sync(relativePattern, {
+    cwd,
+    followSymbolicLinks: false,
+    suppressErrors: true,
+    ignore: ["**/node_modules", "_site"],
+    fs: { readdirSync: list as typeof readdirSync },
+  });
+  const inside = found.filter((path) => isWithin(call.root, join(cwd, path)));
+  return inside.sort().map((path) => (pattern.startsWith("/") ? `/${path}` : path));
+}
+
+/** The message of whatever was thrown, and the first place in its stack that belongs to the site. */
+export function failureOf(thrown: unknown): Failure {
+  const error = (thrown instanceof AggregateError && thrown.errors[0]) || thrown;
+  const {
+    message = String(error),
+    stack = "",
+    position,
+  } = Object(error) as Partial<Error> & { position?: Failure | null };
+  if (position?.file) return { message, file: position.file, line: position.line, column: position.column };
+  const frames = [...String(stack).matchAll(/^\s*at (?:.*? \()?((?:\/|[A-Z]:\\).*?):(\d+):(\d+)\)?$/gm)];
+  const [, file, line, column] =
+    frames.find(([, path = ""]) => !/node_modules|\$bunfs|~BUN/.test(path) && !path.startsWith(import.meta.dir)) ?? [];
+  return file
+    ? { message: String(message), file, line: Number(line), column: Number(column) }
+    : { message: String(message) };
+}

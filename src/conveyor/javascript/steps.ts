@@ -1,0 +1,114 @@
+// Steps made of JavaScript: a site's modules, functions given to the library, and pages that are programs.
+import { withinTime } from "../../base/limits.ts";
+import { PlacedError } from "../../base/problem.ts";
+import type { Reads } from "../../base/reads.ts";
+import { permitCode } from "../../engine/code.ts";
+import { Pending } from "../../engine/pending.ts";
+import type { Site } from "../../engine/site.ts";
+import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
+import { InputError } from "../../syntax/error.ts";
+import { stepError } from "../failure.ts";
+import type { Step } from "../step.ts";
+import { runCall } from "./exchange.ts";
+import { hostOf } from "./host.ts";
+import type { Settled, Traits } from "./messages.ts";
+import { type AnyHandler, callHandler, failureOf, routesOf, traitsOf } from "./page.ts";
+
+interface Loading {
+  ready: Promise<void>;
+  traits?: Traits;
+  failure?: InputError;
+  /** A failure may come of a file that is missing, which nothing watches. So it holds only until the next look. */
+  epoch?: number;
+}
+
+const loadings = new WeakMap<Reads, Map<Bytes, Loading>>();
+
+function valueOf<T>(result: Settled<T>, reads: Reads, file?: Bytes): T {
+  if (result.failure) throw stepError(reads, result.failure, file);
+  return result.value;
+}
+
+/** What the module exports beside its handler. Throws Pending until it has been loaded. */
+function loadedTraits(site: Site, reads: Reads, file: Bytes, name: Bytes): Traits {
+  const host = site.keep(hostOf);
+  const modules = host.currentModules();
+  reads.restOn(modules);
+  const known = loadings.get(modules) ?? new Map<Bytes, Loading>();
+  loadings.set(modules, known);
+  const key = `${name} ${file}`;
+  const found = known.get(key);
+  if (found?.traits) return found.traits;
+  if (found?.failure && found.epoch === site.disk.epoch) throw found.failure;
+  if (found && !found.failure) throw new Pending(found.ready);
+
+  modules.stat(file);
+  const load = async (): Promise<void> => {
+    try {
+      const result = await host.ask(
+        { kind: "load", file: site.disk.nativeText(file), name: toText(name) },
+        undefined,
+        true,
+      );
+      loading.traits = valueOf(result, reads, file);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const at = error instanceof PlacedError ? error.at : { file };
+      loading.failure = new PlacedError(`cannot load the handler ${name}: ${error.message}`, at, error.hint);
+      loading.epoch = site.disk.epoch;
+    }
+  };
+  const loading: Loading = { ready: load() };
+  known.set(key, loading);
+  throw new Pending(loading.ready);
+}
+
+export function moduleStep(site: Site, reads: Reads, file: Bytes, name: Bytes): Step {
+  permitCode(site, `the handler ${name}`);
+  const traits = loadedTraits(site, reads, file, name);
+  const host = site.keep(hostOf);
+  const address = { file: site.disk.nativeText(file), name: toText(name) };
+  return {
+    name,
+    origin: site.disk.short(file),
+    virtual: traits.virtual,
+    extension: traits.extension,
+    routes: async () =>
+      traits.hasRoutes ? valueOf(await host.ask({ kind: "routes", ...address }), reads, file).map(fromText) : [],
+    run: (req) =>
+      runCall(req, traits, async (call, include) =>
+        valueOf(await host.ask({ kind: "handle", ...address, call }, include, req.main !== undefined), req.visit, file),
+      ),
+  };
+}
+
+export function functionStep(handler: AnyHandler, name: string): Step {
+  const traits = traitsOf(handler);
+  return {
+    name: fromText(name),
+    origin: "the library",
+    virtual: traits.virtual,
+    extension: traits.extension,
+    routes: async () => (await routesOf(handler)).map(fromText),
+    // Nothing on disk says whether the function has changed, so its output is never reused.
+    run: (req) =>
+      runCall(req, { ...traits, pure: false }, (call, include) =>
+        withinTime(callHandler(handler, call, include), req.site.limits["script-seconds"]).catch((error) => {
+          throw error instanceof InputError ? error : stepError(req.visit, failureOf(error));
+        }),
+      ),
+  };
+}
+
+export const scriptStep: Step = {
+  name: "script",
+  origin: "built in",
+  run: (req) => {
+    permitCode(req.site, "the handler script");
+    const host = req.site.keep(hostOf);
+    req.visit.restOn(host.currentModules());
+    return runCall(req, {}, async (call, include) =>
+      valueOf(await host.ask({ kind: "script", call }, include, req.main !== undefined), req.visit),
+    );
+  },
+};

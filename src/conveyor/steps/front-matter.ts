@@ -1,0 +1,51 @@
+import { messageOf, PlacedError } from "../../base/problem.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { fromText } from "../../syntax/bytes.ts";
+
+export interface Matter {
+  data: Record<string, unknown>;
+  body: string;
+  /** How many lines of the file come before the body. */
+  lines: number;
+}
+
+const BLOCK = /^---[ \t\xa0]*(?:\r\n?|\n)((?:.*(?:\r\n?|\n))*?)(?:---|\.\.\.)[ \t\xa0]*(?:\r\n?|\n|$)/;
+const PASTED = /^[\w-]+:\xa0|^\xa0|^[\w-]+: +[“‘].*:/m;
+
+/** Splits off the YAML between two `---` lines at the very top. */
+export function splitFrontMatter(text: string, file: Bytes): Matter {
+  const found = text.startsWith("---") ? BLOCK.exec(text) : null;
+  if (!found) return { data: {}, body: text, lines: 0 };
+  const yaml = (found[1] ?? "").replace(/\r\n?/g, "\n");
+  const lines = yaml.split("\n");
+  const errorAt = (index: number, message: string, hint?: string): PlacedError =>
+    new PlacedError(
+      `bad front matter: ${fromText(message)}`,
+      { file, line: index + 2, source: fromText(lines[index] ?? "") },
+      hint,
+    );
+  const pasted = lines.findIndex((line) => PASTED.test(line));
+  if (pasted !== -1) throw errorAt(pasted, "a no-break space or a curly quote", "retype it as a plain one");
+
+  let data: unknown;
+  try {
+    data = Bun.YAML.parse(yaml) ?? {};
+  } catch (error) {
+    throw errorAt(firstBadLine(lines), messageOf(error), 'quote values that hold ": ", and indent with spaces');
+  }
+  if (typeof data !== "object" || Array.isArray(data)) throw errorAt(0, 'it must be "name: value" lines');
+  return { data: data as Record<string, unknown>, body: text.slice(found[0].length), lines: lines.length + 1 };
+}
+
+/** The parser gives no position, so find where the longest start that parses ends. */
+function firstBadLine(lines: string[]): number {
+  for (let count = Math.min(lines.length - 1, 200); count > 0; count--) {
+    try {
+      Bun.YAML.parse(lines.slice(0, count).join("\n"));
+      return count;
+    } catch {
+      // Try one line fewer.
+    }
+  }
+  return 0;
+}

@@ -1,0 +1,62 @@
+import { folderOf } from "../../base/paths.ts";
+import { charsetOf, type Exchange } from "../../engine/exchange.ts";
+import { charsetOfPage, finalContentType } from "../../engine/text.ts";
+import { type Bytes, fromText, isAscii } from "../../syntax/bytes.ts";
+import { decodeText } from "../../syntax/charset.ts";
+import { InputError } from "../../syntax/error.ts";
+import { escapePath } from "../../syntax/escape.ts";
+import type { Step } from "../step.ts";
+import { splitFrontMatter } from "./front-matter.ts";
+import { findTemplate, loadTemplate, Markup, renderTemplate } from "./liquid.ts";
+
+const DEFAULT_LAYOUT = "_layout.html";
+
+function findLayout(req: Exchange, from: Bytes, name: unknown, used: Bytes[]): Bytes {
+  const wanted = fromText(String(name));
+  let file = findTemplate(req, from, wanted, ["_layouts"]);
+  // A layout that names its own file name means the next one up.
+  if (file && file === used.at(-1))
+    file = findTemplate(req, folderOf(folderOf(file).slice(0, -1)), wanted, ["_layouts"]);
+  if (!file)
+    throw new InputError(
+      `there is no layout "${wanted}" here or in a folder above`,
+      "write one with {{ content }} in it",
+    );
+  if (used.includes(file)) throw new InputError(`the layout ${req.site.disk.short(file)} wraps itself`);
+  return file;
+}
+
+function isNone(name: unknown): boolean {
+  return name === false || name === null || name === "none";
+}
+
+async function wrap(req: Exchange): Promise<"done"> {
+  const isFirst = req.body === undefined;
+  const content = await req.readContent();
+  // After an earlier step, a page that is all ASCII may hold examples of <meta> but has no charset of its own.
+  const charset =
+    isFirst || !isAscii(content) ? charsetOfPage(req, content) : (charsetOf(finalContentType(req)) ?? "utf-8");
+  const { text, encode } = decodeText(content, charset);
+  const matter = isFirst ? splitFrontMatter(text, req.filename) : undefined;
+  let data = { ...req.data, ...matter?.data };
+  req.data = data;
+
+  let html = matter?.body ?? text;
+  const used: Bytes[] = [];
+  const url = escapePath(req.uri.replace(/\/index\.html$/, "/"));
+  for (
+    let name: unknown = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;
+    name !== undefined && !isNone(name);
+  ) {
+    const layout = loadTemplate(req, findLayout(req, folderOf(used.at(-1) ?? req.filename), name, used));
+    used.push(layout.file);
+    req.trace?.("conveyor", "layout", { file: layout.file });
+    data = { ...layout.data, ...data };
+    html = renderTemplate(req, layout, { url, ...data, page: { url, ...data }, content: new Markup(html) });
+    name = layout.data.layout;
+  }
+  req.body = encode(html);
+  return "done";
+}
+
+export const layoutStep: Step = { name: "layout", origin: "built in", run: wrap };

@@ -1,0 +1,134 @@
+// Liquid, set up so that values are escaped and every file is read through the page's record.
+import type * as LiquidJs from "liquidjs";
+import { folderOf, isInside, nameOf, resolvePath } from "../../base/paths.ts";
+import { messageOf, PlacedError } from "../../base/problem.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Site } from "../../engine/site.ts";
+import { lookUpFile } from "../../engine/subrequests.ts";
+import { isHiddenName } from "../../engine/survey.ts";
+import { decodeSource } from "../../engine/text.ts";
+import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
+import { escapeHtml } from "../../syntax/escape.ts";
+import { lineOf } from "../failure.ts";
+import { splitFrontMatter } from "./front-matter.ts";
+import { listPages } from "./page-list.ts";
+
+/** Text that is HTML already. */
+export class Markup {
+  constructor(private readonly html: string) {}
+
+  toString(): string {
+    return this.html;
+  }
+}
+
+export interface Template {
+  file: Bytes;
+  data: Record<string, unknown>;
+  parts: LiquidJs.Template[];
+}
+
+/** Rendering is synchronous, so one page at a time is the current one. */
+interface Engine {
+  liquid: LiquidJs.Liquid;
+  current: { req: Exchange; file: Bytes } | undefined;
+  templates: WeakMap<object, Template>;
+}
+
+function escapeValue(value: unknown): string {
+  if (value instanceof Markup) return value.toString();
+  if (Array.isArray(value)) return value.map(escapeValue).join("");
+  return escapeHtml(String(value ?? "")).replaceAll("'", "&#39;");
+}
+
+function engineOf(site: Site): Engine {
+  const { Liquid }: typeof LiquidJs = require("liquidjs");
+  const current = (): NonNullable<Engine["current"]> => engine.current as NonNullable<Engine["current"]>;
+  const liquid = new Liquid({
+    outputEscape: escapeValue,
+    strictFilters: true,
+    timezoneOffset: 0,
+    locale: "en-US",
+    renderLimit: site.limits["script-seconds"] * 1000,
+    memoryLimit: site.limits["page-bytes"],
+  });
+  // Partials are found and cached here, as layouts are, in place of Liquid's own reading of the disk.
+  liquid._parsePartialFile = liquid._parseLayoutFile = function* (name) {
+    const { req, file } = current();
+    const partial = findTemplate(req, folderOf(file), fromText(name), ["_includes", "_partials"]);
+    if (!partial) throw new Error(`there is no partial "${name}"`);
+    yield;
+    return loadTemplate(req, partial).parts;
+  };
+  liquid.registerFilter("escape", (value) => new Markup(escapeValue(String(value ?? ""))));
+  liquid.registerFilter("pages", (pattern) => listPages(current().req, String(pattern)));
+  const dateFilter = liquid.filters.date as LiquidJs.FilterImplOptions &
+    ((this: unknown, ...args: unknown[]) => unknown);
+  liquid.registerFilter("date", function (this: unknown, value: unknown, ...rest: unknown[]) {
+    return dateFilter.call(
+      this,
+      value === "now" || value === "today" ? new Date(current().req.visit.now()) : value,
+      ...rest,
+    );
+  });
+  const engine: Engine = { liquid, current: undefined, templates: new WeakMap() };
+  return engine;
+}
+
+/** The nearest file up the tree that `name` can stand for: itself, with "_" before it, or in one of `folders`. */
+export function findTemplate(req: Exchange, from: Bytes, name: Bytes, folders: Bytes[]): Bytes | undefined {
+  const { root } = req.site;
+  const file = name.includes(".", name.lastIndexOf("/") + 1) ? name : `${name}.html`;
+  const spellings = file.startsWith("_")
+    ? [file]
+    : [`${folderOf(file)}_${nameOf(file)}`, ...folders.map((folder) => `${folder}/${file}`), file];
+  for (let folder = file.startsWith("/") || !isInside(root, from) ? `${root}/` : from; isInside(root, folder); ) {
+    for (const spelling of spellings) {
+      const { kind, path, link } = req.visit.stat(resolvePath(folder, `./${spelling}`));
+      if (kind === "file" && mayBeTemplate(req, path) && (!link || mayBeTemplate(req, link))) return path;
+    }
+    folder = folderOf(folder.slice(0, -1));
+  }
+  return undefined;
+}
+
+/** A template goes into pages, so it must be marked as one by "_", or be something that anyone may see. */
+function mayBeTemplate(req: Exchange, path: Bytes): boolean {
+  const { root } = req.site;
+  const names = path.slice(root.length + 1).split("/");
+  if (!isInside(root, path) || names.some(isHiddenName)) return false;
+  return names.some((name) => name.startsWith("_")) || lookUpFile(req, path, "include").status === 200;
+}
+
+export function loadTemplate(req: Exchange, file: Bytes): Template {
+  const { liquid, templates } = req.site.keep(engineOf);
+  const entry = req.visit.stat(file);
+  let template = templates.get(entry);
+  if (!template) {
+    const { data, body, lines } = splitFrontMatter(decodeSource(req, req.visit.read(file)), file);
+    // A comment in place of the front matter keeps the line numbers of errors right.
+    const source = lines ? `{% comment %}${"\n".repeat(lines)}{% endcomment %}${body}` : body;
+    template = { file, data, parts: placing(req, file, () => liquid.parse(source, toText(file))) };
+    templates.set(entry, template);
+  }
+  return template;
+}
+
+export function renderTemplate(req: Exchange, { file, parts }: Template, values: object): string {
+  const engine = req.site.keep(engineOf);
+  engine.current = { req, file };
+  return placing(req, file, () => engine.liquid.renderSync(parts, values));
+}
+
+function placing<T>(req: Exchange, file: Bytes, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    const { token, originalError } = error as Partial<LiquidJs.LiquidError>;
+    if (originalError instanceof PlacedError) throw originalError;
+    if (!token) throw originalError ?? error;
+    const [line, column] = token.getPosition();
+    const message = fromText(messageOf(error).replace(/, (?:file|line):.*/s, ""));
+    throw new PlacedError(message, lineOf(req.visit, token.file ? fromText(token.file) : file, line, column));
+  }
+}

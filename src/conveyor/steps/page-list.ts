@@ -1,0 +1,40 @@
+import { folderOf, isInside, resolvePath, withoutExtension } from "../../base/paths.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { lookUpFile } from "../../engine/subrequests.ts";
+import { isHiddenName } from "../../engine/survey.ts";
+import { decodeSource } from "../../engine/text.ts";
+import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
+import { escapePath } from "../../syntax/escape.ts";
+import { splitFrontMatter } from "./front-matter.ts";
+
+const MOST_BYTES = 4 * 1024 * 1024;
+
+/** The front matter and `url` of each page whose file matches. A page that this visitor may not see is left out. */
+export function listPages(req: Exchange, pattern: string): Record<string, unknown>[] {
+  const { root } = req.site;
+  const whole = resolvePath(pattern.startsWith("/") ? root : folderOf(req.filename), `./${fromText(pattern)}`);
+  if (!isInside(root, whole)) return [];
+  const fromRoot = whole.slice(root.length);
+  const start = folderOf(fromRoot.replace(/[*?[{].*/, ""));
+  const depth = fromRoot.includes("**") ? Number.POSITIVE_INFINITY : fromRoot.slice(start.length).split("/").length;
+  const glob = new Bun.Glob(toText(fromRoot));
+
+  return filesBelow(req, root + start, depth).flatMap((file) => {
+    const sub = glob.match(toText(file.slice(root.length))) && lookUpFile(req, file, "include");
+    if (!sub || sub.status !== 200 || !sub.isFile || /\/_[^/]*$/.test(file)) return [];
+    const isSmall = (sub.file?.size ?? 0) < MOST_BYTES;
+    const { data } = splitFrontMatter(isSmall ? decodeSource(sub, req.visit.read(file)) : "", file);
+    const extension = sub.notes.get("published-extension");
+    const path = (extension === undefined ? file : withoutExtension(file) + extension).slice(root.length);
+    return { ...data, url: escapePath(path.replace(/\/index\.html$/, "/")) };
+  });
+}
+
+function filesBelow(req: Exchange, folder: Bytes, depth: number): Bytes[] {
+  return [...req.visit.list(folder).keys()].flatMap((name) => {
+    if (isHiddenName(name)) return [];
+    const { kind, link } = req.site.disk.look(folder + name);
+    if (kind === "file") return folder + name;
+    return kind === "folder" && !link && depth > 1 ? filesBelow(req, `${folder}${name}/`, depth - 1) : [];
+  });
+}

@@ -1,0 +1,66 @@
+import { directivesOf } from "../../config/directive.ts";
+import { defineSlot } from "../../config/settings.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Module, Outcome } from "../../engine/module.ts";
+import { authenticate, authSlot, basicDirectives, challenge } from "./basic.ts";
+import { compatDirectives, compatRefusal, satisfiesAny } from "./compat.ts";
+import { decide, requireDirectives, requireSlot } from "./require.ts";
+import { foreignGuard, guardSlot, salvageGuard } from "./unknown-guards.ts";
+
+const methodsSlot = defineSlot<{ allowed?: string[] | undefined }>(() => ({}));
+
+function checkAccess(req: Exchange): Outcome {
+  const { guard } = req.settings.get(guardSlot);
+  if (guard?.coversMethod(req.method)) return req.refuse(guard.reason, guard.at);
+  const { type } = req.settings.get(authSlot);
+  if (type && type.value !== "basic") return req.refuse(`AuthType ${type.value} cannot be evaluated`, type.at);
+  const { allowed } = req.settings.get(methodsSlot);
+  if (allowed && !allowed.includes(req.method === "HEAD" ? "GET" : req.method)) {
+    req.errorHeaders.set("Allow", "");
+    return 405;
+  }
+
+  const refusal = compatRefusal(req);
+  if (satisfiesAny(req)) return refusal ? checkRequirements(req) : undefined;
+  return refusal ? req.refuse("denied by Order, Allow and Deny", refusal) : checkRequirements(req);
+}
+
+function checkRequirements(req: Exchange): Outcome {
+  const { rules } = req.settings.get(requireSlot);
+  if (!rules) return undefined;
+  let { verdict, at } = decide(req, rules);
+  if (verdict === "needs-user") {
+    const status = authenticate(req, at);
+    if (status) return status;
+    ({ verdict, at } = decide(req, rules));
+    if (verdict !== "granted" && !req.settings.get(authSlot).forbidOnFailure)
+      return challenge(req, "not for this user", at);
+  }
+  if (verdict !== "granted")
+    return req.refuse(verdict === "unknown" ? "its Require cannot be evaluated" : "denied by Require", at);
+  req.trace?.("access", "granted", at);
+  return undefined;
+}
+
+export const access: Module = {
+  names:
+    "authz_core authz_host authz_user authz_groupfile access_compat authn_core authn_file auth_basic allowmethods".split(
+      " ",
+    ),
+  directives: [
+    ...requireDirectives,
+    ...compatDirectives,
+    ...basicDirectives,
+    directivesOf(methodsSlot, "config")(
+      "AllowMethods method...",
+      "Refuses other methods. `reset` undoes it.",
+      (own, methods) => {
+        own.allowed =
+          methods[0].toLowerCase() === "reset" ? undefined : methods.map((name) => (name === "HEAD" ? "GET" : name));
+      },
+    ),
+  ],
+  hooks: { access: checkAccess },
+  passesOver: foreignGuard,
+  salvage: salvageGuard,
+};

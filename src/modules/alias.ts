@@ -1,0 +1,210 @@
+import { folderOf, isInside, resolvePath, withoutSlash } from "../base/paths.ts";
+import type { Position } from "../base/problem.ts";
+import { type Args, type Directive, directivesOf, isOn, type Use } from "../config/directive.ts";
+import { defineSlot } from "../config/settings.ts";
+import type { Exchange } from "../engine/exchange.ts";
+import { quietScopeOf, templateIn } from "../engine/expressions.ts";
+import type { Module, Outcome } from "../engine/module.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
+import { InputError } from "../syntax/error.ts";
+import { escapePath, substituteGroups } from "../syntax/escape.ts";
+import type { Template } from "../syntax/expr/index.ts";
+import { compilePattern, type Pattern } from "../syntax/pcre/index.ts";
+import { indexByPrefix } from "../syntax/prefix-index.ts";
+import { hasScheme } from "../syntax/url.ts";
+
+interface Mapping {
+  from: Bytes | Pattern;
+  to: Bytes;
+  at: Position;
+  /** Set for a redirect. */
+  status?: number;
+  isScript?: boolean;
+}
+
+interface AliasSettings {
+  /** From the top level of the server configuration. They apply before any file is looked at. */
+  serverRedirects: Mapping[];
+  aliases: Mapping[];
+  folderRedirects: Mapping[];
+  /** The forms without a URL path, which cover their whole section. */
+  redirectAll?: { status: number; to: Template | undefined; at: Position };
+  aliasAll?: { to: Template; isScript: boolean; location: Bytes | undefined; at: Position };
+  preservePath?: boolean;
+  relative?: boolean;
+}
+
+const slot = defineSlot<AliasSettings>(
+  () => ({ serverRedirects: [], aliases: [], folderRedirects: [] }),
+  (outer, inner) => ({
+    ...outer,
+    ...inner,
+    serverRedirects: outer.serverRedirects,
+    aliases: outer.aliases,
+    folderRedirects: [...inner.folderRedirects, ...outer.folderRedirects],
+  }),
+);
+
+const STATUS_NAMES = new Map(Object.entries({ permanent: 301, temp: 302, seeother: 303, gone: 410 }));
+
+export function redirectStatus(word: Bytes): number | undefined {
+  return /^\d/.test(word) ? Number.parseInt(word, 10) : STATUS_NAMES.get(lower(word));
+}
+
+export function isRedirect(status: number): boolean {
+  return status >= 300 && status < 400;
+}
+
+const indexes = new WeakMap<Mapping[], ReturnType<typeof indexByPrefix>>();
+
+/** The first mapping that covers the request, and where it leads. */
+function firstMatch(req: Exchange, mappings: Mapping[]): [Mapping, Bytes] | undefined {
+  if (mappings.length === 0) return undefined;
+  const index =
+    indexes.get(mappings) ?? indexByPrefix(mappings.map(({ from }) => (typeof from === "string" ? from : from.prefix)));
+  indexes.set(mappings, index);
+  for (const position of index(req.uri)) {
+    const mapping = mappings[position] as Mapping;
+    req.at = mapping.at;
+    const result = mapped(mapping, req.uri);
+    if (result !== undefined) return [mapping, result];
+  }
+  return undefined;
+}
+
+function mapped({ from, to, status }: Mapping, uri: Bytes): Bytes | undefined {
+  if (typeof from !== "string") {
+    const match = from.exec(uri);
+    const result = match && substituteGroups(to, match.groups);
+    return status && result ? result.replace(/^[^?#]*/, escapePath) : result;
+  }
+  if (!(from.endsWith("/") ? uri.startsWith(from) : isInside(from, uri))) return undefined;
+  return to + (status ? escapePath(uri.slice(from.length)) : uri.slice(from.length));
+}
+
+function redirect(req: Exchange, mappings: Mapping[]): Outcome {
+  const { redirectAll, relative } = req.settings.get(slot);
+  const [rule, target] = redirectAll
+    ? [redirectAll, redirectAll.to?.(quietScopeOf(req)).replace(/^[^?#]*/, escapePath) ?? ""]
+    : (firstMatch(req, mappings) ?? []);
+  if (!rule?.status || target === undefined) return undefined;
+  req.decidedAt = rule.at;
+  req.trace?.("redirect", `${rule.status} ${target}`, rule.at);
+  if (rule.status === 401 || rule.status === 403) return req.refuse("refused by a Redirect", rule.at, rule.status);
+  if (!isRedirect(rule.status)) return rule.status;
+  if (!target.startsWith("/") && !hasScheme(target))
+    return req.fail(`cannot redirect to "${target}": not a URL`, rule.at);
+  const url = target.startsWith("/") && !relative ? req.absolute(target) : target;
+  req.headers.set("Location", req.query !== undefined && !url.includes("?") ? `${url}?${req.query}` : url);
+  return rule.status;
+}
+
+function translate(req: Exchange): Outcome {
+  const { serverRedirects, aliases, aliasAll, preservePath } = req.settings.get(slot);
+  const status = redirect(req, serverRedirects);
+  if (status) return status;
+  if (aliasAll) {
+    const rest = preservePath && aliasAll.location ? req.uri.slice(aliasAll.location.length) : "";
+    req.filename = aliasAll.to(quietScopeOf(req)) + rest;
+  } else {
+    const [alias, path] = firstMatch(req, aliases) ?? [];
+    if (!alias || !path) return undefined;
+    req.filename = resolvePath(req.site.config.reader.serverRoot, path);
+    if (typeof alias.from === "string") req.mount = { url: alias.from, path: alias.to };
+    req.isScriptAliased = alias.isScript === true;
+  }
+  req.trace?.("alias", `${req.uri} is aliased`, aliasAll?.at ?? req.at);
+  req.isScriptAliased ||= aliasAll?.isScript === true;
+  if (req.isScriptAliased) req.handlers = ["cgi-script"];
+  return "done";
+}
+
+function addRedirect(own: AliasSettings, args: Bytes[], use: Use, fixedStatus?: number): void {
+  const named = fixedStatus ? undefined : redirectStatus(args[0] ?? "");
+  const status = fixedStatus ?? named ?? 302;
+  if (status < 300 || status > 599) throw new InputError(`${status} is not a status that a Redirect can give`);
+  const words = named ? args.slice(1) : args;
+  const needed = isRedirect(status) ? 2 : 1;
+  const isPattern = use.name === "RedirectMatch";
+  const effect = isRedirect(status) ? "redirect" : "status";
+  const rule = { kind: "rule", effect, status, folder: use.folder, conditional: isConditional(use) } as const;
+  if (words.length === needed - 1 && !isPattern && !use.isServer) {
+    own.redirectAll = { status, to: words[0] === undefined ? undefined : templateIn(use, words[0]), at: use.at };
+    use.declare({ ...rule, match: use.location, target: words[0], conditional: true });
+    return;
+  }
+  const [path = "", to = ""] = words;
+  if (words.length !== needed) {
+    throw new InputError(
+      needed === 2 ? "a redirect takes a path and a URL" : `status ${status} takes a path and no URL`,
+    );
+  }
+  if (needed === 2 && !isPattern && !to.startsWith("/") && !hasScheme(to)) {
+    throw new InputError(`cannot redirect to "${to}": not a URL`, 'it must start with "/" or a scheme');
+  }
+  const from = isPattern ? compilePattern(path) : path.replace(/\/+/g, "/");
+  (use.isServer ? own.serverRedirects : own.folderRedirects).push({ from, to, status, at: use.at });
+  use.declare({ ...rule, match: from, target: to });
+}
+
+/** Inside a section that chooses by something other than the folder. */
+export function isConditional({ section }: Use): boolean {
+  return section !== undefined && section !== "<directory";
+}
+
+function addAlias(own: AliasSettings, [first, second]: Args, use: Use): void {
+  const isScript = use.name.startsWith("Script");
+  const isPattern = use.name.endsWith("Match");
+  if (second === undefined ? !use.section?.startsWith("<location") : !use.isServer) {
+    throw new InputError(`${use.name} takes two arguments at the top level, or one inside <Location>`);
+  }
+  const to = second ?? first;
+  // Of a path with variables in it, the part before them bounds what can be reached.
+  const variable = isPattern || second === undefined ? to.search(/\$\d|%\{/) : -1;
+  const path = withoutSlash(use.path(variable === -1 ? to : folderOf(to.slice(0, variable))));
+  if (second === undefined) own.aliasAll = { to: templateIn(use, to), isScript, location: use.location, at: use.at };
+  else
+    own.aliases.push({
+      from: isPattern ? compilePattern(first) : first.replace(/\/+/g, "/"),
+      to,
+      isScript,
+      at: use.at,
+    });
+  const url = isPattern ? undefined : second === undefined ? use.location : first;
+  use.declare({ kind: "mount", path, url, isScript });
+  const from = own.aliases.at(-1)?.from;
+  if (isPattern && !isScript)
+    use.declare({ kind: "rule", effect: "alias", match: from, folder: undefined, target: to });
+}
+
+const directive = directivesOf(slot, "FileInfo");
+const inConfig = directivesOf(slot, "config");
+
+const directives: Directive[] = [
+  directive("Redirect [status] [url-path] [url]", "Redirects a path and everything below it.", addRedirect),
+  directive("RedirectMatch [status] regex [url]", "Redirects paths that match.", addRedirect),
+  directive("RedirectPermanent url-path url", "Redirect with 301.", (own, args, use) =>
+    addRedirect(own, args, use, 301),
+  ),
+  directive("RedirectTemp url-path url", "Redirect with 302.", (own, args, use) => addRedirect(own, args, use, 302)),
+  directive("RedirectRelative On|Off", "Leaves a redirect to a path as a path.", (own, [flag]) => {
+    own.relative = isOn(flag);
+  }),
+  inConfig("Alias [url-path] path", "Serves a URL from another file or folder.", addAlias),
+  inConfig("AliasMatch regex path", "Alias, by pattern.", addAlias),
+  inConfig("ScriptAlias [url-path] path", "Alias, for a folder whose files are all CGI scripts.", addAlias),
+  inConfig("ScriptAliasMatch regex path", "ScriptAlias, by pattern.", addAlias),
+  inConfig(
+    "AliasPreservePath On|Off",
+    "Appends the rest of the URL to an Alias inside `<Location>`.",
+    (own, [flag]) => {
+      own.preservePath = isOn(flag);
+    },
+  ),
+];
+
+export const alias: Module = {
+  names: ["alias"],
+  directives,
+  hooks: { translate, fixup: (req) => redirect(req, req.settings.get(slot).folderRedirects) },
+};

@@ -1,0 +1,116 @@
+import type { Position } from "../../base/problem.ts";
+import { directivesOf, isOn, oneOf, wholeNumber } from "../../config/directive.ts";
+import { defineSlot } from "../../config/settings.ts";
+import { cgiSlot } from "../../engine/cgi-variables.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { quietScopeOf, templateIn } from "../../engine/expressions.ts";
+import type { Module, Outcome } from "../../engine/module.ts";
+import { splitFilters } from "../../engine/run.ts";
+import { charsetSlot } from "../../engine/text.ts";
+import { type Bytes, lower } from "../../syntax/bytes.ts";
+import type { Template } from "../../syntax/expr/index.ts";
+import { defaultHandler, fileDirectives } from "./default-handler.ts";
+import { errorDocumentDirective } from "./error-document.ts";
+import { optionDirectives } from "./options.ts";
+import { readingDirectives } from "./reading.ts";
+import { sectionDirectives } from "./sections.ts";
+
+interface CoreSettings {
+  forcedType?: Bytes;
+  defaultType?: Bytes;
+  handler?: { name: Template; at: Position };
+  outputFilters?: Bytes[];
+  inputFilters?: Bytes[];
+  bodyLimit?: number;
+}
+
+const slot = defineSlot<CoreSettings>(() => ({}));
+const directive = directivesOf(slot, "FileInfo");
+const forScripts = directivesOf(cgiSlot, "FileInfo");
+
+function applyOverrides(req: Exchange): Outcome {
+  const { forcedType = "none", defaultType = "none", handler, bodyLimit } = req.settings.get(slot);
+  if (forcedType !== "none") req.contentType = forcedType;
+  if (defaultType !== "none") req.contentType ??= defaultType;
+  const name = handler?.name(quietScopeOf(req));
+  if (name && lower(name) !== "none") {
+    req.handlers = [name];
+    req.handlersAt = handler?.at;
+  }
+  return bodyLimit && (req.requestBody?.length ?? 0) > bodyLimit ? 413 : undefined;
+}
+
+function addFilters(req: Exchange): void {
+  const { outputFilters = [], inputFilters = [] } = req.settings.get(slot);
+  req.filters.push(...outputFilters);
+  req.inputFilters.push(...inputFilters);
+}
+
+export const core: Module = {
+  names: ["core", "http_core", "http", "so", "version", "unixd", "mpm_event", "event"],
+  directives: [
+    ...sectionDirectives,
+    ...readingDirectives,
+    ...optionDirectives,
+    ...fileDirectives,
+    errorDocumentDirective,
+    directive("ForceType type|None", "Gives every file this media type.", (own, [type]) => {
+      own.forcedType = lower(type);
+    }),
+    directive(
+      "DefaultType type|None",
+      "The media type of files that have none, as before Apache 2.4.",
+      (own, [type]) => {
+        own.defaultType = lower(type);
+      },
+    ),
+    directive(
+      "SetHandler handler|None",
+      "Gives every file this handler in place of its conveyor.",
+      (own, [name], use) => {
+        own.handler = { name: templateIn(use, name), at: use.at };
+        if (!/^none$|[%$]/i.test(name)) use.declare({ kind: "handler", name, extensions: [], folder: use.folder });
+      },
+    ),
+    directive("SetOutputFilter filter[;filter]", "Filters all output.", (own, [names]) => {
+      own.outputFilters = splitFilters(names);
+    }),
+    directive("SetInputFilter filter[;filter]", "Filters all request bodies.", (own, [names]) => {
+      own.inputFilters = splitFilters(names);
+    }),
+    directivesOf(slot, "anywhere")("LimitRequestBody bytes", "Refuses larger request bodies.", (own, [size]) => {
+      own.bodyLimit = wholeNumber(size);
+    }),
+    directivesOf(charsetSlot, "FileInfo")(
+      "AddDefaultCharset On|Off|charset",
+      "The charset of HTML and plain text that has none.",
+      (own, [name]) => {
+        own.added = lower(name) === "off" ? "" : lower(name) === "on" ? "iso-8859-1" : name;
+      },
+    ),
+    directivesOf(cgiSlot, "server")("ServerAdmin address", "The value of SERVER_ADMIN.", (own, [address]) => {
+      own.admin = address;
+    }),
+    directivesOf(cgiSlot, "AuthConfig")(
+      "CGIPassAuth On|Off",
+      "Gives scripts the Authorization header.",
+      (own, [flag]) => {
+        own.passAuth = isOn(flag);
+      },
+    ),
+    forScripts(
+      "CGIVar REQUEST_URI original-uri|current-uri",
+      "Which URL scripts see as REQUEST_URI.",
+      (own, [name, rule]) => {
+        oneOf(name, ["request_uri"]);
+        own.currentUri = oneOf(rule, ["original-uri", "current-uri"]) === "current-uri";
+      },
+    ),
+    forScripts("QualifyRedirectURL On|Off", "Makes REDIRECT_URL a full URL.", (own, [flag]) => {
+      own.qualifyRedirect = isOn(flag);
+    }),
+  ],
+  when: slot,
+  hooks: { fixup: applyOverrides, addFilters },
+  handlers: { "default-handler": defaultHandler },
+};

@@ -1,0 +1,87 @@
+import { directivesOf, isOn } from "../config/directive.ts";
+import { defineSlot } from "../config/settings.ts";
+import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
+import type { Module, Outcome } from "../engine/module.ts";
+import { NOT_A_FILE } from "../engine/phases.ts";
+import { adopt, adoptHeaders, lookUpUrl } from "../engine/subrequests.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
+import { InputError } from "../syntax/error.ts";
+import { escapePath } from "../syntax/escape.ts";
+import { withQuery } from "../syntax/url.ts";
+import { isRedirect, redirectStatus } from "./alias.ts";
+
+interface DirSettings {
+  indexes?: Bytes[];
+  addSlash?: boolean;
+  checkHandler?: boolean;
+  /** A status, to redirect to the index instead of showing it. */
+  redirect?: number | undefined;
+  fallback?: Bytes | undefined;
+}
+
+const slot = defineSlot<DirSettings>(() => ({}));
+const directive = directivesOf(slot, "Indexes");
+
+function findIndex(req: Exchange): Outcome {
+  const { indexes = [], addSlash = true, checkHandler, redirect, fallback } = req.settings.get(slot);
+  if (!req.isFolder) return fallback && req.file && !req.exists && !req.handler ? standIn(req, [fallback]) : undefined;
+  if (!req.uri.endsWith("/")) {
+    if (!addSlash) return undefined;
+    req.headers.set("Location", req.absolute(withQuery(`${escapePath(req.uri)}/`, req.query)));
+    req.notes.set("adds-slash", "1");
+    req.trace?.("index", "a folder's URL needs its slash");
+    return 301;
+  }
+  if (req.handler === REWRITTEN || (checkHandler && req.handler)) return undefined;
+  return standIn(req, indexes, redirect);
+}
+
+/** Answers with the first of `names` that exists. */
+function standIn(req: Exchange, names: Bytes[], redirect?: number): Outcome {
+  let failed: Exchange | undefined;
+  for (const [index, name] of names.entries()) {
+    const sub = lookUpUrl(req, withQuery(name, req.query), req.purpose, req.ownsQuery);
+    if (sub.status === 200 && (sub.isFile || sub.filename.startsWith(NOT_A_FILE))) {
+      req.trace?.("index", `${sub.uri} stands in for ${req.uri}`);
+      if (redirect) req.headers.set("Location", req.absolute(escapePath(sub.uri)));
+      else adopt(req, sub);
+      return redirect;
+    }
+    const isLast = index === names.length - 1;
+    if (isRedirect(sub.status) || (isLast && (sub.status === 401 || sub.status === 406))) {
+      adoptHeaders(req, sub);
+      failed = sub;
+      break;
+    }
+    if (sub.status !== 200 && sub.status !== 404) failed = sub;
+  }
+  const refusal = failed?.notes.get("refusal");
+  return refusal ? req.refuse(refusal, undefined, failed?.status) : failed?.status;
+}
+
+export const dir: Module = {
+  names: ["dir"],
+  directives: [
+    directive("DirectoryIndex name...", "The pages that stand for a folder, or `disabled`.", (own, names) => {
+      const isOff = names.length === 1 && lower(names[0]) === "disabled";
+      own.indexes = isOff ? [] : [...(own.indexes ?? []), ...names];
+    }),
+    directive("DirectorySlash On|Off", "Redirects a folder's URL to the one with a slash.", (own, [flag]) => {
+      own.addSlash = isOn(flag);
+    }),
+    directive("DirectoryCheckHandler On|Off", "Leaves folders that have a handler to it.", (own, [flag]) => {
+      own.checkHandler = isOn(flag);
+    }),
+    directive("DirectoryIndexRedirect On|Off|status", "Redirects to a folder's index.", (own, [word]) => {
+      const status = redirectStatus(word);
+      if (status && !isRedirect(status)) throw new InputError(`"${word}" is not a redirect status`);
+      own.redirect = status ?? (isOn(word) ? 302 : undefined);
+    }),
+    directive("FallbackResource url-path|disabled", "The page for URLs that have no file.", (own, [url], use) => {
+      own.fallback = lower(url) === "disabled" ? undefined : url;
+      if (own.fallback)
+        use.declare({ kind: "rule", effect: "fallback", match: use.location, folder: use.folder, target: url });
+    }),
+  ],
+  hooks: { fixup: findIndex },
+};

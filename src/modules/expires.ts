@@ -1,0 +1,76 @@
+import { directivesOf, isOn } from "../config/directive.ts";
+import { defineSlot } from "../config/settings.ts";
+import type { Exchange } from "../engine/exchange.ts";
+import type { Module } from "../engine/module.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
+import { InputError } from "../syntax/error.ts";
+import { httpDate } from "../syntax/time.ts";
+
+interface Lifetime {
+  from: "access" | "modification";
+  seconds: number;
+}
+
+const slot = defineSlot<{ active?: boolean; otherwise?: Lifetime; byType: Map<Bytes, Lifetime> }>(
+  () => ({ byType: new Map() }),
+  (outer, inner) => ({ ...outer, ...inner, byType: new Map([...outer.byType, ...inner.byType]) }),
+);
+const directive = directivesOf(slot, "Indexes");
+
+const DAY = 86_400;
+/** Apache reads only as many letters as tell the units apart. */
+const UNITS = Object.entries({ y: 365 * DAY, mo: 30 * DAY, w: 7 * DAY, d: DAY, h: 3600, mi: 60, s: 1 });
+
+function parseLifetime(text: Bytes): Lifetime {
+  if (/^[AM]/.test(text)) {
+    return { from: text[0] === "A" ? "access" : "modification", seconds: Number.parseInt(text.slice(1), 10) || 0 };
+  }
+  const bad = (): InputError =>
+    new InputError(`"${text}" is not a lifetime`, 'write it like "access plus 1 week 2 days"');
+  const [base = "", ...words] = lower(text).trim().split(/\s+/);
+  if (!/^[anm]/.test(base)) throw bad();
+  if (words[0]?.startsWith("p")) words.shift();
+  let seconds = 0;
+  for (let index = 0; index < words.length; index += 2) {
+    const count = Number.parseInt(words[index] ?? "", 10);
+    const unit = UNITS.find(([start]) => words[index + 1]?.startsWith(start));
+    if (!(count >= 0) || !unit) throw bad();
+    seconds += count * unit[1];
+  }
+  return { from: base.startsWith("m") ? "modification" : "access", seconds };
+}
+
+function addExpiry(req: Exchange): void {
+  const { active, byType, otherwise } = req.settings.get(slot);
+  if (!active || req.status >= 400 || req.responseHeader("Expires") !== undefined) return;
+  const lifetime = byType.get(req.mediaType) ?? byType.get(req.mediaType.replace(/\/.*/, "/*")) ?? otherwise;
+  if (!lifetime || (lifetime.from === "modification" && !req.exists)) return;
+  req.visit.facts.add("date");
+  const now = req.visit.time;
+  const base = lifetime.from === "access" ? now : (req.file?.mtimeMs ?? now);
+  const expires = Math.max(now, base + lifetime.seconds * 1000);
+  req.headers.append("Cache-Control", `max-age=${Math.floor((expires - now) / 1000)}`);
+  req.headers.set("Expires", httpDate(expires));
+}
+
+export const expires: Module = {
+  names: ["expires"],
+  directives: [
+    directive("ExpiresActive On|Off", "Turns the Expires and Cache-Control headers on.", (own, [flag]) => {
+      own.active = isOn(flag);
+    }),
+    directive("ExpiresDefault lifetime", "How long answers may be cached.", (own, [lifetime]) => {
+      own.otherwise = parseLifetime(lifetime);
+    }),
+    directive(
+      "ExpiresByType type lifetime",
+      "The same for one media type, or for `type/*`.",
+      (own, [type, lifetime]) => {
+        if (!type.includes("/")) throw new InputError(`"${type}" is not a media type`);
+        own.byType.set(lower(type), parseLifetime(lifetime));
+      },
+    ),
+  ],
+  when: slot,
+  hooks: { finish: addExpiry },
+};

@@ -1,0 +1,46 @@
+// Real directives of Apache and of common hosting modules that htbake does not carry out.
+import { type Directive, defineDirective } from "../config/directive.ts";
+import type { Module } from "../engine/module.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+
+/** A name that ends in "*" stands for a module's whole family. */
+function matcherOf(names: string): RegExp {
+  return new RegExp(`^(?:${names.trim().split(/\s+/).join("|").replaceAll("*", "\\w*")})$`, "i");
+}
+
+const RUNS_THE_SERVER = matcherOf(`
+  Listen* LoadModule LoadFile User Group PidFile Mutex DefaultRuntimeDir CoreDumpDirectory ChrootDir ScoreBoardFile
+  Timeout KeepAlive* MaxKeepAliveRequests StartServers ServerLimit ThreadLimit ThreadsPerChild ThreadStackSize
+  M(?:in|ax)Spare* MaxRequestWorkers MaxClients MaxConnectionsPerChild MaxRequestsPerChild MaxMemFree AcceptFilter
+  GracefulShutdownTimeout AsyncRequestWorkerFactor (?:Send|Receive|Read)BufferSize FlushMax* RequestReadTimeout
+  ErrorLog* CustomLog TransferLog GlobalLog Log(?:Format|Level|Message|IO*) BufferedLogs ForensicLog RewriteLo(?:g*|ck)
+  ScriptLog* ScriptSock SSL* GnuTLS* MD(?:omain|[A-Z])* <MDomainSet Protocol* H2* NameVirtualHost ServerTokens ServerPath
+  HostnameLookups UseCanonical* TraceEnable EnableMMAP EnableSendfile HttpProtocolOptions RegisterHttpMethod
+  StrictHostCheck LimitRequest(?:Fields*|Line) LimitXMLRequestBody MaxRange* RLimit* Suexec* AssignUserID RemoteIP*
+  SeeRequestTail IdentityCheck* ServerSignature`);
+
+const HARMLESS = matcherOf(`
+  php_(?:admin_)?(?:value|flag) PHPIniDir suPHP_* lsapi_* Fcgid* FCGIWrapper FastCgi* CheckSpelling CheckCaseOnly
+  CheckBasenameMatch SecFilter* Sec(?:Rule|Request|Response|Audit|Debug|Action|Default|Server|Tmp|Data|Upload)*
+  DOS[A-Z]* ModPagespeed* mod_gzip_* Cache* Passenger* Rails* Rack* Perl* Python* WSGI* XSendFile* Cookie*
+  ContentDigest Dav* GeoIP* MaxMindDB* BandWidth* LSPHP_* ScriptInterpreterSource SSIAccessEnable CGIDScriptTimeout`);
+
+const CHANGES_ANSWERS = matcherOf(`
+  MimeMagicFile UserDir VirtualDocumentRoot* VirtualScriptAlias* Charset(?:SourceEnc|Default|Options|Disable|RecodeMultipartForms)
+  Meta(?:Files|Dir|Suffix) (?:In|Out)putSed Session* KeptBodySize ReflectorHeader Lua* <Macro Use UndefMacro
+  RegexDefaultOptions MergeSlashes MergeTrailers Balancer* Jk* Layout* <Perl`);
+
+function passOver(name: Bytes): Directive | undefined {
+  const saying = (severity: "notice" | "warning", message: Bytes, once = false): Directive =>
+    defineDirective("Foreign [value...]", "", "anywhere", (_args, { reads, at }) =>
+      reads.report({ severity, message, at, once }),
+    );
+  if (RUNS_THE_SERVER.test(name))
+    return saying("notice", "directives for processes, logs and TLS are passed over", true);
+  if (HARMLESS.test(name)) return saying("notice", `${name} has no bearing on the output`, true);
+  if (CHANGES_ANSWERS.test(name))
+    return saying("warning", `${name} is not supported, so some answers may differ from Apache's`);
+  return undefined;
+}
+
+export const foreign: Module = { names: ["log_config", "logio", "watchdog"], directives: [], passesOver: passOver };

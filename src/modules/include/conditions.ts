@@ -1,0 +1,95 @@
+// if, elif, else and endif.
+import { isAccessible, scopeOf } from "../../engine/expressions.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { InputError } from "../../syntax/error.ts";
+import { type Condition, parseCondition } from "../../syntax/expr/index.ts";
+import { parseLegacyCondition } from "../../syntax/legacy-expr.ts";
+import type { SsiElement } from "../../syntax/ssi.ts";
+import type { Action, Document } from "./document.ts";
+import { ssiSlot } from "./settings.ts";
+
+/** An expression that only the older parser accepts. */
+export class LegacyExpressionError extends InputError {}
+
+const parsed = new WeakMap<SsiElement, Condition>();
+
+function parseModern(source: Bytes): Condition {
+  try {
+    return parseCondition(source, { restricted: true });
+  } catch (error) {
+    if (!(error instanceof InputError) || !looksLegacy(source)) throw error;
+    throw new LegacyExpressionError(
+      "this expression is in the syntax of Apache 2.2",
+      "add --directive 'SSILegacyExprParser on'",
+    );
+  }
+}
+
+function looksLegacy(source: Bytes): boolean {
+  try {
+    parseLegacyCondition(source);
+    return !/%\{|\w\(/.test(source);
+  } catch {
+    return false;
+  }
+}
+
+function evaluate(document: Document, element: SsiElement): boolean {
+  const { req } = document;
+  const [{ name, value } = { name: "", value: undefined }, extra] = element.attributes;
+  if (name !== "expr" || value === undefined || extra)
+    throw new InputError(`#${element.name} takes one attribute, expr`);
+  if (req.settings.get(ssiSlot).legacyExpressions) {
+    return parseLegacyCondition(value)({
+      expand: (text) => document.expand(text),
+      isAccessible: (url) => isAccessible(req, url, "url"),
+      get groups(): (Bytes | undefined)[] {
+        return document.groups;
+      },
+      set groups(groups) {
+        document.groups = groups;
+      },
+    });
+  }
+  const condition = parsed.get(element) ?? parseModern(value);
+  parsed.set(element, condition);
+  const scope = scopeOf(req, () => undefined);
+  scope.groups = document.groups;
+  const holds = condition(scope);
+  document.groups = scope.groups;
+  return holds;
+}
+
+function branch(document: Document, isTaken: boolean): void {
+  document.isPrinting = isTaken;
+  document.isTaken = isTaken;
+}
+
+function refuseAttributes({ name, attributes }: SsiElement): void {
+  if (attributes.length > 0) throw new InputError(`#${name} takes no attributes`);
+}
+
+export const conditionals: Record<string, Action> = {
+  if: (document, element) => {
+    if (document.isPrinting) branch(document, evaluate(document, element));
+    else document.skippedDepth++;
+  },
+  elif: (document, element) => {
+    if (document.skippedDepth > 0) return;
+    if (document.isTaken) document.isPrinting = false;
+    else branch(document, evaluate(document, element));
+  },
+  else: (document, element) => {
+    if (document.skippedDepth > 0) return;
+    refuseAttributes(element);
+    if (document.isTaken) document.isPrinting = false;
+    else branch(document, true);
+  },
+  endif: (document, element) => {
+    if (document.skippedDepth > 0) document.skippedDepth--;
+    else {
+      refuseAttributes(element);
+      branch(document, true);
+    }
+  },
+};

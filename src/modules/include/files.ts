@@ -1,0 +1,123 @@
+// The elements that reach other files.
+import { LimitError } from "../../base/limits.ts";
+import { folderOf } from "../../base/paths.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { explainFailure } from "../../engine/failures.ts";
+import { hasOption, Option } from "../../engine/options.ts";
+import { settle } from "../../engine/pending.ts";
+import { runIncluded } from "../../engine/run.ts";
+import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { InputError } from "../../syntax/error.ts";
+import { escapeHtml } from "../../syntax/escape.ts";
+import { abbreviateSize } from "../../syntax/size.ts";
+import type { SsiElement } from "../../syntax/ssi.ts";
+import { formatTime } from "../../syntax/time.ts";
+import { normalizePath } from "../../syntax/url.ts";
+import { runProgram, shellCommand } from "../scripts/program.ts";
+import { type Action, attributesOf, type Document, unknownAttribute } from "./document.ts";
+
+/** A failure whose cause has been reported already, at a better place. */
+export class ReportedError extends InputError {}
+
+function lookUp({ req }: Document, how: Bytes, path: Bytes): Exchange {
+  if (how !== "file") return lookUpUrl(req, path, "include");
+  if (path.startsWith("/") || normalizePath(`/${path}`) === undefined) {
+    throw new InputError(`file="${path}" must stay below the page's folder`, "virtual= can reach the whole site");
+  }
+  return lookUpFile(req, path, "include");
+}
+
+function failure(verb: string, path: Bytes, sub: Exchange, status: number): InputError {
+  const { why, hint } = explainFailure(sub, status);
+  return new (sub.hasFailed ? ReportedError : InputError)(`cannot ${verb} "${path}": ${why}`, hint);
+}
+
+async function includeOne(document: Document, element: SsiElement, how: Bytes, path: Bytes): Promise<void> {
+  const { visit, settings, site } = document.req;
+  if (++visit.includeCount > site.limits.includes) {
+    throw new LimitError("the page has too many includes", "includes", site.limits.includes);
+  }
+  const found = settle(() => lookUp(document, how, path));
+  const sub = found instanceof Promise ? await found : found;
+  if (sub.status !== 200) throw failure("include", path, sub, sub.status);
+  if (!hasOption(settings, Option.IncludesExec) && sub.contentType && !sub.contentType.startsWith("text/")) {
+    throw new InputError(
+      `cannot include "${path}": under IncludesNOEXEC only text can be, and it is ${sub.contentType}`,
+    );
+  }
+  sub.calledFrom = () => document.positionOf(element);
+  const result = await runIncluded(sub);
+  if (result.failure) throw failure("include", path, result.req, result.failure);
+  document.print(result.content);
+}
+
+export const include: Action = async (document, element) => {
+  let failed: InputError | undefined;
+  for (const [name, value] of attributesOf(element)) {
+    if (name !== "virtual" && name !== "file" && name !== "onerror") throw unknownAttribute(element, name);
+    if (name === "onerror" && !failed) continue;
+    try {
+      await includeOne(document, element, name, document.expand(value));
+      failed = undefined;
+    } catch (error) {
+      if (failed || !(error instanceof InputError) || error instanceof LimitError) throw error;
+      failed = error;
+    }
+  }
+  if (failed) throw failed;
+};
+
+function describing(describe: (document: Document, size: number, mtimeMs: number) => Bytes): Action {
+  return (document, element) => {
+    for (const [name, value] of attributesOf(element)) {
+      if (name !== "virtual" && name !== "file") throw unknownAttribute(element, name);
+      const path = document.expand(value);
+      const sub = lookUp(document, name, path);
+      if (sub.status !== 200 || !sub.exists) throw failure("find", path, sub, sub.status === 200 ? 404 : sub.status);
+      const { size, mtimeMs } = sub.visit.statFully(sub.file?.path ?? "");
+      document.print(describe(document, size, mtimeMs));
+    }
+  };
+}
+
+export const fsize: Action = describing(({ sizeInBytes }, size) =>
+  sizeInBytes ? String(size).replace(/\B(?=(?:\d{3})+$)/g, ",") : abbreviateSize(size),
+);
+
+export const flastmod: Action = describing(({ timeFormat }, _size, mtimeMs) =>
+  formatTime(timeFormat, mtimeMs, "local"),
+);
+
+async function execCgi(document: Document, element: SsiElement, path: Bytes): Promise<void> {
+  const { req } = document;
+  const sub = lookUpUrl(req, path, "include");
+  if (sub.status !== 200 || !sub.isFile) throw failure("run", path, sub, sub.status === 200 ? 404 : sub.status);
+  if (sub.pathInfo || sub.query !== undefined) {
+    throw new InputError(`#exec cgi cannot pass a query or path info to "${path}"`, "use #include virtual");
+  }
+  sub.pathInfo = req.pathInfo;
+  sub.query = req.readQuery();
+  sub.contentType = "application/x-httpd-cgi";
+  sub.calledFrom = () => document.positionOf(element);
+  const result = await runIncluded(sub);
+  const location = escapeHtml(result.req.responseHeader("Location") ?? "");
+  if (result.failure === 302) document.print(`<a href="${location}">${location}</a>`);
+  else document.print(result.content);
+}
+
+export const exec: Action = async (document, element) => {
+  const { req } = document;
+  const attributes = attributesOf(element);
+  if (!hasOption(req.settings, Option.IncludesExec)) throw new InputError("#exec is not allowed under IncludesNOEXEC");
+  for (const [name, value] of attributes) {
+    if (name === "cgi") await execCgi(document, element, document.expand(value));
+    else if (name !== "cmd") throw unknownAttribute(element, name);
+    else {
+      const command = shellCommand(document.expand(value));
+      document.print(
+        await runProgram(req, { command, folder: folderOf(req.filename), at: document.positionOf(element) }),
+      );
+    }
+  }
+};

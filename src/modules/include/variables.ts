@@ -1,0 +1,59 @@
+import { readFileSync } from "node:fs";
+import { nameOf } from "../../base/paths.ts";
+import { cgiVariable, cgiVariables } from "../../engine/cgi-variables.ts";
+import type { Exchange, LazyVariables } from "../../engine/exchange.ts";
+import { type Bytes, upper } from "../../syntax/bytes.ts";
+import { escapeShell, unescapePercent } from "../../syntax/escape.ts";
+import type { Pair } from "../../syntax/table.ts";
+import { formatTime } from "../../syntax/time.ts";
+
+export function unescapedQuery(query: Bytes): Bytes {
+  return escapeShell(unescapePercent(query));
+}
+
+function ownerOf({ file }: Exchange): Bytes {
+  try {
+    return (
+      new RegExp(`^([^:\\n]+):[^:\\n]*:${file?.uid}:`, "m").exec(readFileSync("/etc/passwd", "latin1"))?.[1] ??
+      "<unknown>"
+    );
+  } catch {
+    return "<unknown>";
+  }
+}
+
+const DOCUMENT_VARIABLES = new Map<Bytes, (page: Exchange, timeFormat: Bytes) => Bytes | undefined>(
+  Object.entries({
+    DATE_LOCAL: (page, format) => formatTime(format, page.visit.now(), "local"),
+    DATE_GMT: (page, format) => formatTime(format, page.visit.now(), "gmt"),
+    LAST_MODIFIED: (page, format) => formatTime(format, page.file?.mtimeMs ?? 0, "local"),
+    DOCUMENT_URI: (page) => page.uri,
+    DOCUMENT_ARGS: (page) => page.readQuery() ?? "",
+    DOCUMENT_PATH_INFO: (page) => page.pathInfo || undefined,
+    USER_NAME: ownerOf,
+    DOCUMENT_NAME: (page) => nameOf(page.filename),
+    QUERY_STRING_UNESCAPED: (page) => page.readQuery() && unescapedQuery(page.query ?? ""),
+  } satisfies Record<string, (page: Exchange, timeFormat: Bytes) => Bytes | undefined>),
+);
+
+/** What a page and all its fragments see besides the variables that they set. */
+export class PageVariables implements LazyVariables {
+  constructor(
+    private readonly page: Exchange,
+    /** The last that any of them configured. */
+    public timeFormat: Bytes,
+  ) {}
+
+  get(name: Bytes): Bytes | undefined {
+    const own = DOCUMENT_VARIABLES.get(upper(name));
+    return own ? own(this.page, this.timeFormat) : cgiVariable(this.page, name);
+  }
+
+  all(): Pair[] {
+    const own = [...DOCUMENT_VARIABLES.keys()].flatMap((name): Pair[] => {
+      const value = this.get(name);
+      return value === undefined ? [] : [[name, value]];
+    });
+    return [...cgiVariables(this.page), ...own];
+  }
+}

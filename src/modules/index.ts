@@ -1,0 +1,41 @@
+import { Registry } from "../engine/module.ts";
+import { access } from "./access/index.ts";
+import { alias } from "./alias.ts";
+import { conveyor, conveyorSources } from "./conveyor.ts";
+import { core } from "./core/index.ts";
+import { dir } from "./dir.ts";
+import { env } from "./env.ts";
+import { expires } from "./expires.ts";
+import { foreign } from "./foreign.ts";
+import { headers } from "./headers.ts";
+import { includeModule } from "./include/index.ts";
+import { mime } from "./mime/index.ts";
+import { rewrite } from "./rewrite/index.ts";
+import { scripts } from "./scripts/index.ts";
+import { secrets } from "./secrets.ts";
+import { setenvif } from "./setenvif.ts";
+
+/** Within each phase, hooks run in this order, which gives Apache's. */
+export const registry = new Registry([
+  // ForceType and SetHandler come before any rule sees the request.
+  core,
+  setenvif,
+  access,
+  // Rewriting wins over Redirect and Alias, wherever each is written.
+  rewrite,
+  alias,
+  env,
+  conveyorSources,
+  mime,
+  // An index is chosen only if no rule has sent the request elsewhere.
+  dir,
+  // Header can change what Expires has set.
+  expires,
+  headers,
+  includeModule,
+  scripts,
+  // No handler is loaded for a file that is withheld.
+  secrets,
+  conveyor,
+  foreign,
+]);

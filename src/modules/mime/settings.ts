@@ -1,0 +1,44 @@
+import type { Position } from "../../base/problem.ts";
+import { defineSlot } from "../../config/settings.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+
+/** What one extension says about a file. */
+export interface Meaning {
+  /** "" hides the built-in type. */
+  type?: Bytes;
+  charset?: Bytes;
+  language?: Bytes;
+  encoding?: Bytes;
+  handlers?: HandlerList;
+  outputFilters?: Bytes[];
+  inputFilters?: Bytes[];
+}
+
+export interface HandlerList {
+  names: Bytes[];
+  at: Position;
+}
+
+export interface MimeSettings {
+  /** By lower-case extension without its dot. */
+  meanings: Map<Bytes, Meaning>;
+  removals: { extension: Bytes; aspect: keyof Meaning }[];
+  defaultLanguage?: Bytes;
+  usePathInfo?: boolean;
+  types?: ReadonlyMap<Bytes, Bytes>;
+}
+
+export const mimeSlot = defineSlot<MimeSettings>(
+  () => ({ meanings: new Map(), removals: [] }),
+  (outer, inner) => {
+    const meanings = new Map(outer.meanings);
+    for (const [extension, meaning] of inner.meanings)
+      meanings.set(extension, { ...meanings.get(extension), ...meaning });
+    // Removals come after the additions of the same section, wherever they are written.
+    for (const { extension, aspect } of inner.removals) {
+      const { [aspect]: _removed, ...rest } = meanings.get(extension) ?? {};
+      meanings.set(extension, rest);
+    }
+    return { ...outer, ...inner, meanings, removals: [] };
+  },
+);

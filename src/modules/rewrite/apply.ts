@@ -1,0 +1,149 @@
+// Runs a list of rules. As in Apache, the result so far is kept in `req.filename` and `req.query`.
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { indexByPrefix } from "../../syntax/prefix-index.ts";
+import { formatOrigin, parseOrigin, targetOf } from "../../syntax/url.ts";
+import { noteTypeAndHandler, setVariablesAndCookies } from "./effects.ts";
+import { expandToPieces } from "./expand.ts";
+import type { Context, Flags, Rule } from "./settings.ts";
+
+export interface Rewritten {
+  /** The last rule that changed the URL. */
+  rule?: Rule;
+  /** Ends the request, whatever the URL has become. */
+  failure?: number;
+  redirectStatus?: number;
+  passThrough?: boolean;
+}
+
+const ABSOLUTE_URL = /^(?:(?:https?|ftp|gopher|ldap|nntp|wss?|h2c?|ajp|fcgi|scgi|balancer):\/\/|mailto:|news:)/i;
+const MAX_LENGTH = 16_380;
+
+export function isAbsoluteUrl(text: Bytes): boolean {
+  return ABSOLUTE_URL.test(text);
+}
+
+const indexes = new WeakMap<Rule[], ReturnType<typeof indexByPrefix>>();
+
+function candidatesOf(rules: Rule[], subject: Bytes): readonly number[] {
+  // A chained rule matters even when it fails, since it takes the rest of its chain along.
+  const index =
+    indexes.get(rules) ??
+    indexByPrefix(rules.map((rule) => (rule.negated || rule.flags.chain ? "" : rule.pattern.prefix)));
+  indexes.set(rules, index);
+  return index(subject);
+}
+
+/** `folder` is what the rules are relative to, or undefined at the server's top level. */
+export function applyRules(req: Exchange, rules: Rule[], folder: Bytes | undefined): Rewritten {
+  const result: Rewritten = {};
+  let rounds = 1;
+  for (let next = 0; ; ) {
+    const found = findRule(req, rules, next, folder);
+    if (!found) return result;
+    const { rule, position, context } = found;
+    const { flags } = rule;
+    req.decidedAt = rule.at;
+    result.failure = applyRule(context, rule, folder, result);
+    if (result.failure) return result;
+    if (flags.stop === "end") req.notes.set("rewrite-end", "1");
+    if (flags.stop === "pass-through" && !folder) return { ...result, rule, passThrough: true };
+    if (flags.stop || flags.proxy) return result;
+    if (req.filename.length > MAX_LENGTH || (flags.rounds && ++rounds >= flags.rounds)) {
+      return { failure: req.fail("these rules go on rewriting for ever", rule.at) };
+    }
+    next = flags.rounds ? 0 : position + 1 + (flags.skip ?? 0);
+  }
+}
+
+interface Found {
+  rule: Rule;
+  position: number;
+  context: Context;
+}
+
+function findRule(req: Exchange, rules: Rule[], from: number, folder: Bytes | undefined): Found | undefined {
+  const whole = folder ? req.filename + req.pathInfo : req.filename;
+  const subject = folder && whole.startsWith(folder) ? whole.slice(folder.length) : whole;
+  let next = from;
+  for (const position of candidatesOf(rules, subject)) {
+    const rule = rules[position] as Rule;
+    const { notInSubrequests, status, isFinalStatus } = rule.flags;
+    if (position < next || (req.main && (notInSubrequests || (status && !isFinalStatus)))) continue;
+    req.at = rule.at;
+    const match = rule.pattern.exec(subject);
+    const isMatch = (match !== undefined) !== rule.negated;
+    req.trace?.(
+      "rewrite",
+      `"${subject}" ${isMatch ? "matches" : "does not match"} ${rule.negated ? "!" : ""}${rule.pattern.source}`,
+      rule.at,
+    );
+    if (isMatch) {
+      const context = { req, ruleGroups: match?.groups ?? [], conditionGroups: [], headersRead: [] };
+      if (conditionsHold(context, rule)) return { rule, position, context };
+    }
+    for (next = position + 1; rules[next - 1]?.flags.chain; ) next++;
+  }
+  return undefined;
+}
+
+function conditionsHold(context: Context, { conditions, at }: Rule): boolean {
+  const vary: Bytes[] = [];
+  let isSettled = false;
+  for (const condition of conditions) {
+    if (!isSettled) {
+      context.req.at = condition.at;
+      context.headersRead = [];
+      isSettled = condition.holds(context);
+      if (isSettled && !condition.noVary) vary.push(...context.headersRead);
+    }
+    if (condition.orNext) continue;
+    if (!isSettled) return false;
+    isSettled = false;
+  }
+  context.req.at = at;
+  for (const header of vary) context.req.headers.append("Vary", header);
+  return true;
+}
+
+function applyRule(context: Context, rule: Rule, folder: Bytes | undefined, result: Rewritten): number | undefined {
+  const { req } = context;
+  const { substitution, flags, at } = rule;
+  const pieces = substitution === undefined ? undefined : expandToPieces(substitution, context, flags);
+  // A "?" that was %3F in the request must not become the start of a query.
+  const smuggles = pieces?.find(({ text }) => text.includes("?"))?.isLiteral === false && /%3f/i.test(req.target);
+  if (smuggles && !flags.allowEscapedMark) return 403;
+  setVariablesAndCookies(context, flags);
+  if (flags.status === 401 || flags.status === 403) return req.refuse("forbidden by a RewriteRule", at, flags.status);
+  if (flags.isFinalStatus) return flags.status;
+  if (pieces) {
+    let target = takeQuery(req, pieces.map(({ text }) => text).join(""), flags);
+    if (!target.startsWith("/") && !isAbsoluteUrl(target)) target = (folder ?? "/") + target;
+    if (flags.discardPathInfo) req.pathInfo = "";
+    if ((flags.status || flags.proxy) && !isAbsoluteUrl(target)) target = req.absolute(target);
+    else if (!flags.status && !flags.proxy) target = withoutOwnOrigin(req, target);
+    req.filename = target;
+    req.trace?.("rewrite", `becomes ${target}${req.query === undefined ? "" : `?${req.query}`}`, at);
+    result.rule = rule;
+    if (isAbsoluteUrl(target)) result.redirectStatus = flags.status ?? 302;
+  }
+  if (!isAbsoluteUrl(req.filename)) noteTypeAndHandler(context, flags);
+  return undefined;
+}
+
+/** Without R, a full URL of this very site is no redirect. */
+function withoutOwnOrigin(req: Exchange, url: Bytes): Bytes {
+  const origin = parseOrigin(url);
+  return origin && formatOrigin(origin) === formatOrigin(req.visit.origin()) ? targetOf(url) : url;
+}
+
+/** Moves the query of a substitution into the request, and gives the rest. */
+function takeQuery(req: Exchange, target: Bytes, flags: Flags): Bytes {
+  if (flags.discardQuery) req.query = undefined;
+  const mark = flags.queryAtLastMark ? target.lastIndexOf("?") : target.indexOf("?");
+  if (mark === -1 || /^(?:ftp|gopher|ldap|news|nntp):/i.test(target)) return target;
+  const own = target.slice(mark + 1);
+  const query = !flags.appendQuery ? own : own ? `${own}&${req.query ?? ""}` : req.query;
+  req.query = query?.replace(/&$/, "") || undefined;
+  return target.slice(0, mark);
+}

@@ -1,0 +1,85 @@
+// Files that are programs: CGI, PHP, and those of interpreters that htbake cannot run.
+import { extensionOf } from "../../base/paths.ts";
+import { directivesOf } from "../../config/directive.ts";
+import { type ConfigNode, splitWords } from "../../config/parse.ts";
+import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
+import type { Handled, Module } from "../../engine/module.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { InputError } from "../../syntax/error.ts";
+import { checkScript, runCgi, runPhp, sendAsIs } from "./cgi.ts";
+import { timeoutSlot } from "./program.ts";
+
+const PHP_EXTENSION = /^\.(?:php\d?|phtml?|pht|phar|phps)$/i;
+/** Hosts name their PHP handlers and types in many ways. */
+const PHP_NAME = /(?:^|[^a-z])(?:ls|su|fcgi)?php/i;
+const OTHER_INTERPRETERS =
+  /^(?:proxy:.*|(?:fcgid|fastcgi|perl|wsgi|lua|uwsgi|isapi)-(?:script|handler)|modperl|python-program|mod_python|ruby-object|mono|jakarta-servlet)$/i;
+
+const SCRIPT_HANDLERS = ["cgi-script", "php-script", "foreign-script"];
+
+export function isScript(req: Exchange): boolean {
+  return req.handlers.some((name) => SCRIPT_HANDLERS.includes(name));
+}
+
+export function isPhpFile(path: Bytes): boolean {
+  return PHP_EXTENSION.test(extensionOf(path));
+}
+
+/** The handler here that stands for a name which a real server gave to an interpreter. */
+export function interpreterFor(name: Bytes): Bytes | undefined {
+  if (PHP_NAME.test(name)) return "php-script";
+  return OTHER_INTERPRETERS.test(name) ? "foreign-script" : undefined;
+}
+
+function recognize(req: Exchange): void {
+  if (req.isFolder || req.handler === REWRITTEN) return;
+  const isPhp = isPhpFile(req.filename);
+  if (req.handlers.length > 0) {
+    req.handlers = req.handlers.map((name) =>
+      interpreterFor(name) && isPhp ? "php-script" : (interpreterFor(name) ?? name),
+    );
+  }
+  if (isScript(req) || !req.exists) return;
+  if (isPhp || (req.contentType?.startsWith("application/x-httpd-") && PHP_NAME.test(req.mediaType))) {
+    req.handlers = ["php-script", ...req.handlers.filter((name) => name !== "default-handler")];
+    req.contentType = "text/html";
+  } else if (!req.handler && req.mediaType === "application/x-httpd-cgi") req.handlers = ["cgi-script"];
+}
+
+function refuseForeign(req: Exchange): Handled {
+  const status = checkScript(req, "a script for a server module");
+  if (status) return status;
+  req.fail("this script needs a server module that htbake lacks", req.handlersAt);
+  return 501;
+}
+
+/** `<IfModule mod_php.c>` is passed over, but the files that it marks as programs are still not pages. */
+function salvageMapping(node: ConfigNode): ConfigNode | undefined {
+  const isMapping = /^(?:(?:add|set)handler|addtype|forcetype)$/i.test(node.name);
+  return isMapping && interpreterFor(splitWords(node.raw)[0] ?? "") ? node : undefined;
+}
+
+export const scripts: Module = {
+  names: ["cgi", "cgid", "asis"],
+  directives: [
+    directivesOf(timeoutSlot, "config")(
+      "CGIScriptTimeout seconds",
+      "Lowers the time limit of scripts.",
+      (own, [time]) => {
+        const [, amount, unit] = /^(\d+)(ms|s)?$/.exec(time) ?? [];
+        if (!amount) throw new InputError(`"${time}" is not a number of seconds`);
+        own.seconds = Number(amount) / (unit === "ms" ? 1000 : 1);
+      },
+    ),
+  ],
+  hooks: { fixup: recognize },
+  handlers: {
+    "cgi-script": runCgi,
+    "application/x-httpd-cgi": runCgi,
+    "php-script": runPhp,
+    "foreign-script": refuseForeign,
+    "send-as-is": sendAsIs,
+    "httpd/send-as-is": sendAsIs,
+  },
+  salvage: salvageMapping,
+};

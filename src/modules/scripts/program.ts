@@ -1,0 +1,85 @@
+// Runs one program for a request, within the limits on time and output.
+import { type Child, endChild, startChild } from "../../base/children.ts";
+import { LimitError, withinTime } from "../../base/limits.ts";
+import { messageOf, type Position } from "../../base/problem.ts";
+import { trimBlanks } from "../../config/parse.ts";
+import { defineSlot } from "../../config/settings.ts";
+import { scriptEnvironment } from "../../engine/cgi-variables.ts";
+import { permitCode } from "../../engine/code.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { type Bytes, fromBuffer, fromText, toBuffer, toText } from "../../syntax/bytes.ts";
+import { InputError } from "../../syntax/error.ts";
+import type { Table } from "../../syntax/table.ts";
+
+export interface Program {
+  command: Bytes[];
+  folder: Bytes;
+  input?: Bytes | undefined;
+  /** By default, the request's CGI environment. */
+  env?: Table;
+  at?: Position | undefined;
+}
+
+export const timeoutSlot = defineSlot<{ seconds?: number }>(() => ({}));
+
+const STDERR_SHOWN = 2000;
+
+export function shellCommand(line: Bytes): Bytes[] {
+  return process.platform === "win32" ? ["cmd.exe", "/c", line] : ["/bin/sh", "-c", line];
+}
+
+/** Gives what the program prints. What it writes to stderr becomes a warning. */
+export async function runProgram(req: Exchange, program: Program): Promise<Bytes> {
+  const { limits } = req.site;
+  permitCode(req.site, "a program");
+  req.visit.facts.add("script");
+  const child = launch(req, program);
+  const seconds = Math.min(limits["script-seconds"], req.settings.get(timeoutSlot).seconds ?? Number.POSITIVE_INFINITY);
+  try {
+    void feed(child, program.input ?? "");
+    const streams = [child.stdout, child.stderr].map((stream) => collect(stream, limits["script-bytes"]));
+    const [[output = "", complaints]] = await withinTime(Promise.all([Promise.all(streams), child.exited]), seconds);
+    if (complaints)
+      req.say("warning", `the program said: ${trimBlanks(complaints.slice(0, STDERR_SHOWN))}`, program.at);
+    return output;
+  } finally {
+    endChild(child);
+  }
+}
+
+function launch(req: Exchange, { command, folder, env }: Program): Child {
+  const { pairs } = env ?? req.visit.unrecorded(() => scriptEnvironment(req));
+  const variables = pairs.map(([name, value]) => [name.replace(/\W/g, "_"), toText(value).replace(/\0.*/s, "")]);
+  try {
+    return startChild(command.map(toText), req.site.disk.nativeText(folder), Object.fromEntries(variables));
+  } catch (error) {
+    const { code = "" } = error as NodeJS.ErrnoException;
+    throw new InputError(
+      `cannot run ${req.site.disk.short(command[0] ?? "")}: ${fromText(LAUNCH_ERRORS[code] ?? messageOf(error))}`,
+    );
+  }
+}
+
+const LAUNCH_ERRORS: Record<string, string> = {
+  EACCES: "it is not executable (chmod +x)",
+  ENOENT: "the program, or the one on its #! line, does not exist (or that line ends in CRLF)",
+  ENOEXEC: "it has no #! line",
+};
+
+async function feed({ stdin }: Child, input: Bytes): Promise<void> {
+  try {
+    await stdin.write(toBuffer(input));
+    await stdin.end();
+  } catch {
+    // A program need not read its input.
+  }
+}
+
+async function collect(stream: ReadableStream<Uint8Array>, limit: number): Promise<Bytes> {
+  let bytes = "";
+  for await (const chunk of stream) {
+    bytes += fromBuffer(chunk);
+    if (bytes.length > limit) throw new LimitError("the program printed too much", "script-bytes", limit);
+  }
+  return bytes;
+}

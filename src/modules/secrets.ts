@@ -1,0 +1,112 @@
+// What is never given out, whatever the access rules say.
+import { folderOf, isInside, nameOf } from "../base/paths.ts";
+import { declared } from "../config/declarations.ts";
+import { CONFIG_NAME } from "../config/server.ts";
+import { handlerSourceReason } from "../conveyor/sources.ts";
+import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
+import type { Module, Outcome } from "../engine/module.ts";
+import { accessFileNames } from "../engine/options.ts";
+import type { Site } from "../engine/site.ts";
+import { isHiddenName, LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../engine/survey.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { describe } from "./mime/describe.ts";
+import { isPhpFile, isScript } from "./scripts/index.ts";
+
+const PASSWORD_NAME = /(?:^|[._-])ht(?:passwd|digest|groups?)(?:\.(?:txt|bak|old))?$/i;
+/** Copies and parts of scripts, which no handler claims: `config.php.bak`, `db.inc`. */
+const MAY_HOLD_PHP = /\.php\d?[^a-z\d]|\.inc$/i;
+const SNIFFED_BYTES = 1024 * 1024;
+
+interface Secrets {
+  files: Map<Bytes, string>;
+  outputs: Bytes[];
+  scriptFolders: Bytes[];
+}
+
+const known = new WeakMap<Survey, Secrets>();
+
+function secretsOf(site: Site, survey: Survey): Secrets {
+  let secrets = known.get(survey);
+  if (!secrets) {
+    const files = declared(survey.declarations, "private").flatMap(({ path, reason }) =>
+      placesOf(site, survey, path).map((place) => [place, reason] as const),
+    );
+    secrets = {
+      files: new Map(files),
+      outputs: [...survey.skipped].flatMap(([path, reason]) => (reason === OUTPUT_FOLDER ? path : [])),
+      scriptFolders: declared(survey.declarations, "mount").flatMap(({ path, isScript }) => (isScript ? path : [])),
+    };
+    known.set(survey, secrets);
+  }
+  return secrets;
+}
+
+/** A password file is often named by its path on the old server. Its copy in the tree is just as secret. */
+function placesOf({ root, disk }: Site, { reads }: Survey, path: Bytes): Bytes[] {
+  const { kind, link } = reads.stat(path);
+  if (kind !== "missing" || isInside(root, path)) return [disk.named(path), link ?? path];
+  return [...path.matchAll(/\//g)].map(({ index }) => root + path.slice(index));
+}
+
+/** The path with every symlink on the way resolved. */
+function resolved(req: Exchange, path: Bytes, root: Bytes): Bytes {
+  if (path.length <= root.length) return path;
+  return req.site.disk.look(path).link ?? `${resolved(req, folderOf(path).slice(0, -1), root)}/${nameOf(path)}`;
+}
+
+function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes): string | undefined {
+  const { site, purpose } = req;
+  const root = survey.roots.find((candidate) => isInside(candidate, path));
+  if (!root) return LEAVES_ROOT;
+  const { files, outputs, scriptFolders } = secretsOf(site, survey);
+  const name = nameOf(path);
+  const declaredReason = files.get(path);
+  if (declaredReason) return declaredReason;
+  if (name === CONFIG_NAME || name.endsWith(".htaccess") || accessFileNames(req.settings).includes(name))
+    return "configuration";
+  if (PASSWORD_NAME.test(name)) return "a password file";
+  if (outputs.some((output) => isInside(output, path))) return OUTPUT_FOLDER;
+
+  // The site's own configuration may run a script, or show a piece of a page, from a place that has no URL.
+  const isCalled = purpose === "include" || purpose === "action" || purpose === "error";
+  if (isCalled && isScript(req)) return undefined;
+  const isHidden =
+    /\/(?:\.|node_modules)/.test(path) &&
+    path
+      .slice(root.length + 1)
+      .split("/")
+      .some(isHiddenName);
+  if (isHidden && !(isCalled && describe(req.settings, name).type === "text/html")) return "a dot-file or a dependency";
+  const handlerReason = handlerSourceReason(req, survey, path);
+  if (handlerReason) return handlerReason;
+  if (isScript(req) || !req.isFile) return undefined;
+  return isScriptSource(req, path, scriptFolders) ? "the source of a script" : undefined;
+}
+
+/** A script that this request would not run, such as one behind a symlink or an alias. */
+function isScriptSource(req: Exchange, path: Bytes, scriptFolders: Bytes[]): boolean {
+  if (isPhpFile(path)) return true;
+  const name = nameOf(path);
+  const isCgi = /\.cgi(?:$|[^a-z\d])/i.test(name) || scriptFolders.some((folder) => isInside(folder, path));
+  const isRunElsewhere = path !== req.filename && describe(req.settings, name).handlers?.names.includes("cgi-script");
+  if (!isCgi && !isRunElsewhere && !MAY_HOLD_PHP.test(name)) return false;
+  if ((req.file?.size ?? 0) > SNIFFED_BYTES) return isCgi;
+  const content = req.visit.read(path);
+  return /<\?php\s/i.test(content) || content.startsWith("#!") || content.startsWith("\x7fELF");
+}
+
+function guard(req: Exchange): Outcome {
+  const { file, site } = req;
+  if (!file || !req.exists || req.handler === REWRITTEN) return undefined;
+  const survey = surveyOf(site);
+  const root = survey.roots.find((candidate) => isInside(candidate, file.path));
+  if (!root) return req.refuse("outside the root");
+  const target = resolved(req, file.path, root);
+  const reason =
+    reasonToWithhold(req, survey, file.path) ??
+    (target === file.path ? undefined : reasonToWithhold(req, survey, target));
+  req.isCleared = reason === undefined;
+  return reason === undefined ? undefined : req.refuse(reason);
+}
+
+export const secrets: Module = { names: [], directives: [], hooks: { guard } };

@@ -1,0 +1,100 @@
+import type { Position } from "../base/problem.ts";
+import { type Directive, defineDirective, type Use } from "../config/directive.ts";
+import { defineSlot } from "../config/settings.ts";
+import type { Exchange } from "../engine/exchange.ts";
+import { conditionIn, scopeOf, serverVariable } from "../engine/expressions.ts";
+import type { Module } from "../engine/module.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
+import { substituteGroups } from "../syntax/escape.ts";
+import { compilePattern } from "../syntax/pcre/index.ts";
+
+type Groups = (Bytes | undefined)[];
+
+interface Rule {
+  match(req: Exchange): Groups | undefined;
+  /** `name`, `name=value` or `!name`. */
+  assignments: Bytes[];
+  /** Rules at the top of the server configuration run before the URL is mapped. */
+  isServer: boolean;
+  at: Position;
+}
+
+const slot = defineSlot<Rule[]>(
+  () => [],
+  (outer, inner) => [...outer, ...inner],
+);
+
+const ATTRIBUTES = new Map(
+  Object.entries({
+    remote_host: "REMOTE_HOST",
+    remote_addr: "REMOTE_ADDR",
+    server_addr: "SERVER_ADDR",
+    request_method: "REQUEST_METHOD",
+    request_protocol: "SERVER_PROTOCOL",
+    request_uri: "REQUEST_URI",
+  }),
+);
+
+function readerOf(attribute: Bytes, ignoreCase: boolean): (req: Exchange) => Bytes | undefined {
+  const variable = ATTRIBUTES.get(lower(attribute));
+  if (variable) return (req) => serverVariable(req, variable);
+  if (/^[\w-]+$/.test(attribute)) return (req) => req.header(attribute) ?? req.env.get(attribute);
+  const names = compilePattern(attribute, { ignoreCase });
+  return (req) => {
+    req.visit.facts.add("header:*");
+    return req.requestHeaders.pairs.findLast(([name]) => names.test(name))?.[1];
+  };
+}
+
+function addRule(use: Use, match: Rule["match"], assignments: Bytes[]): void {
+  use.settings.own(slot).push({ match, assignments, isServer: use.isServer, at: use.at });
+}
+
+function matching(usage: string, summary: string, header?: Bytes): Directive {
+  return defineDirective(`${usage} regex variable[=value]...`, summary, "FileInfo", (args, use) => {
+    const [attribute, source, ...assignments] = header ? [header, ...args] : args;
+    const ignoreCase = use.name.endsWith("NoCase");
+    const read = readerOf(attribute, ignoreCase);
+    const pattern = compilePattern(source, { ignoreCase });
+    addRule(use, (req) => pattern.exec(read(req) ?? "")?.groups, assignments);
+  });
+}
+
+function applyRules(req: Exchange, isServer: boolean): void {
+  for (const rule of req.settings.get(slot)) {
+    req.at = rule.at;
+    const groups = rule.isServer === isServer && rule.match(req);
+    if (!groups) continue;
+    req.trace?.("env", rule.assignments.join(" "), rule.at);
+    for (const assignment of rule.assignments) {
+      const [, name = "", value] = /^([^=]*)(?:=(.+)?)?$/s.exec(assignment) ?? [];
+      if (value === undefined && name.startsWith("!")) req.env.delete(name.slice(1));
+      else req.env.set(name, substituteGroups(value ?? "1", groups));
+    }
+  }
+}
+
+export const setenvif: Module = {
+  names: ["setenvif"],
+  directives: [
+    matching("SetEnvIf attribute", "Sets variables if a header or property of the request matches."),
+    matching("SetEnvIfNoCase attribute", "SetEnvIf, ignoring case."),
+    matching("BrowserMatch", "SetEnvIf for the User-Agent header.", "User-Agent"),
+    matching("BrowserMatchNoCase", "BrowserMatch, ignoring case.", "User-Agent"),
+    defineDirective(
+      "SetEnvIfExpr expression variable[=value]...",
+      "Sets variables if an expression holds.",
+      "FileInfo",
+      ([source, ...assignments], use) => {
+        const condition = conditionIn(use, source);
+        const match = (req: Exchange): Groups | undefined => {
+          const scope = scopeOf(req);
+          return condition(scope) ? scope.groups : undefined;
+        };
+        addRule(use, match, assignments);
+      },
+    ),
+  ],
+  when: slot,
+  hooks: { start: (req) => applyRules(req, true), inspect: (req) => applyRules(req, false) },
+};

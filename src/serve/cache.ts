@@ -1,0 +1,76 @@
+// Replies that can be sent again, for as long as everything they read stays as it was.
+import type { Site } from "../engine/site.ts";
+import { type Survey, surveyOf } from "../engine/survey.ts";
+import type { Fact, Visit } from "../engine/visit.ts";
+import type { Reply } from "./response.ts";
+
+export interface Served {
+  reply: Reply;
+  /** Undefined where the engine was not asked. */
+  visit: Visit | undefined;
+}
+
+interface Kept extends Served {
+  visit: Visit;
+  survey: Survey;
+  /** The request headers that it read, and their values. */
+  headers: [string, string | null][];
+  address: string | undefined;
+  until: number;
+  checkedAt: number;
+  size: number;
+}
+
+const MOST_BYTES = 64 * 1024 * 1024;
+const MOST_BYTES_EACH = 1024 * 1024;
+/** About what the record behind each reply takes. */
+const OVERHEAD_BYTES = 8 * 1024;
+
+const UNREPEATABLE: Fact[] = ["clock", "random", "environment", "script", "handler", "header:*"];
+
+export class ReplyCache {
+  private readonly kept = new Map<string, Kept>();
+  private size = 0;
+
+  get(site: Site, request: Request, addressOf: () => string): Served | undefined {
+    const kept = this.kept.get(request.url);
+    if (!kept || kept.visit.site !== site) return undefined;
+    if (kept.checkedAt !== site.disk.epoch) {
+      if (Date.now() >= kept.until || kept.survey !== surveyOf(site) || !kept.visit.isCurrent()) return undefined;
+      kept.checkedAt = site.disk.epoch;
+    }
+    for (const [name, value] of kept.headers) if (request.headers.get(name) !== value) return undefined;
+    return kept.address === undefined || kept.address === addressOf() ? kept : undefined;
+  }
+
+  offer(request: Request, { reply, visit }: Served): void {
+    this.drop(request.url);
+    if (!visit || request.method !== "GET" || reply.body instanceof ReadableStream || reply.status >= 500) return;
+    const size = OVERHEAD_BYTES + (reply.body instanceof Blob ? 0 : reply.body.length);
+    if (size > MOST_BYTES_EACH || visit.problems.length > 0 || UNREPEATABLE.some((fact) => visit.facts.has(fact)))
+      return;
+    const names = [...visit.facts].flatMap((fact) => (fact.startsWith("header:") ? fact.slice("header:".length) : []));
+    if (!names.every((name) => /^[\w-]+$/.test(name))) return;
+    this.kept.set(request.url, {
+      reply,
+      visit,
+      survey: surveyOf(visit.site),
+      headers: names.map((name) => [name, request.headers.get(name)]),
+      address: visit.facts.has("client") ? visit.question.client.address : undefined,
+      // Caching headers name a second.
+      until: visit.facts.has("date") ? (Math.floor(Date.now() / 1000) + 1) * 1000 : Number.POSITIVE_INFINITY,
+      checkedAt: -1,
+      size,
+    });
+    this.size += size;
+    for (const oldest of this.kept.keys()) {
+      if (this.size <= MOST_BYTES) break;
+      this.drop(oldest);
+    }
+  }
+
+  private drop(url: string): void {
+    this.size -= this.kept.get(url)?.size ?? 0;
+    this.kept.delete(url);
+  }
+}

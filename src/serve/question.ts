@@ -1,0 +1,33 @@
+import type { Client, Question } from "../engine/visit.ts";
+import { type Bytes, fromBuffer } from "../syntax/bytes.ts";
+import { Table } from "../syntax/table.ts";
+import { authorityOf, type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
+
+function capitalized(name: string): string {
+  return name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
+}
+
+/** Undefined where the request names no usable host. */
+export function toQuestion(request: Request, client: Client, body: Bytes | undefined): Question | undefined {
+  const fromUrl = parseOrigin(request.url);
+  const host = request.headers.get("host");
+  const origin: Origin | undefined = host ? parseOrigin(`${fromUrl?.scheme ?? "http"}://${host}`) : fromUrl;
+  if (!origin) return undefined;
+  const headers = new Table([...request.headers].map(([name, value]) => [capitalized(name), value]));
+  if (!host) headers.set("Host", authorityOf(origin));
+  if (body !== undefined) headers.set("Content-Length", String(body.length));
+  const target = request.url.startsWith("/") ? request.url : targetOf(request.url);
+  return { method: request.method, target, origin, headers, body, client };
+}
+
+/** Gives "too large" as soon as the body passes the limit. */
+export async function readBody(request: Request, limit: number): Promise<{ body: Bytes | undefined } | "too large"> {
+  if (Number(request.headers.get("content-length")) > limit) return "too large";
+  if (!request.body) return { body: request.headers.has("content-length") ? "" : undefined };
+  let body = "";
+  for await (const chunk of request.body) {
+    body += fromBuffer(chunk);
+    if (body.length > limit) return "too large";
+  }
+  return { body };
+}

@@ -1,0 +1,4 @@
+declare module "*/reload-client.js" {
+  const source: string;
+  export default source;
+}

@@ -1,0 +1,139 @@
+import { existsSync, realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import { fromNative, toNativeText } from "../base/paths.ts";
+import type { AnyHandler } from "../conveyor/javascript/page.ts";
+import { functionStep } from "../conveyor/javascript/steps.ts";
+import { libraryOf } from "../conveyor/resolve.ts";
+import { answer } from "../engine/answer.ts";
+import type { Site } from "../engine/site.ts";
+import { ANONYMOUS } from "../engine/visitor.ts";
+import { openSite, type PlainSetup, type SiteOptions, setupOf } from "../modules/open.ts";
+import { type Bytes, fromText, lower } from "../syntax/bytes.ts";
+import { formatOrigin } from "../syntax/url.ts";
+import { LiveSite } from "./live-site.ts";
+import { type Asker, replyTo } from "./reply.ts";
+import { toResponse } from "./response.ts";
+
+/** A handler's name, resolved as in an .htaccess file, or the function itself. */
+export type StepOrName = string | AnyHandler;
+
+type Edit = (names: readonly Bytes[]) => readonly Bytes[];
+
+function quoted(text: string): Bytes {
+  if (/[\r\n]/.test(text)) throw new TypeError("a name or URL cannot hold a line break");
+  return `"${fromText(text).replace(/["\\]/g, "\\$&")}"`;
+}
+
+/** A site as a function from request to response, with no socket. */
+export class Scriptor {
+  private readonly setup: PlainSetup;
+  private readonly functions = new Map<Bytes, AnyHandler>();
+  private readonly edits = new Map<Bytes, Edit>();
+  private readonly live = new LiveSite(() => this.open());
+
+  constructor(private readonly options: SiteOptions | string = {}) {
+    this.setup = setupOf(typeof options === "string" ? { source: options } : options);
+  }
+
+  /** Answers as `serve` does. With no `address`, the client is an anonymous visitor. */
+  readonly fetch = (request: Request, client?: { address?: unknown }): Promise<Response> =>
+    this.respond(request, answer, typeof client?.address === "string" ? client.address : undefined);
+
+  /** Runs a URL through its conveyor. With `filename`, that file is used in place of the one the URL maps to. */
+  runUri(uri: string, filename?: string): Promise<Response> {
+    const { origin } = this.setup;
+    const request = new Request(new URL(uri, origin ? formatOrigin(origin) : "http://localhost").href);
+    return this.respond(request, (site, question, manner) => {
+      const file = filename === undefined ? undefined : site.disk.named(this.locate(filename));
+      return answer(site, { ...question, file }, manner);
+    });
+  }
+
+  setHandlersDir(folder: string): this {
+    this.setup.handlersFolder = this.locate(folder);
+    return this.reopen();
+  }
+
+  /** Sets the whole conveyor of each extension, whatever the .htaccess files say. */
+  addHandler(conveyors: Record<string, StepOrName | StepOrName[]>): this {
+    for (const [extension, steps] of Object.entries(conveyors)) {
+      const names = [steps].flat().map((step) => this.nameOf(step));
+      this.edit(extension, () => names);
+    }
+    return this;
+  }
+
+  /** Adds a step to the end of an extension's conveyor. */
+  pushHandler(extension: string, step: StepOrName): this {
+    const name = this.nameOf(step);
+    return this.edit(extension, (names) => [...names, name]);
+  }
+
+  removeHandler(extension: string): this {
+    return this.edit(extension, () => []);
+  }
+
+  /** The 404 ErrorDocument, whatever the .htaccess files say. */
+  set404Url(url: string): this {
+    this.setup.serverLines.push("<Location />", `ErrorDocument 404 ${quoted(url)}`, "</Location>");
+    return this.reopen();
+  }
+
+  setHtaccessName(name: string): this {
+    this.setup.serverLines.push(`AccessFileName ${quoted(name)}`);
+    return this.reopen();
+  }
+
+  /** Applies a file's directives to the whole site. */
+  processHtaccess(filename: string): this {
+    this.setup.directiveFiles.push(this.locate(filename));
+    return this.reopen();
+  }
+
+  /** Ends the workers and the `perl` that handlers run in. The next request starts them again. */
+  close(): void {
+    this.live.close();
+  }
+
+  private async respond(request: Request, ask: Asker, address?: string): Promise<Response> {
+    const client = address === undefined ? ANONYMOUS : { address, port: 0 };
+    const { reply } = await replyTo(this.live.refresh(), request, client, ask);
+    const response = toResponse(reply, request);
+    return request.method === "HEAD" ? new Response(null, response) : response;
+  }
+
+  /** A relative path starts at the working directory or, if it is not there, at the root. */
+  private locate(path: string): Bytes {
+    const found = [resolve(path), resolve(toNativeText(this.setup.realRoot), path)].find(existsSync);
+    return fromNative(found ? realpathSync(found) : path);
+  }
+
+  /** A function with a name of its own can also be named by AddHandler. */
+  private nameOf(step: StepOrName): Bytes {
+    if (typeof step === "string") return fromText(step);
+    const isFree = step.name && (this.functions.get(fromText(step.name)) ?? step) === step;
+    const name = isFree ? fromText(step.name) : `function ${this.functions.size + 1}`;
+    this.functions.set(name, step);
+    return name;
+  }
+
+  private edit(extension: string, edit: Edit): this {
+    const key = lower(fromText(extension.replace(/^\./, "")));
+    const earlier = this.edits.get(key);
+    this.edits.set(key, (names) => edit(earlier ? earlier(names) : names));
+    return this.reopen();
+  }
+
+  private reopen(): this {
+    this.live.close();
+    return this;
+  }
+
+  private open(): Site {
+    const site = openSite(this.setup, typeof this.options === "string" ? undefined : this.options.steps);
+    const library = site.keep(libraryOf);
+    for (const [name, handler] of this.functions) library.steps.set(name, functionStep(handler, name));
+    library.edits = this.edits;
+    return site;
+  }
+}

@@ -1,0 +1,144 @@
+import type { Server } from "bun";
+import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
+import { messageOf } from "../base/problem.ts";
+import type { Client } from "../engine/visit.ts";
+import { openSite, type SiteOptions, setupOf } from "../modules/open.ts";
+import { InputError } from "../syntax/error.ts";
+import { isLoopback } from "../syntax/ip.ts";
+import { parseOrigin, targetOf } from "../syntax/url.ts";
+import { ReplyCache, type Served } from "./cache.ts";
+import { LiveSite } from "./live-site.ts";
+import { answerPreview, isPreview } from "./preview.ts";
+import { type Listener, LiveReload } from "./reload.ts";
+import { type Asker, replyTo } from "./reply.ts";
+import { toResponse } from "./response.ts";
+
+export interface ServeOptions extends SiteOptions {
+  /** 8080 by default; 0 takes any free port. */
+  port?: number | undefined;
+  /** 127.0.0.1 by default. */
+  host?: string | undefined;
+  /** False adds nothing to any response. */
+  reload?: boolean | undefined;
+  /** Milliseconds between looks at the files of open pages. */
+  poll?: number | undefined;
+  /** A build's output folder, to answer from where it can. */
+  built?: string | undefined;
+  onRequest?: ((entry: RequestEntry) => void) | undefined;
+  /** Hears of the configuration's problems at the start, and of each answer's. */
+  onDiagnostics?: ((diagnostics: Diagnostic[]) => void) | undefined;
+}
+
+export interface RequestEntry {
+  method: string;
+  url: string;
+  status: number;
+  milliseconds: number;
+}
+
+export interface RunningServer {
+  url: string;
+  port: number;
+  stop(): Promise<void>;
+}
+
+export function startServer(options: ServeOptions, ask: Asker = answerPreview): RunningServer {
+  const { port = 8080, host = "127.0.0.1", onRequest, onDiagnostics } = options;
+  const setup = setupOf(options);
+  const live = new LiveSite(() => openSite(setup, options.steps));
+  const first = live.current();
+  onDiagnostics?.(toDiagnostics(first.config.reader.reads.problems, first.disk));
+  if (first.isBroken) throw new InputError("the server configuration has errors");
+  const cache = new ReplyCache();
+  const reload = options.reload === false ? undefined : new LiveReload(live, options.poll);
+  let isFresh = false;
+
+  function handle(request: Request, server: Server<Listener>): Response | Promise<Response> | undefined {
+    // Requests that arrived together share one look at the disk.
+    if (!isFresh) {
+      live.refresh();
+      isFresh = true;
+      setImmediate(() => {
+        isFresh = false;
+      });
+    }
+    const address = (): string => clientOf(request, server).address;
+    const own = reload?.route(request, server, address);
+    if (own) return own === "upgraded" ? undefined : own;
+    // The script that reloads a page can only be added to plain bytes.
+    if (reload) request.headers.delete("accept-encoding");
+    const started = onRequest ? performance.now() : 0;
+    const kept = request.method === "GET" ? cache.get(live.current(), request, address) : undefined;
+    if (kept && !reload) return logged(request, toResponse(kept.reply, request), started);
+    return respond(request, clientOf(request, server), kept).then((response) => logged(request, response, started));
+  }
+
+  async function respond(request: Request, client: Client, kept: Served | undefined): Promise<Response> {
+    const served = kept ?? (await replyTo(live.current(), request, client, ask));
+    const { visit } = served;
+    if (!kept) {
+      cache.offer(request, served);
+      const problems = visit?.allProblems();
+      if (visit && problems?.size) onDiagnostics?.(toDiagnostics(problems, visit.disk));
+    }
+    const reply = reload
+      ? await reload.decorate(request, served, client.address, isOwner(request, client))
+      : served.reply;
+    return toResponse(reply, request);
+  }
+
+  function logged({ method, url }: Request, response: Response, started: number): Response {
+    onRequest?.({ method, url: targetOf(url), status: response.status, milliseconds: performance.now() - started });
+    return response;
+  }
+
+  const stopHelpers = (): void => {
+    reload?.stop();
+    live.close();
+  };
+  try {
+    const server = Bun.serve<Listener>({
+      port,
+      hostname: host,
+      development: false,
+      reusePort: false,
+      // Scripts have their own time limit, and request bodies their own size limit.
+      idleTimeout: 255,
+      maxRequestBodySize: Number.MAX_SAFE_INTEGER,
+      fetch: handle,
+      websocket: reload?.websocket ?? { message: () => undefined },
+    });
+    const stop = async (): Promise<void> => {
+      stopHelpers();
+      await server.stop(true);
+    };
+    return { url: server.url.href, port: server.port ?? port, stop };
+  } catch (error) {
+    stopHelpers();
+    if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE")
+      throw new InputError(`cannot listen on ${host}:${port}: ${messageOf(error)}`);
+    throw new InputError(
+      `port ${port} on ${host} is already in use`,
+      "choose another with --port, or any free one with --port 0",
+    );
+  }
+}
+
+function clientOf(request: Request, server: Server<Listener>): Client {
+  const found = server.requestIP(request);
+  // A client that has hung up has no address, and gets no more than anyone would.
+  if (!found) return { address: "0.0.0.0", port: 0, anonymous: true };
+  return { address: found.address.replace(/^::ffff:(?=\d+\.)/, ""), port: found.port };
+}
+
+/** On this machine, and not a proxy there that speaks for someone else. */
+function isOwner({ headers, url }: Request, { address }: Client): boolean {
+  const origin = parseOrigin(url);
+  return (
+    isLoopback(address) &&
+    origin !== undefined &&
+    isPreview(origin) &&
+    !headers.has("x-forwarded-for") &&
+    !headers.has("forwarded")
+  );
+}

@@ -1,5 +1,8 @@
 // Child processes, each in a group of its own so that whatever it starts ends with it.
+
 import { isMainThread, parentPort } from "node:worker_threads";
+import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
+import type { Pair } from "../syntax/table.ts";
 
 const running = new Set<number>();
 let isWatchingExit = false;
@@ -46,4 +49,22 @@ export function startChild(command: string[], cwd: string, env: Record<string, s
 export function endChild(child: Child): void {
   killGroup(child.pid);
   noteChild({ child: child.pid, isRunning: false });
+}
+
+/** Like `startChild`, for bytes. Bun passes only UTF-8 on, so a shell has to spell out anything else. */
+export function startProgram(command: Bytes[], folder: Bytes, variables: readonly Pair[]): Child {
+  const isUtf8 = (bytes: Bytes): boolean => fromText(toText(bytes)) === bytes;
+  const env = Object.fromEntries(variables.map(([name, value]) => [name, toText(value)]));
+  const others = variables.filter(([name, value]) => !isUtf8(value) && !/^\d/.test(name));
+  if (process.platform === "win32" || (others.length === 0 && isUtf8(folder) && command.every(isUtf8))) {
+    return startChild(command.map(toText), toText(folder), env);
+  }
+  const octal = (char: string): string => `\\${char.charCodeAt(0).toString(8).padStart(3, "0")}`;
+  const spelled = (bytes: Bytes): string => `"$(printf '${bytes.replace(/\W/g, octal)}')"`;
+  const exports = others.map(([name, value]) => `export ${name}=${spelled(value)};`).join(" ");
+  return startChild(
+    ["/bin/sh", "-c", `${exports} cd ${spelled(folder)} && exec ${command.map(spelled).join(" ")}`],
+    "/",
+    env,
+  );
 }

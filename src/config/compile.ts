@@ -81,7 +81,8 @@ function isAllowed({ name, placement }: Directive, { classes, directives }: Allo
 function countArguments({ name, syntax }: Directive, args: Bytes[]): void {
   const parts = syntax === "" ? [] : syntax.split(" ");
   const least = parts.filter((part) => !part.startsWith("[")).length;
-  const most = syntax.includes("...") ? Number.POSITIVE_INFINITY : parts.length;
+  // Apache reads only the first word of a flag, so people get away with a comment there.
+  const most = syntax.includes("...") || syntax === "On|Off" ? Number.POSITIVE_INFINITY : parts.length;
   if (args.length >= least && args.length <= most) return;
   const hasComment = args.some((word) => word.startsWith("#"));
   throw new InputError(

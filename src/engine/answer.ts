@@ -83,7 +83,7 @@ export async function answerFailure(req: Exchange, status: number): Promise<Answ
   if (result.failure === undefined) return finished(result.req);
   const why = result.req.notes.get("refusal") ?? `it answers ${result.failure}`;
   req.say("warning", `the ErrorDocument ${value} cannot be shown: ${why}`, document.at);
-  return generated(result.req, status);
+  return generated(req, status);
 }
 
 function finished(req: Exchange): Answer | Promise<Answer> {
@@ -97,11 +97,11 @@ function finished(req: Exchange): Answer | Promise<Answer> {
   if (type !== undefined) headers.set("Content-Type", type);
   if (req.contentEncoding !== undefined) headers.set("Content-Encoding", req.contentEncoding);
   if (req.languages.length > 0) {
-    headers.set("Content-Language", [...new Set([...headers.getAll("Content-Language"), ...req.languages])].join(", "));
+    headers.set("Content-Language", [...new Set([...headers.getAll("Content-Language"), ...req.languages])].join(","));
   }
   return {
     status: req.status,
-    headers: foldVary(headers),
+    headers: foldVary(headers, req),
     body: req.body ?? "",
     isGenerated: false,
     req,
@@ -111,24 +111,27 @@ function finished(req: Exchange): Answer | Promise<Answer> {
 
 function generated(req: Exchange, status: number, text?: Bytes): Answer {
   const location = status >= 300 && status < 400 ? req.responseHeader("Location") : undefined;
+  const allowed = req.headers.get("Allow");
   req.status = status;
   req.headers = req.errorHeaders;
   req.errorHeaders = new Table();
   req.contentType = `text/html; charset=${text === undefined ? "utf-8" : "iso-8859-1"}`;
   if (location !== undefined) req.headers.set("Location", location);
+  if (allowed !== undefined) req.headers.set("Allow", allowed);
   try {
     runPhase("finishError", req);
   } catch (error) {
     failWith(req, error);
   }
   const headers = new Table([...req.errorHeaders.pairs, ...req.headers.pairs]);
-  headers.set("Content-Type", req.contentType);
+  if (status !== 204 && status !== 304) headers.set("Content-Type", req.contentType);
   const link = location && `<p>The page is at <a href="${escapeHtml(location)}">${escapeHtml(location)}</a>.</p>`;
   const body = text ?? statusPage(status, link ?? req.notes.get("status-detail"));
-  return { status, headers: foldVary(headers), body, isGenerated: text === undefined, req, visit: req.visit };
+  return { status, headers: foldVary(headers, req), body, isGenerated: text === undefined, req, visit: req.visit };
 }
 
-function foldVary(headers: Table): Table {
+function foldVary(headers: Table, req: Exchange): Table {
+  if (req.env.has("force-no-vary")) headers.delete("Vary");
   if (!headers.has("Vary")) return headers;
   const names = new Table();
   for (const name of headers.getAll("Vary").flatMap((value) => value.split(/[\s,]+/))) {

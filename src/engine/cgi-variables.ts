@@ -85,7 +85,9 @@ export function cgiVariable(req: Exchange, name: Bytes): Bytes | undefined {
   const folded = upper(name);
   if (!folded.startsWith("HTTP_")) return VARIABLES.get(folded)?.(req);
   const header = folded.slice("HTTP_".length).replaceAll("_", "-");
-  return isPassed(req, header) ? req.header(header) : undefined;
+  return isPassed(req, header) && req.header(header) !== undefined
+    ? req.requestHeaders.getAll(header).at(-1)
+    : undefined;
 }
 
 export function cgiVariables(req: Exchange): Pair[] {

@@ -22,7 +22,7 @@ const TIME_FORMATS: Record<string, string> = {
 
 const VARIABLES: Record<string, (req: Exchange) => Bytes | undefined> = {
   REQUEST_URI: (req) => req.uri,
-  DOCUMENT_URI: (req) => req.uri,
+  DOCUMENT_URI: (req) => req.variable("DOCUMENT_URI") ?? req.uri,
   REQUEST_FILENAME: (req) => req.filename || req.uri,
   SCRIPT_FILENAME: (req) => req.filename || req.uri,
   DOCUMENT_ROOT: (req) => req.site.root,
@@ -70,8 +70,8 @@ export function variableOf(req: Exchange, name: Bytes, source: "request" | "note
   if (source === "note") return req.notes.get(name) ?? "";
   if (source === "request") return req.variable(name) ?? "";
   if (source === "os") return fromText(req.visit.processVariable(name) ?? "");
-  // Unlike Apache, `env` stops short of the process's own environment, which may hold a CI job's secrets.
-  return req.notes.get(name) ?? req.variable(name) ?? "";
+  const own = req.notes.get(name) ?? req.variable(name);
+  return own ?? (name in process.env ? variableOf(req, name, "os") : "");
 }
 
 /** `onVary` hears of each request header that the result depends on. By default they go into the Vary header. */

@@ -21,8 +21,14 @@ export interface Result {
 export type Hook = (req: Exchange) => Outcome | void;
 export type Handler = (req: Exchange) => Handled | Promise<Handled>;
 
-/** Content filters run first, in the order they were added; then those that see the finished page. */
-export type FilterStage = "content" | "page";
+/**
+ * Content filters run first, in the order they were added; then those that see the finished page.
+ * A number is Apache's filter type, on whose scale those two are 10 and 20.
+ */
+export type FilterStage = "content" | "page" | number;
+
+/** Transforms a request body, or gives the status that refuses it. */
+export type InputFilter = (body: Bytes) => Bytes | number | Promise<Bytes | number>;
 
 export interface Filter {
   name: Bytes;
@@ -67,8 +73,7 @@ export interface Module {
   handle?: Handler;
   handlers?: Record<string, Handler>;
   findFilter?(name: Bytes, req: Exchange): Filter | undefined;
-  /** Gives a function that transforms a request body. */
-  findInputFilter?(name: Bytes, req: Exchange): ((body: Bytes) => Bytes | Promise<Bytes>) | undefined;
+  findInputFilter?(name: Bytes, req: Exchange): InputFilter | undefined;
   /** Other names in the same folder under which a file may be the answer, for a build to try. */
   otherNames?(settings: Settings, name: Bytes, siblings: Listing): Bytes[];
   /** Directives that the module recognizes but does not carry out. */

@@ -13,8 +13,8 @@ export async function run(req: Exchange): Promise<Result> {
   if (req.visit.manner.isDry && req.handler !== REWRITTEN) return { req, failure: undefined };
   try {
     runPhase("addFilters", req);
-    if (req.requestBody && req.inputFilters.length > 0) await filterInput(req);
-    const handled = await handle(req);
+    const refusal = req.requestBody && req.inputFilters.length > 0 ? await filterInput(req) : undefined;
+    const handled = refusal ?? (await handle(req));
     if (typeof handled === "object") {
       return "req" in handled ? handled : await follow(req, handled.redirect, handled.asGet, handled.purpose);
     }
@@ -101,14 +101,25 @@ function resolveFilters(req: Exchange): Filter[] {
   const filters = req.filters.flatMap((filter) =>
     typeof filter === "string" ? (findFilter(req, filter) ?? []) : filter,
   );
-  return filters.sort((a, b) => Number(a.stage === "page") - Number(b.stage === "page"));
+  return filters.sort((a, b) => rankOf(a) - rankOf(b));
 }
 
-async function filterInput(req: Exchange): Promise<void> {
+function rankOf({ stage }: Filter): number {
+  return stage === "content" ? 10 : stage === "page" ? 20 : stage;
+}
+
+async function filterInput(req: Exchange): Promise<number | undefined> {
   // The first one named is the nearest to the handler.
   for (const name of req.inputFilters.toReversed()) {
-    const filter = req.site.registry.ask((module) => module.findInputFilter?.(name, req));
-    if (filter) req.requestBody = await filter(req.requestBody ?? "");
-    else req.say("warning", `there is no input filter "${name}", so it is skipped`);
+    const filter = await settle(() => req.site.registry.ask((module) => module.findInputFilter?.(name, req)));
+    if (!filter) {
+      req.say("warning", `there is no input filter "${name}", so it is skipped`);
+      continue;
+    }
+    const body = await filter(req.requestBody ?? "");
+    if (typeof body === "number") return body;
+    req.requestBody = body;
+    req.requestHeaders.set("Content-Length", String(body.length));
   }
+  return undefined;
 }

@@ -2,7 +2,7 @@ import { LimitError } from "../base/limits.ts";
 import { folderOf, isInside, resolvePath } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
-import { Exchange, type Purpose } from "./exchange.ts";
+import { Exchange, type Purpose, REWRITTEN } from "./exchange.ts";
 import { walkSlot } from "./options.ts";
 import { failWith, prepare } from "./phases.ts";
 
@@ -14,8 +14,9 @@ export function lookUpUrl(main: Exchange, url: Bytes, purpose: Purpose, ownsQuer
 }
 
 /** The same for a file name, which may be relative to `main`'s file. */
-export function lookUpFile(main: Exchange, file: Bytes, purpose: Purpose): Exchange {
+export function lookUpFile(main: Exchange, file: Bytes, purpose: Purpose, keepsQuery = false): Exchange {
   const sub = subrequest(main, "", purpose);
+  if (keepsQuery) [sub.query, sub.ownsQuery] = [main.query, main.ownsQuery];
   const folder = folderOf(main.filename);
   const { root } = main.site;
   sub.filename = resolvePath(folder, file);
@@ -93,7 +94,9 @@ export function redirected(previous: Exchange, target: Bytes, asGet: boolean): E
   req.errorHeaders = previous.errorHeaders.copy();
   req.env.pairs = previous.env.pairs.map(([name, value]) => [`REDIRECT_${name}`, value]);
   req.env.set("REDIRECT_STATUS", String(previous.status));
-  const location = previous.headers.get("Location");
-  if (location !== undefined) req.headers.set("Location", location);
+  for (const name of previous.handler === REWRITTEN ? ["Location", "Vary"] : ["Location"]) {
+    const value = previous.headers.get(name);
+    if (value !== undefined) req.headers.set(name, value);
+  }
   return req;
 }

@@ -23,6 +23,8 @@ export interface Question {
   client: Client;
   /** Answers from this file, whatever the URL maps to. */
   file?: Bytes | undefined;
+  /** Answers with this one of `Visit.inlineVariants`, whatever the headers ask for. */
+  variant?: Bytes | undefined;
 }
 
 export interface TraceStep {
@@ -60,6 +62,8 @@ export class Visit extends Reads {
   /** Files that were included into the answer. */
   readonly included: Bytes[] = [];
   includeCount = 0;
+  /** Other forms of the answer that have a name, relative to its URL, but no URL that gives them. */
+  readonly inlineVariants = new Set<Bytes>();
   /** Why the answer is not for this client to see. */
   withheld: Bytes | undefined;
   /** The URL asked for is a source's, and this is its page's. */

@@ -72,5 +72,5 @@ export const expires: Module = {
     ),
   ],
   when: slot,
-  hooks: { finish: addExpiry },
+  hooks: { finish: addExpiry, finishError: addExpiry },
 };

@@ -2,7 +2,7 @@ import type { Position } from "../base/problem.ts";
 import { defineDirective, oneOf, type Use } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
-import { conditionIn, scopeOf, templateIn } from "../engine/expressions.ts";
+import { conditionIn, quietScopeOf, scopeOf, templateIn } from "../engine/expressions.ts";
 import type { Module } from "../engine/module.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
@@ -82,7 +82,7 @@ const FORMATS: Record<string, (req: Exchange, argument: Bytes) => Bytes> = {
 function parseValue(text: Bytes, use: Use): Rule["value"] {
   if (text.startsWith("expr=")) {
     const template = templateIn(use, text.slice("expr=".length));
-    return (req) => template(scopeOf(req));
+    return (req) => template(quietScopeOf(req));
   }
   const parts = (text.match(/\\[\\rnt]|%%|%(?:\{[^}]*\})?.|[^\\%]+|./gs) ?? []).map((part) => {
     const [, argument = "", letter] = /^%(?:\{([^}]*)\})?([^%])$/s.exec(part) ?? [];

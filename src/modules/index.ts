@@ -6,11 +6,13 @@ import { core } from "./core/index.ts";
 import { dir } from "./dir.ts";
 import { env } from "./env.ts";
 import { expires } from "./expires.ts";
+import { filters } from "./filters/index.ts";
 import { foreign } from "./foreign.ts";
 import { headers } from "./headers.ts";
 import { includeModule } from "./include/index.ts";
 import { mime } from "./mime/index.ts";
-import { rewrite } from "./rewrite/index.ts";
+import { negotiation } from "./negotiation/index.ts";
+import { rewrite, rewriteLast } from "./rewrite/index.ts";
 import { scripts } from "./scripts/index.ts";
 import { secrets } from "./secrets.ts";
 import { setenvif } from "./setenvif.ts";
@@ -26,6 +28,7 @@ export const registry = new Registry([
   alias,
   env,
   conveyorSources,
+  negotiation,
   mime,
   // An index is chosen only if no rule has sent the request elsewhere.
   dir,
@@ -33,6 +36,8 @@ export const registry = new Registry([
   expires,
   headers,
   includeModule,
+  filters,
+  rewriteLast,
   scripts,
   // No handler is loaded for a file that is withheld.
   secrets,

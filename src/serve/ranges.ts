@@ -16,9 +16,12 @@ export function parseRanges(header: string, size: number): Range[] | undefined {
     if ((!first && !Number(last)) || (first && last && Number(first) > Number(last))) return undefined;
     const start = first ? Number(first) : Math.max(0, size - Number(last));
     const end = first && last ? Math.min(size, Number(last) + 1) : size;
-    if (start < size) ranges.push({ start, end });
+    const previous = ranges.at(-1);
+    if (start >= size) continue;
+    if (!previous || start > previous.end || end < previous.start) ranges.push({ start, end });
+    else Object.assign(previous, { start: Math.min(start, previous.start), end: Math.max(end, previous.end) });
   }
   const total = ranges.reduce((sum, { start, end }) => sum + end - start, 0);
-  // Overlapping ranges could make a small file into a very large answer.
+  // Ranges that repeat could make a small file into a very large answer.
   return total > size ? undefined : ranges;
 }

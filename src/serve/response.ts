@@ -10,13 +10,19 @@ export interface Reply {
   status: number;
   headers: Headers;
   body: Uint8Array<ArrayBuffer> | Blob | ReadableStream<Uint8Array>;
+  /** Its date says nothing of the files that it includes, so it is never "not modified". */
+  isAlwaysSent?: boolean;
 }
 
 /** Larger files go from the disk to the socket without passing through memory. */
 const MOST_HELD_BYTES = 256 * 1024;
 
-export function toReply({ status, headers, body, visit }: Answer): Reply {
-  const reply = { status, headers: new Headers(headers.pairs as [string, string][]) };
+export function toReply({ status, headers, body, visit, req }: Answer): Reply {
+  const reply = {
+    status,
+    headers: new Headers(headers.pairs as [string, string][]),
+    isAlwaysSent: req.notes.has("always-send"),
+  };
   reply.headers.delete("content-length");
   if (typeof body === "string") return { ...reply, body: toBuffer(body) };
   if (body instanceof ReadableStream) return { ...reply, body };
@@ -33,12 +39,16 @@ export function statusReply(status: number, detail?: string): Reply {
 export function toResponse(reply: Reply, request: Request): Response {
   const { status, headers, body } = reply;
   if (status === 204 || status === 205 || status === 304) return new Response(null, { status, headers });
-  if (status !== 200 || (request.method !== "GET" && request.method !== "HEAD"))
-    return new Response(body, { status, headers });
-  const outcome = checkConditions(request.headers, headers);
-  if (outcome === 304) return new Response(null, { status: outcome, headers: headersOfNotModified(headers) });
-  if (outcome) return toResponse(statusReply(outcome), request);
-  const range = request.headers.get("range");
+  if (status !== 200) return new Response(body, { status, headers });
+  const isRead = request.method === "GET" || request.method === "HEAD";
+  // A script has acted on other methods already, so only a file's conditions still count.
+  const outcome =
+    reply.isAlwaysSent || !(isRead || headers.has("accept-ranges"))
+      ? undefined
+      : checkConditions(request.headers, headers);
+  if (outcome === 304 && isRead) return new Response(null, { status: 304, headers: headersOfNotModified(headers) });
+  if (outcome) return new Response(null, { status: 412, headers });
+  const range = isRead ? request.headers.get("range") : null;
   if (range === null || body instanceof ReadableStream) return new Response(body, { headers });
   return rangeResponse(request, range, body instanceof Blob ? body : new Blob([body]), headers);
 }
@@ -79,11 +89,7 @@ function rangeResponse(request: Request, header: string, whole: Blob, own: Heade
   // As a stream, so that Bun does not apply the header after all.
   if (!ranges) return new Response(whole.stream(), { headers });
   const [first, second] = ranges;
-  if (!first) {
-    const refusal = statusReply(416);
-    refusal.headers.set("Content-Range", `bytes */${whole.size}`);
-    return toResponse(refusal, request);
-  }
+  if (!first) return toResponse(statusReply(416), request);
   if (!second) {
     headers.set("Content-Range", describe(first));
     return new Response(whole.slice(first.start, first.end), { status: 206, headers });

@@ -42,3 +42,13 @@ export function decodeEntities(raw: Bytes): { text: Bytes; offsets: number[] } {
   while (done <= raw.length) offsets.push(done++);
   return { text, offsets };
 }
+
+/** As mod_include decodes: to Latin-1, knowing only its letters, and dropping a number that it cannot use. */
+export function decodeLatin1Entities(raw: Bytes): Bytes {
+  if (!raw.includes("&")) return raw;
+  return raw.replace(/&(?:#([^;]*)|(\w+));/g, (written, number?: string, name = "") => {
+    if (number === undefined) return /^[<>&"\xc0-\xd6\xd8-\xf6\xf8-\xff]$/.exec(NAMED.get(name) ?? "")?.[0] ?? written;
+    const char = /^\d{1,3}$/.test(number) ? String.fromCharCode(Number(number)) : "";
+    return /[\t\n -~\xa1-\xff]/.test(char) ? char : "";
+  });
+}

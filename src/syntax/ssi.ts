@@ -86,6 +86,6 @@ export function expandVariables(text: Bytes, lookUp: (name: Bytes) => Bytes | un
   return text.replace(/\\\$|\$\{([^}]*)\}|\$\{.*|\$(\w+)/gs, (whole, braced?: Bytes, bare?: Bytes) => {
     const name = braced ?? bare;
     if (name === undefined) return whole === "\\$" ? "$" : "";
-    return name === "" ? "$" : (lookUp(name) ?? "");
+    return name === "" ? whole : (lookUp(name) ?? "");
   });
 }

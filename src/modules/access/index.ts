@@ -10,6 +10,9 @@ import { foreignGuard, guardSlot, salvageGuard } from "./unknown-guards.ts";
 const methodsSlot = defineSlot<{ allowed?: string[] | undefined }>(() => ({}));
 
 function checkAccess(req: Exchange): Outcome {
+  // A page that explains a refusal is not refused by the very same rules.
+  const { previous } = req;
+  if (req.purpose === "error" && previous?.settings === req.settings && previous.notes.has("refusal")) return undefined;
   const { guard } = req.settings.get(guardSlot);
   if (guard?.coversMethod(req.method)) return req.refuse(guard.reason, guard.at);
   const { type } = req.settings.get(authSlot);

@@ -134,7 +134,8 @@ function addContainer(_args: unknown, use: Use): void {
   use.enter({ parent: section });
   if (section.children.length === 0) throw new InputError(`${use.name}> holds no Require`);
   if (section.children.every(({ negated }) => negated)) {
-    throw new InputError(
+    use.say(
+      "warning",
       `${use.name}> holds only negative rules, so it can never grant access`,
       "add Require all granted",
     );

@@ -29,7 +29,7 @@ export function defaultHandler(req: Exchange): Handled {
 }
 
 function otherMethod(req: Exchange): Handled {
-  req.errorHeaders.set("Allow", "GET,POST,OPTIONS,HEAD");
+  req.headers.set("Allow", "GET,POST,OPTIONS,HEAD");
   if (req.method !== "OPTIONS") return KNOWN_METHODS.has(req.method) ? 405 : 501;
   req.body = "";
   req.filters = [];

@@ -40,6 +40,11 @@ function applyOverrides(req: Exchange): Outcome {
   return bodyLimit && (req.requestBody?.length ?? 0) > bodyLimit ? 413 : undefined;
 }
 
+/** LimitRequestBody. 0 is no limit. */
+export function bodyLimitOf(req: Exchange): number {
+  return req.settings.get(slot).bodyLimit ?? 0;
+}
+
 function addFilters(req: Exchange): void {
   const { outputFilters = [], inputFilters = [] } = req.settings.get(slot);
   req.filters.push(...outputFilters);

@@ -34,6 +34,8 @@ function directory(args: Args, use: Use): void {
   const pattern = patternOf(args, use);
   if (pattern) {
     own.directoryPatterns.push({ ...enter(use, { folder: undefined }), matcher: pattern });
+    // Apache takes a pattern with fewer slashes first.
+    own.directoryPatterns.sort((a, b) => a.label.split("/").length - b.label.split("/").length);
     return;
   }
   const { root } = use.reads.disk;

@@ -65,30 +65,41 @@ function branch(document: Document, isTaken: boolean): void {
   document.isTaken = isTaken;
 }
 
-function refuseAttributes({ name, attributes }: SsiElement): void {
-  if (attributes.length > 0) throw new InputError(`#${name} takes no attributes`);
+/** An expression that fails takes neither its own branch nor the `else`. */
+function test(document: Document, element: SsiElement): void {
+  try {
+    branch(document, evaluate(document, element));
+  } catch (error) {
+    branch(document, false);
+    document.hasBadCondition = true;
+    throw error;
+  }
+}
+
+function hasAttributes({ isPrinting }: Document, { name, attributes }: SsiElement): boolean {
+  if (attributes.length > 0 && isPrinting) throw new InputError(`#${name} takes no attributes`);
+  return attributes.length > 0;
 }
 
 export const conditionals: Record<string, Action> = {
   if: (document, element) => {
-    if (document.isPrinting) branch(document, evaluate(document, element));
+    if (document.isPrinting) test(document, element);
     else document.skippedDepth++;
   },
   elif: (document, element) => {
     if (document.skippedDepth > 0) return;
     if (document.isTaken) document.isPrinting = false;
-    else branch(document, evaluate(document, element));
+    else test(document, element);
   },
   else: (document, element) => {
-    if (document.skippedDepth > 0) return;
-    refuseAttributes(element);
+    if (document.skippedDepth > 0 || document.hasBadCondition || hasAttributes(document, element)) return;
     if (document.isTaken) document.isPrinting = false;
     else branch(document, true);
   },
   endif: (document, element) => {
     if (document.skippedDepth > 0) document.skippedDepth--;
-    else {
-      refuseAttributes(element);
+    else if (!hasAttributes(document, element)) {
+      document.hasBadCondition = false;
       branch(document, true);
     }
   },

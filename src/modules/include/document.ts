@@ -1,7 +1,7 @@
 import { type Position, positionAt } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { decodeEntities } from "../../syntax/entities.ts";
+import { decodeLatin1Entities } from "../../syntax/entities.ts";
 import { InputError } from "../../syntax/error.ts";
 import { expandVariables, type SsiElement } from "../../syntax/ssi.ts";
 import { ssiSlot } from "./settings.ts";
@@ -23,6 +23,7 @@ export class Document {
   isTaken = true;
   /** How many `if` elements have opened inside a branch that is being skipped. */
   skippedDepth = 0;
+  hasBadCondition = false;
 
   constructor(
     readonly req: Exchange,
@@ -57,12 +58,11 @@ export class Document {
 /** Carries out an element. Throws an InputError to leave the error message in the page. */
 export type Action = (document: Document, element: SsiElement) => void | Promise<void>;
 
-export function decodeHtml(text: Bytes): Bytes {
-  return text.includes("&") ? decodeEntities(text).text : text;
-}
-
 /** An element's attributes, up to the first that has no value. */
-export function attributesOf({ name, attributes }: SsiElement, decode = decodeHtml): [name: Bytes, value: Bytes][] {
+export function attributesOf(
+  { name, attributes }: SsiElement,
+  decode = decodeLatin1Entities,
+): [name: Bytes, value: Bytes][] {
   if (attributes.length === 0) throw new InputError(`#${name} needs an attribute`);
   const pairs: [Bytes, Bytes][] = [];
   for (const { name, value } of attributes) {

@@ -21,6 +21,13 @@ import { type Action, attributesOf, type Document, unknownAttribute } from "./do
 export class ReportedError extends InputError {}
 
 function lookUp({ req }: Document, how: Bytes, path: Bytes): Exchange {
+  const hasUrl = req.target !== "" || folderOf(req.filename) === folderOf(req.main?.filename ?? req.filename);
+  if (how !== "file" && !hasUrl && !path.startsWith("/")) {
+    throw new InputError(
+      `"${path}" has no URL to start from, as this file was included by file=`,
+      "include it by virtual=",
+    );
+  }
   if (how !== "file") return lookUpUrl(req, path, "include");
   if (path.startsWith("/") || normalizePath(`/${path}`) === undefined) {
     throw new InputError(`file="${path}" must stay below the page's folder`, "virtual= can reach the whole site");
@@ -56,7 +63,7 @@ export const include: Action = async (document, element) => {
   let failed: InputError | undefined;
   for (const [name, value] of attributesOf(element)) {
     if (name !== "virtual" && name !== "file" && name !== "onerror") throw unknownAttribute(element, name);
-    if (name === "onerror" && !failed) continue;
+    if ((name === "onerror") !== (failed !== undefined)) continue;
     try {
       await includeOne(document, element, name, document.expand(value));
       failed = undefined;

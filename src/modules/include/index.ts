@@ -39,7 +39,7 @@ function reportFailure(document: Document, element: SsiElement, error: unknown):
   const once = error instanceof LegacyExpressionError;
   if (!(error instanceof ReportedError))
     req.report({ severity: "error", message: error.message, hint: error.hint, at: req.at, once });
-  if (document.isPrinting || element.name === "elif") document.print(document.errorMessage);
+  document.print(document.errorMessage);
 }
 
 function parserOf(site: Site): (source: Bytes) => { source: Bytes; parts: SsiPart[] } {
@@ -59,6 +59,7 @@ function joinPage(req: Exchange): void {
 function dropValidators(req: Exchange): void {
   const { keepsEtag, keepsLastModified, xBitHack } = req.settings.get(ssiSlot);
   const isMarkedStable = xBitHack === "full" && ((req.file?.mode ?? 0) & 0o010) !== 0;
+  if (!isMarkedStable) req.notes.set("always-send", "1");
   if (!keepsEtag) req.headers.delete("ETag");
   if (!keepsLastModified && !isMarkedStable) req.headers.delete("Last-Modified");
 }
@@ -66,6 +67,7 @@ function dropValidators(req: Exchange): void {
 async function expandIncludes(req: Exchange): Promise<void> {
   if (!hasOption(req.settings, Option.Includes)) {
     req.notes.set("includes-off", "1");
+    req.headers.delete("ETag");
     return;
   }
   const parse = req.site.keep(parserOf);
@@ -108,7 +110,7 @@ function isMarkedByMode({ settings, file, contentType }: Exchange): boolean {
 
 /** `server-parsed` as one step among others. */
 async function parseStep(req: Exchange): Promise<Handled> {
-  if (req.body === undefined && !req.isFile) return 404;
+  if (!req.isConveyor) return undefined;
   await expandIncludes(req);
   return "done";
 }

@@ -1,9 +1,11 @@
 // The elements that set and print values.
+
 import { type Bytes, fromBuffer, lower, toBuffer } from "../../syntax/bytes.ts";
+import { decodeLatin1Entities } from "../../syntax/entities.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapeForm, escapeHtml, escapePath, unescapePercent } from "../../syntax/escape.ts";
 import { Table } from "../../syntax/table.ts";
-import { type Action, attributesOf, decodeHtml, unknownAttribute } from "./document.ts";
+import { type Action, attributesOf, unknownAttribute } from "./document.ts";
 import { PageVariables } from "./variables.ts";
 
 type Coder = (value: Bytes) => Bytes;
@@ -12,7 +14,7 @@ const CODERS: Record<string, { encoding: Coder; decoding: Coder }> = {
   none: { encoding: (value) => value, decoding: (value) => value },
   url: { encoding: escapePath, decoding: unescapePercent },
   urlencoded: { encoding: escapeForm, decoding: (value) => unescapePercent(value.replaceAll("+", " ")) },
-  entity: { encoding: escapeHtml, decoding: decodeHtml },
+  entity: { encoding: escapeHtml, decoding: decodeLatin1Entities },
   base64: {
     encoding: (value) => toBuffer(value).toString("base64"),
     decoding: (value) => fromBuffer(Buffer.from(/^[a-z\d+/]*/i.exec(value)?.[0] ?? "", "base64")),
@@ -53,7 +55,7 @@ export const set: Action = (document, element) => {
   // Unlike the other elements, this one leaves character references in its values alone.
   for (const [name, value] of attributesOf(element, (raw) => raw)) {
     if (name === "decoding" || name === "encoding") coding[name] = value;
-    else if (name === "var") variable = document.expand(decodeHtml(value));
+    else if (name === "var") variable = document.expand(decodeLatin1Entities(value));
     else if (name !== "value") throw unknownAttribute(element, name);
     else if (variable === undefined) throw new InputError("#set needs var before value");
     else document.req.env.set(variable, recode(document.expand(value), coding));

@@ -131,17 +131,19 @@ function applyRule(context: Context, rule: Rule, folder: Bytes | undefined, resu
   return undefined;
 }
 
-/** Without R, a full URL of this very site is no redirect. */
+/** Without R, a full URL with the site's own ServerName is no redirect. */
 function withoutOwnOrigin(req: Exchange, url: Bytes): Bytes {
   const origin = parseOrigin(url);
-  return origin && formatOrigin(origin) === formatOrigin(req.visit.origin()) ? targetOf(url) : url;
+  const own = req.site.config.origin;
+  return origin && own && formatOrigin(origin) === formatOrigin(own) ? targetOf(url) : url;
 }
 
 /** Moves the query of a substitution into the request, and gives the rest. */
 function takeQuery(req: Exchange, target: Bytes, flags: Flags): Bytes {
-  if (flags.discardQuery) req.query = undefined;
+  const takesQuery = !/^(?:ftp|gopher|ldap|news|nntp):/i.test(target);
+  if (flags.discardQuery || !takesQuery) req.query = undefined;
   const mark = flags.queryAtLastMark ? target.lastIndexOf("?") : target.indexOf("?");
-  if (mark === -1 || /^(?:ftp|gopher|ldap|news|nntp):/i.test(target)) return target;
+  if (mark === -1 || !takesQuery) return target;
   const own = target.slice(mark + 1);
   const query = !flags.appendQuery ? own : own ? `${own}&${req.query ?? ""}` : req.query;
   req.query = query?.replace(/&$/, "") || undefined;

@@ -17,7 +17,7 @@ export function splitArguments(raw: Bytes, usage: string): [Bytes, Bytes, flags:
     throw new InputError(`"${third}" is not a list of flags`, hint);
   }
   const flags = third.slice(1, -1).split(",");
-  return [first, second, flags.flatMap((flag) => (flag.trim() === "" ? [] : [splitFlag(flag.trim())]))];
+  return [first, second, flags.map((flag) => splitFlag(flag.trim()))];
 }
 
 function splitFlag(flag: Bytes): [string, Bytes] {

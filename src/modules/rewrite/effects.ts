@@ -1,5 +1,5 @@
 // What a rule sets besides the URL.
-import type { Exchange } from "../../engine/exchange.ts";
+import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { formatTime } from "../../syntax/time.ts";
 import { expand } from "./expand.ts";
@@ -28,18 +28,18 @@ function setCookie(req: Exchange, fields: Bytes): void {
   const lifetime = Number.parseInt(minutes ?? "", 10) * 60_000;
   if (lifetime) parts.push(`expires=${formatTime("%a, %d-%b-%Y %T GMT", req.visit.now() + lifetime, "gmt")}`);
   if (/^(?:true|1|secure)$/i.test(secure)) parts.push("secure");
-  if (/^(?:true|1|httponly)$/i.test(httpOnly)) parts.push("HttpOnly");
+  if (/^(?:true|httponly)$/i.test(httpOnly) || (httpOnly && secure === "1")) parts.push("HttpOnly");
   if (!/^(?:false|0)$/i.test(sameSite)) parts.push(`SameSite=${sameSite}`);
   top.errorHeaders.add("Set-Cookie", parts.join("; "));
 }
 
-/** These take effect only after the file's own type and handler are known. */
 export function noteTypeAndHandler(context: Context, { type, handler }: Flags): void {
   if (type) context.req.notes.set("rewrite-type", lower(expand(type, context)));
   if (handler) context.req.notes.set("rewrite-handler", lower(expand(handler, context)));
 }
 
 export function forceTypeAndHandler(req: Exchange): void {
+  if (req.handler === REWRITTEN) return;
   const handler = req.notes.get("rewrite-handler");
   req.contentType = req.notes.get("rewrite-type") || req.contentType;
   if (handler) req.handlers = [handler];

@@ -79,6 +79,7 @@ function rewriteInFolder(req: Exchange): Outcome {
   if (isAbsoluteUrl(req.filename) && !result.failure) rebaseRedirect(req, folder, base);
   const outcome = leave(req, result, query);
   if (outcome || !result.rule || req.filename === filename) return outcome;
+  if (!req.filename.startsWith("/")) return 400;
   req.filename = base ? replacePrefix(req.filename, folder, base) : urlOfFile(req);
   req.handlers = [REWRITTEN];
   return undefined;
@@ -106,6 +107,11 @@ function rebaseRedirect(req: Exchange, folder: Bytes, base: Bytes | undefined): 
     );
 }
 
+/** Inside <Files> or <If> the rules belong to no folder: they see the whole file path, and need absolute targets. */
+function baseOf({ section = "<directory", folder, location }: Use): Bytes {
+  return (section === "<directory" ? folder : location && withSlash(location)) ?? "*/";
+}
+
 function directive(
   usage: string,
   summary: string,
@@ -114,7 +120,7 @@ function directive(
   const raw = usage === RULE_USAGE || usage === CONDITION_USAGE;
   const applyToOwn = (args: Args, use: Use): void => {
     const own = use.settings.own(use.isServer ? serverSlot : folderSlot);
-    if (!use.isServer) own.folder = use.folder ?? (use.location ? withSlash(use.location) : "/");
+    if (!use.isServer) own.folder = baseOf(use);
     apply(own, args, use);
     // Folders inherit whether rewriting is on, and its options, from the top level.
     if (use.isServer) Object.assign(use.settings.own(folderSlot), { isOn: own.isOn, options: own.options });
@@ -159,11 +165,7 @@ export const rewrite: Module = {
   when: folderSlot,
   hooks: {
     translate: rewriteAtServer,
-    fixup: (req) => {
-      const outcome = rewriteInFolder(req);
-      if (req.handler !== REWRITTEN) forceTypeAndHandler(req);
-      return outcome;
-    },
+    fixup: rewriteInFolder,
   },
   handlers: {
     [REWRITTEN]: (req) => {
@@ -171,4 +173,12 @@ export const rewrite: Module = {
       return { redirect: withQuery(req.filename, req.query) };
     },
   },
+};
+
+/** The flags T and H take effect after every other module has had its say. */
+export const rewriteLast: Module = {
+  names: [],
+  directives: [],
+  when: folderSlot,
+  hooks: { fixup: forceTypeAndHandler },
 };

@@ -75,5 +75,6 @@ export async function sendAsIs(req: Exchange): Promise<Handled> {
   const location = req.headers.get("Location");
   if (!location?.startsWith("/") || (req.status !== 200 && (req.status < 300 || req.status >= 400))) return "done";
   req.status = 200;
+  req.headers.delete("Location");
   return { redirect: location, asGet: true };
 }

@@ -1,5 +1,5 @@
 // Runs one program for a request, within the limits on time and output.
-import { type Child, endChild, startChild } from "../../base/children.ts";
+import { type Child, endChild, startProgram } from "../../base/children.ts";
 import { LimitError, withinTime } from "../../base/limits.ts";
 import { messageOf, type Position } from "../../base/problem.ts";
 import { trimBlanks } from "../../config/parse.ts";
@@ -7,9 +7,9 @@ import { defineSlot } from "../../config/settings.ts";
 import { scriptEnvironment } from "../../engine/cgi-variables.ts";
 import { permitCode } from "../../engine/code.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, fromBuffer, fromText, toBuffer, toText } from "../../syntax/bytes.ts";
+import { type Bytes, fromBuffer, fromText, toBuffer } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import type { Table } from "../../syntax/table.ts";
+import type { Pair, Table } from "../../syntax/table.ts";
 
 export interface Program {
   command: Bytes[];
@@ -17,6 +17,7 @@ export interface Program {
   input?: Bytes | undefined;
   /** By default, the request's CGI environment. */
   env?: Table;
+  ignoresStderr?: boolean;
   at?: Position | undefined;
 }
 
@@ -39,7 +40,7 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
     void feed(child, program.input ?? "");
     const streams = [child.stdout, child.stderr].map((stream) => collect(stream, limits["script-bytes"]));
     const [[output = "", complaints]] = await withinTime(Promise.all([Promise.all(streams), child.exited]), seconds);
-    if (complaints)
+    if (complaints && !program.ignoresStderr)
       req.say("warning", `the program said: ${trimBlanks(complaints.slice(0, STDERR_SHOWN))}`, program.at);
     return output;
   } finally {
@@ -49,9 +50,9 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
 
 function launch(req: Exchange, { command, folder, env }: Program): Child {
   const { pairs } = env ?? req.visit.unrecorded(() => scriptEnvironment(req));
-  const variables = pairs.map(([name, value]) => [name.replace(/\W/g, "_"), toText(value).replace(/\0.*/s, "")]);
+  const variables = pairs.map(([name, value]): Pair => [name.replace(/\W/g, "_"), value.replace(/\0.*/s, "")]);
   try {
-    return startChild(command.map(toText), req.site.disk.nativeText(folder), Object.fromEntries(variables));
+    return startProgram(command, req.site.disk.forProgram(folder), variables);
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
     throw new InputError(

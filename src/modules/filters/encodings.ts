@@ -1,0 +1,38 @@
+// The headers that describe an encoded body.
+import type { Exchange } from "../../engine/exchange.ts";
+import { type Bytes, lower } from "../../syntax/bytes.ts";
+import type { CompressorSettings } from "./compression-settings.ts";
+
+export function splitEncodings(list: Bytes | undefined): Bytes[] {
+  return (list ?? "").split(/[\s,]+/).filter((name) => !/^(?:identity|7bit|8bit|binary|)$/i.test(name));
+}
+
+/** The encodings that the body has, in the order they were applied. */
+export function encodingsOf(req: Exchange): Bytes[] {
+  return splitEncodings(req.contentEncoding ?? req.responseHeader("Content-Encoding"));
+}
+
+/** An include, or a part of a file, cannot be encoded by itself. */
+export function isWholeAnswer(req: Exchange): boolean {
+  return !req.main && req.status !== 204 && !req.headers.has("Content-Range");
+}
+
+export function accepts(req: Exchange, encoding: string): boolean {
+  const offers = lower(req.header("Accept-Encoding") ?? "").split(",");
+  const offer = offers.map((one) => one.split(";").map((part) => part.trim())).find(([name]) => name === encoding);
+  return offer !== undefined && !offer.some((parameter) => /^q=0(?:\.0*)?$/.test(parameter));
+}
+
+export function setEncodings(req: Exchange, encodings: Bytes[]): void {
+  req.contentEncoding = undefined;
+  req.errorHeaders.delete("Content-Encoding");
+  req.headers.delete("Content-MD5");
+  if (encodings.length > 0) req.headers.set("Content-Encoding", encodings.join(", "));
+  else req.headers.delete("Content-Encoding");
+}
+
+export function alterEtag({ headers }: Exchange, suffix: string, { etag: policy }: CompressorSettings): void {
+  const etag = headers.get("ETag");
+  if (policy === "remove") headers.delete("ETag");
+  else if (etag && policy !== "nochange") headers.set("ETag", etag.replace(/"$/, `-${suffix}"`));
+}

@@ -1,4 +1,5 @@
 // The engine's one entry: a question in, an answer out.
+
 import type { Position } from "../base/problem.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -6,6 +7,7 @@ import { escapeHtml } from "../syntax/escape.ts";
 import { Table } from "../syntax/table.ts";
 import { decodePath } from "../syntax/url.ts";
 import { type Body, Exchange } from "./exchange.ts";
+import { explainFailure } from "./failures.ts";
 import { Pending } from "./pending.ts";
 import { failWith, runPhase } from "./phases.ts";
 import { follow, start } from "./run.ts";
@@ -81,8 +83,10 @@ export async function answerFailure(req: Exchange, status: number): Promise<Answ
   if (notes !== undefined) req.env.set("ERROR_NOTES", notes);
   const result = await follow(req, value, true, "error");
   if (result.failure === undefined) return finished(result.req);
-  const why = result.req.notes.get("refusal") ?? `it answers ${result.failure}`;
-  req.say("warning", `the ErrorDocument ${value} cannot be shown: ${why}`, document.at);
+  const { why, hint } = explainFailure(result.req, result.failure);
+  const message = `the ErrorDocument ${value} cannot be shown: ${why}`;
+  req.report({ severity: "warning", message, at: document.at, hint, isMistake: true });
+  req.errorHeaders = result.req.errorHeaders;
   return generated(req, status);
 }
 

@@ -76,7 +76,7 @@ export class Visit extends Reads {
   constructor(
     readonly site: Site,
     readonly question: Question,
-    readonly manner: Manner,
+    public manner: Manner,
   ) {
     super(site.disk);
     this.time = site.setup.now ?? Date.now();

@@ -1,0 +1,24 @@
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Module } from "../../engine/module.ts";
+import { findVariant } from "./multiviews.ts";
+import { negotiatedNames } from "./names.ts";
+import { negotiationDirectives } from "./settings.ts";
+import { answerFromMap } from "./type-map.ts";
+import { MAP_TYPE, plainEncoding } from "./variant.ts";
+import { accepted } from "./wishes.ts";
+
+/** Says `gzip` or `x-gzip`, whichever the client does. */
+function spellEncoding(req: Exchange): void {
+  if (!req.contentEncoding) return;
+  const plain = plainEncoding(req.contentEncoding);
+  const names = accepted(req, "Accept-Encoding")?.map(({ name }) => name);
+  req.contentEncoding = [plain, `x-${plain}`].find((spelling) => names?.includes(spelling)) ?? req.contentEncoding;
+}
+
+export const negotiation: Module = {
+  names: ["negotiation"],
+  directives: negotiationDirectives,
+  hooks: { type: findVariant, fixup: spellEncoding },
+  handlers: { "type-map": answerFromMap, [MAP_TYPE]: answerFromMap },
+  otherNames: negotiatedNames,
+};

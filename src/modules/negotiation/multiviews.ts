@@ -1,0 +1,54 @@
+import { folderOf, nameOf } from "../../base/paths.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Outcome } from "../../engine/module.ts";
+import { hasOption, Option } from "../../engine/options.ts";
+import { adopt } from "../../engine/subrequests.ts";
+import { parseRated } from "../../syntax/accept.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { lookUpPublished, publishedName } from "../published.ts";
+import { isVariantName, namesExtending } from "./names.ts";
+import { failLike, isRead, lookUpVariant, negotiate } from "./negotiate.ts";
+import { readMap } from "./type-map.ts";
+import { isTypeMap, SCRIPT_TYPE, type Variant } from "./variant.ts";
+
+/** The variants among `files`, or those of the first type map there. */
+function gather(req: Exchange, files: Bytes[]): Variant[] | number {
+  const variants = new Map<Bytes, Variant>();
+  for (const file of files) {
+    const found = lookUpPublished(req, file + req.pathInfo, req.purpose, true);
+    const name = publishedName(found, file);
+    const type = found.contentType ?? (found.handler && SCRIPT_TYPE);
+    if (found.status !== 200 || !found.isFile || !type) continue;
+    if (!isVariantName(found.settings, name, nameOf(req.filename))) continue;
+    if (isTypeMap(found)) return readMap(found);
+    const { languages, contentEncoding: encoding = "" } = found;
+    variants.set(name, {
+      name,
+      type: parseRated(type),
+      languages,
+      encoding,
+      length: () => found.file?.size ?? 0,
+      found,
+    });
+  }
+  if (variants.size === 0) return 404;
+  return [...variants.values()].sort((a, b) => b.type.quality - a.type.quality);
+}
+
+/** Answers for a missing file with the best of those that add extensions to its name. */
+export function findVariant(req: Exchange): Outcome {
+  if (req.file?.kind !== "missing" || req.source || !hasOption(req.settings, Option.MultiViews)) return undefined;
+  const files = namesExtending(req.visit.list(folderOf(req.filename)), nameOf(req.filename));
+  if (files.length === 0) return undefined;
+  const variants = gather(req, files);
+  if (typeof variants === "number") return variants;
+  if (variants.length === 0) return undefined;
+  const hasScript = variants.some(({ type }) => type.name === SCRIPT_TYPE);
+  const prefersScripts = hasScript && (!isRead(req) || req.pathInfo !== "" || req.readQuery() !== undefined);
+  const best = negotiate(req, variants, prefersScripts);
+  if (typeof best === "number") return best;
+  const found = lookUpVariant(req, best);
+  if (found.status !== 200) return failLike(req, found);
+  adopt(req, found);
+  return "done";
+}

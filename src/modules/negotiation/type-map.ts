@@ -1,0 +1,82 @@
+import { folderOf, nameOf } from "../../base/paths.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Handled } from "../../engine/module.ts";
+import { settle } from "../../engine/pending.ts";
+import { parseRated } from "../../syntax/accept.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { escapePath } from "../../syntax/escape.ts";
+import { type MapEntry, parseTypeMap, type TypeMap } from "../../syntax/type-map.ts";
+import { withQuery } from "../../syntax/url.ts";
+import { lookUpPublished } from "../published.ts";
+import { isRead, negotiate } from "./negotiate.ts";
+import type { Variant } from "./variant.ts";
+
+/** A variant that names no type is never acceptable. */
+const NO_TYPE = parseRated(";qs=0");
+/** At or below the map's folder, and not hidden. */
+const PUBLISHABLE_URI = /^(?![./])(?!.*\/(?:[./]|$))[^:?#%\\"]+$/;
+
+function lengthOf(map: Exchange, name: Bytes): number {
+  const found = lookUpPublished(map, name, "probe");
+  if (found.status !== 200) return Number.POSITIVE_INFINITY;
+  return found.file && found.isFile ? found.file.size : -1;
+}
+
+function variantOf(map: Exchange, { uri, type, languages, encoding, length, description, body }: MapEntry): Variant {
+  const name = body === undefined && uri ? uri : nameOf(map.filename);
+  return {
+    name,
+    type: type ?? NO_TYPE,
+    languages: languages ?? [],
+    encoding: encoding ?? "",
+    length: () => body?.length ?? length ?? lengthOf(map, name),
+    description,
+    inline: body === undefined ? undefined : { body, uri },
+  };
+}
+
+/** The variants in the file that `map` has found, or a status. */
+export function readMap(
+  map: Exchange,
+  { entries, fault }: TypeMap = map.visit.parsed(map.filename, parseTypeMap),
+): Variant[] | number {
+  if (fault) {
+    const status = map.fail(fault.message, { file: map.filename, line: fault.line });
+    if (fault.isFatal) return status;
+  }
+  return entries.map((entry) => variantOf(map, entry));
+}
+
+/** Tells a build of the bodies that have a URI, and gives the one that it has come back for. */
+function offerInline(req: Exchange, variants: Variant[]): Variant | undefined {
+  if (req.main || req.purpose !== "client") return undefined;
+  const { question, inlineVariants } = req.visit;
+  for (const { inline } of variants)
+    if (inline?.uri && PUBLISHABLE_URI.test(inline.uri)) inlineVariants.add(inline.uri);
+  return variants.find(({ inline }) => inline?.uri !== undefined && inline.uri === question.variant);
+}
+
+function sendInline(req: Exchange, { type, languages, encoding }: Variant, body: Bytes): Handled {
+  if (!isRead(req) && req.method !== "POST") {
+    req.errorHeaders.set("Allow", "GET,POST,OPTIONS,HEAD,TRACE");
+    return 405;
+  }
+  req.headers.set("Accept-Ranges", "bytes");
+  if (type.name) req.contentType = type.charset ? `${type.name}; charset=${type.charset}` : type.name;
+  if (languages.length > 0) req.languages = languages;
+  if (encoding) req.contentEncoding = encoding;
+  req.body = body;
+  return "done";
+}
+
+export async function answerFromMap(req: Exchange): Promise<Handled> {
+  if (req.body === undefined && !req.isFile) return 404;
+  const variants = req.body === undefined ? readMap(req) : readMap(req, parseTypeMap(await req.readContent()));
+  if (typeof variants === "number") return variants;
+  const best = offerInline(req, variants) ?? (await settle(() => negotiate(req, variants, false)));
+  if (typeof best === "number") return best;
+  if (best.inline) return sendInline(req, best, best.inline.body);
+  // As a request of its own, the variant meets every rule that guards it.
+  const folder = folderOf(req.uri.slice(0, req.uri.length - req.pathInfo.length));
+  return { redirect: withQuery(escapePath(folder) + best.name + escapePath(req.pathInfo), req.query) };
+}

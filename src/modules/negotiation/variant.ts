@@ -1,0 +1,33 @@
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Rated } from "../../syntax/accept.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+
+/** One form of a resource. */
+export interface Variant {
+  /** Relative to the request's folder. For an inline body, the map's own name. */
+  name: Bytes;
+  /** Its quality is the site's own rating of this variant. */
+  type: Rated;
+  languages: readonly Bytes[];
+  encoding: Bytes;
+  /** -1 where there is no such file, and infinite where it is withheld. */
+  length(): number;
+  description?: Bytes | undefined;
+  inline?: { body: Bytes; uri: Bytes | undefined } | undefined;
+  /** The look-up of its file, once that has been made. */
+  found?: Exchange | undefined;
+}
+
+/** What a script's variant counts as, since its real type is not known until it runs. */
+export const SCRIPT_TYPE = "application/x-httpd-cgi";
+
+export const MAP_TYPE = "application/x-type-map";
+
+export function isTypeMap(req: Exchange): boolean {
+  return req.handler === "type-map" || req.mediaType === MAP_TYPE;
+}
+
+/** `x-gzip` and `gzip` are the same encoding. */
+export function plainEncoding(name: Bytes): Bytes {
+  return name.replace(/^x-/, "");
+}

@@ -1,5 +1,22 @@
+import { openBuilt } from "./build/built-pages.ts";
+import { preferring } from "./serve/built.ts";
+import { answerPreview } from "./serve/preview.ts";
 import { type RunningServer, type ServeOptions, startServer } from "./serve/server.ts";
 
+export type { Diagnostic } from "./base/diagnostics.ts";
+export type { Limits } from "./base/limits.ts";
+export { UsageError } from "./base/problem.ts";
+export { build } from "./build/build.ts";
+export { type CheckOptions, type CheckResult, check } from "./build/check.ts";
+export { type ExplainOptions, type Explanation, explain } from "./build/explain.ts";
+export type { BuildOptions } from "./build/options.ts";
+export type { BuildResult, Omission, UrlResult } from "./build/result.ts";
+export type { Handler, HandlerResult, HandlerTraits, Page } from "./conveyor/contract.d.ts";
+export type { SiteOptions } from "./modules/open.ts";
+export { Scriptor, type StepOrName } from "./serve/scriptor.ts";
+export type { RequestEntry, RunningServer, ServeOptions } from "./serve/server.ts";
+
 export async function serve(options: ServeOptions = {}): Promise<RunningServer> {
-  return startServer(options);
+  if (options.built === undefined) return startServer(options, answerPreview);
+  return startServer(options, preferring(openBuilt(options.built), answerPreview));
 }

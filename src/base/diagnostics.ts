@@ -24,8 +24,11 @@ export interface Diagnostic extends Partial<Place> {
 
 const RANK: Record<Severity, number> = { error: 0, warning: 1, notice: 2 };
 
+export function placeOf({ file, line, column }: Position, disk: Disk): Place {
+  return { file: toText(disk.short(file)), line, column };
+}
+
 export function toDiagnostics(problems: Iterable<Problem>, disk: Disk): Diagnostic[] {
-  const placeOf = ({ file, line, column }: Position): Place => ({ file: toText(disk.short(file)), line, column });
   const found = new Map<string, Diagnostic>();
   for (const { severity, message, at, hint, via = [], once } of problems) {
     const key = once ? message : `${at?.file}:${at?.line}:${at?.column} ${message}`;
@@ -38,10 +41,10 @@ export function toDiagnostics(problems: Iterable<Problem>, disk: Disk): Diagnost
     found.set(key, {
       severity: known && RANK[known.severity] < RANK[severity] ? known.severity : severity,
       message: toText(message),
-      ...(at && placeOf(at)),
+      ...(at && placeOf(at, disk)),
       excerpt: at?.source && toText(at.source),
       hint: hint && toText(hint),
-      includedFrom: via.map(placeOf),
+      includedFrom: via.map((position) => placeOf(position, disk)),
       count,
     });
   }

@@ -21,6 +21,8 @@ export interface Problem {
   via?: Position[] | undefined;
   /** One change fixes this everywhere, so it is shown at one place only. */
   once?: boolean | undefined;
+  /** A site builds in spite of this, but it is never meant, so `check` counts it as an error. */
+  isMistake?: boolean | undefined;
 }
 
 /** Bad input that knows its own place. */

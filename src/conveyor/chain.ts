@@ -1,12 +1,15 @@
 import { LimitError } from "../base/limits.ts";
-import { PlacedError } from "../base/problem.ts";
+import { isError, PlacedError, type Problem } from "../base/problem.ts";
+import type { Reads } from "../base/reads.ts";
+import type { Settings } from "../config/settings.ts";
 import { CodeForbidden } from "../engine/code.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Handled } from "../engine/module.ts";
+import type { Site } from "../engine/site.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { closest } from "../syntax/closest.ts";
 import { InputError } from "../syntax/error.ts";
-import { actionsSlot, BUILT_IN_STEPS, handlersFolder, resolveStep } from "./resolve.ts";
+import { actionsSlot, BUILT_IN_STEPS, handlersFolder, isModule, resolveStep } from "./resolve.ts";
 import type { Step } from "./step.ts";
 
 /** The steps that a request's handler names stand for. May throw Pending while a module loads. */
@@ -14,7 +17,11 @@ export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
   const found = names.map((name) => resolveStep(req.site, req.visit, req.settings, name));
   const isConveyor = found.some((step) => step && !step.isStock);
   const missing = names.find((_, index) => !found[index]);
-  if (missing !== undefined) reportMissing(req, missing, isConveyor);
+  if (missing !== undefined) {
+    const problem = { ...missingHandler(req.site, req.visit, req.settings, missing, isConveyor), at: req.handlersAt };
+    if (isError(problem)) throw new PlacedError(problem.message, problem.at, problem.hint);
+    req.report(problem);
+  }
   if (isConveyor) return found.filter((step) => step !== undefined);
   if (new Set(names).size > 1) {
     const message = `of the handlers ${names.join(", ")} only the last runs, as in Apache`;
@@ -24,20 +31,22 @@ export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
 }
 
 /** Apache sends the file of a handler that it does not know. Where a conveyor was meant, that would publish source. */
-function reportMissing(req: Exchange, name: Bytes, isConveyor: boolean): void {
-  const { site, settings, visit } = req;
+export function missingHandler(
+  site: Site,
+  reads: Reads,
+  settings: Settings,
+  name: Bytes,
+  isConveyor: boolean,
+): Problem {
   const action = settings.get(actionsSlot).get(lower(name));
   const folder = handlersFolder(site, action?.url);
-  const hasFolder = visit.stat(folder).kind === "folder";
-  const own = hasFolder ? [...visit.list(folder).keys()].map((file) => file.replace(/\.\w+$/, "")) : [];
+  const hasFolder = reads.stat(folder).kind === "folder";
+  const own = hasFolder ? [...reads.list(folder).keys()].map((file) => file.replace(/\.\w+$/, "")) : [];
   const suggestion = closest(name, [...own, ...BUILT_IN_STEPS.keys(), ...site.registry.handlers.keys()]);
-  const hint = suggestion
-    ? `did you mean ${suggestion}?`
-    : `expected ${site.disk.short(folder)}/${name}.ts, .js or .pl`;
-  const message = `there is no handler "${name}"`;
-  if (isConveyor || action || (!name.includes("/") && (hasFolder || suggestion)))
-    throw new PlacedError(message, req.handlersAt, hint);
-  req.say("warning", `${message}, so its files are sent as they are`, req.handlersAt, hint);
+  const expected = action && isModule(action.url) ? action.url : `${site.disk.short(folder)}/${name}.ts, .js or .pl`;
+  const isMeant = isConveyor || action || (!name.includes("/") && (hasFolder || suggestion));
+  const hint = suggestion ? `did you mean ${suggestion}?` : `expected ${expected}`;
+  return { severity: isMeant ? "error" : "warning", message: `there is no handler "${name}"`, hint };
 }
 
 export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {

@@ -65,7 +65,10 @@ export function handlersFolder(site: Site, actionUrl: Bytes | undefined): Bytes 
 export function handlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes): Bytes | undefined {
   const actions = settings.get(actionsSlot);
   const action = actions.get(lower(name));
-  if (action && isModule(action.url)) return fileOfAction(site, action.url);
+  if (action && isModule(action.url)) {
+    const { kind, path } = reads.stat(fileOfAction(site, action.url));
+    return kind === "file" ? path : undefined;
+  }
   if (!/^\w[\w.-]*$/.test(name)) return undefined;
   const marker = action ?? [...actions.values()].findLast(({ url }) => isMarker(url));
   for (const folder of new Set([handlersFolder(site, marker?.url), handlersFolder(site, undefined)])) {

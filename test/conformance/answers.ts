@@ -16,7 +16,7 @@ export async function ask(
   const answers: string[][] = [];
   let etag = "";
   for (const { request, answer: recorded } of exchanges) {
-    const headers = request.headers.map((header) => header.replaceAll("{{etag}}", etag));
+    const headers = request.headers.map((header) => header.replaceAll("{{etag}}", etag).replaceAll("{{backend}}", site.backEnd ?? ""));
     const reply = await send(port, { ...request, headers });
     etag = reply.headers.get("etag") ?? etag;
     if (from === "htbake") dropTypeAddedByBun(reply, recorded);
@@ -40,6 +40,7 @@ function describe({ status, headers, body }: Reply, canned: boolean, site: Site,
   const boundary = headers.get("content-type")?.match(/^multipart\/byteranges; boundary=(.+)/)?.[1];
   function withPlaceholders(text: string): string {
     return (boundary ? text.replaceAll(boundary, "{{boundary}}") : text)
+      .replaceAll(site.backEnd ?? "{{backend}}", "{{backend}}")
       .replaceAll(site.root, "{{site}}")
       .replaceAll(site.outside, "{{outside}}")
       .replace(new RegExp(`(?<=[:=]|Port )${port}\\b`, "g"), "{{port}}");
@@ -48,7 +49,7 @@ function describe({ status, headers, body }: Reply, canned: boolean, site: Site,
   steadyExpiry(headers);
   // Apache lists methods in an order that changes with each start.
   const allow = headers.get("allow");
-  if (allow) headers.set("allow", allow.split(",").sort().join(","));
+  if (allow) headers.set("allow", allow.replace(/^TRACE,|,TRACE/, "").split(",").sort().join(","));
   if (headers.has("etag")) headers.set("etag", "(present)");
   if (canned) headers.delete("content-type");
   const headerLines = [...headers]

@@ -104,7 +104,7 @@ function markParsed(req: Exchange): void {
 }
 
 function isMarkedByMode({ settings, file, contentType }: Exchange): boolean {
-  if ((settings.get(ssiSlot).xBitHack ?? "off") === "off" || !hasOption(settings, Option.Includes)) return false;
+  if ((settings.get(ssiSlot).xBitHack ?? "off") === "off") return false;
   return ((file?.mode ?? 0) & 0o100) !== 0 && contentType?.startsWith("text/html") === true;
 }
 

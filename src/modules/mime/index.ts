@@ -5,8 +5,8 @@ import type { Module } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { describe } from "./describe.ts";
-import { type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
+import { describe, extensionsOf, meaningOf } from "./describe.ts";
+import { combined, type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
 import { parseTypes } from "./types-file.ts";
 
 const directive = directivesOf(mimeSlot, "FileInfo");
@@ -17,13 +17,14 @@ function keyOf(extension: Bytes): Bytes {
   return lower(extension.replace(/^\./, ""));
 }
 
-function assign({ meanings }: MimeSettings, extensions: Bytes[], meaning: Meaning): void {
-  for (const key of extensions.map(keyOf)) meanings.set(key, { ...meanings.get(key), ...meaning });
+function assign({ meanings }: MimeSettings, extensions: Bytes[], meaning: Meaning, { at }: Use): void {
+  const positions = Object.fromEntries(Object.keys(meaning).map((aspect) => [aspect, at]));
+  for (const key of extensions.map(keyOf)) meanings.set(key, combined(meanings.get(key), { ...meaning, positions }));
 }
 
 function adding(usage: string, summary: string, meaning: (value: Bytes) => Meaning): Directive {
-  return directive(`${usage} extension...`, summary, (own, [value, ...rest]) =>
-    assign(own, rest, meaning(lower(value))),
+  return directive(`${usage} extension...`, summary, (own, [value, ...rest], use) =>
+    assign(own, rest, meaning(lower(value)), use),
   );
 }
 
@@ -39,7 +40,7 @@ function addHandler(own: MimeSettings, [name, ...extensions]: [Bytes, ...Bytes[]
   use.declare({ kind: "handler", name: handler, extensions: extensions.map(keyOf), folder: use.folder });
   for (const key of new Set(extensions.map(keyOf))) {
     const names = [...(own.meanings.get(key)?.handlers?.names ?? []), handler];
-    assign(own, [key], { handlers: { names, at: use.at } });
+    assign(own, [key], { handlers: { names, at: use.at } }, use);
     // "RemoveHandler, then a conveyor" means what it reads as. For its own handlers Apache removes last.
     if (APACHE_HANDLERS.test(handler)) continue;
     own.removals = own.removals.filter(({ extension, aspect }) => extension !== key || aspect !== "handlers");
@@ -61,6 +62,21 @@ function applyExtensions(req: Exchange): undefined {
   }
   req.filters.push(...found.outputFilters);
   req.inputFilters.push(...found.inputFilters);
+  if (req.trace && req.exists) traceExtensions(req);
+}
+
+function traceExtensions(req: Exchange): void {
+  for (const extension of extensionsOf(nameOf(req.filename)).split(".")) {
+    const { positions, handlers, ...rest } = meaningOf(req.settings, extension);
+    for (const [aspect, value] of Object.entries({ ...rest, ...(handlers && { handlers: handlers.names }) })) {
+      const what = aspect.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
+      req.trace?.(
+        "type",
+        `.${extension} gives the ${what} ${[value].flat().join(", ")}`,
+        positions?.[aspect as keyof Meaning],
+      );
+    }
+  }
 }
 
 function withParameters(type: Bytes, charset: Bytes | undefined): Bytes {
@@ -80,16 +96,16 @@ export const mime: Module = {
     directive(
       "AddOutputFilter filter[;filter] extension...",
       "Filters the output of extensions.",
-      (own, [names, ...rest]) => assign(own, rest, { outputFilters: splitFilters(names) }),
+      (own, [names, ...rest], use) => assign(own, rest, { outputFilters: splitFilters(names) }, use),
     ),
     directive(
       "AddInputFilter filter[;filter] extension...",
       "Filters request bodies for extensions.",
-      (own, [names, ...rest]) => assign(own, rest, { inputFilters: splitFilters(names) }),
+      (own, [names, ...rest], use) => assign(own, rest, { inputFilters: splitFilters(names) }, use),
     ),
     directive("AddHandler handler extension...", "Adds a step to the conveyor of extensions.", addHandler),
-    directive("RemoveType extension...", "Takes the media type away from extensions.", (own, extensions) =>
-      assign(own, extensions, { type: "" }),
+    directive("RemoveType extension...", "Takes the media type away from extensions.", (own, extensions, use) =>
+      assign(own, extensions, { type: "" }, use),
     ),
     removing("RemoveCharset", "charset", "the charset"),
     removing("RemoveLanguage", "language", "the language"),

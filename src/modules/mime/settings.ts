@@ -12,6 +12,8 @@ export interface Meaning {
   handlers?: HandlerList;
   outputFilters?: Bytes[];
   inputFilters?: Bytes[];
+  /** The directive behind each of the above. */
+  positions?: Partial<Record<keyof Meaning, Position>>;
 }
 
 export interface HandlerList {
@@ -28,12 +30,16 @@ export interface MimeSettings {
   types?: ReadonlyMap<Bytes, Bytes>;
 }
 
+export function combined(outer: Meaning | undefined, inner: Meaning): Meaning {
+  return { ...outer, ...inner, positions: { ...outer?.positions, ...inner.positions } };
+}
+
 export const mimeSlot = defineSlot<MimeSettings>(
   () => ({ meanings: new Map(), removals: [] }),
   (outer, inner) => {
     const meanings = new Map(outer.meanings);
     for (const [extension, meaning] of inner.meanings)
-      meanings.set(extension, { ...meanings.get(extension), ...meaning });
+      meanings.set(extension, combined(meanings.get(extension), meaning));
     // Removals come after the additions of the same section, wherever they are written.
     for (const { extension, aspect } of inner.removals) {
       const { [aspect]: _removed, ...rest } = meanings.get(extension) ?? {};

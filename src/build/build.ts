@@ -1,0 +1,209 @@
+import { toDiagnostics } from "../base/diagnostics.ts";
+import { toNativeText } from "../base/paths.ts";
+import { isError, type Problem, UsageError } from "../base/problem.ts";
+import type { Site } from "../engine/site.ts";
+import { surveyOf } from "../engine/survey.ts";
+import { findHome, LOCAL_ORIGIN } from "../engine/visitor.ts";
+import { openSite, setupOf } from "../modules/open.ts";
+import { type Bytes, toText } from "../syntax/bytes.ts";
+import { formatOrigin, type Origin } from "../syntax/url.ts";
+import { type Changes, commit, forgetPending, planChanges } from "./commit.ts";
+import { Crawl } from "./crawl.ts";
+import { readGitTimes } from "./git-times.ts";
+import { checkLinks } from "./link-check.ts";
+import { readManifest, writeManifest } from "./manifest.ts";
+import { type BuildOptions, baseOption, targetOption, threadsOption } from "./options.ts";
+import { Output } from "./output.ts";
+import { isRedirect, type Page } from "./page.ts";
+import { placePages } from "./plan.ts";
+import { problemsOfPages } from "./problems.ts";
+import { findRedirectLoops, suspectedLoops } from "./redirect-loops.ts";
+import { Renderer, type RenderSettings } from "./render.ts";
+import { type BuildResult, describeUrls, listDynamic, listWithheld, type UrlResult } from "./result.ts";
+import { fingerprintOf, Reuse } from "./reuse.ts";
+import { OutputError, Stage } from "./stage.ts";
+import { findStateFolder, lockState, outputFolderOf, type State } from "./state.ts";
+
+/** One build from start to finish. What it has come to so far stays readable if it stops early. */
+export class Build {
+  readonly site: Site;
+  readonly problems: Problem[] = [];
+  readonly settings: RenderSettings;
+  crawl: Crawl | undefined;
+  private readonly started = Date.now();
+  private readonly outputFolder: Bytes;
+  private readonly threads: number;
+  private displaced = new Set<Page>();
+  private changes: Changes | undefined;
+
+  constructor(private readonly options: BuildOptions) {
+    const { mtime = "file", keepGoing = false, prerender = [] } = options;
+    if (mtime !== "file" && mtime !== "git") throw new UsageError(`--mtime is file or git, not "${mtime}"`);
+    const setup = setupOf(options);
+    this.threads = threadsOption(options);
+    this.outputFolder = outputFolderOf(options.out ?? "_site", setup.realRoot);
+    const history = mtime === "git" ? readGitTimes(setup.realRoot) : undefined;
+    if (history?.isShallow) {
+      const message = "this clone is shallow, so older files get the date of its first commit";
+      this.problems.push({ severity: "warning", message, hint: "fetch the whole history (fetch-depth: 0)" });
+    }
+    const [target, base] = [targetOption(options), baseOption(options)];
+    this.site = openSite({ ...setup, outputFolder: this.outputFolder, mtimes: history?.times }, options.steps);
+    const origin = setup.origin ?? this.site.config.origin ?? LOCAL_ORIGIN;
+    this.settings = { origin, isOriginFixed: setup.origin !== undefined, target, base, prerender, keepGoing };
+  }
+
+  async run(): Promise<BuildResult> {
+    const { site, options } = this;
+    let state: State | undefined;
+    this.report(site.config.reader.reads.problems);
+    try {
+      if (site.isBroken) return this.result();
+      if (!options.dryRun) state = await lockState(this.outputFolder, () => options.onWait?.());
+      await this.bake(state);
+    } catch (error) {
+      if (!(error instanceof OutputError)) throw error;
+      this.changes = undefined;
+      this.problems.push({ severity: "error", message: error.message, hint: error.hint });
+    } finally {
+      await this.crawl?.close();
+      site.close();
+      state?.release();
+    }
+    return this.result();
+  }
+
+  private async bake(state: State | undefined): Promise<void> {
+    const { site, options, settings } = this;
+    const survey = surveyOf(site);
+    this.report(survey.reads.allProblems());
+    settings.origin = await this.settleOrigin();
+    const stateFolder = state?.folder ?? findStateFolder(this.outputFolder);
+    const previous = stateFolder === undefined ? undefined : readManifest(stateFolder);
+    const fingerprint = fingerprintOf(site, survey, settings, Object.keys(options.steps ?? {}));
+    const output = new Output(this.outputFolder, previous?.outputs ?? new Map());
+    const stage = new Stage(state?.stageFolder, site.disk);
+
+    const reuse = new Reuse(site, output, previous, previous?.fingerprint === fingerprint);
+    const { routes = [], ignore = [], onProgress } = options;
+    const crawl = new Crawl(new Renderer(site, settings, stage), survey, reuse, {
+      routes,
+      ignore,
+      onProgress,
+      threads: this.threads,
+    });
+    this.crawl = crawl;
+    await crawl.run();
+    const { claims, displaced } = placePages(site, crawl.pages, crawl.errorPages);
+    this.displaced = displaced;
+    this.report(problemsOfPages([...crawl.pages, ...crawl.errorPages.map(({ page }) => page)]));
+    this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings.origin)]);
+    this.report(await findRedirectLoops(site, settings.origin, suspectedLoops(crawl, settings.origin)));
+    if (!options.keepGoing && this.problems.some(isError)) return;
+
+    const changes = planChanges(output, claims, stateFolder, options.clean === true);
+    this.changes = changes;
+    this.reportForeign(changes.foreign);
+    if (!state) return;
+    const outputs = commit(output, changes, stage, state.folder);
+    const isSame =
+      crawl.rendered === 0 && crawl.pages.length === previous?.pages.length && outputs.size === previous.outputs.size;
+    if (!isSame || [...outputs].some(([path, written]) => written !== previous.outputs.get(path))) {
+      writeManifest(state.folder, {
+        fingerprint,
+        time: this.started,
+        base: settings.base,
+        outputs,
+        pages: crawl.pages,
+      });
+    }
+    forgetPending(state.folder);
+  }
+
+  private async settleOrigin(): Promise<Origin> {
+    const { origin, isOriginFixed } = this.settings;
+    const home = await findHome(this.site, origin);
+    const [from, to] = [formatOrigin(origin), formatOrigin(home)];
+    if (from === to) return origin;
+    if (isOriginFixed && home.host !== origin.host) {
+      this.report([
+        { severity: "warning", message: `the site redirects ${from} to ${to}`, hint: `build with --origin ${to}` },
+      ]);
+      return origin;
+    }
+    this.report([
+      {
+        severity: "notice",
+        message: `building at the origin ${to}, where the site redirects ${from}`,
+        hint: "--origin sets it",
+      },
+    ]);
+    return home;
+  }
+
+  private report(problems: Iterable<Problem>): void {
+    for (const problem of problems) {
+      this.problems.push(
+        this.options.strict && problem.severity === "warning" ? { ...problem, severity: "error" } : problem,
+      );
+    }
+  }
+
+  private reportForeign(foreign: Bytes[]): void {
+    if (foreign.length === 0) return;
+    const names = foreign.slice(0, 3).join(", ") + (foreign.length > 3 ? ` and ${foreign.length - 3} more` : "");
+    this.report([
+      {
+        severity: "notice",
+        message: `kept files in the output that htbake did not write: ${names}`,
+        hint: "--clean removes them",
+      },
+    ]);
+  }
+
+  private result(): BuildResult {
+    const { site, crawl, changes, displaced, settings } = this;
+    const pages = crawl?.pages ?? [];
+    const diagnostics = toDiagnostics(this.problems, site.disk);
+    const withheld = crawl ? listWithheld(site, surveyOf(site), pages) : [];
+    const dynamic = listDynamic(site, pages);
+    const [written = 0, unchanged = 0] = [changes?.toWrite.length, changes?.unchanged.length];
+    let urls: UrlResult[] | undefined;
+    return {
+      ok: changes !== undefined,
+      out: toNativeText(this.outputFolder),
+      origin: formatOrigin(settings.origin),
+      target: settings.target,
+      dryRun: this.options.dryRun === true,
+      milliseconds: Date.now() - this.started,
+      counts: {
+        files: written + unchanged,
+        written,
+        unchanged,
+        removed: changes?.toRemove.length ?? 0,
+        rendered: crawl?.rendered ?? 0,
+        reused: pages.length - (crawl?.rendered ?? 0),
+        redirects: pages.filter((page) => isRedirect(page) && page.kind !== "link").length,
+        withheld: withheld.length,
+        dynamic: dynamic.length,
+        errors: diagnostics.filter(isError).length,
+        warnings: diagnostics.filter(({ severity }) => severity === "warning").length,
+      },
+      // Worked out only if it is wanted, since it is as long as the site.
+      get urls(): UrlResult[] {
+        urls ??= describeUrls(site, crawl?.byUrl.values() ?? [], displaced);
+        return urls;
+      },
+      withheld,
+      dynamic,
+      removed: changes?.toRemove.map(toText) ?? [],
+      foreign: changes?.foreign.map(toText) ?? [],
+      diagnostics,
+    };
+  }
+}
+
+/** Errors in the site are in the result. Only a wrong call throws. */
+export async function build(options: BuildOptions = {}): Promise<BuildResult> {
+  return new Build(options).run();
+}

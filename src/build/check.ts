@@ -1,0 +1,79 @@
+// Finds a site's faults without running its code or writing anything.
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
+import { isError, type Problem } from "../base/problem.ts";
+import { Reads } from "../base/reads.ts";
+import { declared } from "../config/declarations.ts";
+import { missingHandler } from "../conveyor/chain.ts";
+import { resolveStep } from "../conveyor/resolve.ts";
+import { CodeForbidden } from "../engine/code.ts";
+import { folderAt } from "../engine/folders.ts";
+import type { Site } from "../engine/site.ts";
+import { type Survey, surveyOf } from "../engine/survey.ts";
+import type { SiteOptions } from "../modules/open.ts";
+import { interpreterFor } from "../modules/scripts/index.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapePath } from "../syntax/escape.ts";
+import { Build } from "./build.ts";
+import { mountsOf, urlsOfPath } from "./listing.ts";
+import { findRedirectLoops } from "./redirect-loops.ts";
+
+export interface CheckOptions extends SiteOptions {
+  /** Makes warnings errors. */
+  strict?: boolean | undefined;
+}
+
+export interface CheckResult {
+  ok: boolean;
+  counts: { urls: number; errors: number; warnings: number };
+  diagnostics: Diagnostic[];
+}
+
+export async function check(options: CheckOptions = {}): Promise<CheckResult> {
+  const nowhere = join(tmpdir(), crypto.randomUUID());
+  const build = new Build({ ...options, strict: false, exec: false, dryRun: true, out: nowhere });
+  await build.run();
+  const { site, problems, settings } = build;
+  if (!site.isBroken) {
+    const survey = surveyOf(site);
+    problems.push(...checkHandlers(site, survey));
+    const known = new Set(problems.map(({ at }) => at));
+    const loops = await findRedirectLoops(site, settings.origin, sampleUrls(site, survey));
+    problems.push(...loops.filter(({ at }) => !known.has(at)));
+  }
+  const raised = problems.map((problem): Problem => {
+    const counts = problem.isMistake || (options.strict && problem.severity === "warning");
+    return counts ? { ...problem, severity: "error" } : problem;
+  });
+  const diagnostics = toDiagnostics(raised, site.disk);
+  const errors = diagnostics.filter(isError).length;
+  const warnings = diagnostics.filter(({ severity }) => severity === "warning").length;
+  return { ok: errors === 0, counts: { urls: build.crawl?.pages.length ?? 0, errors, warnings }, diagnostics };
+}
+
+/** A build meets only the handlers that some file uses. */
+function checkHandlers(site: Site, { declarations, folders }: Survey): Problem[] {
+  const reads = new Reads(site.disk);
+  const root = folderAt(site, `${site.root}/`);
+  return declared(declarations, "handler").flatMap(({ name, folder = "", at }) => {
+    const { settings } = folders.get(folder) ?? root;
+    try {
+      if (interpreterFor(name) || resolveStep(site, reads, settings, name)) return [];
+    } catch (error) {
+      if (error instanceof CodeForbidden) return [];
+      throw error;
+    }
+    return { ...missingHandler(site, reads, settings, name, false), at, isMistake: !name.includes("/") };
+  });
+}
+
+/** For each redirect by pattern, a URL that it may well match. */
+function sampleUrls(site: Site, survey: Survey): Bytes[] {
+  const mounts = mountsOf(site, survey);
+  return declared(survey.declarations, "rule").flatMap(({ effect, match, folder, relative }) => {
+    if (effect !== "redirect" || typeof match !== "object") return [];
+    const prefixes = relative && folder ? urlsOfPath(mounts, folder) : [match.prefix.startsWith("/") ? "" : "/"];
+    return prefixes.map((prefix) => escapePath(`${prefix}${match.prefix}page`));
+  });
+}

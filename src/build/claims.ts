@@ -1,0 +1,83 @@
+// Which answer gets each path of the output folder.
+import { folderOf } from "../base/paths.ts";
+import type { Problem } from "../base/problem.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+
+export interface Claim {
+  output: Bytes;
+  digest: string;
+  staged: Bytes | undefined;
+  /** The URL, or what else it is there for. */
+  url: Bytes;
+  source: Bytes | undefined;
+  /** It gives way without a word. */
+  isOptional?: boolean | undefined;
+}
+
+const IGNORES_CASE = process.platform === "darwin" || process.platform === "win32";
+
+function keyOf(path: Bytes): Bytes {
+  return IGNORES_CASE ? path.toLowerCase() : path;
+}
+
+export class Claims {
+  readonly problems: Problem[] = [];
+  /** Staged files that lost their path. */
+  readonly beaten: Bytes[] = [];
+  private readonly files = new Map<Bytes, Claim>();
+  private readonly folders = new Map<Bytes, Claim>();
+
+  constructor(private readonly short: (path: Bytes) => Bytes) {}
+
+  get(path: Bytes): Claim | undefined {
+    return this.files.get(keyOf(path));
+  }
+
+  all(): Claim[] {
+    return [...this.files.values()];
+  }
+
+  /** The first to ask for a path has it. Gives whether the path now holds this claim's page. */
+  add(claim: Claim): boolean {
+    const key = keyOf(claim.output);
+    const same = this.files.get(key);
+    const rival = this.rivalOf(key);
+    if (!rival) {
+      this.files.set(key, claim);
+      for (let folder = folderOf(key); folder && !this.folders.has(folder); folder = folderOf(folder.slice(0, -1))) {
+        this.folders.set(folder, claim);
+      }
+      return true;
+    }
+    if (claim.staged !== undefined && claim.staged !== rival.staged) this.beaten.push(claim.staged);
+    if (same && (same.digest === claim.digest || (same.source !== undefined && same.source === claim.source)))
+      return true;
+    if (!claim.isOptional) this.reportConflict(rival, claim);
+    return false;
+  }
+
+  /** Whoever has that path, or needs it to be a folder, or has one of its folders as a file. */
+  rivalOf(path: Bytes): Claim | undefined {
+    const key = keyOf(path);
+    return this.files.get(key) ?? this.folders.get(`${key}/`) ?? this.fileAbove(key);
+  }
+
+  private reportConflict(winner: Claim, loser: Claim): void {
+    const describe = ({ url, source }: Claim): Bytes => (source ? `${url} (from ${this.short(source)})` : url);
+    const path = winner.output.length < loser.output.length ? winner.output : loser.output;
+    this.problems.push({
+      severity: "warning",
+      message: `${describe(winner)} and ${describe(loser)} both need the output path ${path}, and only the first is written`,
+      at: loser.source === undefined ? undefined : { file: loser.source },
+      hint: "rename or remove one of them",
+    });
+  }
+
+  private fileAbove(key: Bytes): Claim | undefined {
+    for (let folder = folderOf(key); folder && !this.folders.has(folder); folder = folderOf(folder.slice(0, -1))) {
+      const file = this.files.get(folder.slice(0, -1));
+      if (file) return file;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,123 @@
+// Brings the output folder up to date, one rename at a time.
+import { copyFileSync, renameSync, rmdirSync, rmSync } from "node:fs";
+import { folderOf, toNative } from "../base/paths.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import type { Claim, Claims } from "./claims.ts";
+import { readChecked, type Written, writeChecked } from "./manifest.ts";
+import { type Output, stampAt } from "./output.ts";
+import { OutputError, type Stage, writing } from "./stage.ts";
+
+export interface Changes {
+  toWrite: Claim[];
+  unchanged: Claim[];
+  toRemove: Bytes[];
+  /** Staged files that lost their path to another. */
+  beaten: Bytes[];
+  /** Files that no build wrote, which stay. */
+  foreign: Bytes[];
+}
+
+/** Lists the paths that a build is about to add, so that they are known as htbake's even if it is killed. */
+const PENDING = "pending";
+const IN_TRANSIT = ".htbake-part";
+
+export function planChanges(output: Output, claims: Claims, stateFolder: Bytes | undefined, clean: boolean): Changes {
+  const pending = new Set(stateFolder === undefined ? [] : readChecked<Bytes[]>(`${stateFolder}/${PENDING}`));
+  const changes: Changes = { toWrite: [], unchanged: [], toRemove: [], beaten: claims.beaten, foreign: [] };
+  for (const claim of claims.all()) {
+    const isSame =
+      output.intactDigest(claim.output) === claim.digest ||
+      (claim.staged !== undefined &&
+        writing(claim.output, () => output.hasSameBytes(claim.output, claim.staged as Bytes)));
+    (isSame ? changes.unchanged : changes.toWrite).push(claim);
+  }
+  for (const path of output.files) {
+    if (claims.get(path)?.output === path || path === ".git") continue;
+    const isOwn =
+      output.written.has(path) || pending.has(path) || path.endsWith(IN_TRANSIT) || isOwnFolder(output, path);
+    (isOwn || clean ? changes.toRemove : changes.foreign).push(path);
+  }
+  const obstacle = changes.foreign.find((path) => claims.get(path) === undefined && claims.rivalOf(path));
+  if (obstacle)
+    throw new OutputError(
+      `${obstacle} in the output folder is in the way, and htbake did not write it`,
+      "move it, or use --clean",
+    );
+  return changes;
+}
+
+/** A symlink now stands where a build had made a folder. Nothing may be written through it. */
+function isOwnFolder(output: Output, path: Bytes): boolean {
+  return output.isLink(path) && output.written.keys().some((written) => written.startsWith(`${path}/`));
+}
+
+/** Gives what the output holds afterwards. */
+export function commit(output: Output, changes: Changes, stage: Stage, stateFolder: Bytes): Map<Bytes, Written> {
+  const added = changes.toWrite.map((claim) => claim.output).filter((path) => !output.written.has(path));
+  if (added.length > 0) writeChecked(`${stateFolder}/${PENDING}`, [...added, ...changes.toRemove]);
+  if (output.exists) update(output, changes, stage);
+  else create(output, changes, stage);
+
+  const written = new Map<Bytes, Written>();
+  for (const { output: path, digest } of [...changes.unchanged, ...changes.toWrite]) {
+    const before = output.written.get(path);
+    written.set(
+      path,
+      before?.digest === digest && output.intactDigest(path) ? before : { digest, stamp: stampAt(output.native(path)) },
+    );
+  }
+  return written;
+}
+
+export function forgetPending(stateFolder: Bytes): void {
+  rmSync(toNative(`${stateFolder}/${PENDING}`), { force: true });
+}
+
+function create(output: Output, { toWrite, beaten }: Changes, stage: Stage): void {
+  writing(output.folder, () => {
+    for (const staged of beaten) rmSync(toNative(staged), { force: true });
+    for (const { output: path, staged } of toWrite) {
+      const place = `${stage.mirror}/${path}`;
+      if (staged === place) continue;
+      stage.makeFolder(folderOf(place));
+      renameSync(toNative(staged as Bytes), toNative(place));
+    }
+    renameSync(toNative(stage.mirror), toNative(output.folder));
+  });
+}
+
+function update(output: Output, { toWrite, toRemove }: Changes, stage: Stage): void {
+  for (const path of toRemove) writing(path, () => rmSync(output.native(path), { force: true }));
+  for (const path of toRemove) removeEmptyFolders(output, folderOf(path));
+  for (const { output: path, staged } of toWrite) {
+    writing(path, () => {
+      // Whatever it held has been removed above.
+      if (output.folders.has(path)) rmSync(output.native(path), { recursive: true, force: true });
+      stage.makeFolder(folderOf(`${output.folder}/${path}`));
+      move(staged as Bytes, `${output.folder}/${path}`);
+    });
+  }
+}
+
+function removeEmptyFolders(output: Output, deepest: Bytes): void {
+  try {
+    for (let folder = deepest; folder !== ""; folder = folderOf(folder.slice(0, -1))) rmdirSync(output.native(folder));
+  } catch {
+    // It holds something else.
+  }
+}
+
+function move(from: Bytes, to: Bytes): void {
+  try {
+    renameSync(toNative(from), toNative(to));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EXDEV") throw error;
+    const part = toNative(folderOf(to) + IN_TRANSIT);
+    try {
+      copyFileSync(toNative(from), part);
+      renameSync(part, toNative(to));
+    } finally {
+      rmSync(part, { force: true });
+    }
+  }
+}

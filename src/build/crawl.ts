@@ -1,0 +1,119 @@
+// Asks for every URL of a site: those that are known, then those that the answers lead to.
+import type { Problem } from "../base/problem.ts";
+import { Reads } from "../base/reads.ts";
+import { declared } from "../config/declarations.ts";
+import type { Survey } from "../engine/survey.ts";
+import { type Bytes, fromText } from "../syntax/bytes.ts";
+import { escapePath, unescapePercent } from "../syntax/escape.ts";
+import { targetOf } from "../syntax/url.ts";
+import { Crew } from "./crew.ts";
+import { canonical, Discovery } from "./discovery.ts";
+import { type ErrorPage, renderErrorPages } from "./error-pages.ts";
+import { compileGlobs } from "./globs.ts";
+import { listTree, mountsOf, routesOfHandlers, urlsOfRule } from "./listing.ts";
+import type { Job, Page } from "./page.ts";
+import type { Renderer } from "./render.ts";
+import type { Reuse } from "./reuse.ts";
+
+export interface CrawlOptions {
+  routes: string[];
+  ignore: string[];
+  threads: number;
+  onProgress?: ((done: number, total: number) => void) | undefined;
+}
+
+export class Crawl {
+  readonly pages: Page[] = [];
+  /** By canonical URL. A source that is published under another name is known by that. */
+  readonly byUrl = new Map<Bytes, Page>();
+  errorPages: ErrorPage[] = [];
+  /** How many pages were rendered, and not taken over from the last build. */
+  rendered = 0;
+  readonly isIgnored: (url: Bytes) => boolean;
+  private readonly reads: Reads;
+  private readonly discovery: Discovery;
+  private readonly crew: Crew;
+  private planned = 0;
+
+  constructor(
+    private readonly renderer: Renderer,
+    private readonly survey: Survey,
+    private readonly reuse: Reuse,
+    private readonly options: CrawlOptions,
+  ) {
+    const { site, settings } = renderer;
+    const matches = compileGlobs(options.ignore);
+    this.isIgnored = (url) => matches(unescapePercent(url));
+    this.reads = new Reads(site.disk);
+    this.discovery = new Discovery(settings.origin, site.limits["discovered-urls"], this.isIgnored);
+    this.crew = new Crew(renderer, options.threads, (count) => {
+      this.rendered += count;
+      options.onProgress?.(this.rendered, this.planned);
+    });
+  }
+
+  get problems(): Problem[] {
+    return [...this.reads.problems, ...this.discovery.problems];
+  }
+
+  async run(): Promise<void> {
+    const { renderer, survey } = this;
+    const { site } = renderer;
+    const first = await this.ask(this.discovery.admit(listTree(site, survey, compileGlobs(this.options.ignore))));
+    const isPublic = (folder: Bytes): boolean =>
+      !this.isIgnored(folder) && this.byUrl.get(folder)?.outline.withheld === undefined;
+    this.errorPages = await renderErrorPages(renderer, survey, isPublic);
+
+    const mounts = mountsOf(site, survey);
+    const spelled = declared(survey.declarations, "rule").flatMap((rule) => urlsOfRule(rule, mounts).map(escapePath));
+    const named = [
+      ...this.options.routes.map((route) => targetOf(fromText(route))),
+      ...(await routesOfHandlers(site, survey, this.reads)),
+    ];
+    const second = await this.ask(this.routeJobs([...named, ...spelled]));
+    for (const route of named) this.checkRoute(route);
+    await this.explore([...first, ...second, ...this.errorPages.map(({ page }) => page)]);
+  }
+
+  /** Asks for more URLs, and for whatever they lead to. */
+  async extend(urls: Bytes[]): Promise<void> {
+    await this.explore(await this.ask(this.routeJobs(urls)));
+  }
+
+  close(): Promise<void> {
+    return this.crew.dismiss();
+  }
+
+  private async explore(start: Page[]): Promise<void> {
+    for (let jobs = this.discovery.follow(start); jobs.length > 0; ) jobs = this.discovery.follow(await this.ask(jobs));
+  }
+
+  private routeJobs(urls: Bytes[]): Job[] {
+    const fresh = urls
+      .flatMap((url) => canonical(url) ?? [])
+      .filter((url) => !this.byUrl.has(url) && !this.isIgnored(url));
+    return this.discovery.admit(fresh.map((url) => ({ url, kind: "route" })));
+  }
+
+  private checkRoute(route: Bytes): void {
+    const url = canonical(route);
+    const outline = url === undefined ? undefined : this.byUrl.get(url)?.outline;
+    const warn = (message: Bytes): void => this.reads.report({ severity: "warning", message });
+    if (url === undefined) warn(`the route ${route} is not a URL of this site`);
+    else if (outline?.status === 404) warn(`the route ${route} answers 404`);
+    else if (route.includes("?")) warn(`the route ${route} is rendered without its query, which a static host ignores`);
+  }
+
+  private async ask(jobs: Job[]): Promise<Page[]> {
+    const reused = jobs.map((job) => this.reuse.find(job));
+    const toRender = jobs.filter((_, index) => !reused[index]);
+    this.planned += toRender.length;
+    const rendered = (await this.crew.render(toRender)).values();
+    const pages = reused.map((page) => page ?? (rendered.next().value as Page));
+    for (const page of pages) {
+      this.pages.push(page);
+      if (page.url === page.asked || !this.byUrl.has(page.url)) this.byUrl.set(page.url, page);
+    }
+    return pages;
+  }
+}

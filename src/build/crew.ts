@@ -1,0 +1,127 @@
+// Shares the rendering out among threads, once there is enough of it to pay for starting them.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Worker } from "node:worker_threads";
+import { messageOf } from "../base/problem.ts";
+import { startWorker } from "../base/threads.ts";
+import type { PlainSetup } from "../modules/open.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import type { Job, Page } from "./page.ts";
+import type { Renderer, RenderSettings } from "./render.ts";
+import { OutputError } from "./stage.ts";
+
+export interface WorkerSetup {
+  setup: PlainSetup;
+  settings: RenderSettings;
+  stageFolder: Bytes | undefined;
+  name: string;
+}
+
+export type FromPageWorker = { kind: "ready" } | { kind: "pages"; pages: Page[] } | { kind: "failure"; message: Bytes };
+
+/** A thread costs about as much as this many plain pages. */
+const JOBS_PER_THREAD = 1500;
+/** Fewer pages are still worth threads if they would take this long. */
+const SLOW_MS = 600;
+const LARGEST_BATCH = 200;
+
+interface Hand {
+  worker: Worker;
+  isReady: boolean;
+  /** Where each batch that it has been sent starts. */
+  batches: number[];
+}
+
+export class Crew {
+  private readonly hands: Hand[] = [];
+  private jobs: Job[] = [];
+  private pages: Page[] = [];
+  private next = 0;
+  private failure: Error | undefined;
+  private wake: (() => void) | undefined;
+
+  constructor(
+    private readonly renderer: Renderer,
+    private readonly threads: number,
+    private readonly onPages: (count: number) => void,
+  ) {}
+
+  /** The pages come in the order of the jobs, whoever rendered them. */
+  async render(jobs: Job[]): Promise<Page[]> {
+    this.jobs = jobs;
+    this.pages = new Array(jobs.length);
+    this.next = 0;
+    this.hire(Math.floor(jobs.length / JOBS_PER_THREAD));
+    for (const hand of this.hands) this.feed(hand);
+    const started = performance.now();
+    let lastTurn = started;
+    while (this.next < jobs.length && !this.failure) {
+      const index = this.next++;
+      this.pages[index] = await this.renderer.render(jobs[index] as Job);
+      this.onPages(1);
+      const now = performance.now();
+      if (now - lastTurn < 5) continue;
+      // The other threads' messages, and Ctrl-C, are heard only between turns.
+      await nextTurn();
+      lastTurn = now;
+      const remaining = ((now - started) / this.next) * (jobs.length - this.next);
+      if (now - started > SLOW_MS / 3 && remaining > SLOW_MS) this.hire(this.threads);
+    }
+    while (!this.failure && this.hands.some(({ batches }) => batches.length > 0)) {
+      await new Promise<void>((wake) => {
+        this.wake = wake;
+      });
+    }
+    if (this.failure) throw this.failure;
+    return this.pages;
+  }
+
+  /** Resolves once no thread is still writing. */
+  async dismiss(): Promise<void> {
+    const hands = this.hands.splice(0);
+    const busy = hands.filter(({ batches }) => batches.length > 0);
+    for (const { worker } of hands) {
+      worker.postMessage("close");
+      worker.unref();
+    }
+    await Promise.all(busy.map(({ worker }) => worker.terminate()));
+  }
+
+  private hire(wanted: number): void {
+    const { site, settings, stage } = this.renderer;
+    const { registry: _, ...setup } = site.setup;
+    while (this.hands.length < Math.min(wanted, this.threads - 1)) {
+      const workerData: WorkerSetup = {
+        setup,
+        settings,
+        stageFolder: stage.folder,
+        name: `thread${this.hands.length}`,
+      };
+      const worker = startWorker<FromPageWorker>("pages", (message) => this.receive(hand, message), { workerData });
+      const hand: Hand = { worker, isReady: false, batches: [] };
+      worker.on("error", (error) => this.receive(hand, { kind: "failure", message: messageOf(error) }));
+      this.hands.push(hand);
+    }
+  }
+
+  private receive(hand: Hand, message: FromPageWorker): void {
+    if (message.kind === "failure") this.failure ??= new OutputError(message.message);
+    if (message.kind === "pages") {
+      const start = hand.batches.shift() ?? 0;
+      for (const [offset, page] of message.pages.entries()) this.pages[start + offset] = page;
+      this.onPages(message.pages.length);
+    }
+    hand.isReady = true;
+    this.feed(hand);
+    this.wake?.();
+  }
+
+  /** Two batches at a time, so that it never waits for the next. They shrink so that all threads end together. */
+  private feed(hand: Hand): void {
+    while (hand.isReady && hand.batches.length < 2 && this.next < this.jobs.length && !this.failure) {
+      const size = Math.min(LARGEST_BATCH, Math.ceil((this.jobs.length - this.next) / (4 * (this.hands.length + 1))));
+      hand.batches.push(this.next);
+      hand.worker.postMessage(this.jobs.slice(this.next, this.next + size));
+      this.next += size;
+    }
+  }
+}

@@ -1,0 +1,124 @@
+// URLs that exist only through a rule or a handler, found by following links.
+import { LimitError } from "../base/limits.ts";
+import { folderOf } from "../base/paths.ts";
+import type { Problem } from "../base/problem.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapePath } from "../syntax/escape.ts";
+import { decodePath, type Origin, parseOrigin, splitTarget, targetOf } from "../syntax/url.ts";
+import { headerOf, type Job, type Page } from "./page.ts";
+
+/** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
+export function canonical(url: Bytes): Bytes | undefined {
+  // A browser stops at the root, however many ".." there are.
+  let path = splitTarget(url).path;
+  while (/^\/\.\.(?:\/|$)/.test(path)) path = path.slice(3) || "/";
+  const decoded = decodePath(path);
+  return typeof decoded === "string" ? escapePath(decoded) : undefined;
+}
+
+/** The path that a link on the page at `from` leads to. */
+export function resolveLink(link: Bytes, from: Bytes): Bytes | undefined {
+  const { path } = splitTarget(link.replace(/[\t\n\r]/g, "").replaceAll("\\", "/"));
+  if (/^(?:https?:)?\/\//i.test(path)) return canonical(targetOf(path.startsWith("//") ? `http:${path}` : path));
+  if (path === "") return from;
+  const names = (path.startsWith("/") ? path : folderOf(from) + path).split("/").slice(1);
+  const kept: Bytes[] = [];
+  for (const name of names) name === ".." ? kept.pop() : kept.push(name);
+  return canonical(`/${kept.join("/")}${names.at(-1) === ".." ? "/" : ""}`);
+}
+
+/** The URL that a page's relative links start from. Undefined where its <base> is on another site. */
+export function baseOf({ url, outline: { base } }: Page, origin: Origin): Bytes | undefined {
+  if (base === undefined) return url;
+  const isAbsolute = /^(?:[a-z][a-z\d+.-]*:|\/\/)/i.test(base);
+  return isAbsolute && parseOrigin(base.replace(/^\/\//, "http://"))?.host !== origin.host
+    ? undefined
+    : resolveLink(base, url);
+}
+
+/** Each link of each page with the path that it leads to. Neighbours with the very same links are done once. */
+export function* linksOf(pages: Iterable<Page>, origin: Origin): Generator<{ page: Page; link: Bytes; path: Bytes }> {
+  let done = new Set<readonly Bytes[]>();
+  let folder: Bytes | undefined;
+  const absolute = new Map<Bytes, Bytes | undefined>();
+  for (const page of pages) {
+    const { links } = page.outline;
+    const from = links.length > 0 ? baseOf(page, origin) : undefined;
+    if (from === undefined) continue;
+    if (folderOf(from) !== folder) [folder, done] = [folderOf(from), new Set()];
+    if (done.has(links)) continue;
+    done.add(links);
+    for (const link of links) {
+      if (link.startsWith("/") && !absolute.has(link)) absolute.set(link, resolveLink(link, from));
+      const path = link.startsWith("/") ? absolute.get(link) : resolveLink(link, from);
+      if (path !== undefined) yield { page, link, path };
+    }
+  }
+}
+
+/** Where a redirect leads, if that is in this site. */
+export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
+  const location = headerOf(page, "Location");
+  if (location === undefined) return undefined;
+  return location.startsWith("/") || parseOrigin(location)?.host === origin.host
+    ? canonical(targetOf(location))
+    : undefined;
+}
+
+const MOST_NAMES = 32;
+
+/** A page that answers for any URL turns each relative link into an endless series, such as /img/img/img/a.png. */
+function isEndless(url: Bytes): boolean {
+  return url.split("/").length > MOST_NAMES || /(\/[^/]+(?:\/[^/]+){0,3})\1\1(?:\/|$)/.test(url);
+}
+
+export class Discovery {
+  readonly problems: Problem[] = [];
+  private readonly seen = new Set<Bytes>();
+  private readonly waiting: Job[] = [];
+  private found = 0;
+
+  constructor(
+    private readonly origin: Origin,
+    private readonly limit: number,
+    private readonly isIgnored: (url: Bytes) => boolean,
+  ) {}
+
+  /** Those of the jobs that have not been given out before. */
+  admit(jobs: Job[]): Job[] {
+    return jobs.filter(({ url }) => this.seen.size !== this.seen.add(url).size);
+  }
+
+  /** What the pages lead to that is new. */
+  follow(pages: Page[]): Job[] {
+    const urls = new Set<Bytes>();
+    for (const page of pages) {
+      if (page.url !== page.asked) this.seen.add(page.url);
+      if (page.kind === "link" && page.output !== undefined) this.found++;
+      const destination = page.outline.status === 200 ? undefined : destinationOf(page, this.origin);
+      if (destination !== undefined) urls.add(destination);
+    }
+    for (const { path } of linksOf(pages, this.origin)) urls.add(path);
+    const fresh = [...urls].filter((url) => !this.seen.has(url) && !this.isIgnored(url));
+    const endless = fresh.find(isEndless);
+    if (endless) {
+      const message = "links were not followed into URLs that repeat themselves";
+      this.problems.push({
+        severity: "warning",
+        message,
+        hint: `one is ${endless}; start the page's links with "/"`,
+        once: true,
+      });
+    }
+    const jobs = fresh.filter((url) => !isEndless(url)).map((url): Job => ({ url, kind: "link" }));
+    for (const job of this.admit(jobs)) this.waiting.push(job);
+    if (this.found < this.limit || this.waiting.length === 0) return this.waiting.splice(0, this.limit - this.found);
+    const { message, hint } = new LimitError(
+      `discovery stopped with ${this.waiting.length} links not followed`,
+      "discovered-urls",
+      this.limit,
+    );
+    this.problems.push({ severity: "warning", message, hint });
+    return [];
+  }
+}

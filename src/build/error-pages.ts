@@ -1,0 +1,64 @@
+// 404.html and its kind: what each ErrorDocument shows, in the folder that declares it.
+import { isInside, withoutSlash, withSlash } from "../base/paths.ts";
+import { declared } from "../config/declarations.ts";
+import { type Answer, answerFailure } from "../engine/answer.ts";
+import { Exchange } from "../engine/exchange.ts";
+import { mapToStorage } from "../engine/phases.ts";
+import { type Survey, surveyOf } from "../engine/survey.ts";
+import { Visit } from "../engine/visit.ts";
+import { anonymousQuestion } from "../engine/visitor.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapePath, unescapePercent } from "../syntax/escape.ts";
+import { redirectPage } from "../targets/redirect-page.ts";
+import { mountsOf, urlsOfPath } from "./listing.ts";
+import type { Page } from "./page.ts";
+import type { Renderer } from "./render.ts";
+
+export interface ErrorPage {
+  status: number;
+  /** The encoded URL of the folder that it is for. */
+  folder: Bytes;
+  page: Page;
+  /** The site has no ErrorDocument that could be shown. */
+  isGenerated: boolean;
+}
+
+const ALWAYS = [403, 404, 500];
+
+export async function renderErrorPages(
+  renderer: Renderer,
+  survey: Survey,
+  isPublic: (folder: Bytes) => boolean,
+): Promise<ErrorPage[]> {
+  const { site } = renderer;
+  const mounts = mountsOf(site, survey);
+  const wanted = new Map<Bytes, { status: number; folder: Bytes }>();
+  const want = (folder: Bytes, status: number): void => void wanted.set(`${folder}${status}.html`, { status, folder });
+  for (const status of ALWAYS) want("/", status);
+  for (const { status, folder = "/" } of declared(survey.declarations, "error-document")) {
+    const urls = isInside(withoutSlash(folder), site.root) ? ["/"] : urlsOfPath(mounts, folder);
+    for (const url of urls.map((decoded) => escapePath(withSlash(decoded))))
+      if (url === "/" || isPublic(url)) want(url, status);
+  }
+
+  const pages: ErrorPage[] = [];
+  for (const [url, { status, folder }] of wanted) {
+    const answer = await showError(renderer, url, status);
+    const location = answer.status === 302 ? answer.headers.get("Location") : undefined;
+    const shown = location === undefined ? answer : { ...answer, body: redirectPage(location) };
+    const page = await renderer.keep({ url, kind: "route" }, shown, unescapePercent(url).slice(1));
+    pages.push({ status, folder, page, isGenerated: answer.isGenerated && location === undefined });
+  }
+  return pages;
+}
+
+function showError({ site, settings, manner }: Renderer, url: Bytes, status: number): Promise<Answer> {
+  const visit = new Visit(site, anonymousQuestion(settings.origin, url), { ...manner, errorDocuments: true });
+  const req = new Exchange(visit, url);
+  req.uri = unescapePercent(url);
+  const mount = mountsOf(site, surveyOf(site)).findLast((alias) => req.uri.startsWith(withSlash(alias.url)));
+  req.filename = `${mount?.path}/${req.uri.slice(withSlash(mount?.url ?? "").length)}`;
+  mapToStorage(req);
+  req.file = undefined;
+  return answerFailure(req, status);
+}

@@ -1,0 +1,100 @@
+// Links that will not resolve on the static host.
+import { type Position, type Problem, positionAt } from "../base/problem.ts";
+import { Reads } from "../base/reads.ts";
+import { similarFile } from "../engine/failures.ts";
+import type { Site } from "../engine/site.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapeRegex, unescapePercent } from "../syntax/escape.ts";
+import type { Origin } from "../syntax/url.ts";
+import type { Claims } from "./claims.ts";
+import type { Crawl } from "./crawl.ts";
+import { destinationOf, linksOf } from "./discovery.ts";
+import { isRedirect, type Page } from "./page.ts";
+
+interface Fault {
+  /** Completes "the link … leads to". */
+  what: Bytes;
+  hint?: Bytes | undefined;
+}
+
+const MOST_REDIRECTS = 20;
+
+export function checkLinks(site: Site, crawl: Crawl, claims: Claims, origin: Origin): Problem[] {
+  const reads = new Reads(site.disk);
+  let byFoldedUrl: Map<Bytes, Page> | undefined;
+
+  function missing(url: Bytes): Fault {
+    byFoldedUrl ??= new Map(
+      crawl.pages.flatMap((page) => (page.output === undefined ? [] : [[page.url.toLowerCase(), page]])),
+    );
+    const other = byFoldedUrl.get(url.toLowerCase()) ?? byFoldedUrl.get(`${url.toLowerCase()}/`);
+    if (other) return { what: "a page in the wrong letter case", hint: `the page is ${other.url}` };
+    return { what: "a missing page", hint: similarFile(reads, site.root + unescapePercent(url)) };
+  }
+
+  function faultOf(url: Bytes, hops = 0): Fault | undefined {
+    const page = crawl.byUrl.get(url);
+    if (page?.output !== undefined || claims.get(unescapePercent(url).slice(1))) return undefined;
+    if (!page) return crawl.isIgnored(url) ? { what: "a page that --ignore leaves out" } : undefined;
+    const { withheld, dynamic, status } = page.outline;
+    if (withheld) return { what: `a withheld page: ${withheld}` };
+    if (dynamic)
+      return {
+        what: `a dynamic page: ${dynamic}`,
+        hint: "only htbake serve can answer it, unless --prerender names it",
+      };
+    if (isRedirect(page)) {
+      const destination = destinationOf(page, origin);
+      if (hops > MOST_REDIRECTS) return { what: "a redirect loop" };
+      return destination === undefined ? undefined : faultOf(destination, hops + 1);
+    }
+    if (status === 403 && url.endsWith("/")) return { what: "a missing page: the folder has no index" };
+    // A page that fails has an error of its own.
+    return status >= 500 ? undefined : missing(url);
+  }
+
+  // A fragment's relative links are meant for the pages that include it.
+  const fragments = new Set(
+    [...new Set(crawl.pages.map(({ outline }) => outline))].flatMap(({ included }) => included),
+  );
+  const pages = [...crawl.pages, ...crawl.errorPages.map(({ page }) => page)].filter(
+    ({ source }) => !source || !fragments.has(source),
+  );
+  const checked = new Set<Bytes>();
+  const problems: Problem[] = [];
+  for (const { page, link, path } of linksOf(pages, origin)) {
+    if (checked.has(path) || (page.outline.status >= 500 && !page.source)) continue;
+    checked.add(path);
+    const fault = faultOf(path);
+    if (!fault || (path === "/" && !page.source)) continue;
+    const at = findLink(reads, page, link);
+    problems.push({ severity: "warning", message: `the link "${link}" leads to ${fault.what}`, hint: fault.hint, at });
+  }
+  return problems;
+}
+
+const MOST_SEARCHED_BYTES = 16 * 1024 * 1024;
+
+/** Where a link is written: in the page's source, or in something that went into it. */
+function findLink(reads: Reads, page: Page, link: Bytes): Position | undefined {
+  const { included, dependencies } = page.outline;
+  const others = dependencies.map(([path]) => path).filter((path) => !path.includes("/.") && !path.endsWith("/"));
+  const files = [...new Set([page.source ?? [], included, others].flat())].filter((file) => {
+    const { kind, size } = reads.stat(file);
+    return kind === "file" && size < MOST_SEARCHED_BYTES;
+  });
+  // Failing the whole link, its last name: the rest may come from a variable, and ".html" from ".md".
+  const name = /[^/]+\/?$/.exec(link.replace(/[?#].*/s, ""))?.[0] ?? link;
+  const spellings = [
+    `(?<=["'(=\\s,<])${escapeRegex(link).replaceAll("&", "&(?:amp;)?")}(?=["')\\s>,]|$)`,
+    `(?<![\\w.-])${escapeRegex(name).replace(/\\\.html$/, "\\.(?:html|md)")}(?![\\w.-])`,
+  ];
+  for (const spelling of spellings.map((source) => new RegExp(source))) {
+    for (const file of files) {
+      const text = reads.read(file);
+      const offset = text.search(spelling);
+      if (offset !== -1) return positionAt(file, text, offset);
+    }
+  }
+  return page.source === undefined ? undefined : { file: page.source };
+}

@@ -1,0 +1,101 @@
+// What a build reports. These fields are what `--json` prints.
+import { compare, type Diagnostic } from "../base/diagnostics.ts";
+import type { Site } from "../engine/site.ts";
+import type { Survey } from "../engine/survey.ts";
+import { type Bytes, toText } from "../syntax/bytes.ts";
+import { Table } from "../syntax/table.ts";
+import type { Page } from "./page.ts";
+
+export interface UrlResult {
+  url: string;
+  status: number;
+  /** By lower-case name. */
+  headers: Record<string, string>;
+  /** What the answer depends on besides files, such as `query` or `header:cookie`. */
+  facts: string[];
+  source: string | undefined;
+  output: string | undefined;
+}
+
+export interface Omission {
+  file: string | undefined;
+  url: string | undefined;
+  reason: string;
+}
+
+export interface BuildResult {
+  /** False if there were errors and the output was left as it was. */
+  ok: boolean;
+  out: string;
+  origin: string;
+  target: string;
+  dryRun: boolean;
+  milliseconds: number;
+  counts: {
+    /** Files in the output: `written` and `unchanged` together. */
+    files: number;
+    written: number;
+    unchanged: number;
+    removed: number;
+    /** URLs that were asked for, and those whose last answer still held. */
+    rendered: number;
+    reused: number;
+    redirects: number;
+    withheld: number;
+    dynamic: number;
+    errors: number;
+    warnings: number;
+  };
+  urls: UrlResult[];
+  withheld: Omission[];
+  dynamic: Omission[];
+  removed: string[];
+  /** Files in the output folder that htbake did not write. */
+  foreign: string[];
+  diagnostics: Diagnostic[];
+}
+
+function shown(site: Site, path: Bytes | undefined): string | undefined {
+  return path && toText(site.disk.short(path));
+}
+
+export function headersOf({ outline, lastModified, etag }: Page): Table {
+  const headers = new Table(outline.headers);
+  if (lastModified) headers.add("Last-Modified", lastModified);
+  if (etag) headers.add("ETag", etag);
+  return headers;
+}
+
+export function headerRecord(headers: Table): Record<string, string> {
+  return Object.fromEntries(
+    headers.pairs.map(([name]) => [name.toLowerCase(), toText(headers.getAll(name).join(", "))]),
+  );
+}
+
+export function describeUrls(site: Site, pages: Iterable<Page>, displaced: Set<Page>): UrlResult[] {
+  const described = Array.from(pages, (page) => ({
+    url: page.url,
+    status: page.outline.status,
+    headers: headerRecord(headersOf(page)),
+    facts: [...page.outline.facts],
+    source: shown(site, page.source),
+    output: displaced.has(page) ? undefined : page.output && toText(page.output),
+  }));
+  return described.sort((a, b) => compare(a.url, b.url));
+}
+
+export function listWithheld(site: Site, survey: Survey, pages: Page[]): Omission[] {
+  const files = pages.flatMap(({ kind, url, source, outline: { withheld } }) =>
+    withheld && kind === "file" ? { file: shown(site, source), url, reason: toText(withheld) } : [],
+  );
+  const folders = [...survey.skipped]
+    .filter(([path]) => site.disk.real(path) !== site.setup.outputFolder && !path.endsWith(".htbake"))
+    .map(([path, reason]) => ({ file: `${shown(site, path)}/`, url: undefined, reason }));
+  return [...files, ...folders].sort((a, b) => compare(a.file ?? "", b.file ?? ""));
+}
+
+export function listDynamic(site: Site, pages: Page[]): Omission[] {
+  return pages.flatMap(({ url, source, outline: { dynamic } }) =>
+    dynamic ? { file: shown(site, source), url, reason: toText(dynamic) } : [],
+  );
+}

@@ -1,0 +1,75 @@
+// Which pages of the last build would come out the same.
+import { version } from "../../package.json";
+import { isError } from "../base/problem.ts";
+import { declared } from "../config/declarations.ts";
+import type { Site } from "../engine/site.ts";
+import type { Survey } from "../engine/survey.ts";
+import type { Fact } from "../engine/visit.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import type { Manifest } from "./manifest.ts";
+import type { Output } from "./output.ts";
+import type { Dependency, Job, Outline, Page } from "./page.ts";
+import type { RenderSettings } from "./render.ts";
+
+const UNREPEATABLE: Fact[] = ["script", "handler", "clock", "environment"];
+
+/** Everything that answers rest on besides the files in their own records. */
+export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettings, steps: string[]): string {
+  const { registry: _, mtimes, ...setup } = site.setup;
+  const { declarations, skipped, roots } = survey;
+  const parts = [
+    [version, Bun.version, setup, settings, steps, mtimes !== undefined, roots],
+    [...site.config.reader.reads.allFiles()].map(({ path, stamp }) => [
+      path,
+      Number.isNaN(stamp) ? crypto.randomUUID() : stamp,
+    ]),
+    // These make a file secret, or a source, from anywhere in the tree.
+    declared(declarations, "private").map(({ path }) => [path, site.disk.look(path).link, site.disk.look(path).kind]),
+    declared(declarations, "action").map(({ url }) => url),
+    [...new Set(declared(declarations, "handler").map(({ name }) => name))],
+    [...skipped].filter(([path]) => !path.includes("/.") && site.disk.real(path) !== setup.outputFolder),
+    declared(declarations, "variable").map(({ name }) => process.env[name]),
+    [process.env.TZ, Object.keys(process.env).sort()],
+  ];
+  return Bun.hash(JSON.stringify(parts)).toString(36);
+}
+
+export class Reuse {
+  private readonly pages = new Map<Bytes, Page>();
+  private readonly outlines = new Map<Outline, boolean>();
+
+  constructor(
+    private readonly site: Site,
+    private readonly output: Output,
+    previous: Manifest | undefined,
+    private readonly isSameSetup: boolean,
+  ) {
+    for (const page of previous?.pages ?? []) this.pages.set(page.asked, page);
+  }
+
+  /** The last build's page, if it is still right. Otherwise the job learns what the output holds for it now. */
+  find(job: Job): Page | undefined {
+    const page = this.pages.get(job.url);
+    if (!page) return undefined;
+    const isInPlace = page.output === undefined || this.output.intactDigest(page.output) === page.digest;
+    if (isInPlace && this.isSameSetup && page.kind === job.kind && this.isCurrent(page)) return page;
+    if (isInPlace && page.output !== undefined) job.previous = { output: page.output, digest: page.digest };
+    return undefined;
+  }
+
+  private isCurrent({ outline, dependencies, problems }: Page): boolean {
+    let isShared = this.outlines.get(outline);
+    if (isShared === undefined) {
+      isShared =
+        !outline.facts.some((fact) => UNREPEATABLE.includes(fact)) &&
+        outline.status < 500 &&
+        this.hold(outline.dependencies);
+      this.outlines.set(outline, isShared);
+    }
+    return isShared && !problems?.some(isError) && this.hold(dependencies);
+  }
+
+  private hold(dependencies: readonly Dependency[]): boolean {
+    return dependencies.every(([path, stamp]) => this.site.disk.look(path).stamp === stamp);
+  }
+}

@@ -1,0 +1,61 @@
+// New files wait here until the build is known to be good, so the output never holds a half-written one.
+import { constants, copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import type { Disk, Entry } from "../base/disk.ts";
+import { folderOf, toNative } from "../base/paths.ts";
+import { describeFileError } from "../base/reads.ts";
+import { type Bytes, fromText } from "../syntax/bytes.ts";
+import { InputError } from "../syntax/error.ts";
+
+/** The output cannot be written. Unlike a fault of one page, this ends the build. */
+export class OutputError extends InputError {}
+
+export function writing<T>(path: Bytes, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new OutputError(`cannot write ${path}: ${fromText(describeFileError(error))}`);
+  }
+}
+
+export function digestOf(body: Bytes | Entry): string {
+  if (typeof body === "string") return Bun.hash(body).toString(36);
+  // A file that is only copied is never read, so its place and stamp stand for its bytes.
+  return `file ${Bun.hash(body.path).toString(36)} ${Number.isNaN(body.stamp) ? crypto.randomUUID() : body.stamp}`;
+}
+
+export class Stage {
+  private readonly made = new Set<Bytes>();
+  private count = 0;
+
+  constructor(
+    /** Undefined for a dry run. */
+    readonly folder: Bytes | undefined,
+    private readonly disk: Disk,
+    /** Tells apart the files of each thread. */
+    private readonly owner = "main",
+  ) {}
+
+  /** A first build fills this like the output folder, and then only has to rename it. */
+  get mirror(): Bytes {
+    return `${this.folder}/site`;
+  }
+
+  /** `isUncontested` says that no other URL can have been staged for the same path. */
+  put(output: Bytes, body: Bytes | Entry, isUncontested = false): Bytes | undefined {
+    if (this.folder === undefined) return undefined;
+    const path = isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
+    writing(output, () => {
+      this.makeFolder(folderOf(path));
+      if (typeof body === "string") writeFileSync(toNative(path), body, "latin1");
+      else copyFileSync(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
+    });
+    return path;
+  }
+
+  makeFolder(folder: Bytes): void {
+    if (this.made.has(folder)) return;
+    mkdirSync(toNative(folder), { recursive: true });
+    this.made.add(folder);
+  }
+}

@@ -1,0 +1,42 @@
+import type { BuildResult, Omission } from "../build/result.ts";
+import { counted, paint, plain } from "./terminal.ts";
+
+const MOST_LISTED = 10;
+
+export function listed(lines: string[]): string[] {
+  const rest = lines.length - MOST_LISTED;
+  const shown = lines.slice(0, MOST_LISTED).map(plain);
+  return [...shown, ...(rest > 0 ? [paint("dim", `and ${rest} more; --json lists them all`)] : [])].map(
+    (line) => `    ${line}`,
+  );
+}
+
+function describe({ url, file, reason }: Omission): string {
+  return `${url ?? file}  ${reason}`;
+}
+
+export function summarize({ ok, dryRun, counts, milliseconds, dynamic }: BuildResult, out: string): string {
+  const problems = [
+    counts.errors > 0 && counted(counts.errors, "error"),
+    counts.warnings > 0 && counted(counts.warnings, "warning"),
+  ];
+  if (!ok) return `${paint("red", "Failed")} with ${problems.filter(Boolean).join(" and ")}. ${out} is as it was.`;
+
+  const time = milliseconds < 1000 ? `${milliseconds} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
+  const details = [
+    `${counts.written} written`,
+    counts.unchanged > 0 && `${counts.unchanged} unchanged`,
+    counts.removed > 0 && `${counts.removed} removed`,
+    counts.redirects > 0 && counted(counts.redirects, "redirect"),
+    counts.withheld > 0 && `${counts.withheld} withheld`,
+    counts.dynamic > 0 && `${counts.dynamic} dynamic`,
+    ...problems,
+  ];
+  return [
+    `${paint("green", dryRun ? "Would build" : "Built")} ${counted(counts.files, "file")} into ${out} in ${time}`,
+    `  ${details.filter(Boolean).join(", ")}`,
+    ...(dynamic.length > 0
+      ? ["  Not built, since only a server can answer them:", ...listed(dynamic.map(describe))]
+      : []),
+  ].join("\n");
+}

@@ -1,0 +1,73 @@
+import { build } from "../build/build.ts";
+import type { BuildOptions } from "../build/options.ts";
+import type { BuildResult } from "../build/result.ts";
+import { watch } from "../build/watch.ts";
+import { TARGETS } from "../targets/index.ts";
+import { summarize } from "./build-summary.ts";
+import { defineCommand, JSON_FLAG, numberOf, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
+import { printDiagnostics } from "./diagnostics.ts";
+import { print, printAside, printJson, progressBar } from "./terminal.ts";
+
+export const buildCommand = defineCommand({
+  summary: "Write the site as static files",
+  operands: SOURCE,
+  flags: {
+    out: { value: "DIR", description: "The output folder (default: _site)" },
+    target: { value: "NAME", description: `The host to write rules for: ${Object.keys(TARGETS).join(", ")}` },
+    base: { value: "PATH", description: "The sub-path that the site is hosted under, such as /repo/" },
+    "keep-going": { description: "Write what Apache would show for pages that fail, and exit 0" },
+    strict: { description: "Make warnings errors" },
+    clean: { description: "Also remove files in the output that htbake did not write" },
+    "dry-run": { description: "Report what would happen and write nothing" },
+    prerender: { value: "GLOB", repeats: true, description: "Run these scripts and publish what they print" },
+    route: { value: "URL", repeats: true, description: "Also render this URL" },
+    ignore: { value: "GLOB", repeats: true, description: "Leave these files and URLs out" },
+    mtime: { value: "file|git", description: 'Where "last modified" comes from (default: file)' },
+    jobs: { value: "N", description: "The most threads to use (default: all cores, up to 8)" },
+    watch: { description: "Build again after each change" },
+    poll: { value: "MS", description: "With --watch, the time between looks at the files (default: 100)" },
+    quiet: { description: "Print only errors" },
+    ...JSON_FLAG,
+    ...SITE_FLAGS,
+  },
+  examples: [
+    "htbake build site --out public",
+    "htbake build site --config httpd.conf --target netlify",
+    "htbake build site --directive 'AddOutputFilter INCLUDES .html'",
+    "htbake build site --target github --base /repo/ --mtime git",
+  ],
+  async run(values, [source]) {
+    const { out, base, strict, clean, prerender, ignore, quiet, json } = values;
+    const bar = progressBar();
+    const options: BuildOptions = {
+      ...siteOptionsOf(values, source),
+      ...{ out, base, strict, clean, prerender, ignore },
+      target: values.target as BuildOptions["target"],
+      mtime: values.mtime as BuildOptions["mtime"],
+      keepGoing: values["keep-going"],
+      dryRun: values["dry-run"],
+      routes: values.route,
+      jobs: numberOf(values.jobs, "--jobs"),
+      onProgress: quiet ? undefined : bar.update,
+      onWait: () => quiet || printAside("Waiting for another build into the same folder…"),
+    };
+    const show = (result: BuildResult): void => {
+      bar.clear();
+      printDiagnostics(
+        result.diagnostics.filter(({ severity }) => !quiet || severity === "error"),
+        source,
+      );
+      if (json) printJson(result);
+      else if (!quiet) (result.ok ? print : printAside)(summarize(result, out ?? "_site"));
+    };
+
+    if (values.watch) {
+      await watch(options, show, numberOf(values.poll, "--poll"));
+      if (!quiet) printAside("Watching for changes. Ctrl-C stops.");
+      return undefined;
+    }
+    const result = await build(options);
+    show(result);
+    return result.ok ? 0 : 1;
+  },
+});

@@ -1,0 +1,38 @@
+import { type ArgsDef, type CommandDef, renderUsage } from "citty";
+import { version } from "../../package.json";
+import type { Command } from "./command.ts";
+import { paint } from "./terminal.ts";
+
+const META = { name: "htbake", version, description: "Apache, ahead of time" };
+
+function toCitty(name: string, { summary, operands, flags }: Command): CommandDef {
+  const args: ArgsDef = {};
+  for (const [operand, description] of Object.entries(operands)) {
+    args[operand.replace(/[[\]]/g, "")] = { type: "positional", description, required: !operand.startsWith("[") };
+  }
+  for (const [flag, { description, value, repeats }] of Object.entries(flags)) {
+    args[flag] = {
+      type: value ? "string" : "boolean",
+      valueHint: value,
+      description: repeats ? `${description}; repeatable` : description,
+    };
+  }
+  return { meta: { name, description: summary }, args };
+}
+
+function withExamples(usage: string, examples: string[]): string {
+  const text = `${usage.trimEnd()}\n\n${paint("underline", paint("bold", "EXAMPLES"))}\n\n${examples.map((line) => `  ${line}`).join("\n")}`;
+  return text.replace(/ +$/gm, "");
+}
+
+export async function commandHelp(name: string, command: Command): Promise<string> {
+  return withExamples(await renderUsage(toCitty(name, command), { meta: META }), command.examples);
+}
+
+export async function mainHelp(commands: Record<string, Command>): Promise<string> {
+  const subCommands = Object.fromEntries(
+    Object.entries(commands).map(([name, command]) => [name, toCitty(name, command)]),
+  );
+  const examples = Object.values(commands).flatMap((command) => command.examples.slice(0, 1));
+  return withExamples(await renderUsage({ meta: META, subCommands }), examples);
+}

@@ -1,0 +1,14 @@
+#!/usr/bin/env bun
+import { run } from "./cli/run.ts";
+
+// Exiting, unlike dying of the signal, lets the scripts and the perl that were started be ended too.
+for (const [signal, number] of Object.entries({ SIGHUP: 1, SIGINT: 2, SIGTERM: 15 })) {
+  process.on(signal, () => process.exit(128 + number));
+}
+
+const status = await run(process.argv.slice(2));
+if (status !== undefined) {
+  // A pipe takes its time, and a handler may have left a timer running.
+  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write("", done))));
+  process.exit(status);
+}

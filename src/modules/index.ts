@@ -1,6 +1,7 @@
 import { Registry } from "../engine/module.ts";
 import { access } from "./access/index.ts";
 import { alias } from "./alias.ts";
+import { autoindex } from "./autoindex/index.ts";
 import { conveyor, conveyorSources } from "./conveyor.ts";
 import { core } from "./core/index.ts";
 import { dir } from "./dir.ts";
@@ -32,6 +33,7 @@ export const registry = new Registry([
   mime,
   // An index is chosen only if no rule has sent the request elsewhere.
   dir,
+  autoindex,
   // Header can change what Expires has set.
   expires,
   headers,

@@ -24,7 +24,9 @@ export function defaultHandler(req: Exchange): Handled {
   if (req.body !== undefined) return "done";
   if (req.file?.kind !== "file" || (req.pathInfo && req.settings.get(pathInfoSlot).accept !== "on")) return 404;
   req.body = req.file;
-  if (!req.main) addValidators(req, req.file);
+  if (req.main) return "done";
+  addValidators(req, req.file);
+  req.headers.set("Accept-Ranges", "bytes");
   return "done";
 }
 
@@ -36,13 +38,12 @@ function otherMethod(req: Exchange): Handled {
   return "done";
 }
 
-function addValidators(req: Exchange, file: Entry): void {
+export function addValidators(req: Exchange, file: Entry): void {
   req.headers.set("Last-Modified", httpDate(Math.min(file.mtimeMs, req.visit.time)));
   const { inode = false, size = true, mtime = true, digest = false } = req.settings.get(etagSlot);
   const parts = [inode && file.inode, size && file.size, (mtime || digest) && Math.round(file.mtimeMs * 1000)];
   const etag = parts.flatMap((part) => (part === false ? [] : part.toString(16))).join("-");
   if (etag && !req.notes.has("no-etag")) req.headers.set("ETag", `"${etag}"`);
-  req.headers.set("Accept-Ranges", "bytes");
 }
 
 function setEtag(own: Partial<Record<EtagPart, boolean>>, words: Bytes[]): void {

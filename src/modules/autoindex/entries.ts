@@ -1,0 +1,107 @@
+// What a listing shows of a folder: only what the client could be told of by asking for it.
+import type { Entry } from "../../base/disk.ts";
+import { folderOf } from "../../base/paths.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { runPhase } from "../../engine/phases.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { isRedirect } from "../alias.ts";
+import { lookUpPublished, publishedName } from "../published.ts";
+import { isScript } from "../scripts/index.ts";
+import type { Label } from "./settings.ts";
+import { hasColumns, type View } from "./view.ts";
+
+export interface Row {
+  /** A folder's ends in "/". The parent folder's is its whole URL path. */
+  name: Bytes;
+  isFolder?: boolean;
+  modified?: number;
+  size?: number;
+  icon?: Bytes | undefined;
+  alt?: Bytes | undefined;
+  description?: Bytes | undefined;
+}
+
+const ANY_FOLDER = "^^DIRECTORY^^";
+const TITLE_WITHIN = 8191;
+
+/** An encoded file goes by its encoding, not its type. */
+export function labelOf(labels: Label[], path: Bytes, found?: Exchange): Bytes | undefined {
+  const encoding = found?.contentEncoding;
+  const subjects = { path, encoding, type: encoding ? undefined : found?.mediaType };
+  return labels.find(({ by, matches }) => subjects[by] && matches(subjects[by]))?.value;
+}
+
+function folderLabels({ icons, alts, descriptions }: View, path: Bytes, alt: Bytes): Partial<Row> {
+  return {
+    icon: labelOf(icons, path) ?? labelOf(icons, ANY_FOLDER),
+    alt: labelOf(alts, path) ?? labelOf(alts, ANY_FOLDER) ?? alt,
+    description: labelOf(descriptions, path),
+  };
+}
+
+function findTitle(content: Bytes): Bytes | undefined {
+  return /<title>[\r\n]*([^<]*)/i.exec(content.slice(0, TITLE_WITHIN))?.[1]?.replace(/[\r\n]/g, " ");
+}
+
+function titleOf(found: Exchange, file: Entry): Bytes | undefined {
+  const isPage = found.status === 200 && found.mediaType === "text/html" && !found.contentEncoding && !isScript(found);
+  return isPage ? found.visit.parsed(file.path, findTitle) : undefined;
+}
+
+function detailsOf(view: View, path: Bytes, entry: Entry, found: Exchange): Partial<Row> {
+  // A folder that has an index page shows that page's date.
+  const modified = found.visit.statFully(found.file?.path ?? entry.path).mtimeMs;
+  if (entry.kind === "folder") return { modified, isFolder: true, ...folderLabels(view, path, "DIR") };
+  const file = found.file ?? entry;
+  return {
+    modified,
+    size: file.size,
+    icon: labelOf(view.icons, path, found),
+    alt: labelOf(view.alts, path, found),
+    description:
+      labelOf(view.descriptions, path) ?? (view.flags.has("scanhtmltitles") ? titleOf(found, file) : undefined),
+  };
+}
+
+/** A look-up that was redirected, refused or led to another file has not shown that this one is no secret. */
+function isSecret(found: Exchange, entry: Entry): boolean {
+  if (found.isCleared && found.file === entry) return false;
+  const itself: Exchange = Object.create(found);
+  Object.assign(itself, { file: entry, filename: entry.path, handlers: [], isCleared: false });
+  runPhase("guard", itself);
+  return !itself.isCleared;
+}
+
+function isShown(view: View, found: Exchange, entry: Entry): boolean {
+  const { status, visit } = found;
+  const showsForbidden = view.flags.has("showforbidden") && visit.manner.live;
+  const isListed = status === 200 || isRedirect(status) || (showsForbidden && (status === 401 || status === 403));
+  return isListed && found.exists && !isSecret(found, entry);
+}
+
+function isIgnored(view: View, name: Bytes): boolean {
+  return view.ignored.some((matches) => matches(name));
+}
+
+/** `req.filename` ends in "/". */
+export function rowsOf(req: Exchange, view: View): Row[] {
+  const rows = new Map<Bytes, Row>();
+  for (const file of req.visit.list(req.filename).keys()) {
+    if (isIgnored(view, file)) continue;
+    const entry = req.visit.stat(req.filename + file);
+    if (entry.kind !== "file" && entry.kind !== "folder") continue;
+    const slash = entry.kind === "folder" ? "/" : "";
+    const found = lookUpPublished(req, file + slash, "probe");
+    const name = slash ? file : publishedName(found, file);
+    if (isIgnored(view, name) || !view.wants(name) || !isShown(view, found, entry)) continue;
+    const details = hasColumns(view) ? detailsOf(view, req.filename + name, entry, found) : {};
+    rows.set(name, { name: name + slash, ...details });
+  }
+  return [...rows.values()];
+}
+
+export function parentRow(req: Exchange, view: View): Row | undefined {
+  if (req.uri === "/" || isIgnored(view, "..")) return undefined;
+  const labels = view.flags.has("fancyindexing") ? folderLabels(view, `${req.filename}..`, "PARENTDIR") : {};
+  return { name: folderOf(req.uri.slice(0, -1)), ...labels };
+}

@@ -1,0 +1,80 @@
+// What stands above and below a listing.
+import type { Exchange } from "../../engine/exchange.ts";
+import { settle } from "../../engine/pending.ts";
+import { runIncluded } from "../../engine/run.ts";
+import { lookUpUrl } from "../../engine/subrequests.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { escapeHtml } from "../../syntax/escape.ts";
+import { withQuery } from "../../syntax/url.ts";
+import { emptyTag } from "./cells.ts";
+import type { View } from "./view.ts";
+
+const HTML_START = '<!DOCTYPE HTML PUBLIC "-//W3C//DTD HTML 4.01//EN" "http://www.w3.org/TR/html4/strict.dtd">\n<html>';
+const XHTML_START = `<!DOCTYPE html PUBLIC "-//W3C//DTD XHTML 1.0 Transitional//EN"
+"http://www.w3.org/TR/xhtml1/DTD/xhtml1-transitional.dtd">
+<html xmlns="http://www.w3.org/1999/xhtml">`;
+
+interface Insert {
+  markup: Bytes;
+  /** It opens or closes the document itself. */
+  isWhole: boolean;
+}
+
+function lookUpInsert(req: Exchange, url: Bytes): Exchange {
+  return lookUpUrl(req, withQuery(url, req.query), "include", req.ownsQuery);
+}
+
+/** A negotiated header is text, whatever the client accepts. */
+function lookUpHeader(req: Exchange, url: Bytes): Exchange {
+  const { requestHeaders } = req;
+  req.requestHeaders = requestHeaders.copy();
+  req.requestHeaders.set("Accept", "text/html, text/plain");
+  req.requestHeaders.delete("Accept-Encoding");
+  try {
+    return lookUpInsert(req, url);
+  } finally {
+    req.requestHeaders = requestHeaders;
+  }
+}
+
+/** Sites name one file for every folder, so one that is missing or withheld is no fault. */
+async function insertOf(
+  view: View,
+  url: Bytes | undefined,
+  lookUp: (url: Bytes) => Exchange,
+): Promise<Insert | undefined> {
+  if (url === undefined) return undefined;
+  const found = await settle(() => lookUp(url));
+  const isHtml = found.mediaType === "text/html" || found.mediaType === "application/xhtml+xml";
+  if (found.status !== 200 || !found.isFile || !(isHtml || found.mediaType.startsWith("text/"))) return undefined;
+  const { failure, content } = await runIncluded(found);
+  if (failure) return undefined;
+  if (isHtml) return { markup: content, isWhole: view.flags.has("suppresshtmlpreamble") };
+  return { markup: `<pre>\n${content.replace(/[<>&]/g, escapeHtml)}</pre>\n`, isWhole: false };
+}
+
+function preamble(view: View, title: Bytes): Bytes {
+  const { flags, charset, styleSheet, headInsert = "" } = view;
+  const line = (inside: Bytes): Bytes => `  ${emptyTag(view, inside)}\n`;
+  return [
+    `${flags.has("xhtml") ? XHTML_START : HTML_START}\n <head>\n`,
+    charset && line(`meta http-equiv="Content-Type" content="text/html; charset=${escapeHtml(charset)}"`),
+    `  <title>${title}</title>\n`,
+    styleSheet && line(`link rel="stylesheet" href="${styleSheet.replaceAll('"', "&quot;")}" type="text/css"`),
+    `${headInsert} </head>\n <body>\n`,
+  ].join("");
+}
+
+/** The whole page around `listing`. */
+export async function frame(req: Exchange, view: View, listing: Bytes): Promise<Bytes> {
+  const title = `Index of ${escapeHtml(req.uri.slice(0, -1) || "/")}`;
+  const header = await insertOf(view, view.header, (url) => lookUpHeader(req, url));
+  const readme = await insertOf(view, view.readme, (url) => lookUpInsert(req, url));
+  return [
+    header?.isWhole ? "" : preamble(view, title),
+    header?.markup ?? `${view.styleSheet === undefined ? "<h1>" : '  <h1 id="indextitle">'}${title}</h1>\n`,
+    listing,
+    readme?.markup,
+    readme?.isWhole ? "" : "</body></html>\n",
+  ].join("");
+}

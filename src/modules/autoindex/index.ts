@@ -1,0 +1,34 @@
+import { withSlash } from "../../base/paths.ts";
+import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
+import type { Handled, Module } from "../../engine/module.ts";
+import { hasOption, Option } from "../../engine/options.ts";
+import { settle } from "../../engine/pending.ts";
+import { addValidators } from "../core/default-handler.ts";
+import { parentRow, rowsOf } from "./entries.ts";
+import { renderRows } from "./forms.ts";
+import { frame } from "./frame.ts";
+import { listingDirectives } from "./settings.ts";
+import { sortRows } from "./sort.ts";
+import { viewOf } from "./view.ts";
+
+async function listFolder(req: Exchange): Promise<Handled> {
+  if (!req.isFolder || (req.method !== "GET" && req.method !== "HEAD")) return undefined;
+  // Nothing is being withheld: the folder merely has no page.
+  if (!hasOption(req.settings, Option.Indexes)) return 403;
+  // Under DirectorySlash Off these lack the slash that entries are looked up from.
+  req.uri = withSlash(req.uri);
+  req.filename = withSlash(req.filename);
+  const view = viewOf(req);
+  const rows = sortRows(await settle(() => rowsOf(req, view)), view);
+  const parent = parentRow(req, view);
+  req.body = await frame(req, view, renderRows(view, parent ? [parent, ...rows] : rows));
+  req.contentType = `${view.type ?? "text/html"};charset=${view.charset ?? "ISO-8859-1"}`;
+  if (view.flags.has("trackmodified")) addValidators(req, req.visit.statFully(req.filename));
+  return "done";
+}
+
+export const autoindex: Module = {
+  names: ["autoindex"],
+  directives: listingDirectives,
+  handlers: { [FOLDER_TYPE]: listFolder },
+};

@@ -54,6 +54,8 @@ export interface ServerConfig {
   /** What ServerName gives. */
   origin: Origin | undefined;
   reader: Reader;
+  /** The directives in effect, as written. */
+  nodes: ConfigNode[];
 }
 
 export function loadServerConfig(source: ServerSource, vocabulary: Vocabulary): ServerConfig {
@@ -63,7 +65,7 @@ export function loadServerConfig(source: ServerSource, vocabulary: Vocabulary): 
   if (named && named !== source.realRoot && named !== "/") ({ host, reader } = readUnder(named, source, vocabulary));
   const settings = new Settings();
   compile(host.nodes, { settings }, reader);
-  return { settings, origin: host.origin, reader };
+  return { settings, origin: host.origin, reader, nodes: host.nodes };
 }
 
 function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): { host: Host; reader: Reader } {

@@ -10,13 +10,18 @@ import { expires } from "./expires.ts";
 import { filters } from "./filters/index.ts";
 import { foreign } from "./foreign.ts";
 import { headers } from "./headers.ts";
+import { imagemap } from "./imagemap/index.ts";
 import { includeModule } from "./include/index.ts";
 import { mime } from "./mime/index.ts";
 import { negotiation } from "./negotiation/index.ts";
+import { proxy } from "./proxy/index.ts";
+import { proxyHtml } from "./proxy-html/index.ts";
 import { rewrite, rewriteLast } from "./rewrite/index.ts";
 import { scripts } from "./scripts/index.ts";
 import { secrets } from "./secrets.ts";
 import { setenvif } from "./setenvif.ts";
+import { info } from "./status/info.ts";
+import { status } from "./status/status.ts";
 
 /** Within each phase, hooks run in this order, which gives Apache's. */
 export const registry = new Registry([
@@ -26,6 +31,7 @@ export const registry = new Registry([
   access,
   // Rewriting wins over Redirect and Alias, wherever each is written.
   rewrite,
+  proxy,
   alias,
   env,
   conveyorSources,
@@ -34,10 +40,14 @@ export const registry = new Registry([
   // An index is chosen only if no rule has sent the request elsewhere.
   dir,
   autoindex,
+  imagemap,
+  status,
+  info,
   // Header can change what Expires has set.
   expires,
   headers,
   includeModule,
+  proxyHtml,
   filters,
   rewriteLast,
   scripts,

@@ -12,7 +12,7 @@ import { type Bytes, fromText, lower } from "../syntax/bytes.ts";
 import { formatOrigin } from "../syntax/url.ts";
 import { LiveSite } from "./live-site.ts";
 import { type Asker, replyTo } from "./reply.ts";
-import { toResponse } from "./response.ts";
+import { Traffic } from "./traffic.ts";
 
 /** A handler's name, resolved as in an .htaccess file, or the function itself. */
 export type StepOrName = string | AnyHandler;
@@ -29,7 +29,8 @@ export class Scriptor {
   private readonly setup: PlainSetup;
   private readonly functions = new Map<Bytes, AnyHandler>();
   private readonly edits = new Map<Bytes, Edit>();
-  private readonly live = new LiveSite(() => this.open());
+  private readonly traffic = new Traffic();
+  private readonly live = new LiveSite(() => this.traffic.attach(this.open()));
 
   constructor(private readonly options: SiteOptions | string = {}) {
     this.setup = setupOf(typeof options === "string" ? { source: options } : options);
@@ -97,8 +98,10 @@ export class Scriptor {
 
   private async respond(request: Request, ask: Asker, address?: string): Promise<Response> {
     const client = address === undefined ? ANONYMOUS : { address, port: 0 };
-    const { reply } = await replyTo(this.live.refresh(), request, client, ask);
-    const response = toResponse(reply, request);
+    const { reply } = await this.traffic.during(request, client, () =>
+      replyTo(this.live.refresh(), request, client, ask),
+    );
+    const response = this.traffic.send(reply, request);
     return request.method === "HEAD" ? new Response(null, response) : response;
   }
 

@@ -11,7 +11,7 @@ import { LiveSite } from "./live-site.ts";
 import { answerPreview, isPreview } from "./preview.ts";
 import { type Listener, LiveReload } from "./reload.ts";
 import { type Asker, replyTo } from "./reply.ts";
-import { toResponse } from "./response.ts";
+import { Traffic } from "./traffic.ts";
 
 export interface ServeOptions extends SiteOptions {
   /** 8080 by default; 0 takes any free port. */
@@ -45,7 +45,8 @@ export interface RunningServer {
 export function startServer(options: ServeOptions, ask: Asker = answerPreview): RunningServer {
   const { port = 8080, host = "127.0.0.1", onRequest, onDiagnostics } = options;
   const setup = setupOf(options);
-  const live = new LiveSite(() => openSite(setup, options.steps));
+  const traffic = new Traffic();
+  const live = new LiveSite(() => traffic.attach(openSite(setup, options.steps)));
   const first = live.current();
   onDiagnostics?.(toDiagnostics(first.config.reader.reads.problems, first.disk));
   if (first.isBroken) throw new InputError("the server configuration has errors");
@@ -69,8 +70,11 @@ export function startServer(options: ServeOptions, ask: Asker = answerPreview): 
     if (reload) request.headers.delete("accept-encoding");
     const started = onRequest ? performance.now() : 0;
     const kept = request.method === "GET" ? cache.get(live.current(), request, address) : undefined;
-    if (kept && !reload) return logged(request, toResponse(kept.reply, request), started);
-    return respond(request, clientOf(request, server), kept).then((response) => logged(request, response, started));
+    if (kept && !reload) return logged(request, traffic.send(kept.reply, request), started);
+    const client = clientOf(request, server);
+    return traffic
+      .during(request, client, () => respond(request, client, kept))
+      .then((response) => logged(request, response, started));
   }
 
   async function respond(request: Request, client: Client, kept: Served | undefined): Promise<Response> {
@@ -84,7 +88,7 @@ export function startServer(options: ServeOptions, ask: Asker = answerPreview): 
     const reply = reload
       ? await reload.decorate(request, served, client.address, isOwner(request, client))
       : served.reply;
-    return toResponse(reply, request);
+    return traffic.send(reply, request);
   }
 
   function logged({ method, url }: Request, response: Response, started: number): Response {

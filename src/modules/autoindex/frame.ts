@@ -4,12 +4,13 @@ import { settle } from "../../engine/pending.ts";
 import { runIncluded } from "../../engine/run.ts";
 import { lookUpUrl } from "../../engine/subrequests.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { HTML_4_DOCTYPE } from "../../syntax/doctype.ts";
 import { escapeHtml } from "../../syntax/escape.ts";
 import { withQuery } from "../../syntax/url.ts";
 import { emptyTag } from "./cells.ts";
 import type { View } from "./view.ts";
 
-const HTML_START = '<!DOCTYPE HTML PUBLIC "-//W3C//DTD HTML 4.01//EN" "http://www.w3.org/TR/html4/strict.dtd">\n<html>';
+const HTML_START = `${HTML_4_DOCTYPE}\n<html>`;
 const XHTML_START = `<!DOCTYPE html PUBLIC "-//W3C//DTD XHTML 1.0 Transitional//EN"
 "http://www.w3.org/TR/xhtml1/DTD/xhtml1-transitional.dtd">
 <html xmlns="http://www.w3.org/1999/xhtml">`;

@@ -17,8 +17,8 @@ const LAST_RESORT = 0.0001;
 /** The client asked for `en-GB`, and this is `en`. */
 const RELATED_LANGUAGE = 0.001;
 
-function find(list: Rated[], name: Bytes): Rated | undefined {
-  return list.find((item) => item.name === name);
+function isStar({ name }: Rated): boolean {
+  return name === "*";
 }
 
 /** 3 for the type itself, 2 for `text/*`, 1 for anything, and 0 for no match. */
@@ -45,7 +45,7 @@ function rateTag(tag: Bytes, wishes: Rated[], allowsRelated: boolean): Fit {
   const ranges = wishes.filter(({ name }) => tag === name || tag.startsWith(`${name}-`));
   const [longest] = ranges.sort((a, b) => b.name.length - a.name.length);
   if (longest) return { quality: longest.quality };
-  const star = find(wishes, "*");
+  const star = wishes.find(isStar);
   if (star) return { quality: star.quality, isGuess: true };
   const isRelated = wishes.some(({ name }) => name.includes("-") && tag.startsWith(name.slice(0, name.indexOf("-"))));
   return { quality: allowsRelated && isRelated ? RELATED_LANGUAGE : 0 };
@@ -75,8 +75,8 @@ export function rateCharset({ type }: Variant, { charsets, method }: Wishes): Fi
   if (!charsets) return { quality: 1, isGuess: type.charset !== "" };
   const charset = type.charset || (method === "usual" && type.name.startsWith("text/") ? LATIN_1 : "");
   if (!charset) return { quality: 1 };
-  const named = find(charsets, charset);
-  const wish = named ?? find(charsets, "*");
+  const named = charsets.find(({ name }) => name === charset);
+  const wish = named ?? charsets.findLast(isStar);
   return { quality: wish?.quality ?? Number(charset === LATIN_1), isGuess: wish !== named };
 }
 
@@ -84,6 +84,6 @@ export function rateEncoding({ encoding }: Variant, { encodings }: Wishes): numb
   const isPlain = /^(?:7bit|8bit|binary)?$/.test(encoding);
   if (!encodings) return isPlain ? 1 : 0.5;
   const own = isPlain ? "identity" : plainEncoding(encoding);
-  const wish = encodings.find(({ name }) => plainEncoding(name) === own) ?? find(encodings, "*");
+  const wish = encodings.find(({ name }) => plainEncoding(name) === own) ?? encodings.findLast(isStar);
   return wish?.quality ?? (isPlain ? LAST_RESORT : 0);
 }

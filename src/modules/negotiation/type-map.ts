@@ -58,7 +58,7 @@ function offerInline(req: Exchange, variants: Variant[]): Variant | undefined {
 
 function sendInline(req: Exchange, { type, languages, encoding }: Variant, body: Bytes): Handled {
   if (!isRead(req) && req.method !== "POST") {
-    req.errorHeaders.set("Allow", "GET,POST,OPTIONS,HEAD,TRACE");
+    req.headers.set("Allow", "GET,POST,OPTIONS,HEAD");
     return 405;
   }
   req.headers.set("Accept-Ranges", "bytes");

@@ -1,0 +1,53 @@
+// Counts what a server does, for its status page. Cached replies pass through here too, so it has to be cheap.
+import type { Site } from "../engine/site.ts";
+import type { Client } from "../engine/visit.ts";
+import { type Figures, figuresOf, newFigures } from "../modules/status/figures.ts";
+import { type Reply, toResponse } from "./response.ts";
+
+export class Traffic {
+  private readonly figures: Figures = newFigures();
+
+  /** A site is opened anew when its configuration changes, and the figures go on. */
+  attach(site: Site): Site {
+    site.keep(figuresOf).figures = this.figures;
+    this.figures.generation++;
+    return site;
+  }
+
+  /** Counts a request as in flight while `work` lasts. */
+  async during<T>({ method, url }: Request, { address }: Client, work: () => Promise<T>): Promise<T> {
+    const flight = { method, url, address, since: Date.now() };
+    this.figures.inFlight.add(flight);
+    try {
+      return await work();
+    } finally {
+      this.figures.inFlight.delete(flight);
+    }
+  }
+
+  /** Makes the response, and counts it. */
+  send(reply: Reply, request: Request): Response {
+    const { body } = reply;
+    const isStream = body instanceof ReadableStream;
+    const response = toResponse(isStream ? { ...reply, body: this.metered(body) } : reply, request);
+    this.figures.requests++;
+    if (isStream || request.method === "HEAD") return response;
+    if (response.status === reply.status) this.figures.bytes += body instanceof Blob ? body.size : body.length;
+    else if (response.status === 206) this.figures.bytes += rangeLength(response);
+    return response;
+  }
+
+  private metered(body: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
+    const transform = (chunk: Uint8Array, controller: TransformStreamDefaultController<Uint8Array>): void => {
+      this.figures.bytes += chunk.length;
+      controller.enqueue(chunk);
+    };
+    return body.pipeThrough(new TransformStream({ transform }));
+  }
+}
+
+/** An answer in several parts has no such header, and counts as nothing. */
+function rangeLength({ headers }: Response): number {
+  const [, first, last] = /(\d+)-(\d+)/.exec(headers.get("content-range") ?? "") ?? [];
+  return last === undefined ? 0 : Number(last) - Number(first) + 1;
+}

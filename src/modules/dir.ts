@@ -50,6 +50,7 @@ function standIn(req: Exchange, names: Bytes[], redirect?: number): Outcome {
     const isLast = index === names.length - 1;
     if (isRedirect(sub.status) || (isLast && (sub.status === 401 || sub.status === 406))) {
       adoptHeaders(req, sub);
+      for (const detail of sub.notes.getAll("status-detail")) req.notes.set("status-detail", detail);
       failed = sub;
       break;
     }

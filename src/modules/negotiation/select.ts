@@ -24,7 +24,12 @@ function times(a: number, b: number): number {
   return Math.fround(Math.fround(a) * Math.fround(b));
 }
 
-function score(variant: Variant, wishes: Wishes, language: ReturnType<typeof rateLanguage>): Score {
+function score(
+  variant: Variant,
+  wishes: Wishes,
+  language: ReturnType<typeof rateLanguage>,
+  isPreferred = false,
+): Score {
   const type = rateType(variant, wishes);
   const charset = rateCharset(variant, wishes);
   return {
@@ -35,7 +40,7 @@ function score(variant: Variant, wishes: Wishes, language: ReturnType<typeof rat
     matchedLevel: type.isGuess ? 0 : variant.type.level,
     charset: charset.quality,
     encoding: rateEncoding(variant, wishes),
-    isGuess: [type, language, charset].some(({ isGuess }) => isGuess),
+    isGuess: Boolean((type.isGuess && !isPreferred) || language.isGuess || charset.isGuess),
   };
 }
 
@@ -88,7 +93,7 @@ export function select(
 ): Variant | undefined {
   const favoured = variants
     .filter(({ languages }) => preferred !== undefined && languages.includes(preferred))
-    .map((variant) => score(variant, wishes, { quality: 1 }));
+    .map((variant) => score(variant, wishes, { quality: 1 }, true));
   const hasLanguages = variants.some(({ languages }) => languages.length > 0);
   const all = variants.map((variant) => score(variant, wishes, rateLanguage(variant, wishes, settings, hasLanguages)));
   return (bestOf(favoured, wishes) ?? bestOf(all, wishes))?.variant;

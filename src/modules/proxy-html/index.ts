@@ -1,0 +1,55 @@
+// Rewrites links as mod_proxy_html does, but on local pages too, and with every other byte left as it was.
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Filter, Module } from "../../engine/module.ts";
+import { charsetOfPage } from "../../engine/text.ts";
+import { lower } from "../../syntax/bytes.ts";
+import { decodeText } from "../../syntax/charset.ts";
+import { rewritePage } from "./page.ts";
+import { htmlDirectives, htmlSlot } from "./settings.ts";
+import { interpolate } from "./url-map.ts";
+import { convertPage, isPacked, xml2encDirectives, xml2encFilter } from "./xml2enc.ts";
+
+function isHtml({ mediaType }: Exchange): boolean {
+  return mediaType === "text/html" || mediaType === "application/xhtml+xml";
+}
+
+/** The page that includes this one will rewrite it along with the rest, and once is enough. */
+function isRewrittenLater({ main }: Exchange): boolean {
+  if (!main) return false;
+  const last = main.filters.findLast((one) =>
+    /^(?:includes|proxy-html)$/i.test(typeof one === "string" ? one : one.name),
+  );
+  const isLast = last === filter || (typeof last === "string" && lower(last) === filter.name);
+  return (isLast && isHtml(main)) || isRewrittenLater(main);
+}
+
+async function rewriteLinks(req: Exchange): Promise<void> {
+  const isForced = req.variable("PROXY_HTML_FORCE") !== undefined;
+  if (!(isHtml(req) || isForced) || isPacked(req) || isRewrittenLater(req)) return;
+  const settings = req.settings.get(htmlSlot);
+  const maps = settings.interpolates ? interpolate(req, settings.maps) : settings.maps;
+  const content = await req.readContent();
+  const { text, encode } = decodeText(content, charsetOfPage(req, content));
+  const page = rewritePage(req, text, { ...settings, maps });
+  const { charsetOut = "*" } = settings;
+  if (charsetOut === "*") req.body = encode(page);
+  else {
+    req.contentType &&= req.mediaType;
+    convertPage(req, page, charsetOut);
+  }
+}
+
+const filter: Filter = { name: "proxy-html", stage: "content", apply: rewriteLinks };
+
+function addFilter(req: Exchange): void {
+  const isNamed = req.filters.some((one) => typeof one === "string" && lower(one) === filter.name);
+  if (req.settings.get(htmlSlot).isEnabled && !isNamed) req.filters.push(filter);
+}
+
+export const proxyHtml: Module = {
+  names: ["proxy_html", "xml2enc"],
+  directives: [...htmlDirectives, ...xml2encDirectives],
+  when: htmlSlot,
+  hooks: { addFilters: addFilter },
+  findFilter: (name) => [filter, xml2encFilter].find((one) => one.name === lower(name)),
+};

@@ -33,6 +33,7 @@ function createUse({ raw, at, children }: ConfigNode, name: string, scope: Scope
     section: scope.section,
     folder: scope.folder,
     location: scope.location,
+    locationPattern: scope.locationPattern,
     allowed: scope.allowed,
     coversMethod: scope.coversMethod,
     parent: scope.parent,

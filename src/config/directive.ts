@@ -2,6 +2,7 @@ import type { Position, Severity } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import type { Pattern } from "../syntax/pcre/index.ts";
 import type { Declared } from "./declarations.ts";
 import type { ConfigNode } from "./parse.ts";
 import type { Settings, Slot } from "./settings.ts";
@@ -36,6 +37,8 @@ export interface Scope {
   folder?: Bytes | undefined;
   /** The argument of an enclosing <Location>. */
   location?: Bytes | undefined;
+  /** The pattern of an enclosing <LocationMatch>. */
+  locationPattern?: Pattern | undefined;
   /** Set inside an .htaccess file. */
   allowed?: Allowed | undefined;
   /** Set inside <Limit> and <LimitExcept>. */

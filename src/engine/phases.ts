@@ -7,7 +7,7 @@ import { CodeForbidden } from "./code.ts";
 import type { Exchange } from "./exchange.ts";
 import type { Outcome, Phase } from "./module.ts";
 import { walkSlot } from "./options.ts";
-import { applyLocations } from "./sections.ts";
+import { applyLocations, applyProxies } from "./sections.ts";
 import { walkToFile } from "./walk.ts";
 
 /** The file name of a request that is answered by another server. */
@@ -73,7 +73,9 @@ function translate(req: Exchange): number | undefined {
 export function mapToStorage(req: Exchange): number | undefined {
   req.settings = req.site.config.settings;
   req.trace?.("map", `${req.uri} is ${req.site.disk.short(req.filename)}`);
-  const status = req.filename.startsWith(NOT_A_FILE) ? undefined : walkToFile(req);
+  const isProxied = req.filename.startsWith(NOT_A_FILE);
+  if (isProxied) applyProxies(req, req.filename.slice(NOT_A_FILE.length));
+  const status = isProxied ? undefined : walkToFile(req);
   if (status === undefined) applyLocations(req);
   return status;
 }

@@ -3,6 +3,7 @@ import { nameOf } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import { defineSlot, type Settings } from "../config/settings.ts";
 import { type Bytes, upper } from "../syntax/bytes.ts";
+import { unescapePercent } from "../syntax/escape.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
 import type { Exchange } from "./exchange.ts";
 
@@ -28,6 +29,7 @@ export const serverSections = defineSlot(() => ({
   directories: [] as PathSection[],
   directoryPatterns: [] as PathSection[],
   locations: [] as PathSection[],
+  proxies: [] as PathSection[],
 }));
 
 export const filesSections = defineSlot<PathSection[]>(
@@ -67,6 +69,14 @@ export function mergeMatching(
 
 export function applyFiles(req: Exchange): void {
   req.settings = req.settings.with(mergeMatching(req, req.settings.get(filesSections), nameOf(req.filename)));
+}
+
+/** <Proxy> stands where <Directory> does for a file. It sees the URL decoded, so no other spelling slips past it. */
+export function applyProxies(req: Exchange, url: Bytes): void {
+  const { proxies } = req.site.config.settings.get(serverSections);
+  const subject = unescapePercent(url.replace(/\?.*/s, "")).replace(/(?<!^\w+:)\/{2,}/g, "/");
+  req.settings = req.settings.with(mergeMatching(req, proxies, subject));
+  req.notes.set("proxy-sections", req.filename);
 }
 
 /** <Location>, then <If>, which always has the last word. */

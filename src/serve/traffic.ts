@@ -1,4 +1,5 @@
 // Counts what a server does, for its status page. Cached replies pass through here too, so it has to be cheap.
+import { messageOf } from "../base/problem.ts";
 import type { Site } from "../engine/site.ts";
 import type { Client } from "../engine/visit.ts";
 import { type Figures, figuresOf, newFigures } from "../modules/status/figures.ts";
@@ -38,11 +39,15 @@ export class Traffic {
   }
 
   private metered(body: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
-    const transform = (chunk: Uint8Array, controller: TransformStreamDefaultController<Uint8Array>): void => {
-      this.figures.bytes += chunk.length;
-      controller.enqueue(chunk);
+    const reader = body.getReader();
+    const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
+      // Bun prints whatever cuts a body short. For an Error, that would be a stack trace.
+      const { done, value } = await reader.read().catch((error) => Promise.reject(messageOf(error)));
+      if (done) return controller.close();
+      this.figures.bytes += value.length;
+      controller.enqueue(value);
     };
-    return body.pipeThrough(new TransformStream({ transform }));
+    return new ReadableStream({ pull, cancel: () => reader.cancel() }, { highWaterMark: 0 });
   }
 }
 

@@ -9,6 +9,11 @@ export function escapePath(path: Bytes): Bytes {
   return path.replace(/[^\w$\-.+!*'(),:;@&=/~]/g, percent);
 }
 
+/** The same as a back end gets it, with the hex digits in upper case. */
+export function escapeCanonically(path: Bytes): Bytes {
+  return escapePath(path).replace(/%../g, (code) => code.toUpperCase());
+}
+
 /** One name of a path. */
 export function escapeSegment(name: Bytes): Bytes {
   return name.replace(/[^\w$\-.+!*'(),:@&=~]/g, percent);

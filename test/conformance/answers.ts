@@ -16,7 +16,9 @@ export async function ask(
   const answers: string[][] = [];
   let etag = "";
   for (const { request, answer: recorded } of exchanges) {
-    const headers = request.headers.map((header) => header.replaceAll("{{etag}}", etag).replaceAll("{{backend}}", site.backEnd ?? ""));
+    const headers = request.headers.map((header) =>
+      header.replaceAll("{{etag}}", etag).replaceAll("{{backend}}", site.backEnd ?? ""),
+    );
     const reply = await send(port, { ...request, headers });
     etag = reply.headers.get("etag") ?? etag;
     if (from === "htbake") dropTypeAddedByBun(reply, recorded);
@@ -49,7 +51,15 @@ function describe({ status, headers, body }: Reply, canned: boolean, site: Site,
   steadyExpiry(headers);
   // Apache lists methods in an order that changes with each start.
   const allow = headers.get("allow");
-  if (allow) headers.set("allow", allow.replace(/^TRACE,|,TRACE/, "").split(",").sort().join(","));
+  if (allow)
+    headers.set(
+      "allow",
+      allow
+        .replace(/^TRACE,|,TRACE/, "")
+        .split(",")
+        .sort()
+        .join(","),
+    );
   if (headers.has("etag")) headers.set("etag", "(present)");
   if (canned) headers.delete("content-type");
   const headerLines = [...headers]

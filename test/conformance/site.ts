@@ -12,6 +12,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, posix } from "node:path";
+import { startBackEnd } from "./back-end.ts";
 import type { Entry } from "./golden.ts";
 
 const DEFAULT_MTIME = new Date("2020-01-02T03:04:05Z");
@@ -24,12 +25,15 @@ export interface Site extends Disposable {
   outside: string;
   root: string;
   config: string | undefined;
+  /** The host and port of the back end, where a file names it. */
+  backEnd: string | undefined;
 }
 
 export function createSite(entries: Entry[]): Site {
   const outside = realpathSync(mkdtempSync(join(tmpdir(), "htbake-case-")));
   const root = join(outside, "site");
   const onDisk = (path: string): Buffer => Buffer.concat([Buffer.from(`${outside}/`), Buffer.from(path, "latin1")]);
+  const backEnd = entries.some(({ content }) => content.includes("{{backend}}")) ? startBackEnd() : undefined;
   const mtimes = new Map<string, Date>();
 
   function makeFolder(path: string): void {
@@ -50,7 +54,10 @@ export function createSite(entries: Entry[]): Site {
     } else if (entry.linkTarget) {
       symlinkSync(entry.linkTarget, onDisk(path));
     } else {
-      const content = entry.content.replaceAll("{{site}}", root).replaceAll("{{outside}}", outside);
+      const content = entry.content
+        .replaceAll("{{site}}", root)
+        .replaceAll("{{outside}}", outside)
+        .replaceAll("{{backend}}", backEnd?.authority ?? "");
       writeFileSync(onDisk(path), content, "latin1");
       chmodSync(onDisk(path), entry.executable ? 0o755 : 0o644);
     }
@@ -63,6 +70,10 @@ export function createSite(entries: Entry[]): Site {
     outside,
     root,
     config: existsSync(config) ? config : undefined,
-    [Symbol.dispose]: () => rmSync(outside, { recursive: true, force: true }),
+    backEnd: backEnd?.authority,
+    [Symbol.dispose](): void {
+      backEnd?.[Symbol.dispose]();
+      rmSync(outside, { recursive: true, force: true });
+    },
   };
 }

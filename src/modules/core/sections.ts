@@ -14,7 +14,7 @@ import { InputError } from "../../syntax/error.ts";
 import { compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
 import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
 
-function enter(use: Use, changes: Partial<Scope> = {}): Section {
+export function enter(use: Use, changes: Partial<Scope> = {}): Section {
   if (use.coversMethod) throw new InputError(`${use.name}> cannot stand inside <Limit> or <LimitExcept>`);
   const settings = new Settings();
   use.enter({ settings, section: use.name.toLowerCase(), ...changes });
@@ -22,7 +22,7 @@ function enter(use: Use, changes: Partial<Scope> = {}): Section {
 }
 
 /** The pattern of `<XMatch regex>` or `<X ~ regex>`. */
-function patternOf([first, second]: Args, { name }: Use): Pattern | undefined {
+export function patternOf([first, second]: Args, { name }: Use): Pattern | undefined {
   if (name.endsWith("Match")) return compilePattern(first);
   if (first !== "~") return undefined;
   if (second === undefined) throw new InputError(`${name} ~> needs a pattern`);
@@ -64,7 +64,10 @@ function files(args: Args, use: Use): void {
 
 function location(args: Args, use: Use): void {
   const pattern = patternOf(args, use);
-  const section = enter(use, { location: pattern || hasWildcard(args[0]) ? undefined : args[0] });
+  const section = enter(use, {
+    location: pattern || hasWildcard(args[0]) ? undefined : args[0],
+    locationPattern: pattern,
+  });
   use.settings.own(serverSections).locations.push({ ...section, matcher: pattern ?? locationMatcher(args[0]) });
 }
 

@@ -3,6 +3,7 @@ import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { indexByPrefix } from "../../syntax/prefix-index.ts";
 import { formatOrigin, parseOrigin, targetOf } from "../../syntax/url.ts";
+import { proxyTarget } from "./back-end.ts";
 import { noteTypeAndHandler, setVariablesAndCookies } from "./effects.ts";
 import { expandToPieces } from "./expand.ts";
 import type { Context, Flags, Rule } from "./settings.ts";
@@ -120,8 +121,15 @@ function applyRule(context: Context, rule: Rule, folder: Bytes | undefined, resu
     let target = takeQuery(req, pieces.map(({ text }) => text).join(""), flags);
     if (!target.startsWith("/") && !isAbsoluteUrl(target)) target = (folder ?? "/") + target;
     if (flags.discardPathInfo) req.pathInfo = "";
-    if ((flags.status || flags.proxy) && !isAbsoluteUrl(target)) target = req.absolute(target);
-    else if (!flags.status && !flags.proxy) target = withoutOwnOrigin(req, target);
+    if (flags.proxy) {
+      const allowed = proxyTarget(req, target, pieces);
+      if (allowed === undefined) {
+        req.say("warning", "a request may not choose the host of a back end", at, 'write the host out, up to its "/"');
+        return req.refuse("it would choose the host of a back end", at);
+      }
+      target = allowed;
+    } else if (flags.status && !isAbsoluteUrl(target)) target = req.absolute(target);
+    else if (!flags.status) target = withoutOwnOrigin(req, target);
     req.filename = target;
     req.trace?.("rewrite", `becomes ${target}${req.query === undefined ? "" : `?${req.query}`}`, at);
     result.rule = rule;

@@ -36,8 +36,9 @@ export function expandToPieces(template: Bytes, context: Context, flags?: Flags)
       if (text === undefined) continue;
       special.lastIndex = end + 1;
     }
+    const isFixedLookUp = /^\$\{[^$%]*$/.test(template.slice(found.index, special.lastIndex));
     pieces.push({ text: template.slice(done, found.index), isLiteral: true });
-    pieces.push({ text: text ?? "", isLiteral: escaped !== undefined });
+    pieces.push({ text: text ?? "", isLiteral: escaped !== undefined || isFixedLookUp });
     done = special.lastIndex;
   }
   return [...pieces, { text: template.slice(done), isLiteral: true }];

@@ -7,7 +7,7 @@ import { NOT_A_FILE } from "../../engine/phases.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { escapePath } from "../../syntax/escape.ts";
+import { escapeCanonically, escapePath } from "../../syntax/escape.ts";
 import { targetOf, withQuery } from "../../syntax/url.ts";
 import { applyRules, isAbsoluteUrl, type Rewritten } from "./apply.ts";
 import { CONDITION_USAGE, parseRewriteCondition } from "./condition.ts";
@@ -26,8 +26,8 @@ function leave(req: Exchange, { rule, failure, redirectStatus }: Rewritten, oldQ
   const { noEscape, proxy } = rule.flags;
   const isRedirect = isAbsoluteUrl(req.filename) && !proxy;
   if ((!isRedirect || noEscape) && /[\0- \x7f]/.test(req.query ?? "")) return 403;
-  if (proxy) {
-    req.filename = NOT_A_FILE + escapeUrl(req.filename, noEscape);
+  if (proxy && isAbsoluteUrl(req.filename)) {
+    req.filename = NOT_A_FILE + escapeUrl(req.filename, noEscape, escapeCanonically);
     req.pathInfo = "";
     req.file = undefined;
     req.handlers = ["proxy-server"];
@@ -39,8 +39,8 @@ function leave(req: Exchange, { rule, failure, redirectStatus }: Rewritten, oldQ
   return redirectStatus ?? 302;
 }
 
-function escapeUrl(url: Bytes, noEscape: boolean | undefined): Bytes {
-  return noEscape ? url : url.replace(/^(\w+:(?:\/\/[^/]*)?)(.*)/s, (_, start, rest) => start + escapePath(rest));
+function escapeUrl(url: Bytes, noEscape: boolean | undefined, encode = escapePath): Bytes {
+  return noEscape ? url : url.replace(/^(\w+:(?:\/\/[^/]*)?)(.*)/s, (_, start, rest) => start + encode(rest));
 }
 
 function rewriteAtServer(req: Exchange): Outcome {

@@ -27,6 +27,7 @@ export function isPhpFile(path: Bytes): boolean {
 
 /** The handler here that stands for a name which a real server gave to an interpreter. */
 export function interpreterFor(name: Bytes): Bytes | undefined {
+  if (/^proxy:https?:/i.test(name)) return undefined;
   if (PHP_NAME.test(name)) return "php-script";
   return OTHER_INTERPRETERS.test(name) ? "foreign-script" : undefined;
 }

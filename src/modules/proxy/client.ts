@@ -1,0 +1,92 @@
+// One request to a back end. Unlike `fetch`, this adds no header, tidies no URL and uses no HTTP_PROXY.
+import type { IncomingMessage } from "node:http";
+import { messageOf } from "../../base/problem.ts";
+import { type Bytes, fromText, toBuffer } from "../../syntax/bytes.ts";
+import { InputError } from "../../syntax/error.ts";
+import { type Pair, Table } from "../../syntax/table.ts";
+import { formatOrigin, type Origin } from "../../syntax/url.ts";
+
+export interface Outgoing {
+  origin: Origin;
+  method: string;
+  target: Bytes;
+  headers: Table;
+  body: Bytes | undefined;
+  /** The longest wait for the headers, and then for each piece of the body. */
+  seconds: number;
+}
+
+export interface Incoming {
+  status: number;
+  headers: Table;
+  body: ReadableStream<Uint8Array>;
+}
+
+export class BackEndError extends InputError {
+  constructor(
+    readonly status: 502 | 504,
+    message: Bytes,
+    hint?: Bytes,
+  ) {
+    super(message, hint);
+  }
+}
+
+async function within<T>(work: Promise<T>, { origin, seconds }: Outgoing, hangUp: () => void): Promise<T> {
+  const name = `the back end ${formatOrigin(origin)}`;
+  const { promise: overtime, reject } = Promise.withResolvers<never>();
+  const tooSlow = (): void =>
+    reject(new BackEndError(504, `${name} was silent for ${seconds} seconds`, "ProxyTimeout allows it longer"));
+  const timer = setTimeout(tooSlow, seconds * 1000);
+  try {
+    return await Promise.race([work, overtime]);
+  } catch (error) {
+    hangUp();
+    throw error instanceof BackEndError
+      ? error
+      : new BackEndError(502, `${name} failed: ${fromText(messageOf(error))}`);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function bodyOf(response: IncomingMessage, outgoing: Outgoing, hangUp: () => void): ReadableStream<Uint8Array> {
+  const chunks: AsyncIterator<Uint8Array> = response[Symbol.asyncIterator]();
+  // A body that is never read, as after a 304, must not keep its connection.
+  const unread = setTimeout(hangUp, outgoing.seconds * 1000).unref();
+  response.on("error", hangUp);
+  return new ReadableStream(
+    {
+      async pull(controller): Promise<void> {
+        clearTimeout(unread);
+        const { done, value } = await within(chunks.next(), outgoing, hangUp);
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+      cancel: hangUp,
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+export async function send(outgoing: Outgoing): Promise<Incoming> {
+  const { origin, method, target, headers, body } = outgoing;
+  const { request } = await (origin.scheme === "https" ? import("node:https") : import("node:http"));
+  const connection = new AbortController();
+  const hangUp = (): void => connection.abort();
+  const answered = new Promise<IncomingMessage>((resolve, reject) => {
+    const address = { host: origin.host.replace(/^\[|\]$/g, ""), port: origin.port, agent: false };
+    const sent = request({ ...address, method, path: target, setHost: false, signal: connection.signal }, resolve);
+    for (const [name] of headers.pairs) sent.setHeader(name, headers.getAll(name).join(", "));
+    sent.on("error", reject).end(body === undefined ? undefined : toBuffer(body));
+  });
+  const checked = answered.then((response) => {
+    const { statusCode = 0 } = response;
+    if (statusCode < 200 || statusCode > 599) throw new Error(`${statusCode} is not a status`);
+    return response;
+  });
+  const response = await within(checked, outgoing, hangUp);
+  const { rawHeaders, statusCode = 0 } = response;
+  const pairs = rawHeaders.flatMap((name, at): Pair[] => (at % 2 ? [] : [[name, rawHeaders[at + 1] ?? ""]]));
+  return { status: statusCode, headers: new Table(pairs), body: bodyOf(response, outgoing, hangUp) };
+}

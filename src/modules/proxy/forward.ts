@@ -1,0 +1,65 @@
+// The handler of a request whose file name is a back end's URL.
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Handled } from "../../engine/module.ts";
+import { NOT_A_FILE } from "../../engine/phases.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { percent, unescapePercent } from "../../syntax/escape.ts";
+import { parseOrigin, splitTarget, targetOf, withQuery } from "../../syntax/url.ts";
+import { BackEndError, type Incoming, send } from "./client.ts";
+import { headersToSend, takeHeaders } from "./headers.ts";
+import { proxySlot } from "./settings.ts";
+
+/** Undefined where the path climbs, which would take it out from under the configured one and the rules for it. */
+function targetToSend(req: Exchange, url: Bytes): Bytes | undefined {
+  const own = splitTarget(targetOf(url));
+  if (/[/\\]\.\.?(?:[/\\;]|$)/.test(unescapePercent(own.path))) return undefined;
+  const queries = [own.query, req.readQuery()].filter((query) => query !== undefined);
+  return withQuery(own.path, queries.length > 0 ? queries.join("&") : undefined).replace(/[^!-~]|#/g, percent);
+}
+
+async function takeAnswer(req: Exchange, { status, headers, body }: Incoming): Promise<Handled> {
+  if (req.settings.get(proxySlot).overrides?.(status)) {
+    await body.cancel();
+    if (status === 401)
+      for (const value of headers.getAll("WWW-Authenticate")) req.errorHeaders.add("WWW-Authenticate", value);
+    return status;
+  }
+  // An ErrorDocument keeps the status that it stands for.
+  if (req.status === 200) req.status = status;
+  takeHeaders(req, headers);
+  const isEmpty = req.method === "HEAD" || status === 204 || status === 304;
+  req.body = isEmpty ? "" : body;
+  if (isEmpty) await body.cancel();
+  else if (req.main) await req.readContent();
+  return "done";
+}
+
+export async function forward(req: Exchange): Promise<Handled> {
+  if (!req.filename.startsWith(NOT_A_FILE)) return 404;
+  const { visit, site, settings, method, requestBody: body } = req;
+  if (!visit.manner.live) {
+    visit.dynamic ??= "a back end";
+    // That is no fault of a page that includes it.
+    req.hasFailed = true;
+    return 503;
+  }
+  visit.facts.add("script");
+  const url = req.filename.slice(NOT_A_FILE.length);
+  const origin = parseOrigin(url);
+  const target = targetToSend(req, url);
+  const seconds = Number(
+    req.notes.get("proxy-timeout") ?? settings.get(proxySlot).seconds ?? site.limits["script-seconds"],
+  );
+  try {
+    if (!origin) throw new BackEndError(502, `${url} is not the URL of an http or https back end`);
+    if (target === undefined) return 400;
+    return await takeAnswer(
+      req,
+      await send({ origin, method, target, headers: headersToSend(req, origin), body, seconds }),
+    );
+  } catch (error) {
+    if (!(error instanceof BackEndError)) throw error;
+    req.fail(error.message, req.decidedAt, error.hint);
+    return error.status;
+  }
+}

@@ -12,6 +12,8 @@ export interface Reply {
   body: Uint8Array<ArrayBuffer> | Blob | ReadableStream<Uint8Array>;
   /** Its date says nothing of the files that it includes, so it is never "not modified". */
   isAlwaysSent?: boolean;
+  /** A compressor added to Vary. Apache answers 304 before any filter runs. */
+  isCompressible?: boolean;
 }
 
 /** Larger files go from the disk to the socket without passing through memory. */
@@ -22,6 +24,7 @@ export function toReply({ status, headers, body, visit, req }: Answer): Reply {
     status,
     headers: new Headers(headers.pairs as [string, string][]),
     isAlwaysSent: req.notes.has("always-send"),
+    isCompressible: req.notes.has("compressible"),
   };
   reply.headers.delete("content-length");
   if (typeof body === "string") return { ...reply, body: toBuffer(body) };
@@ -46,7 +49,7 @@ export function toResponse(reply: Reply, request: Request): Response {
     reply.isAlwaysSent || !(isRead || headers.has("accept-ranges"))
       ? undefined
       : checkConditions(request.headers, headers);
-  if (outcome === 304 && isRead) return new Response(null, { status: 304, headers: headersOfNotModified(headers) });
+  if (outcome === 304 && isRead) return new Response(null, { status: 304, headers: headersOfNotModified(reply) });
   if (outcome) return new Response(null, { status: 412, headers });
   const range = isRead ? request.headers.get("range") : null;
   if (range === null || body instanceof ReadableStream) return new Response(body, { headers });
@@ -74,9 +77,10 @@ function checkConditions(asked: Headers, own: Headers): 304 | 412 | undefined {
   return isNewerThan("if-modified-since") === false ? 304 : undefined;
 }
 
-function headersOfNotModified(all: Headers): Headers {
+function headersOfNotModified({ headers: all, isCompressible }: Reply): Headers {
   const headers = new Headers(all);
   for (const name of ["content-type", "content-encoding", "content-language"]) headers.delete(name);
+  if (isCompressible && headers.get("vary") === "Accept-Encoding") headers.delete("vary");
   return headers;
 }
 

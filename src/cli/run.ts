@@ -8,6 +8,7 @@ import { checkCommand } from "./check.ts";
 import { type Command, parseCall } from "./command.ts";
 import { explainCommand } from "./explain.ts";
 import { commandHelp, mainHelp } from "./help.ts";
+import { initCommand } from "./init.ts";
 import { serveCommand } from "./serve.ts";
 import { paint, plain, print, printAside } from "./terminal.ts";
 
@@ -16,6 +17,7 @@ const COMMANDS: Record<string, Command> = {
   serve: serveCommand,
   explain: explainCommand,
   check: checkCommand,
+  init: initCommand,
 };
 
 const HELP = ["--help", "-h"];

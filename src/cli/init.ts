@@ -1,0 +1,49 @@
+import { lstatSync, mkdirSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fromText } from "../syntax/bytes.ts";
+import { InputError } from "../syntax/error.ts";
+import { defineCommand } from "./command.ts";
+import { GITIGNORE, STARTER_FILES } from "./starter/files.ts";
+import { counted, paint, plain, print } from "./terminal.ts";
+
+/** What stands in the way of a new file: something of its name, or a file where one of its folders must be. */
+function obstacleTo(path: string): string | undefined {
+  const folder = dirname(path);
+  const above = folder === path ? undefined : obstacleTo(folder);
+  if (above && !statSync(above, { throwIfNoEntry: false })?.isDirectory()) return above;
+  return lstatSync(path, { throwIfNoEntry: false }) ? path : undefined;
+}
+
+/** All or nothing: half a starter beside someone's own .htaccess would not build as it should. */
+function writeStarter(folder: string): string[] {
+  const obstacles = new Set(Object.keys(STARTER_FILES).flatMap((name) => obstacleTo(join(folder, name)) ?? []));
+  if (obstacles.size > 0) {
+    throw new InputError(
+      fromText(`nothing was written, since it would replace ${[...obstacles].join(", ")}`),
+      "name a new folder, as in: htbake init my-site",
+    );
+  }
+  const files = obstacleTo(join(folder, ".gitignore")) ? STARTER_FILES : { ".gitignore": GITIGNORE, ...STARTER_FILES };
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content, { flag: "wx" });
+  }
+  return Object.keys(files);
+}
+
+export const initCommand = defineCommand({
+  summary: "Start a new site, overwriting nothing",
+  operands: { "[DIR]": "The folder to write it in (default: the working directory)" },
+  flags: {},
+  examples: ["htbake init my-site"],
+  async run(_, [folder = "."]) {
+    const names = writeStarter(folder);
+    const shown = plain(/^[\w./\\:-]+$/.test(folder) ? folder : `'${folder.replaceAll("'", "'\\''")}'`);
+    print(`Wrote ${counted(names.length, "file")}${folder === "." ? "" : ` in ${shown}`}:`);
+    for (const name of names) print(`  ${paint("dim", name)}`);
+    print(`\nNext:${folder === "." ? "" : `\n  cd ${shown}`}`);
+    print(`  htbake serve --open  ${paint("dim", "# preview it as you edit")}`);
+    print(`  htbake build         ${paint("dim", "# write it to _site")}`);
+    return 0;
+  },
+});

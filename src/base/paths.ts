@@ -30,19 +30,26 @@ export function isInside(folder: Bytes, path: Bytes): boolean {
   return path.startsWith(folder) && (path.length === folder.length || path[folder.length] === "/" || folder === "/");
 }
 
+/** Several times quicker than `lastIndexOf`, and called for every name of every request. */
+function lastSlashOf(path: Bytes): number {
+  let at = path.length - 1;
+  while (at >= 0 && path.charCodeAt(at) !== 0x2f) at--;
+  return at;
+}
+
 /** Everything up to and including the last slash. */
 export function folderOf(path: Bytes): Bytes {
-  return path.slice(0, path.lastIndexOf("/") + 1);
+  return path.slice(0, lastSlashOf(path) + 1);
 }
 
 export function nameOf(path: Bytes): Bytes {
-  return path.slice(path.lastIndexOf("/") + 1);
+  return path.slice(lastSlashOf(path) + 1);
 }
 
 /** The last extension with its dot, or "". */
 export function extensionOf(path: Bytes): Bytes {
   const dot = path.lastIndexOf(".");
-  return dot > path.lastIndexOf("/") + 1 ? path.slice(dot) : "";
+  return dot > lastSlashOf(path) + 1 ? path.slice(dot) : "";
 }
 
 export function withoutExtension(path: Bytes): Bytes {

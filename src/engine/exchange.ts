@@ -12,6 +12,9 @@ import type { Visit } from "./visit.ts";
 /** Bytes in memory, a file that nothing has had to open, or a stream from elsewhere. */
 export type Body = Bytes | Entry | ReadableStream<Uint8Array>;
 
+/** The same type is asked about many times in a row. */
+let lastType: { whole: Bytes | undefined; bare: Bytes } = { whole: undefined, bare: "" };
+
 const KEPT_BYTES = 256 * 1024;
 
 export const FOLDER_TYPE = "httpd/unix-directory";
@@ -33,6 +36,8 @@ export class Exchange {
   readonly site: Site;
   /** The request that this one is a subrequest of. */
   main: Exchange | undefined;
+  /** How many such requests there are above it. */
+  depth = 0;
   /** The request that was internally redirected to this one. */
   previous: Exchange | undefined;
   purpose: Purpose = "client";
@@ -63,6 +68,8 @@ export class Exchange {
   /** Handler names in order. More than one make a conveyor. */
   handlers: readonly Bytes[] = [];
   handlersAt: Position | undefined;
+  /** A conveyor or an Action has been found for it. */
+  hasSteps = false;
   /** Those handlers are running as a chain. */
   isConveyor = false;
   /** The look-up of the file that this page is made from, where that has another name. */
@@ -80,6 +87,8 @@ export class Exchange {
   /** Sent with errors too, and kept across internal redirects. */
   errorHeaders = new Table();
   body: Body | undefined;
+  /** Whether the file's date and ETag describe the answer. */
+  hasValidators = true;
   /** Server-side includes have been expanded in the body. */
   isParsed = false;
   /** Nothing forbids giving out the file. */
@@ -110,17 +119,15 @@ export class Exchange {
       manner.trace && ((phase, message, at) => manner.trace?.push({ phase, message, at, depth: this.depth }));
   }
 
-  get depth(): number {
-    return this.main ? this.main.depth + 1 : 0;
-  }
-
   get handler(): Bytes | undefined {
     return this.handlers.at(-1);
   }
 
   /** The content type without its parameters, in lower case. */
   get mediaType(): Bytes {
-    return mediaTypeOf(this.contentType);
+    if (this.contentType !== lastType.whole)
+      lastType = { whole: this.contentType, bare: mediaTypeOf(this.contentType) };
+    return lastType.bare;
   }
 
   get isFile(): boolean {

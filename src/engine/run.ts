@@ -1,6 +1,8 @@
 // Runs what the phases decided on: the handler, then the filters.
+
 import type { Bytes } from "../syntax/bytes.ts";
 import { type Exchange, type Purpose, REWRITTEN } from "./exchange.ts";
+import { asIs } from "./fragments.ts";
 import type { Filter, Handled, Result } from "./module.ts";
 import { walkSlot } from "./options.ts";
 import { settle } from "./pending.ts";
@@ -14,12 +16,15 @@ export async function run(req: Exchange): Promise<Result> {
   try {
     runPhase("addFilters", req);
     const refusal = req.requestBody && req.inputFilters.length > 0 ? await filterInput(req) : undefined;
-    const handled = refusal ?? (await handle(req));
+    const started = refusal ?? handle(req);
+    const handled = started instanceof Promise ? await started : started;
     if (typeof handled === "object") {
       return "req" in handled ? handled : await follow(req, handled.redirect, handled.asGet, handled.purpose);
     }
     if (typeof handled === "number") return { req, failure: handled };
-    for (const filter of req.filters.length > 0 ? await settle(() => resolveFilters(req)) : []) {
+    if (req.filters.length === 0) return { req, failure: undefined };
+    const filters = settle(() => resolveFilters(req));
+    for (const filter of filters instanceof Promise ? await filters : filters) {
       req.trace?.("filter", filter.name, filter.at);
       req.at = filter.at;
       const outcome = await filter.apply(req);
@@ -31,8 +36,6 @@ export async function run(req: Exchange): Promise<Result> {
   }
 }
 
-const asIs = (content: Bytes): Bytes => content;
-
 /** Runs a subrequest for its output. */
 export async function runIncluded(sub: Exchange): Promise<Result & { content: Bytes }> {
   const { req, failure } = await run(sub);
@@ -42,12 +45,16 @@ export async function runIncluded(sub: Exchange): Promise<Result & { content: By
 }
 
 /** Prepares and runs the request that `create` makes. It is made again if preparing it has to wait. */
-export async function start(create: () => Exchange): Promise<Result> {
-  const result = await settle((): Result => {
+export function start(create: () => Exchange): Result | Promise<Result> {
+  const prepared = settle((): Result => {
     const req = create();
     return { req, failure: prepare(req) };
   });
-  return result.failure === undefined ? run(result.req) : result;
+  return prepared instanceof Promise ? prepared.then(runIfReady) : runIfReady(prepared);
+}
+
+function runIfReady(prepared: Result): Result | Promise<Result> {
+  return prepared.failure === undefined ? run(prepared.req) : prepared;
 }
 
 /** An internal redirect. */
@@ -70,21 +77,24 @@ export async function follow(from: Exchange, target: Bytes, asGet = false, purpo
   });
 }
 
-async function handle(req: Exchange): Promise<Handled> {
-  for (const intercept of req.site.registry.interceptors) {
-    const pending = intercept(req);
-    const handled = pending && (await pending);
+function handle(req: Exchange, from = 0): Handled | Promise<Handled> {
+  const { interceptors } = req.site.registry;
+  for (let index = from; index < interceptors.length; index++) {
+    const handled = interceptors[index]?.(req);
+    if (handled instanceof Promise) return handled.then((late) => late ?? handle(req, index + 1));
     if (handled) return handled;
   }
   return runHandler(req, req.handler ?? req.mediaType);
 }
 
 /** Runs a handler of Apache's by name. If there is none, or it declines, the file is sent as it is. */
-export async function runHandler(req: Exchange, name: Bytes): Promise<Handled> {
+export function runHandler(req: Exchange, name: Bytes): Handled | Promise<Handled> {
   const { handlers } = req.site.registry;
   const named = handlers.get(name);
-  req.trace?.("handler", named ? name : "default-handler");
-  return (named && (await named(req))) ?? handlers.get("default-handler")?.(req);
+  req.trace?.("handler", named ? name : "default-handler", req.handlersAt);
+  const fallback = handlers.get("default-handler");
+  const handled = named?.(req);
+  return handled instanceof Promise ? handled.then((late) => late ?? fallback?.(req)) : (handled ?? fallback?.(req));
 }
 
 export function splitFilters(names: Bytes): Bytes[] {
@@ -98,10 +108,12 @@ export function findFilter(req: Exchange, name: Bytes): Filter | undefined {
 }
 
 function resolveFilters(req: Exchange): Filter[] {
-  const filters = req.filters.flatMap((filter) =>
-    typeof filter === "string" ? (findFilter(req, filter) ?? []) : filter,
-  );
-  return filters.sort((a, b) => rankOf(a) - rankOf(b));
+  const filters: Filter[] = [];
+  for (const named of req.filters) {
+    const filter = typeof named === "string" ? findFilter(req, named) : named;
+    if (filter) filters.push(filter);
+  }
+  return filters.length > 1 ? filters.sort((a, b) => rankOf(a) - rankOf(b)) : filters;
 }
 
 function rankOf({ stage }: Filter): number {

@@ -5,6 +5,7 @@ import { escapePath } from "../syntax/escape.ts";
 import { Exchange, type Purpose, REWRITTEN } from "./exchange.ts";
 import { walkSlot } from "./options.ts";
 import { failWith, prepare } from "./phases.ts";
+import type { Site } from "./site.ts";
 
 /** Finds what would answer a URL, which may be relative to `main`'s. A status other than 200 means nothing would. */
 export function lookUpUrl(main: Exchange, url: Bytes, purpose: Purpose, ownsQuery = false): Exchange {
@@ -29,28 +30,33 @@ export function lookUpFile(main: Exchange, file: Bytes, purpose: Purpose, keepsQ
   return lookUp(sub);
 }
 
-function subrequest(main: Exchange, target: Bytes, purpose: Purpose): Exchange {
+export function subrequest(main: Exchange, target: Bytes, purpose: Purpose): Exchange {
   const sub = new Exchange(main.visit, target);
   sub.main = main;
+  sub.depth = main.depth + 1;
   sub.purpose = purpose;
   sub.method = "GET";
   sub.ownsQuery = false;
-  sub.requestHeaders = main.requestHeaders.copy();
+  sub.requestHeaders.pairs = main.requestHeaders.pairs;
   sub.env = main.env.copy();
   sub.lazyVariables = main.lazyVariables;
   return sub;
 }
 
+export function depthLimitOf({ config, limits }: Site): number {
+  return config.settings.get(walkSlot).maxSubrequests ?? limits["include-depth"];
+}
+
 function lookUp(sub: Exchange): Exchange {
-  const limit = sub.settings.get(walkSlot).maxSubrequests ?? sub.site.limits["include-depth"];
+  const limit = depthLimitOf(sub.site);
   sub.trace?.("request", `subrequest for ${sub.target || sub.uri}`);
   if (sub.depth <= limit) sub.status = prepare(sub) ?? 200;
   else sub.status = failWith(sub.main ?? sub, new LimitError("subrequests nest too deeply", "include-depth", limit));
   return sub;
 }
 
-/** Makes `req` stand for what its subrequest found, as when a folder turns out to have an index. */
-export function adopt(req: Exchange, sub: Exchange): void {
+/** Gives `req` the file, settings, type and handlers that were found for `sub`. */
+export function takeDecision(req: Exchange, sub: Exchange): void {
   req.uri = sub.uri;
   req.query = sub.query;
   req.settings = sub.settings;
@@ -61,13 +67,18 @@ export function adopt(req: Exchange, sub: Exchange): void {
   req.isScriptAliased = sub.isScriptAliased;
   req.handlers = sub.handlers;
   req.source = sub.source;
-  req.notes.set("stands-in", "1");
   req.handlersAt = sub.handlersAt;
   req.filters = sub.filters;
   req.inputFilters = sub.inputFilters;
   req.contentType = sub.contentType;
   req.contentEncoding = sub.contentEncoding;
   req.languages = sub.languages;
+}
+
+/** Makes `req` stand for what its subrequest found, as when a folder turns out to have an index. */
+export function adopt(req: Exchange, sub: Exchange): void {
+  takeDecision(req, sub);
+  req.notes.set("stands-in", "1");
   req.user ??= sub.user;
   for (const [name, value] of sub.env.pairs) req.env.set(name, value);
   for (const [name, value] of sub.notes.pairs) req.notes.set(name, value);
@@ -84,6 +95,7 @@ export function redirected(previous: Exchange, target: Bytes, asGet: boolean): E
   const req = new Exchange(previous.visit, target);
   req.previous = previous;
   req.main = previous.main;
+  req.depth = previous.depth;
   req.purpose = previous.purpose;
   req.calledFrom = previous.calledFrom;
   req.status = previous.status;

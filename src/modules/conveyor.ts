@@ -118,6 +118,7 @@ function plan(req: Exchange): Outcome {
   if (!req.exists && req.main && req.purpose !== "include") return undefined;
   const steps = stepsOf(req, hasTypeAction ? [req.mediaType] : req.handlers);
   planned.set(req, steps);
+  req.hasSteps = true;
   const extension = steps.findLast((step) => step.extension !== undefined)?.extension;
   if (extension === undefined || req.source || !req.isFile || extension === extensionOf(req.filename)) return undefined;
   req.notes.set("published-extension", extension);

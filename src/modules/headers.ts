@@ -21,6 +21,7 @@ interface Rule {
   pattern: Pattern | undefined;
   holds: ((req: Exchange) => boolean) | undefined;
   isEarly: boolean;
+  isContentType: boolean;
   at: Position;
 }
 
@@ -51,6 +52,7 @@ function addRule(args: Bytes[], use: Use): void {
     pattern: action === "echo" ? compilePattern(name) : needed === 3 ? compilePattern(second) : undefined,
     holds: condition === undefined ? undefined : parseCondition(condition, use),
     isEarly: lower(condition ?? "") === "early",
+    isContentType: /^content-type:?$/i.test(name),
     at: use.at,
   });
 }
@@ -92,7 +94,8 @@ function parseValue(text: Bytes, use: Use): Rule["value"] {
       throw new InputError(`"${part}" is not a format that a header value can use`, "write %% for a percent sign");
     return (req: Exchange) => format(req, argument);
   });
-  return (req) => parts.map((part) => (typeof part === "string" ? part : part(req))).join("");
+  const fixed = parts.every((part) => typeof part === "string") ? parts.join("") : undefined;
+  return (req) => fixed ?? parts.map((part) => (typeof part === "string" ? part : part(req))).join("");
 }
 
 function edit(text: Bytes, pattern: Pattern, replacement: Bytes, all: boolean): Bytes {
@@ -103,9 +106,10 @@ function edit(text: Bytes, pattern: Pattern, replacement: Bytes, all: boolean): 
   return text.slice(0, match.index) + substituteGroups(replacement, match.groups) + editedRest;
 }
 
-function carryOut(req: Exchange, table: Table, { action, name, pattern, ...rule }: Rule): void {
+function carryOut(req: Exchange, table: Table, rule: Rule): void {
+  const { action, name, pattern } = rule;
   const value = rule.value(req);
-  const isType = rule.table !== "requestHeaders" && lower(name) === "content-type";
+  const isType = rule.table !== "requestHeaders" && rule.isContentType;
   const current = table.get(name);
   if (action === "set" || (action === "setifempty" && current === undefined)) {
     table.set(name, value);

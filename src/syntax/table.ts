@@ -4,8 +4,13 @@ export type Pair = readonly [name: Bytes, value: Bytes];
 
 const NO_PAIRS: readonly Pair[] = [];
 
-function isNamed([name]: Pair, wanted: Bytes): boolean {
-  return name === wanted || (name.length === wanted.length && name.toLowerCase() === wanted.toLowerCase());
+function isNamed(pair: Pair, wanted: Bytes): boolean {
+  const name = pair[0];
+  if (name.length !== wanted.length) return false;
+  // Most names of one length differ in their last letter, whatever its case.
+  const last = name.length - 1;
+  if ((name.charCodeAt(last) | 32) !== (wanted.charCodeAt(last) | 32)) return false;
+  return name === wanted || name.toLowerCase() === wanted.toLowerCase();
 }
 
 /** Ordered names and values, such as headers or variables. Names ignore case and may repeat. Copies are free. */
@@ -13,8 +18,8 @@ export class Table {
   constructor(public pairs: readonly Pair[] = NO_PAIRS) {}
 
   get(name: Bytes): Bytes | undefined {
-    for (const pair of this.pairs) if (isNamed(pair, name)) return pair[1];
-    return undefined;
+    const first = this.indexOf(name);
+    return first === -1 ? undefined : this.pairs[first]?.[1];
   }
 
   getAll(name: Bytes): Bytes[] {
@@ -30,14 +35,14 @@ export class Table {
   }
 
   set(name: Bytes, value: Bytes): void {
-    const first = this.pairs.findIndex((pair) => isNamed(pair, name));
+    const first = this.indexOf(name);
     if (first === -1) this.add(name, value);
     else this.pairs = this.pairs.with(first, [name, value]).filter((pair, at) => at <= first || !isNamed(pair, name));
   }
 
   /** Adds to the first value of that name, after a comma. */
   append(name: Bytes, value: Bytes): void {
-    const first = this.pairs.findIndex((pair) => isNamed(pair, name));
+    const first = this.indexOf(name);
     if (first === -1) this.add(name, value);
     else this.pairs = this.pairs.with(first, [name, `${this.pairs[first]?.[1]}, ${value}`]);
   }
@@ -48,5 +53,11 @@ export class Table {
 
   copy(): Table {
     return new Table(this.pairs);
+  }
+
+  private indexOf(name: Bytes): number {
+    const { pairs } = this;
+    for (let index = 0; index < pairs.length; index++) if (isNamed(pairs[index] as Pair, name)) return index;
+    return -1;
   }
 }

@@ -1,8 +1,10 @@
 // The elements that reach other files.
+
 import { LimitError } from "../../base/limits.ts";
 import { folderOf } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { explainFailure } from "../../engine/failures.ts";
+import { type Fragment, repeat, sharedFragment } from "../../engine/fragments.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { settle } from "../../engine/pending.ts";
 import { runIncluded } from "../../engine/run.ts";
@@ -40,26 +42,53 @@ function failure(verb: string, path: Bytes, sub: Exchange, status: number): Inpu
   return new (sub.hasFailed ? ReportedError : InputError)(`cannot ${verb} "${path}": ${why}`, hint);
 }
 
-async function includeOne(document: Document, element: SsiElement, how: Bytes, path: Bytes): Promise<void> {
-  const { visit, settings, site } = document.req;
+function includeOne(document: Document, element: SsiElement, how: Bytes, path: Bytes): void | Promise<void> {
+  const { req } = document;
+  const { visit, site } = req;
   if (++visit.includeCount > site.limits.includes) {
     throw new LimitError("the page has too many includes", "includes", site.limits.includes);
   }
-  const found = settle(() => lookUp(document, how, path));
-  const sub = found instanceof Promise ? await found : found;
-  if (sub.status !== 200) throw failure("include", path, sub, sub.status);
-  if (!hasOption(settings, Option.IncludesExec) && sub.contentType && !sub.contentType.startsWith("text/")) {
-    throw new InputError(
-      `cannot include "${path}": under IncludesNOEXEC only text can be, and it is ${sub.contentType}`,
-    );
-  }
-  sub.calledFrom = () => document.positionOf(element);
-  const result = await runIncluded(sub);
-  if (result.failure) throw failure("include", path, result.req, result.failure);
-  document.print(result.content);
+  const found = settle(
+    () => (how !== "file" && path.startsWith("/") && sharedFragment(req, path)) || lookUp(document, how, path),
+  );
+  if (found instanceof Promise) return found.then((late) => insert(document, element, path, late));
+  return insert(document, element, path, found);
 }
 
-export const include: Action = async (document, element) => {
+function insert(
+  document: Document,
+  element: SsiElement,
+  path: Bytes,
+  found: Exchange | Fragment,
+): void | Promise<void> {
+  const { req } = document;
+  const decided = "decided" in found ? found.decided : found;
+  const { status, contentType } = decided;
+  if (status !== 200) throw failure("include", path, decided, status);
+  if (!hasOption(req.settings, Option.IncludesExec) && contentType && !contentType.startsWith("text/")) {
+    throw new InputError(`cannot include "${path}": under IncludesNOEXEC only text can be, and it is ${contentType}`);
+  }
+  if ("decided" in found && found.content !== undefined) {
+    req.visit.included.push(decided.filename);
+    return document.print(found.content);
+  }
+  const sub = found === decided ? decided : repeat(req, decided);
+  sub.calledFrom = () => document.positionOf(element);
+  return runIncluded(sub).then((result) => {
+    if (result.failure) throw failure("include", path, result.req, result.failure);
+    document.print(result.content);
+  });
+}
+
+export const include: Action = (document, element) => {
+  const attributes = attributesOf(element);
+  const [name, value = ""] = attributes[0] ?? [];
+  const isAlone = attributes.length === 1 && (name === "virtual" || name === "file");
+  return isAlone ? includeOne(document, element, name, document.expand(value)) : includeEach(document, element);
+};
+
+/** After one fails, only `onerror` is tried. */
+async function includeEach(document: Document, element: SsiElement): Promise<void> {
   let failed: InputError | undefined;
   for (const [name, value] of attributesOf(element)) {
     if (name !== "virtual" && name !== "file" && name !== "onerror") throw unknownAttribute(element, name);
@@ -73,7 +102,7 @@ export const include: Action = async (document, element) => {
     }
   }
   if (failed) throw failed;
-};
+}
 
 function describing(describe: (document: Document, size: number, mtimeMs: number) => Bytes): Action {
   return (document, element) => {

@@ -71,9 +71,11 @@ async function expandIncludes(req: Exchange): Promise<void> {
     return;
   }
   const parse = req.site.keep(parserOf);
-  const { source, parts } = req.readFragment(parse) ?? parse(await req.readContent());
+  const content = req.readFragment(parse) ?? req.readContent();
+  const { source, parts } =
+    typeof content === "string" ? parse(content) : content instanceof Promise ? parse(await content) : content;
   joinPage(req);
-  dropValidators(req);
+  if (!req.main) dropValidators(req);
   const document = new Document(req, source);
   for (const part of parts) {
     if (typeof part === "string") {
@@ -93,9 +95,16 @@ async function expandIncludes(req: Exchange): Promise<void> {
 
 const filter: Filter = { name: "INCLUDES", stage: "content", apply: expandIncludes };
 
+/** Spares working out what the filter is going to drop. */
+function forgoValidators(req: Exchange): void {
+  if (req.main || req.settings.has(ssiSlot) || !hasOption(req.settings, Option.Includes)) return;
+  req.hasValidators &&= !req.filters.includes(filter.name) && !req.filters.includes(filter);
+}
+
 const PARSED_TYPES = /^text\/x-server-parsed-html3?$/;
 
 function markParsed(req: Exchange): void {
+  if (req.handlers.length === 0 && req.contentType === "text/html" && !req.settings.has(ssiSlot)) return;
   const isOldType = PARSED_TYPES.test(req.mediaType);
   const isNamed = req.handlers.length === 1 && req.handler === "server-parsed";
   if (isOldType || (req.handlers.includes("server-parsed") && !req.contentType)) req.contentType = "text/html";
@@ -118,7 +127,7 @@ async function parseStep(req: Exchange): Promise<Handled> {
 export const includeModule: Module = {
   names: ["include"],
   directives: ssiDirectives,
-  hooks: { fixup: markParsed },
+  hooks: { fixup: markParsed, addFilters: forgoValidators },
   handlers: { "server-parsed": parseStep },
   findFilter: (name) => (name === filter.name || upper(name) === filter.name ? filter : undefined),
 };

@@ -1,22 +1,32 @@
-// Compiles the binary for this machine into dist/.
+// Compiles the binary. Run by itself, it writes this machine's into dist/.
+import { join } from "node:path";
 import { WORKER_ENTRIES } from "../src/base/threads.ts";
 
-const root = new URL("..", import.meta.url).pathname;
+export const ROOT = join(import.meta.dir, "..");
 
-await Bun.build({
-  entrypoints: ["main.ts", ...Object.values(WORKER_ENTRIES)].map((entry) => `${root}src/${entry}`),
-  root: `${root}src`,
-  format: "esm",
-  bytecode: true,
-  splitting: true,
-  minify: { syntax: true, whitespace: true },
-  compile: {
-    outfile: `${root}dist/htbake`,
-    // The working directory may be someone else's site.
-    autoloadDotenv: false,
-    autoloadBunfig: false,
-    // A handler's dependencies are found through these.
-    autoloadPackageJson: true,
-    autoloadTsconfig: true,
-  },
-});
+/** `platform` names another kind of machine, and the Bun that runs there. */
+export async function compile(
+  outfile: string,
+  platform?: Pick<Bun.CompileBuildOptions, "target" | "executablePath">,
+): Promise<void> {
+  await Bun.build({
+    entrypoints: ["main.ts", ...Object.values(WORKER_ENTRIES)].map((entry) => join(ROOT, "src", entry)),
+    root: join(ROOT, "src"),
+    format: "esm",
+    bytecode: true,
+    splitting: true,
+    minify: { syntax: true, whitespace: true },
+    compile: {
+      ...platform,
+      outfile,
+      // The working directory may be someone else's site.
+      autoloadDotenv: false,
+      autoloadBunfig: false,
+      // A handler's dependencies are found through these.
+      autoloadPackageJson: true,
+      autoloadTsconfig: true,
+    },
+  });
+}
+
+if (import.meta.main) await compile(join(ROOT, "dist/htbake"));

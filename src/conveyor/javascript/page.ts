@@ -11,6 +11,11 @@ const NOT_FOUND: NotFound = Object.freeze({ notFound: true });
 
 export type AnyHandler = Handler<never> & HandlerTraits;
 
+/** Stands for a handler in another process, where `relay` leads to `callHandler`. */
+export interface Relay {
+  relay(call: Call, include: Page["include"]): Promise<Output>;
+}
+
 export function traitsOf({ virtual, extension, binary, pure, routes }: HandlerTraits): Traits {
   const dotted = extension === undefined ? undefined : String(extension).replace(/^(?=[^.])/, ".");
   return {

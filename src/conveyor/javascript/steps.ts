@@ -12,7 +12,7 @@ import type { Step } from "../step.ts";
 import { runCall } from "./exchange.ts";
 import { hostOf } from "./host.ts";
 import type { Settled, Traits } from "./messages.ts";
-import { type AnyHandler, callHandler, failureOf, routesOf, traitsOf } from "./page.ts";
+import { type AnyHandler, callHandler, failureOf, type Relay, routesOf, traitsOf } from "./page.ts";
 
 interface Loading {
   ready: Promise<void>;
@@ -24,7 +24,7 @@ interface Loading {
 
 const loadings = new WeakMap<Reads, Map<Bytes, Loading>>();
 
-function valueOf<T>(result: Settled<T>, reads: Reads, file?: Bytes): T {
+function unwrap<T>(result: Settled<T>, reads: Reads, file?: Bytes): T {
   if (result.failure) throw stepError(reads, result.failure, file);
   return result.value;
 }
@@ -50,7 +50,7 @@ function loadedTraits(site: Site, reads: Reads, file: Bytes, name: Bytes): Trait
         undefined,
         true,
       );
-      loading.traits = valueOf(result, reads, file);
+      loading.traits = unwrap(result, reads, file);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const at = error instanceof PlacedError ? error.at : { file };
@@ -74,15 +74,16 @@ export function moduleStep(site: Site, reads: Reads, file: Bytes, name: Bytes): 
     virtual: traits.virtual,
     extension: traits.extension,
     routes: async () =>
-      traits.hasRoutes ? valueOf(await host.ask({ kind: "routes", ...address }), reads, file).map(fromText) : [],
+      traits.hasRoutes ? unwrap(await host.ask({ kind: "routes", ...address }), reads, file).map(fromText) : [],
     run: (req) =>
       runCall(req, traits, async (call, include) =>
-        valueOf(await host.ask({ kind: "handle", ...address, call }, include, req.main !== undefined), req.visit, file),
+        unwrap(await host.ask({ kind: "handle", ...address, call }, include, req.main !== undefined), req.visit, file),
       ),
   };
 }
 
-export function functionStep(handler: AnyHandler, name: string): Step {
+export function functionStep(handler: AnyHandler & Partial<Relay>, name: string): Step {
+  const { relay = (call, include) => callHandler(handler, call, include) } = handler;
   const traits = traitsOf(handler);
   return {
     name: fromText(name),
@@ -93,7 +94,7 @@ export function functionStep(handler: AnyHandler, name: string): Step {
     // Nothing on disk says whether the function has changed, so its output is never reused.
     run: (req) =>
       runCall(req, { ...traits, pure: false }, (call, include) =>
-        withinTime(callHandler(handler, call, include), req.site.limits["script-seconds"]).catch((error) => {
+        withinTime(relay(call, include), req.site.limits["script-seconds"]).catch((error) => {
           throw error instanceof InputError ? error : stepError(req.visit, failureOf(error));
         }),
       ),
@@ -108,7 +109,7 @@ export const scriptStep: Step = {
     const host = req.site.keep(hostOf);
     req.visit.restOn(host.currentModules());
     return runCall(req, {}, async (call, include) =>
-      valueOf(await host.ask({ kind: "script", call }, include, req.main !== undefined), req.visit),
+      unwrap(await host.ask({ kind: "script", call }, include, req.main !== undefined), req.visit),
     );
   },
 };

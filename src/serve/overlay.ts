@@ -1,4 +1,4 @@
-import { type Diagnostic, formatPlace, toDiagnostics } from "../base/diagnostics.ts";
+import { type Diagnostic, formatPlace, relationOf, toDiagnostics } from "../base/diagnostics.ts";
 import { isError } from "../base/problem.ts";
 import type { Visit } from "../engine/visit.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -8,17 +8,17 @@ const MOST_SHOWN = 10;
 
 // Everything is reset and scoped by id, so the page's styles and these leave each other alone.
 const STYLE = `#htbake-errors,#htbake-errors *{all:revert;box-sizing:border-box}
-#htbake-errors{position:fixed;inset:0;z-index:2147483647;overflow:auto;padding:8vh 16px;background:#17130fd9;font:16px/1.5 system-ui,sans-serif;text-align:left;color:#f4ede4;
+#htbake-errors{position:fixed;inset:0;z-index:2147483647;overflow:auto;padding:8vh 16px;background:#17130fd9;backdrop-filter:blur(6px);font:16px/1.5 system-ui,sans-serif;text-align:left;color:#f4ede4;
 &:has(input:checked){display:none}
-section{max-width:760px;margin:auto;padding:20px 28px 28px;border-top:4px solid #ff7a59;border-radius:8px;background:#241e19;box-shadow:0 16px 48px #0008}
+section{max-width:760px;margin:auto;padding:20px min(28px,5vw) 28px;border-top:4px solid #ff7a59;border-radius:8px;background:#241e19;box-shadow:0 16px 48px #0008}
 header{display:flex;justify-content:space-between;gap:16px;font-size:14px;color:#b9ab9b}
-label{cursor:pointer;text-decoration:underline}
+label{flex:none;cursor:pointer;text-decoration:underline}
 input{position:absolute;opacity:0}
 label:has(:focus-visible){outline:2px solid}
 h2{margin:4px 0 0;font-size:19px;line-height:1.35;white-space:pre-wrap;overflow-wrap:anywhere}
 code{display:block;margin-top:24px;font:14px ui-monospace,monospace;color:#ffb27d}
-pre{margin:12px 0 0;padding:12px 16px;overflow:auto;border-radius:6px;background:#14100d;font:14px/1.5 ui-monospace,monospace}
-pre span{margin-right:16px;color:#8d8072;user-select:none}
+pre{display:flex;margin:12px 0 0;padding:12px 16px;white-space:pre-wrap;overflow-wrap:anywhere;border-radius:6px;background:#14100d;font:14px/1.5 ui-monospace,monospace}
+pre span{flex:none;margin-right:16px;color:#8d8072;user-select:none}
 p{margin:10px 0 0;font-size:15px;color:#d6cabb}}`;
 
 /** Text in any page's charset. */
@@ -31,7 +31,7 @@ function describe(diagnostic: Diagnostic): Bytes {
   return [
     `<code>${ascii(formatPlace(diagnostic))}</code><h2>${ascii(message)}</h2>`,
     excerpt ? `<pre><span>${line}</span>${ascii(excerpt)}</pre>` : "",
-    ...includedFrom.map((place) => `<p>Included from ${ascii(formatPlace(place))}</p>`),
+    ...includedFrom.map((place) => `<p>${relationOf(place)} ${ascii(formatPlace(place))}</p>`),
     hint ? `<p>Hint: ${ascii(hint)}</p>` : "",
   ].join("");
 }

@@ -20,12 +20,24 @@
     }
   };
 
+  // The browser's own list of resources stops at 250, and a page may clear it.
+  const loaded = new Set();
+  new PerformanceObserver((list) => {
+    for (const { name } of list.getEntries()) loaded.add(targetOf(name));
+  }).observe({ type: "resource", buffered: true });
+
+  // One save can change several URLs. They are named together, and one reload does for all.
+  let timer;
+  const reloadSoon = () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => location.reload(), 20);
+  };
+
   const onChange = ({ data }) => {
     const { target, isStyle } = JSON.parse(data);
     const linked = [...document.querySelectorAll('link[rel~="stylesheet" i]')].map((link) => targetOf(link.href));
-    const loaded = performance.getEntriesByType("resource").map(({ name }) => targetOf(name));
     if (isStyle && linked.includes(target)) swapStyles();
-    else if (target === targetOf(location.href) || loaded.includes(target)) location.reload();
+    else if (target === targetOf(location.href) || loaded.has(target)) reloadSoon();
   };
 
   const connect = (wasConnected) => {

@@ -58,6 +58,11 @@ export function compare(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
 
+/** How a place in `includedFrom` led to the problem. One with no line is the page that a handler was making. */
+export function relationOf(place: Place | undefined): string {
+  return place?.line === undefined ? "While making" : "Included from";
+}
+
 export function formatPlace({ file, line, column }: Partial<Place>): string {
   return [file, line, line && column].filter((part) => part !== undefined).join(":");
 }

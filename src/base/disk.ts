@@ -158,13 +158,9 @@ export class Disk {
 }
 
 /** Built on ctime, which an edit moves even when it restores the size and the modification time. */
-export function stampOf(stats: Stats): number {
-  const clockStep = stats.ctimeMs % 1000 === 0 ? 2000 : 10;
-  return Math.abs(Date.now() - stats.ctimeMs) < clockStep ? Number.NaN : fingerprint(stats);
-}
-
-export function fingerprint(stats: Stats): number {
-  return stats.ctimeMs + stats.size * 7919 + (stats.ino % 65_521) * 104_729;
+function stampOf({ ctimeMs, size, ino }: Stats): number {
+  const clockStep = ctimeMs % 1000 === 0 ? 2000 : 10;
+  return Math.abs(Date.now() - ctimeMs) < clockStep ? Number.NaN : ctimeMs + size * 7919 + (ino % 65_521) * 104_729;
 }
 
 function moved(path: Bytes, from: Bytes, to: Bytes): Bytes {

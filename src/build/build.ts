@@ -10,6 +10,7 @@ import { formatOrigin, type Origin } from "../syntax/url.ts";
 import { type Changes, commit, forgetPending, planChanges } from "./commit.ts";
 import { Crawl } from "./crawl.ts";
 import { readGitTimes } from "./git-times.ts";
+import { Host } from "./hosting/index.ts";
 import { checkLinks } from "./link-check.ts";
 import { readManifest, writeManifest } from "./manifest.ts";
 import { type BuildOptions, baseOption, targetOption, threadsOption } from "./options.ts";
@@ -19,7 +20,14 @@ import { placePages } from "./plan.ts";
 import { problemsOfPages } from "./problems.ts";
 import { findRedirectLoops, suspectedLoops } from "./redirect-loops.ts";
 import { Renderer, type RenderSettings } from "./render.ts";
-import { type BuildResult, describeUrls, listDynamic, listWithheld, type UrlResult } from "./result.ts";
+import {
+  type BuildResult,
+  type Difference,
+  describeUrls,
+  listDynamic,
+  listWithheld,
+  type UrlResult,
+} from "./result.ts";
 import { fingerprintOf, Reuse } from "./reuse.ts";
 import { OutputError, Stage } from "./stage.ts";
 import { findStateFolder, lockState, outputFolderOf, type State } from "./state.ts";
@@ -34,6 +42,7 @@ export class Build {
   private readonly outputFolder: Bytes;
   private readonly threads: number;
   private displaced = new Set<Page>();
+  private differences: Difference[] = [];
   private changes: Changes | undefined;
 
   constructor(private readonly options: BuildOptions) {
@@ -81,7 +90,7 @@ export class Build {
     const stateFolder = state?.folder ?? findStateFolder(this.outputFolder);
     const previous = stateFolder === undefined ? undefined : readManifest(stateFolder);
     const fingerprint = fingerprintOf(site, survey, settings, Object.keys(options.steps ?? {}));
-    const output = new Output(this.outputFolder, previous?.outputs ?? new Map());
+    const output = new Output(this.outputFolder, previous);
     const stage = new Stage(state?.stageFolder, site.disk);
 
     const reuse = new Reuse(site, output, previous, previous?.fingerprint === fingerprint);
@@ -94,10 +103,15 @@ export class Build {
     });
     this.crawl = crawl;
     await crawl.run();
+    const host = new Host(site, crawl, settings);
+    await host.extendCrawl();
     const { claims, displaced } = placePages(site, crawl.pages, crawl.errorPages);
     this.displaced = displaced;
+    const hosted = await host.addFiles({ claims, displaced }, stage, output);
+    this.differences = hosted.differences;
+    this.report(hosted.problems);
     this.report(problemsOfPages([...crawl.pages, ...crawl.errorPages.map(({ page }) => page)]));
-    this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings.origin)]);
+    this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings, hosted.isLost)]);
     this.report(await findRedirectLoops(site, settings.origin, suspectedLoops(crawl, settings.origin)));
     if (!options.keepGoing && this.problems.some(isError)) return;
 
@@ -105,7 +119,7 @@ export class Build {
     this.changes = changes;
     this.reportForeign(changes.foreign);
     if (!state) return;
-    const outputs = commit(output, changes, stage, state.folder);
+    const { outputs, folders } = commit(output, changes, stage, state.folder);
     const isSame =
       crawl.rendered === 0 && crawl.pages.length === previous?.pages.length && outputs.size === previous.outputs.size;
     if (!isSame || [...outputs].some(([path, written]) => written !== previous.outputs.get(path))) {
@@ -114,6 +128,7 @@ export class Build {
         time: this.started,
         base: settings.base,
         outputs,
+        folders,
         pages: crawl.pages,
       });
     }
@@ -196,6 +211,7 @@ export class Build {
       },
       withheld,
       dynamic,
+      differences: this.differences,
       removed: changes?.toRemove.map(toText) ?? [],
       foreign: changes?.foreign.map(toText) ?? [],
       diagnostics,

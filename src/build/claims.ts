@@ -56,6 +56,13 @@ export class Claims {
     return false;
   }
 
+  /** Takes a path away from whoever has it. */
+  drop(path: Bytes): void {
+    const staged = this.get(path)?.staged;
+    if (staged !== undefined) this.beaten.push(staged);
+    this.files.delete(keyOf(path));
+  }
+
   /** Whoever has that path, or needs it to be a folder, or has one of its folders as a file. */
   rivalOf(path: Bytes): Claim | undefined {
     const key = keyOf(path);

@@ -1,10 +1,10 @@
 // Brings the output folder up to date, one rename at a time.
-import { copyFileSync, renameSync, rmdirSync, rmSync } from "node:fs";
+import { copyFileSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { folderOf, toNative } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Claim, Claims } from "./claims.ts";
-import { readChecked, type Written, writeChecked } from "./manifest.ts";
-import { type Output, stampAt } from "./output.ts";
+import { type Manifest, readChecked, type Written, writeChecked } from "./manifest.ts";
+import type { Output } from "./output.ts";
 import { OutputError, type Stage, writing } from "./stage.ts";
 
 export interface Changes {
@@ -52,21 +52,48 @@ function isOwnFolder(output: Output, path: Bytes): boolean {
 }
 
 /** Gives what the output holds afterwards. */
-export function commit(output: Output, changes: Changes, stage: Stage, stateFolder: Bytes): Map<Bytes, Written> {
+export function commit(
+  output: Output,
+  changes: Changes,
+  stage: Stage,
+  stateFolder: Bytes,
+): Pick<Manifest, "outputs" | "folders"> {
   const added = changes.toWrite.map((claim) => claim.output).filter((path) => !output.written.has(path));
   if (added.length > 0) writeChecked(`${stateFolder}/${PENDING}`, [...added, ...changes.toRemove]);
   if (output.exists) update(output, changes, stage);
   else create(output, changes, stage);
 
-  const written = new Map<Bytes, Written>();
+  const outputs = new Map<Bytes, Written>();
+  const folders = new Map<Bytes, number>();
+  let sealedAt: number | undefined;
   for (const { output: path, digest } of [...changes.unchanged, ...changes.toWrite]) {
     const before = output.written.get(path);
-    written.set(
-      path,
-      before?.digest === digest && output.intactDigest(path) ? before : { digest, stamp: stampAt(output.native(path)) },
-    );
+    const isKnown = before?.digest === digest && output.intactDigest(path) !== undefined;
+    if (!isKnown) sealedAt ??= writing(stateFolder, () => seal(stateFolder));
+    outputs.set(path, isKnown ? before : { digest, sealedAt: sealedAt as number });
+    const folder = folderOf(path);
+    if (!folders.has(folder)) folders.set(folder, output.inodeOf(folder));
   }
-  return written;
+  return { outputs, folders };
+}
+
+const MOST_SEAL_MS = 30;
+
+/**
+ * A time on the disk's own clock that is after every write so far, and not after any later one. It spares a look at
+ * each new file. Where that clock is too coarse to wait for, the newest files are just compared again next time.
+ */
+function seal(stateFolder: Bytes): number {
+  const marker = toNative(`${stateFolder}/seal`);
+  const tick = (): number => {
+    writeFileSync(marker, "-");
+    return Math.floor(statSync(marker).ctimeMs);
+  };
+  const first = tick();
+  const deadline = performance.now() + MOST_SEAL_MS;
+  let time = first;
+  while (time === first && performance.now() < deadline) time = tick();
+  return time;
 }
 
 export function forgetPending(stateFolder: Bytes): void {

@@ -72,10 +72,18 @@ function isEndless(url: Bytes): boolean {
   return url.split("/").length > MOST_NAMES || /(\/[^/]+(?:\/[^/]+){0,3})\1\1(?:\/|$)/.test(url);
 }
 
+function variantJobs({ url: map, outline }: Page): Job[] {
+  return (outline.variants ?? []).flatMap((name): Job | [] => {
+    const url = resolveLink(name, map);
+    return url === undefined ? [] : { url, kind: "route", variant: { map, name } };
+  });
+}
+
 export class Discovery {
   readonly problems: Problem[] = [];
   private readonly seen = new Set<Bytes>();
   private readonly waiting: Job[] = [];
+  private readonly digests = new Set<string | undefined>();
   private found = 0;
 
   constructor(
@@ -97,8 +105,12 @@ export class Discovery {
       if (page.kind === "link" && page.output !== undefined) this.found++;
       const destination = page.outline.status === 200 ? undefined : destinationOf(page, this.origin);
       if (destination !== undefined) urls.add(destination);
+      if (page.outline.variants) this.waiting.push(...this.admit(variantJobs(page)));
     }
-    for (const { path } of linksOf(pages, this.origin)) urls.add(path);
+    // One page that is given for any URL would otherwise lead to new URLs from each of them.
+    const originals = pages.filter(({ kind, digest }) => kind !== "link" || !this.digests.has(digest));
+    for (const { kind, digest } of originals) if (kind === "link") this.digests.add(digest);
+    for (const { path } of linksOf(originals, this.origin)) urls.add(path);
     const fresh = [...urls].filter((url) => !this.seen.has(url) && !this.isIgnored(url));
     const endless = fresh.find(isEndless);
     if (endless) {

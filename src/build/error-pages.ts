@@ -10,9 +10,10 @@ import { anonymousQuestion } from "../engine/visitor.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import { redirectPage } from "../targets/redirect-page.ts";
+import { localLocation } from "./hosting/locations.ts";
 import { mountsOf, urlsOfPath } from "./listing.ts";
 import type { Page } from "./page.ts";
-import type { Renderer } from "./render.ts";
+import { outputPathOf, type Renderer } from "./render.ts";
 
 export interface ErrorPage {
   status: number;
@@ -45,8 +46,15 @@ export async function renderErrorPages(
   for (const [url, { status, folder }] of wanted) {
     const answer = await showError(renderer, url, status);
     const location = answer.status === 302 ? answer.headers.get("Location") : undefined;
-    const shown = location === undefined ? answer : { ...answer, body: redirectPage(location) };
-    const page = await renderer.keep({ url, kind: "route" }, shown, unescapePercent(url).slice(1));
+    const shown =
+      location === undefined
+        ? answer
+        : { ...answer, body: redirectPage(localLocation(location, renderer.settings.origin)) };
+    const page = await renderer.keep(
+      { url, kind: "route" },
+      shown,
+      outputPathOf(url, answer.req, true, renderer.settings),
+    );
     pages.push({ status, folder, page, isGenerated: answer.isGenerated && location === undefined });
   }
   return pages;

@@ -11,10 +11,11 @@ import { escapePath } from "../syntax/escape.ts";
 import { Table } from "../syntax/table.ts";
 import { formatOrigin, parseOrigin, targetOf } from "../syntax/url.ts";
 import { canonical } from "./discovery.ts";
-import { outputPathOf } from "./render.ts";
+import { type BuildOptions, baseOption, targetOption } from "./options.ts";
+import { outputPathOf, type RenderSettings } from "./render.ts";
 import { headerRecord } from "./result.ts";
 
-export interface ExplainOptions extends SiteOptions {
+export interface ExplainOptions extends SiteOptions, Pick<BuildOptions, "target" | "base"> {
   /** Request headers, each as `Name: value`. */
   headers?: string[] | undefined;
 }
@@ -46,6 +47,7 @@ export interface Explanation {
 
 /** Asks as a build does: anonymously, running handlers but no script. */
 export async function explain(url: string, options: ExplainOptions = {}): Promise<Explanation> {
+  const place = { target: targetOption(options), base: baseOption(options) };
   const site = openSite(setupOf(options), options.steps);
   try {
     const question = await questionFor(site, url, options.headers ?? []);
@@ -53,6 +55,7 @@ export async function explain(url: string, options: ExplainOptions = {}): Promis
     return describe(
       await answer(site, question, { live: false, mayRun: () => false, errorDocuments: true, trace }),
       trace,
+      place,
     );
   } finally {
     site.close();
@@ -73,12 +76,15 @@ async function questionFor(site: Site, url: string, headers: string[]): Promise<
   return question;
 }
 
-function describe({ status, headers, req, visit }: Answer, trace: TraceStep[]): Explanation {
+function describe(
+  { status, headers, req, visit }: Answer,
+  trace: TraceStep[],
+  place: Pick<RenderSettings, "target" | "base">,
+): Explanation {
   const { disk, question, site, withheld, dynamic, publishedAs } = visit;
   const path = canonical(question.target);
   const isFile = req.filename === site.root + req.uri && !req.previous && !req.notes.has("stands-in");
-  const output =
-    status === 200 && !dynamic && path !== undefined ? outputPathOf(path, req, isFile, "static") : undefined;
+  const output = status === 200 && !dynamic && path !== undefined ? outputPathOf(path, req, isFile, place) : undefined;
   const steps = trace.map(({ phase, message, at, depth }) => ({
     phase,
     message: toText(message.replaceAll(site.root, "")),

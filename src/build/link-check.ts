@@ -5,11 +5,13 @@ import { similarFile } from "../engine/failures.ts";
 import type { Site } from "../engine/site.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapeRegex, unescapePercent } from "../syntax/escape.ts";
-import type { Origin } from "../syntax/url.ts";
+import { hasScheme } from "../syntax/url.ts";
+import { TARGETS } from "../targets/index.ts";
 import type { Claims } from "./claims.ts";
 import type { Crawl } from "./crawl.ts";
 import { destinationOf, linksOf } from "./discovery.ts";
-import { isRedirect, type Page } from "./page.ts";
+import { headerOf, isRedirect, type Page } from "./page.ts";
+import type { RenderSettings } from "./render.ts";
 
 interface Fault {
   /** Completes "the link … leads to". */
@@ -19,7 +21,14 @@ interface Fault {
 
 const MOST_REDIRECTS = 20;
 
-export function checkLinks(site: Site, crawl: Crawl, claims: Claims, origin: Origin): Problem[] {
+export function checkLinks(
+  site: Site,
+  crawl: Crawl,
+  claims: Claims,
+  { origin, target, base }: RenderSettings,
+  isLost: (redirect: Bytes) => boolean,
+): Problem[] {
+  const pageFolder = TARGETS[target].pageFolder(base);
   const reads = new Reads(site.disk);
   let byFoldedUrl: Map<Bytes, Page> | undefined;
 
@@ -32,9 +41,15 @@ export function checkLinks(site: Site, crawl: Crawl, claims: Claims, origin: Ori
     return { what: "a missing page", hint: similarFile(reads, site.root + unescapePercent(url)) };
   }
 
+  /** An error page, for one, is in the output without being a URL of the site. A redirect's page is no arrival. */
+  function hasFile(url: Bytes): boolean {
+    const page = crawl.byUrl.get(url);
+    return !(page && isRedirect(page)) && claims.get(pageFolder + unescapePercent(url).slice(1)) !== undefined;
+  }
+
   function faultOf(url: Bytes, hops = 0): Fault | undefined {
     const page = crawl.byUrl.get(url);
-    if (page?.output !== undefined || claims.get(unescapePercent(url).slice(1))) return undefined;
+    if (page?.output !== undefined || hasFile(url)) return undefined;
     if (!page) return crawl.isIgnored(url) ? { what: "a page that --ignore leaves out" } : undefined;
     const { withheld, dynamic, status } = page.outline;
     if (withheld) return { what: `a withheld page: ${withheld}` };
@@ -44,10 +59,16 @@ export function checkLinks(site: Site, crawl: Crawl, claims: Claims, origin: Ori
         hint: "only htbake serve can answer it, unless --prerender names it",
       };
     if (isRedirect(page)) {
+      if (isLost(url))
+        return {
+          what: `a redirect that ${TARGETS[target].title} will not make`,
+          hint: `link to ${headerOf(page, "Location")}`,
+        };
       const destination = destinationOf(page, origin);
       if (hops > MOST_REDIRECTS) return { what: "a redirect loop" };
       return destination === undefined ? undefined : faultOf(destination, hops + 1);
     }
+    if (status === 410) return { what: "a missing page: a rule says that it is gone" };
     if (status === 403 && url.endsWith("/")) return { what: "a missing page: the folder has no index" };
     // A page that fails has an error of its own.
     return status >= 500 ? undefined : missing(url);
@@ -61,16 +82,21 @@ export function checkLinks(site: Site, crawl: Crawl, claims: Claims, origin: Ori
     ({ source }) => !source || !fragments.has(source),
   );
   const checked = new Set<Bytes>();
-  const problems: Problem[] = [];
+  const problems = new Map<string, Problem>();
   for (const { page, link, path } of linksOf(pages, origin)) {
     if (checked.has(path) || (page.outline.status >= 500 && !page.source)) continue;
     checked.add(path);
     const fault = faultOf(path);
-    if (!fault || (path === "/" && !page.source)) continue;
+    if (!fault || (path === "/" && (!page.source || page.outline.status >= 500))) continue;
     const at = findLink(reads, page, link);
-    problems.push({ severity: "warning", message: `the link "${link}" leads to ${fault.what}`, hint: fault.hint, at });
+    // A relative link in a fragment leads somewhere else from each folder, and is still one mistake.
+    const cause = `${at?.file}:${at?.line}:${at?.column} ${link}`;
+    const isShared = at !== undefined && at.file !== page.source && !link.startsWith("/") && !hasScheme(link);
+    const hint = fault.hint ?? (isShared ? `from ${page.url} it leads to ${path}; start it with "/"` : undefined);
+    if (!problems.has(cause))
+      problems.set(cause, { severity: "warning", message: `the link "${link}" leads to ${fault.what}`, hint, at });
   }
-  return problems;
+  return [...problems.values()];
 }
 
 const MOST_SEARCHED_BYTES = 16 * 1024 * 1024;

@@ -1,5 +1,6 @@
 // The URLs that a site is known to have before any of them is asked for.
-import { isInside, withSlash } from "../base/paths.ts";
+
+import { isInside, withoutExtension, withSlash } from "../base/paths.ts";
 import { PlacedError } from "../base/problem.ts";
 import { Reads } from "../base/reads.ts";
 import { declared, type UrlRule } from "../config/declarations.ts";
@@ -9,6 +10,7 @@ import { folderAt } from "../engine/folders.ts";
 import { settle } from "../engine/pending.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
+import { publishedExtensionOf } from "../modules/published.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath } from "../syntax/escape.ts";
@@ -54,7 +56,9 @@ export function listTree(site: Site, survey: Survey, isIgnored: (path: Bytes) =>
           isIgnored(folderUrl + name)
         )
           continue;
-        jobs.push({ url: prefix + escapePath(name), kind: "file", file: path + name });
+        const url = prefix + escapePath(name);
+        const extension = publishedExtensionOf(settings, name);
+        jobs.push({ url, kind: "file", file: path + name, likelyUrl: extension && withoutExtension(url) + extension });
         for (const namer of namers) {
           for (const other of namer(settings, name, listing))
             jobs.push({ url: prefix + escapePath(other), kind: "route" });

@@ -10,8 +10,8 @@ const FORMAT = 1;
 
 export interface Written {
   digest: string;
-  /** Of the file in the output folder, to notice a change made there. */
-  stamp: number;
+  /** The file had those bytes at this time of the disk's clock. A later ctime means that it was touched. */
+  sealedAt: number;
 }
 
 export interface Manifest {
@@ -21,6 +21,8 @@ export interface Manifest {
   time: number;
   base: Bytes;
   outputs: Map<Bytes, Written>;
+  /** The inode of each folder that holds one of them. */
+  folders: Map<Bytes, number>;
   pages: Page[];
 }
 
@@ -37,8 +39,10 @@ type StoredPage = [
 
 interface Stored extends Pick<Manifest, "fingerprint" | "time" | "base"> {
   outputs: [Bytes, string, number][];
+  folders: [Bytes, number][];
   links: Outline["links"][];
-  outlines: (Omit<Outline, "links"> & { links: number })[];
+  dependencies: Outline["dependencies"][];
+  outlines: (Omit<Outline, "links" | "dependencies"> & { links: number; dependencies: number })[];
   pages: StoredPage[];
 }
 
@@ -48,14 +52,14 @@ export function readChecked<T>(file: Bytes): T | undefined {
     const content = readFileSync(toNative(file));
     const body = content.subarray(content.indexOf("\n") + 1);
     const header = content.toString("latin1", 0, content.length - body.length);
-    return header === headerOf(body) ? JSON.parse(body.toString("latin1")) : undefined;
+    return header === headerOf(body) ? JSON.parse(body.toString()) : undefined;
   } catch {
     return undefined;
   }
 }
 
 export function writeChecked(file: Bytes, value: unknown): void {
-  const body = Buffer.from(JSON.stringify(value).replace(/[^\0-\xff]/g, "?"), "latin1");
+  const body = Buffer.from(JSON.stringify(value), "utf8");
   writing(file, () => {
     writeFileSync(toNative(`${file}.new`), Buffer.concat([Buffer.from(headerOf(body)), body]));
     renameSync(toNative(`${file}.new`), toNative(file));
@@ -70,10 +74,14 @@ export function readManifest(stateFolder: Bytes): Manifest | undefined {
   const stored = readChecked<Stored>(`${stateFolder}/manifest`);
   if (!stored) return undefined;
   const outlines = stored.outlines.map(
-    (outline): Outline => ({ ...outline, links: stored.links[outline.links] ?? [] }),
+    (outline): Outline => ({
+      ...outline,
+      links: stored.links[outline.links] ?? [],
+      dependencies: stored.dependencies[outline.dependencies] ?? [],
+    }),
   );
   const outputs = new Map<Bytes, Written>();
-  for (const [path, digest, stamp] of stored.outputs) outputs.set(path, { digest, stamp });
+  for (const [path, digest, sealedAt] of stored.outputs) outputs.set(path, { digest, sealedAt });
   const pages = stored.pages.map(([asked, kind, outline, dependencies, source, output, digest, rest]): Page => {
     const page: Page = {
       asked,
@@ -91,12 +99,23 @@ export function readManifest(stateFolder: Bytes): Manifest | undefined {
     };
     return rest ? Object.assign(page, rest) : page;
   });
-  return { fingerprint: stored.fingerprint, time: stored.time, base: stored.base, outputs, pages };
+  return {
+    fingerprint: stored.fingerprint,
+    time: stored.time,
+    base: stored.base,
+    outputs,
+    folders: new Map(stored.folders),
+    pages,
+  };
 }
 
-export function writeManifest(stateFolder: Bytes, { fingerprint, time, base, outputs, pages }: Manifest): void {
+export function writeManifest(
+  stateFolder: Bytes,
+  { fingerprint, time, base, outputs, folders, pages }: Manifest,
+): void {
   const outlines = new Map<Outline, number>();
   const links = new Map<Outline["links"], number>();
+  const shared = new Map<Outline["dependencies"], number>();
   const numberOf = <T>(numbers: Map<T, number>, item: T): number => {
     if (!numbers.has(item)) numbers.set(item, numbers.size);
     return numbers.get(item) as number;
@@ -122,9 +141,15 @@ export function writeManifest(stateFolder: Bytes, { fingerprint, time, base, out
     fingerprint,
     time,
     base,
-    outputs: Array.from(outputs, ([path, { digest, stamp }]) => [path, digest, stamp]),
-    outlines: Array.from(outlines.keys(), (outline) => ({ ...outline, links: numberOf(links, outline.links) })),
+    outputs: Array.from(outputs, ([path, { digest, sealedAt }]) => [path, digest, sealedAt]),
+    outlines: Array.from(outlines.keys(), (outline) => ({
+      ...outline,
+      links: numberOf(links, outline.links),
+      dependencies: numberOf(shared, outline.dependencies),
+    })),
     links: [...links.keys()],
+    dependencies: [...shared.keys()],
+    folders: [...folders],
     pages: storedPages,
   };
   writeChecked(`${stateFolder}/manifest`, stored);

@@ -1,86 +1,97 @@
 // Boils an answer down to what a build keeps of it.
+
 import type { Entry } from "../base/disk.ts";
 import { withoutExtension } from "../base/paths.ts";
+import type { Reads } from "../base/reads.ts";
 import type { Answer } from "../engine/answer.ts";
 import type { Bytes } from "../syntax/bytes.ts";
-import type { Dependency, Outline, Page } from "./page.ts";
+import type { Pair } from "../syntax/table.ts";
+import type { Dependency, Outline } from "./page.ts";
+import type { PageLinks } from "./page-links.ts";
 
 /** These differ from file to file, or from one build to the next. */
 const NOT_SHARED = /^(?:last-modified|etag|content-length|date)$/i;
-const MOST_REMEMBERED = 64;
+const MOST_REMEMBERED = 8;
+/** Past this many, looking for repeats costs more than keeping them. */
+const MOST_COMPARED = 64;
 
 function dependencyOf({ path, stamp }: Entry): Dependency {
   return [path, stamp];
 }
 
-function sameItems<T>(a: readonly T[], b: readonly T[]): boolean {
-  return a.length === b.length && a.every((item, index) => item === b[index]);
+function isSameKey(a: unknown[], b: unknown[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
+}
+
+/** Splits what an answer read into the page's own files, such as a.html and a.md, and the rest. */
+export function splitDependencies({ visit }: Answer, source: Bytes | undefined): [own: Dependency[], shared: Entry[]] {
+  const stem = source && `${withoutExtension(source)}.`;
+  const own: Entry[] = [];
+  const shared: Entry[] = [];
+  for (const entry of visit.files) {
+    const list = stem && (entry.path === source || entry.path.startsWith(stem)) ? own : shared;
+    if (list.length > MOST_COMPARED || !list.includes(entry)) list.push(entry);
+  }
+  return [own.map(dependencyOf), shared];
 }
 
 /** Neighbours in the tree are usually alike, so comparing with the last few finds nearly all that can be shared. */
-class Recent<Key, Value> {
-  private readonly items: [readonly Key[], Value][] = [];
+class Recent<Value> {
+  private readonly items: { key: unknown[]; value: Value }[] = [];
 
-  find(key: readonly Key[], create: () => Value): Value {
-    const known = this.items.findLast(([other]) => sameItems(key, other));
-    if (known) return known[1];
-    const value = create();
-    if (this.items.push([key, value]) > MOST_REMEMBERED) this.items.shift();
+  find(key: unknown[]): Value | undefined {
+    for (const item of this.items) if (isSameKey(key, item.key)) return item.value;
+    return undefined;
+  }
+
+  add(key: unknown[], value: Value): Value {
+    if (this.items.unshift({ key, value }) > MOST_REMEMBERED) this.items.pop();
     return value;
   }
 }
 
 export class Outliner {
-  private readonly outlines = new Recent<unknown, Outline>();
-  private readonly links = new Recent<Bytes, Bytes[]>();
+  private readonly outlines = new Recent<Outline>();
+  private readonly dependencies = new Recent<Dependency[]>();
 
-  describe(
-    { status, headers, visit }: Answer,
-    source: Bytes | undefined,
-    links: Bytes[],
-    base: Bytes | undefined,
-  ): Pick<Page, "outline" | "dependencies"> {
-    const stem = source && `${withoutExtension(source)}.`;
-    const own: Entry[] = [];
-    const shared: Entry[] = [];
-    for (const entry of visit.files) {
-      const list = stem && (entry.path === source || entry.path.startsWith(stem)) ? own : shared;
-      if (list.length > 200 || !list.includes(entry)) list.push(entry);
+  describe({ status, headers, visit }: Answer, shared: Entry[], links: PageLinks): Outline {
+    const { withheld, dynamic, facts, included, inlineVariants } = visit;
+    const dependencies = this.dependenciesOf(shared, visit.shared);
+    const key: unknown[] = [status, withheld, dynamic, links, dependencies];
+    const pairs: Pair[] = [];
+    for (const pair of headers.pairs) {
+      if (NOT_SHARED.test(pair[0]) || (pair[0] === "Expires" && facts.has("date"))) continue;
+      pairs.push(pair);
+      key.push(pair[0], pair[1]);
     }
-    const hasClockExpiry = visit.facts.has("date");
-    const pairs = headers.pairs.filter(([name]) => !NOT_SHARED.test(name) && !(hasClockExpiry && name === "Expires"));
-    // A slice would keep the whole page that it was cut from in memory.
-    const ownLinks = this.links.find(links, () => structuredClone(links));
-    const { withheld, dynamic, facts, included } = visit;
-    const rested = visit.shared.flatMap((reads) => [reads, reads.files.length]);
-    const key = [
-      status,
-      withheld,
-      dynamic,
-      base,
-      ownLinks,
-      ...pairs.flat(),
-      ...facts,
-      ...included,
-      ...shared,
-      ...rested,
-    ];
-
-    const outline = this.outlines.find(key, () => {
-      const entries = new Set(shared);
-      for (const reads of visit.shared) reads.allFiles(entries);
-      return {
+    if (facts.size + inlineVariants.size > 0) key.push(...facts, ...inlineVariants);
+    for (const file of included) key.push(file);
+    return (
+      this.outlines.find(key) ??
+      this.outlines.add(key, {
         status,
         headers: pairs,
         facts: [...facts].sort(),
         withheld,
         dynamic,
         included: [...new Set(included)],
-        dependencies: [...entries].map(dependencyOf),
-        links: ownLinks,
-        base,
-      };
-    });
-    return { outline, dependencies: own.map(dependencyOf) };
+        dependencies,
+        links: links.urls,
+        base: links.base,
+        variants: inlineVariants.size > 0 ? [...inlineVariants] : undefined,
+      })
+    );
+  }
+
+  private dependenciesOf(entries: Entry[], groups: Reads[]): Dependency[] {
+    const key: unknown[] = entries.slice();
+    for (const reads of groups) key.push(reads, reads.files.length);
+    const known = this.dependencies.find(key);
+    if (known) return known;
+    const all = new Set(entries);
+    for (const reads of groups) reads.allFiles(all);
+    return this.dependencies.add(key, [...all].map(dependencyOf));
   }
 }

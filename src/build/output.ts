@@ -1,9 +1,9 @@
 // The output folder as it is before the build changes it.
 import { closeSync, existsSync, lstatSync, openSync, readSync, statSync } from "node:fs";
-import { fingerprint, readListing } from "../base/disk.ts";
-import { toNative } from "../base/paths.ts";
+import { readListing } from "../base/disk.ts";
+import { folderOf, toNative } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
-import type { Written } from "./manifest.ts";
+import type { Manifest, Written } from "./manifest.ts";
 import { writing } from "./stage.ts";
 
 const CHUNK_BYTES = 1024 * 1024;
@@ -13,19 +13,26 @@ export class Output {
   /** Paths from the folder. A symlink counts as a file and is never followed. */
   readonly files = new Set<Bytes>();
   readonly folders = new Set<Bytes>();
+  /** What earlier builds wrote. */
+  readonly written: ReadonlyMap<Bytes, Written>;
+  private readonly sameFolders = new Map<Bytes, boolean>();
   private readonly intact = new Map<Bytes, boolean>();
 
   constructor(
     readonly folder: Bytes,
-    /** What earlier builds wrote. */
-    readonly written: ReadonlyMap<Bytes, Written>,
+    private readonly previous: Manifest | undefined,
   ) {
+    this.written = previous?.outputs ?? new Map();
     this.exists = existsSync(toNative(folder));
     if (this.exists) writing(folder, () => this.scan(""));
   }
 
   native(path: Bytes): string | Buffer {
     return toNative(`${this.folder}/${path}`);
+  }
+
+  inodeOf(folder: Bytes): number {
+    return lstatSync(this.native(folder)).ino;
   }
 
   isLink(path: Bytes): boolean {
@@ -38,7 +45,7 @@ export class Output {
     if (!written || !this.files.has(path)) return undefined;
     let isIntact = this.intact.get(path);
     if (isIntact === undefined) {
-      isIntact = stampAt(this.native(path)) === written.stamp;
+      isIntact = this.isSameFolder(folderOf(path)) && lstatSync(this.native(path)).ctimeMs < written.sealedAt;
       this.intact.set(path, isIntact);
     }
     return isIntact ? written.digest : undefined;
@@ -63,6 +70,16 @@ export class Output {
     }
   }
 
+  /** Moving a folder into place leaves the times of its files alone, so the folder must be the same one too. */
+  private isSameFolder(folder: Bytes): boolean {
+    let isSame = this.sameFolders.get(folder);
+    if (isSame === undefined) {
+      isSame = this.inodeOf(folder) === this.previous?.folders.get(folder);
+      this.sameFolders.set(folder, isSame);
+    }
+    return isSame;
+  }
+
   private scan(prefix: Bytes): void {
     for (const [name, listed] of readListing(this.native(prefix))) {
       const path = prefix + name;
@@ -72,9 +89,4 @@ export class Output {
       if (isFolder && path !== ".git") this.scan(`${path}/`);
     }
   }
-}
-
-export function stampAt(file: string | Buffer): number {
-  const stats = lstatSync(file, { throwIfNoEntry: false });
-  return stats ? fingerprint(stats) : 0;
 }

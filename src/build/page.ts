@@ -11,6 +11,10 @@ export interface Job {
   kind: "file" | "folder" | "route" | "link";
   /** The file of the tree that it was listed for. */
   file?: Bytes | undefined;
+  /** The URL that the file is probably published under, if that is not its own. */
+  likelyUrl?: Bytes | undefined;
+  /** No request gives this URL: it is the name of an inline body of the type map at `map`. */
+  variant?: { map: Bytes; name: Bytes } | undefined;
   /** What the output holds for it from the last build. If that comes out again, nothing is written. */
   previous?: Pick<Page, "output" | "digest"> | undefined;
 }
@@ -35,6 +39,8 @@ export interface Outline {
   links: readonly Bytes[];
   /** Its `<base href>`. */
   base?: Bytes | undefined;
+  /** Names, relative to its URL, of a type map's inline bodies. */
+  variants?: Bytes[] | undefined;
 }
 
 /** What the site answered for one URL. */

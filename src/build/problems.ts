@@ -4,7 +4,7 @@ import type { Page } from "./page.ts";
 
 /** The pages' problems. A file that other pages include need not work by itself, so there its errors only warn. */
 export function problemsOfPages(pages: Page[]): Problem[] {
-  const troubled = pages.filter(({ problems }) => problems);
+  const troubled = withoutRepeats(pages.filter(({ problems }) => problems));
   if (troubled.length === 0) return [];
   const fragments = new Set<Bytes>();
   for (const { source, outline } of pages)
@@ -22,6 +22,12 @@ export function problemsOfPages(pages: Page[]): Problem[] {
       return { ...problem, severity: "warning", message: `${problem.message}, when this fragment is rendered alone` };
     }),
   );
+}
+
+/** A folder and its index.html are two URLs of one page. */
+function withoutRepeats(pages: Page[]): Page[] {
+  const keyOf = (page: Page): string => `${page.source ?? page.url} ${page.problems?.map(({ message }) => message)}`;
+  return [...new Map(pages.map((page) => [keyOf(page), page])).values()];
 }
 
 /** Files that include each other are all fragments, and none of them works. */

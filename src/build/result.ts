@@ -1,9 +1,10 @@
 // What a build reports. These fields are what `--json` prints.
-import { compare, type Diagnostic } from "../base/diagnostics.ts";
+import { compare, type Diagnostic, type Place } from "../base/diagnostics.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import { type Bytes, toText } from "../syntax/bytes.ts";
 import { Table } from "../syntax/table.ts";
+import type { Note } from "../targets/hosting.ts";
 import type { Page } from "./page.ts";
 
 export interface UrlResult {
@@ -21,6 +22,17 @@ export interface Omission {
   file: string | undefined;
   url: string | undefined;
   reason: string;
+}
+
+/** Something that the host will not do as Apache did, with the place of the first rule behind it. */
+export interface Difference extends Partial<Place> {
+  kind: Note["kind"] | "script" | "cookie" | "query" | "user-agent" | "language" | "clock" | "request";
+  cause: string;
+  remedy: string;
+  /** How many URLs or rules it is about. */
+  count: number;
+  /** The first hundred of them. A rule's has "*" for what varies. */
+  urls: string[];
 }
 
 export interface BuildResult {
@@ -49,6 +61,7 @@ export interface BuildResult {
   urls: UrlResult[];
   withheld: Omission[];
   dynamic: Omission[];
+  differences: Difference[];
   removed: string[];
   /** Files in the output folder that htbake did not write. */
   foreign: string[];

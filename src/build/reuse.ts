@@ -11,7 +11,9 @@ import type { Output } from "./output.ts";
 import type { Dependency, Job, Outline, Page } from "./page.ts";
 import type { RenderSettings } from "./render.ts";
 
-const UNREPEATABLE: Fact[] = ["script", "handler", "clock", "environment"];
+function isUnrepeatable(fact: Fact): boolean {
+  return fact === "script" || fact === "handler" || fact === "clock" || fact === "environment";
+}
 
 /** Everything that answers rest on besides the files in their own records. */
 export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettings, steps: string[]): string {
@@ -36,7 +38,7 @@ export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettin
 
 export class Reuse {
   private readonly pages = new Map<Bytes, Page>();
-  private readonly outlines = new Map<Outline, boolean>();
+  private readonly shared = new Map<Outline["dependencies"], boolean>();
 
   constructor(
     private readonly site: Site,
@@ -58,15 +60,13 @@ export class Reuse {
   }
 
   private isCurrent({ outline, dependencies, problems }: Page): boolean {
-    let isShared = this.outlines.get(outline);
+    if (outline.status >= 500 || outline.facts.some(isUnrepeatable) || problems?.some(isError)) return false;
+    let isShared = this.shared.get(outline.dependencies);
     if (isShared === undefined) {
-      isShared =
-        !outline.facts.some((fact) => UNREPEATABLE.includes(fact)) &&
-        outline.status < 500 &&
-        this.hold(outline.dependencies);
-      this.outlines.set(outline, isShared);
+      isShared = this.hold(outline.dependencies);
+      this.shared.set(outline.dependencies, isShared);
     }
-    return isShared && !problems?.some(isError) && this.hold(dependencies);
+    return isShared && this.hold(dependencies);
   }
 
   private hold(dependencies: readonly Dependency[]): boolean {

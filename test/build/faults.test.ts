@@ -1,0 +1,101 @@
+import { expect, test } from "bun:test";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { MAIN, makeSite, readTree } from "../support/site.ts";
+
+const pagesOf = (version) =>
+  Object.fromEntries(
+    Array.from({ length: 600 }, (_, n) => [`s${n % 9}/${n % 3 ? "same" : version}${n}.txt`, version.repeat(2000)]),
+  );
+const start = (site, ...args) =>
+  Bun.spawn([process.execPath, MAIN, "build", "site", "--out", "out", "--quiet", ...args], {
+    cwd: site.folder,
+    stderr: "pipe",
+  });
+
+async function until(isSo) {
+  while (!isSo()) await Bun.sleep(1);
+}
+
+function isRunning(pid) {
+  try {
+    return !readFileSync(`/proc/${pid}/stat`, "utf8").includes(") Z ");
+  } catch {
+    return false;
+  }
+}
+
+test.each([
+  ["staging", ".out.htbake/stage/site"],
+  ["moving files into place", ".out.htbake/pending"],
+])("a kill while %s leaves whole files, and the next build is right", async (_, sign) => {
+  await using site = makeSite(pagesOf("a"));
+  await site.build();
+  const replaceWith = (version) => {
+    rmSync(site.source, { recursive: true });
+    site.write(pagesOf(version));
+  };
+  replaceWith("b");
+  const child = start(site);
+  await until(() => existsSync(join(site.folder, sign)) || child.exitCode !== null);
+  child.kill("SIGKILL");
+  await child.exited;
+  for (const [path, text] of Object.entries(site.output()))
+    if (path.endsWith(".txt")) expect(text).toMatch(/^(a{2000}|b{2000})$/);
+
+  replaceWith("c");
+  await site.build();
+  await site.build({ out: join(site.folder, "clean") });
+  expect(site.output()).toEqual(readTree(join(site.folder, "clean")));
+});
+
+test("two builds into one folder take turns", async () => {
+  const slow = '<!--#exec cmd="echo start >>../log; sleep 0.2; echo end >>../log" -->';
+  await using site = makeSite({ "a.shtml": slow });
+  const [first, second] = await Promise.all([start(site).exited, site.build(), site.build()]);
+  expect([first, second.ok]).toEqual([0, true]);
+  expect(readFileSync(join(site.folder, "log"), "utf8")).toBe("start\nend\n".repeat(3));
+});
+
+test.skipIf(process.platform !== "linux")("Ctrl-C leaves no child process", async () => {
+  await using site = makeSite({
+    "a.shtml": '<!--#exec cmd="sleep 60 & echo $! >../pid.new; mv ../pid.new ../pid; wait" -->',
+  });
+  const child = start(site);
+  await until(() => existsSync(join(site.folder, "pid")));
+  const pid = Number(readFileSync(join(site.folder, "pid"), "utf8"));
+  expect(isRunning(pid)).toBe(true);
+  child.kill("SIGINT");
+  expect(await child.exited).toBe(130);
+  await until(() => !isRunning(pid));
+  expect(existsSync(site.out)).toBe(false);
+});
+
+test.skipIf(process.platform === "win32")("a write that fails is named, and the output stays as it was", async () => {
+  await using site = makeSite({ "a.shtml": "old" });
+  await site.build();
+  site.write({ "a.shtml": "new", "b.shtml": "x".repeat(1_000_000) });
+  // A limit on file size fails a write as a full disk does.
+  const command = `trap '' XFSZ; ulimit -f 100; exec "$0" "$1" build site --out out`;
+  const child = Bun.spawnSync(["sh", "-c", command, process.execPath, MAIN], { cwd: site.folder });
+  expect([child.exitCode, child.stderr.toString()]).toEqual([1, expect.stringContaining("cannot write b.shtml")]);
+  expect(site.output()["a.shtml"]).toBe("old");
+  expect((await site.build()).counts.written).toBe(2);
+});
+
+test.skipIf(process.platform === "win32")("a pipe in the tree is withheld, not waited for", async () => {
+  await using site = makeSite({ "a.shtml": '<!--#include virtual="pipe.html" -->' });
+  Bun.spawnSync(["mkfifo", join(site.source, "pipe.html")]);
+  expect(await site.build()).toMatchObject({ counts: { errors: 1 }, withheld: [{ file: "pipe.html" }] });
+});
+
+test("symlinks that go round in circles end", async () => {
+  await using site = makeSite({
+    "a/x.txt": "x",
+    "a/b": { link: "../b" },
+    "b/a": { link: "../a" },
+    self: { link: "self" },
+  });
+  expect((await site.build()).ok).toBe(true);
+  expect(Object.keys(site.output()).filter((path) => path.endsWith(".txt"))).toEqual(["a/x.txt", "b/a/x.txt"]);
+});

@@ -1,5 +1,5 @@
 import { isAbsolute, join, relative, sep } from "node:path";
-import { type Diagnostic, formatPlace } from "../base/diagnostics.ts";
+import { type Diagnostic, formatPlace, relationOf } from "../base/diagnostics.ts";
 import { counted, paint, plain, printAside } from "./terminal.ts";
 
 const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;
@@ -21,7 +21,10 @@ export function formatDiagnostic(diagnostic: Diagnostic): string {
   if (excerpt) lines.push(`${paint("dim", `${String(line).padStart(4)} |`)} ${plain(excerptOf(diagnostic))}`);
   const chain = includedFrom.map(({ file, line }) => plain(formatPlace({ file, line })));
   const others = count > 1 ? `and ${counted(count - 1, chain.length > 0 ? "other page" : "more time")}` : "";
-  if (chain.length > 0) lines.push(`  included from ${[...new Set(chain)].join(", from ")}${others && `, ${others}`}`);
+  if (chain.length > 0)
+    lines.push(
+      `  ${relationOf(includedFrom[0]).toLowerCase()} ${[...new Set(chain)].join(", from ")}${others && `, ${others}`}`,
+    );
   else if (others && severity !== "notice") lines.push(paint("dim", `  ${others}`));
   if (hint) lines.push(`  ${paint("dim", "hint:")} ${plain(hint)}`);
   return lines.join("\n");

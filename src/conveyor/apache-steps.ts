@@ -1,15 +1,12 @@
 // Apache's own handlers, and Actions on CGI scripts, as steps.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fromNative, nameOf } from "../base/paths.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { explainFailure } from "../engine/failures.ts";
-import type { Handled, Result } from "../engine/module.ts";
+import type { Handled } from "../engine/module.ts";
 import { follow, runHandler } from "../engine/run.ts";
-import { type Bytes, toText } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
 import { withQuery } from "../syntax/url.ts";
+import { withContentAsFile } from "./content-file.ts";
 import type { Action } from "./resolve.ts";
 import type { Step } from "./step.ts";
 
@@ -32,7 +29,10 @@ async function runAction(req: Exchange, name: Bytes, { url, isVirtual, at }: Act
   req.env.set("HANDLER", name);
   req.at = at;
   const target = withQuery(url + escapePath(req.uri), req.query);
-  const result = await withContentAsFile(req, () => follow(req, target, false, "action"));
+  const result = await withContentAsFile(req, (file) => {
+    if (file) req.notes.set("content-file", file);
+    return follow(req, target, false, "action");
+  });
   if (result.failure && !result.req.exists && !result.req.hasFailed) {
     const { why, hint } = explainFailure(result.req, result.failure);
     req.report({ severity: "error", message: `cannot run the Action ${url}: ${why}`, at, hint });
@@ -42,18 +42,4 @@ async function runAction(req: Exchange, name: Bytes, { url, isVirtual, at }: Act
   Object.assign(req, { status, contentType, body, errorHeaders });
   for (const [header, value] of headers.pairs) if (header === "Location") req.headers.set(header, value);
   return "done";
-}
-
-/** The script opens PATH_TRANSLATED, so in mid-conveyor that has to hold the output so far. */
-async function withContentAsFile(req: Exchange, work: () => Promise<Result>): Promise<Result> {
-  if (req.body === undefined) return work();
-  const folder = mkdtempSync(join(tmpdir(), "htbake-"));
-  try {
-    const file = join(folder, toText(nameOf(req.filename)) || "page");
-    writeFileSync(file, await req.readContent(), "latin1");
-    req.notes.set("content-file", fromNative(file));
-    return await work();
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
 }

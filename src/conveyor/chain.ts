@@ -1,4 +1,3 @@
-import { LimitError } from "../base/limits.ts";
 import { isError, PlacedError, type Problem } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
@@ -22,12 +21,9 @@ export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
     if (isError(problem)) throw new PlacedError(problem.message, problem.at, problem.hint);
     req.report(problem);
   }
-  if (isConveyor) return found.filter((step) => step !== undefined);
-  if (new Set(names).size > 1) {
-    const message = `of the handlers ${names.join(", ")} only the last runs, as in Apache`;
-    req.say("warning", message, req.handlersAt, "Apache's own handlers chain only together with a conveyor step");
-  }
-  return found.slice(-1).filter((step) => step !== undefined);
+  const steps = found.filter((step) => step !== undefined);
+  // An Action on a script is its interpreter, so nothing else runs it first.
+  return !isConveyor && req.settings.get(actionsSlot).has(lower(names.at(-1) ?? "")) ? steps.slice(-1) : steps;
 }
 
 /** Apache sends the file of a handler that it does not know. Where a conveyor was meant, that would publish source. */
@@ -60,7 +56,8 @@ export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
     try {
       handled = await step.run(req);
     } catch (error) {
-      throw step.isStock ? error : named(step, error);
+      if (step.isStock || !(error instanceof InputError) || error instanceof CodeForbidden) throw error;
+      return failStep(req, step, error);
     }
     if (handled === "stop") break;
     if (handled !== "done") return handled;
@@ -68,9 +65,12 @@ export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
   return "done";
 }
 
-function named({ name }: Step, error: unknown): unknown {
-  if (!(error instanceof InputError) || error instanceof CodeForbidden) return error;
+/** Names both the place in the handler and the page that it was making. */
+function failStep(req: Exchange, { name, file }: Step, error: InputError): 500 {
+  const page = { file: req.filename };
+  const at = (error instanceof PlacedError && error.at) || (file ? { file } : page);
   const message = `the handler ${name} failed: ${error.message}`;
-  if (error instanceof PlacedError) return new PlacedError(message, error.at, error.hint);
-  return error instanceof LimitError ? Object.assign(error, { message }) : new InputError(message, error.hint);
+  req.report({ severity: "error", message, at, hint: error.hint, via: at.file === page.file ? [] : [page] });
+  req.hasFailed = true;
+  return 500;
 }

@@ -14,6 +14,7 @@ export class Pool<R extends Runner> {
   private readonly busy = new Set<R>();
   private readonly retired = new WeakSet<R>();
   private readonly waiting: (() => void)[] = [];
+  private isClosed = false;
 
   constructor(
     private readonly create: () => R,
@@ -33,9 +34,10 @@ export class Pool<R extends Runner> {
       throw error;
     } finally {
       this.busy.delete(runner);
-      if (this.retired.has(runner)) runner.stop();
+      if (this.isClosed || this.retired.has(runner)) runner.stop();
       else this.idle.push(runner);
-      this.waiting.shift()?.();
+      // A conveyor under way goes first, so that its next step finds what the last one left in this runner.
+      if (this.waiting.length > 0) setImmediate(() => this.waiting.shift()?.());
     }
   }
 
@@ -46,6 +48,7 @@ export class Pool<R extends Runner> {
   }
 
   close(): void {
+    this.isClosed = true;
     this.renew();
     for (const runner of this.busy) runner.stop();
   }

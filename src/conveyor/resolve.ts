@@ -55,10 +55,19 @@ export function fileOfAction(site: Site, url: Bytes): Bytes {
 
 export function handlersFolder(site: Site, actionUrl: Bytes | undefined): Bytes {
   const { handlersFolder: chosen } = site.setup;
-  if (chosen) return site.disk.named(chosen);
+  return chosen ? site.disk.named(chosen) : usualHandlersFolder(site, actionUrl);
+}
+
+export function usualHandlersFolder(site: Site, actionUrl: Bytes | undefined): Bytes {
   return actionUrl && isMarker(actionUrl)
     ? `${folderOf(fileOfAction(site, actionUrl))}handlers`
     : `${site.root}/_Kernel/handlers`;
+}
+
+export function filesForHandler(folder: Bytes, name: Bytes): Bytes[] {
+  return [name, lower(name)].flatMap((stem) =>
+    [".ts", ".js", ".pl"].map((extension) => `${folder}/${stem}${extension}`),
+  );
 }
 
 /** The file that holds a handler's code, if the site has one. */
@@ -73,13 +82,27 @@ export function handlerFile(site: Site, reads: Reads, settings: Settings, name: 
   const marker = action ?? [...actions.values()].findLast(({ url }) => isMarker(url));
   for (const folder of new Set([handlersFolder(site, marker?.url), handlersFolder(site, undefined)])) {
     if (reads.stat(folder).kind !== "folder") continue;
-    const files = [name, lower(name)].flatMap((stem) =>
-      [".ts", ".js", ".pl"].map((extension) => `${folder}/${stem}${extension}`),
-    );
-    const file = files.find((path) => reads.stat(path).kind === "file");
+    const file = filesForHandler(folder, name).find((path) => reads.stat(path).kind === "file");
     if (file) return file;
   }
   return undefined;
+}
+
+function scriptAction(settings: Settings, name: Bytes): Action | undefined {
+  const action = settings.get(actionsSlot).get(lower(name));
+  return action && !isMarker(action.url) && !isModule(action.url) ? action : undefined;
+}
+
+/** The site or the library has code of its own under this name. */
+export function isOwnName(site: Site, reads: Reads, settings: Settings, name: Bytes): boolean {
+  if (site.keep(libraryOf).steps.has(name)) return true;
+  return !scriptAction(settings, name) && handlerFile(site, reads, settings, name) !== undefined;
+}
+
+/** Stock Apache would run it by itself. */
+export function isStockName(site: Site, reads: Reads, settings: Settings, name: Bytes): boolean {
+  const isKnown = site.registry.handlers.has(lower(name)) || scriptAction(settings, name) !== undefined;
+  return isKnown && !isOwnName(site, reads, settings, name);
 }
 
 /** May throw Pending while a module loads. */
@@ -87,8 +110,9 @@ export function resolveStep(site: Site, reads: Reads, settings: Settings, name: 
   const registered = site.keep(libraryOf).steps.get(name);
   if (registered) return registered;
   const folded = lower(name);
+  const script = scriptAction(settings, name);
+  if (script) return actionStep(folded, script);
   const action = settings.get(actionsSlot).get(folded);
-  if (action && !isMarker(action.url) && !isModule(action.url)) return actionStep(folded, action);
   const file = handlerFile(site, reads, settings, name);
   if (file?.endsWith(".pl")) return perlHandlerStep(site, file, nameOf(file).slice(0, -".pl".length));
   if (file) {

@@ -5,7 +5,15 @@ import type { Exchange } from "../engine/exchange.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
-import { fileOfAction, handlersFolder, isMarker, isModule, libraryOf } from "./resolve.ts";
+import {
+  fileOfAction,
+  filesForHandler,
+  handlersFolder,
+  isMarker,
+  isModule,
+  libraryOf,
+  usualHandlersFolder,
+} from "./resolve.ts";
 
 interface Sources {
   /** Files and folders of code. */
@@ -17,22 +25,35 @@ const known = new WeakMap<Survey, Sources>();
 
 function findSources(site: Site, { declarations }: Survey): Sources {
   const urls = declared(declarations, "action").map(({ url }) => url);
+  const handlers = declared(declarations, "handler").map(({ name }) => name);
   const code = new Set([
     `${site.root}/_Kernel`,
     handlersFolder(site, undefined),
-    ...urls.filter(isMarker).map((url) => handlersFolder(site, url)),
+    ...handlers.flatMap((name) =>
+      site.setup.handlersFolder ? filesForHandler(handlersFolder(site, undefined), name) : [],
+    ),
+    ...urls.filter(isMarker).map((url) => usualHandlersFolder(site, url)),
     ...urls.filter((url) => isMarker(url) || isModule(url)).map((url) => fileOfAction(site, url)),
   ]);
-  const names = [
-    ...declared(declarations, "handler").map(({ name }) => lower(name)),
-    ...[...site.keep(libraryOf).edits.values()].flatMap((edit) => edit([])),
-  ];
+  const names = [...handlers.map(lower), ...[...site.keep(libraryOf).edits.values()].flatMap((edit) => edit([]))];
   // --handlers may name a folder that holds the whole site.
   return { code: [...code].filter((path) => !isInside(path, site.root)), usesLayouts: names.includes("layout") };
 }
 
 const TEMPLATE_NAME = /^_.*\.html?$|\.liquid$/;
 const TEMPLATE_FOLDER = /\/_(?:layouts|includes|partials)\//;
+
+/** Layouts are in use there, though perhaps only as a filter. */
+function hasLayoutAbove(req: Exchange, path: Bytes): boolean {
+  const folder = folderOf(path);
+  if (!isInside(req.site.root, folder)) return false;
+  return req.visit.stat(`${folder}_layout.html`).kind === "file" || hasLayoutAbove(req, folder.slice(0, -1));
+}
+
+/** With any of these handlers, the file is a program. */
+export function runsAsProgram(handlers: readonly Bytes[]): boolean {
+  return handlers.some((name) => /^(?:perl|(?:\w+-)?script)$/i.test(name));
+}
 
 export function handlerSourceReason(req: Exchange, survey: Survey, path: Bytes): string | undefined {
   const { site } = req;
@@ -41,8 +62,10 @@ export function handlerSourceReason(req: Exchange, survey: Survey, path: Bytes):
   const name = nameOf(path);
   if (sources.code.some((code) => isInside(code, path))) return "a handler";
   if (name === "_layout.html") return "a layout";
-  if (!sources.usesLayouts || req.purpose === "include") return undefined;
-  if (TEMPLATE_NAME.test(name) || TEMPLATE_FOLDER.test(folderOf(path).slice(site.root.length))) return "a layout";
+  if (req.purpose === "include") return undefined;
+  const looksLikeTemplate = TEMPLATE_NAME.test(name) || TEMPLATE_FOLDER.test(folderOf(path).slice(site.root.length));
+  if (looksLikeTemplate && (sources.usesLayouts || hasLayoutAbove(req, path))) return "a layout";
+  if (!sources.usesLayouts) return undefined;
   // Front matter can name any file as a layout.
   const isSmallHtml = /\.html?$/.test(name) && req.isFile && (req.file?.size ?? 0) < 256 * 1024;
   return isSmallHtml && req.handlers.length === 0 && /\{\{-?\s*content\s*[|}-]/.test(req.visit.read(path))

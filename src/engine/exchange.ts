@@ -62,6 +62,8 @@ export class Exchange {
   filename: Bytes = "";
   pathInfo: Bytes = "";
   file: Entry | undefined;
+  /** The whole of `filename` names the page, even past a folder that is missing. */
+  needsNoFolders = false;
   /** The URL prefix and folder of the alias that mapped this request. */
   mount: { url: Bytes; path: Bytes } | undefined;
   isScriptAliased = false;
@@ -190,7 +192,7 @@ export class Exchange {
 
   /** Tells the user of a problem, at the requested file unless a better place is known. */
   report(problem: Problem): void {
-    const via: Position[] = [];
+    const via = [...(problem.via ?? [])];
     for (let req: Exchange | undefined = this; req; req = req.main) if (req.calledFrom) via.push(req.calledFrom());
     this.visit.report({ ...problem, at: problem.at ?? (this.file && { file: this.file.path }), via });
   }

@@ -1,4 +1,5 @@
 // What expressions and rewrite conditions can see of a request.
+import type { Entry } from "../base/disk.ts";
 import type { Use } from "../config/directive.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { fromText } from "../syntax/bytes.ts";
@@ -57,6 +58,12 @@ export function isClientIn(req: Exchange, range: IpRange): boolean {
   return anonymous ? range.isEveryone : range.contains(address);
 }
 
+/** What a rule's file test sees. */
+export function testedFile(req: Exchange, path: Bytes): Entry {
+  const entry = req.visit.stat(path);
+  return (entry.kind === "missing" && req.site.registry.ask((module) => module.standInFor?.(req, path))) || entry;
+}
+
 /** Whether a subrequest for it would get anywhere. */
 export function isAccessible(req: Exchange, target: Bytes, as: "url" | "file"): boolean {
   // A subrequest that tests its own URL would go round for ever.
@@ -89,7 +96,7 @@ export function scopeOf(
     responseHeader: (name) => req.responseHeader(name) ?? "",
     env: (name, source) => variableOf(req, name, source),
     stat: (path) => {
-      const { kind, size, link, mode, mtimeMs } = req.visit.stat(path);
+      const { kind, size, link, mode, mtimeMs } = testedFile(req, path);
       if (kind === "missing" || kind === "unreadable") return undefined;
       return { kind, size, mtimeMs, isLink: link !== undefined, executable: (mode & 0o111) !== 0 };
     },

@@ -1,4 +1,4 @@
-import type { Listing } from "../base/disk.ts";
+import type { Entry, Listing } from "../base/disk.ts";
 import type { Position } from "../base/problem.ts";
 import type { Directive, Vocabulary } from "../config/directive.ts";
 import type { ConfigNode } from "../config/parse.ts";
@@ -76,6 +76,8 @@ export interface Module {
   findInputFilter?(name: Bytes, req: Exchange): InputFilter | undefined;
   /** Other names in the same folder under which a file may be the answer, for a build to try. */
   otherNames?(settings: Settings, name: Bytes, siblings: Listing): Bytes[];
+  /** The file that answers in place of a missing one. */
+  standInFor?(req: Exchange, path: Bytes): Entry | undefined;
   /** Directives that the module recognizes but does not carry out. */
   passesOver?(name: Bytes): Directive | undefined;
   salvage?: Vocabulary["salvage"];

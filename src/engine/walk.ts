@@ -31,7 +31,7 @@ export function walkToFile(req: Exchange): number | undefined {
   if (refusal) return refusal;
 
   req.file = entry ?? visit.stat(path);
-  req.filename = req.isFolder ? path : req.file.path;
+  req.filename = req.isFolder || req.needsNoFolders ? path : req.file.path;
   req.pathInfo = path.slice(req.filename.length);
   const server = site.config.settings;
   const { directoryPatterns } = server.get(serverSections);

@@ -1,5 +1,5 @@
 import { directivesOf, isOn } from "../config/directive.ts";
-import { defineSlot } from "../config/settings.ts";
+import { defineSlot, type Settings } from "../config/settings.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import type { Module, Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
@@ -21,6 +21,10 @@ interface DirSettings {
 
 const slot = defineSlot<DirSettings>(() => ({}));
 const directive = directivesOf(slot, "Indexes");
+
+export function indexNames(settings: Settings): Bytes[] {
+  return settings.get(slot).indexes ?? [];
+}
 
 function findIndex(req: Exchange): Outcome {
   const { indexes = [], addSlash = true, checkHandler, redirect, fallback } = req.settings.get(slot);

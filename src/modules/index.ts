@@ -2,7 +2,7 @@ import { Registry } from "../engine/module.ts";
 import { access } from "./access/index.ts";
 import { alias } from "./alias.ts";
 import { autoindex } from "./autoindex/index.ts";
-import { conveyor, conveyorSources } from "./conveyor.ts";
+import { conveyor, conveyorSources } from "./conveyor/index.ts";
 import { core } from "./core/index.ts";
 import { dir } from "./dir.ts";
 import { env } from "./env.ts";

@@ -73,6 +73,6 @@ export function setupOf(options: SiteOptions): PlainSetup {
 export function openSite(setup: PlainSetup, steps: SiteOptions["steps"] = {}): Site {
   const site = new Site({ ...setup, registry });
   for (const [name, handler] of Object.entries(steps))
-    site.keep(libraryOf).steps.set(fromText(name), functionStep(handler, name));
+    site.keep(libraryOf).steps.set(fromText(name), functionStep(site, handler, name));
   return site;
 }

@@ -2,15 +2,16 @@
 import { folderOf, isInside, nameOf } from "../base/paths.ts";
 import { declared } from "../config/declarations.ts";
 import { CONFIG_NAME } from "../config/server.ts";
-import { handlerSourceReason } from "../conveyor/sources.ts";
+import { handlerSourceReason, runsAsProgram } from "../conveyor/sources.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
+import { folderAt } from "../engine/folders.ts";
 import type { Module, Outcome } from "../engine/module.ts";
 import { accessFileNames } from "../engine/options.ts";
 import type { Site } from "../engine/site.ts";
 import { isHiddenName, LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../engine/survey.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { describe } from "./mime/describe.ts";
-import { isPhpFile, isScript } from "./scripts/index.ts";
+import { interpreterFor, isPhpFile, isScript } from "./scripts/index.ts";
 
 const PASSWORD_NAME = /(?:^|[._-])ht(?:passwd|digest|groups?)(?:\.(?:txt|bak|old))?$/i;
 /** Copies and parts of scripts, which no handler claims: `config.php.bak`, `db.inc`. */
@@ -88,11 +89,19 @@ function isScriptSource(req: Exchange, path: Bytes, scriptFolders: Bytes[]): boo
   if (isPhpFile(path)) return true;
   const name = nameOf(path);
   const isCgi = /\.cgi(?:$|[^a-z\d])/i.test(name) || scriptFolders.some((folder) => isInside(folder, path));
-  const isRunElsewhere = path !== req.filename && describe(req.settings, name).handlers?.names.includes("cgi-script");
-  if (!isCgi && !isRunElsewhere && !MAY_HOLD_PHP.test(name)) return false;
+  if (path !== req.filename && !runsAsProgram(req.handlers) && isProgramAtHome(req, path)) return true;
+  if (!isCgi && !MAY_HOLD_PHP.test(name)) return false;
   if ((req.file?.size ?? 0) > SNIFFED_BYTES) return isCgi;
   const content = req.visit.read(path);
   return /<\?php\s/i.test(content) || content.startsWith("#!") || content.startsWith("\x7fELF");
+}
+
+/** The file behind a symlink is a program where it really is. */
+function isProgramAtHome({ site, visit }: Exchange, path: Bytes): boolean {
+  const { settings, reads } = folderAt(site, folderOf(path));
+  visit.restOn(reads);
+  const { handlers, type = "" } = describe(settings, nameOf(path));
+  return runsAsProgram([...(handlers?.names ?? []), type].map((name) => interpreterFor(name) ?? name));
 }
 
 function guard(req: Exchange): Outcome {

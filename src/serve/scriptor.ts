@@ -135,7 +135,7 @@ export class Scriptor {
   private open(): Site {
     const site = openSite(this.setup, typeof this.options === "string" ? undefined : this.options.steps);
     const library = site.keep(libraryOf);
-    for (const [name, handler] of this.functions) library.steps.set(name, functionStep(handler, name));
+    for (const [name, handler] of this.functions) library.steps.set(name, functionStep(site, handler, name));
     library.edits = this.edits;
     return site;
   }

@@ -5,7 +5,7 @@ import type FastGlob from "fast-glob";
 import { describeFileError } from "../../base/reads.ts";
 import { decodeText, detectCharset } from "../../syntax/charset.ts";
 import type { Handler, HandlerResult, HandlerTraits, NotFound, Page } from "../contract.d.ts";
-import type { Call, Failure, Output, Traits, Used } from "./messages.ts";
+import type { Call, Output, Traits, Used } from "./messages.ts";
 
 const NOT_FOUND: NotFound = Object.freeze({ notFound: true });
 
@@ -64,7 +64,7 @@ export async function callHandler(handler: AnyHandler, call: Call, include: Page
     for (const [name, value] of result.headers) page.headers[name === "set-cookie" ? "append" : "set"](name, value);
   }
   const { status, data } = page;
-  if (!(status >= 200 && status <= 599)) throw new Error(`${status} is not an HTTP status`);
+  if (!(Number.isInteger(status) && status >= 200 && status <= 599)) throw new Error(`${status} is not an HTTP status`);
   return {
     body: await bodyOf(result),
     isResponse: result instanceof Response,
@@ -92,6 +92,10 @@ function watchedVariables(env: Record<string, string>, used: Used): Page["env"] 
       return Reflect.get(target, name);
     },
     has: (target, name) => used.variables.push(String(name)) > 0 && name in target,
+    getOwnPropertyDescriptor: (target, name) => {
+      used.variables.push(String(name));
+      return Reflect.getOwnPropertyDescriptor(target, name);
+    },
     ownKeys: (target) => {
       used.request = true;
       return Reflect.ownKeys(target);
@@ -147,21 +151,4 @@ function glob(call: Call, used: Used, pattern: string): string[] {
   });
   const inside = found.filter((path) => isWithin(call.root, join(cwd, path)));
   return inside.sort().map((path) => (pattern.startsWith("/") ? `/${path}` : path));
-}
-
-/** The message of whatever was thrown, and the first place in its stack that belongs to the site. */
-export function failureOf(thrown: unknown): Failure {
-  const error = (thrown instanceof AggregateError && thrown.errors[0]) || thrown;
-  const {
-    message = String(error),
-    stack = "",
-    position,
-  } = Object(error) as Partial<Error> & { position?: Failure | null };
-  if (position?.file) return { message, file: position.file, line: position.line, column: position.column };
-  const frames = [...String(stack).matchAll(/^\s*at (?:.*? \()?((?:\/|[A-Z]:\\).*?):(\d+):(\d+)\)?$/gm)];
-  const [, file, line, column] =
-    frames.find(([, path = ""]) => !/node_modules|\$bunfs|~BUN/.test(path) && !path.startsWith(import.meta.dir)) ?? [];
-  return file
-    ? { message: String(message), file, line: Number(line), column: Number(column) }
-    : { message: String(message) };
 }

@@ -1,7 +1,7 @@
 // Steps made of JavaScript: a site's modules, functions given to the library, and pages that are programs.
 import { withinTime } from "../../base/limits.ts";
 import { PlacedError } from "../../base/problem.ts";
-import type { Reads } from "../../base/reads.ts";
+import { Reads } from "../../base/reads.ts";
 import { permitCode } from "../../engine/code.ts";
 import { Pending } from "../../engine/pending.ts";
 import type { Site } from "../../engine/site.ts";
@@ -12,7 +12,8 @@ import type { Step } from "../step.ts";
 import { runCall } from "./exchange.ts";
 import { hostOf } from "./host.ts";
 import type { Settled, Traits } from "./messages.ts";
-import { type AnyHandler, callHandler, failureOf, type Relay, routesOf, traitsOf } from "./page.ts";
+import { type AnyHandler, callHandler, type Relay, routesOf, traitsOf } from "./page.ts";
+import { failureOf } from "./thrown.ts";
 
 interface Loading {
   ready: Promise<void>;
@@ -71,10 +72,12 @@ export function moduleStep(site: Site, reads: Reads, file: Bytes, name: Bytes): 
   return {
     name,
     origin: site.disk.short(file),
+    file,
     virtual: traits.virtual,
     extension: traits.extension,
-    routes: async () =>
-      traits.hasRoutes ? unwrap(await host.ask({ kind: "routes", ...address }), reads, file).map(fromText) : [],
+    routes: traits.hasRoutes
+      ? async () => unwrap(await host.ask({ kind: "routes", ...address }), reads, file).map(fromText)
+      : undefined,
     run: (req) =>
       runCall(req, traits, async (call, include) =>
         unwrap(await host.ask({ kind: "handle", ...address, call }, include, req.main !== undefined), req.visit, file),
@@ -82,7 +85,13 @@ export function moduleStep(site: Site, reads: Reads, file: Bytes, name: Bytes): 
   };
 }
 
-export function functionStep(handler: AnyHandler & Partial<Relay>, name: string): Step {
+function placed<T>(site: Site, reads: Reads, work: Promise<T>): Promise<T> {
+  return withinTime(work, site.limits["script-seconds"]).catch((error) => {
+    throw error instanceof InputError ? error : stepError(reads, failureOf(error));
+  });
+}
+
+export function functionStep(site: Site, handler: AnyHandler & Partial<Relay>, name: string): Step {
   const { relay = (call, include) => callHandler(handler, call, include) } = handler;
   const traits = traitsOf(handler);
   return {
@@ -90,14 +99,12 @@ export function functionStep(handler: AnyHandler & Partial<Relay>, name: string)
     origin: "the library",
     virtual: traits.virtual,
     extension: traits.extension,
-    routes: async () => (await routesOf(handler)).map(fromText),
+    routes: traits.hasRoutes
+      ? async () => (await placed(site, new Reads(site.disk), routesOf(handler))).map(fromText)
+      : undefined,
     // Nothing on disk says whether the function has changed, so its output is never reused.
     run: (req) =>
-      runCall(req, { ...traits, pure: false }, (call, include) =>
-        withinTime(relay(call, include), req.site.limits["script-seconds"]).catch((error) => {
-          throw error instanceof InputError ? error : stepError(req.visit, failureOf(error));
-        }),
-      ),
+      runCall(req, { ...traits, pure: false }, (call, include) => placed(site, req.visit, relay(call, include))),
   };
 }
 

@@ -11,6 +11,8 @@ export interface PerlResult {
   isMissing: boolean;
   error: Bytes;
   complaints: Bytes;
+  /** The site's files that it loaded. */
+  required: Bytes[];
 }
 
 export class PerlProcess implements Runner {
@@ -49,8 +51,8 @@ export class PerlProcess implements Runner {
       if (tail === this.mark) parts = received.split(this.mark);
     }
     const [output = "", trailer = ""] = parts;
-    const [status, error = "", complaints = ""] = trailer.split("\0");
-    return { output, isMissing: status === "404", error, complaints };
+    const [status, error = "", complaints = "", ...required] = trailer.split("\0");
+    return { output, isMissing: status === "404", error, complaints, required };
   }
 
   stop(): void {

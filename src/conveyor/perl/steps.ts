@@ -1,4 +1,4 @@
-import { folderOf } from "../../base/paths.ts";
+import { folderOf, resolvePath } from "../../base/paths.ts";
 import { PlacedError } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { trimBlanks } from "../../config/parse.ts";
@@ -29,7 +29,10 @@ async function runPerl(req: Exchange, file: Bytes, name: Bytes): Promise<Handled
     perl.pool.renew();
     perl.loaded = new Reads(disk);
   }
-  if (name && !perl.loaded.files.some(({ path }) => path === file)) perl.loaded.stat(file);
+  const { loaded } = perl;
+  const watch = (code: Bytes): unknown => loaded.files.some(({ path }) => path === code) || loaded.stat(code);
+  if (name) watch(file);
+  visit.restOn(loaded);
 
   const variables = visit.unrecorded(() => scriptEnvironment(req)).pairs.flat();
   const fields = [
@@ -40,10 +43,11 @@ async function runPerl(req: Exchange, file: Bytes, name: Bytes): Promise<Handled
     req.requestBody ?? "",
   ];
   const result = await perl.pool.run((process) => process.ask([...fields, ...variables], site.limits["script-bytes"]));
+  for (const path of result.required) watch(disk.named(resolvePath("/", path)));
   if (result.complaints) req.say("warning", `perl said: ${trimBlanks(result.complaints)}`);
   if (result.error) {
     const [place = "", path = "", line] = / at (.+?) line (\d+)(?:\.$)?/m.exec(result.error) ?? [];
-    const at = line ? lineOf(visit, disk.named(path), Number(line)) : { file };
+    const at = line ? lineOf(visit, disk.named(resolvePath(folderOf(req.filename), path)), Number(line)) : { file };
     throw new PlacedError(trimBlanks(result.error.replace(place, "")), at);
   }
   if (result.isMissing) return 404;
@@ -53,7 +57,7 @@ async function runPerl(req: Exchange, file: Bytes, name: Bytes): Promise<Handled
 
 export function perlHandlerStep(site: Site, file: Bytes, name: Bytes): Step {
   permitCode(site, `the handler ${name}`);
-  return { name, origin: site.disk.short(file), virtual: true, run: (req) => runPerl(req, file, name) };
+  return { name, origin: site.disk.short(file), file, virtual: true, run: (req) => runPerl(req, file, name) };
 }
 
 export const perlStep: Step = {

@@ -10,18 +10,23 @@ export interface Matter {
 }
 
 const BLOCK = /^---[ \t\xa0]*(?:\r\n?|\n)((?:.*(?:\r\n?|\n))*?)(?:---|\.\.\.)[ \t\xa0]*(?:\r\n?|\n|$)/;
-const PASTED = /^[\w-]+:\xa0|^\xa0|^[\w-]+: +[“‘].*:/m;
+const PASTED = /^[\w-]+:\xa0|^\xa0|^[\w-]+: +[“‘].*:|^layout: +[“‘]/m;
+/** Below blank lines, only a first `name:` tells front matter from a rule. */
+const BLANKS_ABOVE = /^\s+(?=---[ \t]*[\r\n]+[\w-]+:)/;
 
 /** Splits off the YAML between two `---` lines at the very top. */
-export function splitFrontMatter(text: string, file: Bytes): Matter {
+export function splitFrontMatter(saved: string, file: Bytes): Matter {
+  const blanks = BLANKS_ABOVE.exec(saved)?.[0] ?? "";
+  const above = blanks.split("\n").length - 1;
+  const text = saved.slice(blanks.length);
   const found = text.startsWith("---") ? BLOCK.exec(text) : null;
-  if (!found) return { data: {}, body: text, lines: 0 };
+  if (!found) return { data: {}, body: saved, lines: 0 };
   const yaml = (found[1] ?? "").replace(/\r\n?/g, "\n");
   const lines = yaml.split("\n");
   const errorAt = (index: number, message: string, hint?: string): PlacedError =>
     new PlacedError(
       `bad front matter: ${fromText(message)}`,
-      { file, line: index + 2, source: fromText(lines[index] ?? "") },
+      { file, line: above + index + 2, source: fromText(lines[index] ?? "") },
       hint,
     );
   const pasted = lines.findIndex((line) => PASTED.test(line));
@@ -34,7 +39,7 @@ export function splitFrontMatter(text: string, file: Bytes): Matter {
     throw errorAt(firstBadLine(lines), messageOf(error), 'quote values that hold ": ", and indent with spaces');
   }
   if (typeof data !== "object" || Array.isArray(data)) throw errorAt(0, 'it must be "name: value" lines');
-  return { data: data as Record<string, unknown>, body: text.slice(found[0].length), lines: lines.length + 1 };
+  return { data: data as Record<string, unknown>, body: text.slice(found[0].length), lines: above + lines.length + 1 };
 }
 
 /** The parser gives no position, so find where the longest start that parses ends. */

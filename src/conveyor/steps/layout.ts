@@ -31,17 +31,17 @@ function isNone(name: unknown): boolean {
 }
 
 async function wrap(req: Exchange): Promise<"done"> {
-  const isFirst = req.body === undefined;
+  const isFirst = typeof req.body !== "string";
   const content = await req.readContent();
   // After an earlier step, a page that is all ASCII may hold examples of <meta> but has no charset of its own.
   const charset =
     isFirst || !isAscii(content) ? charsetOfPage(req, content) : (charsetOf(finalContentType(req)) ?? "utf-8");
   const { text, encode } = decodeText(content, charset);
-  const matter = isFirst ? splitFrontMatter(text, req.filename) : undefined;
-  let data = { ...req.data, ...matter?.data };
+  const matter = splitFrontMatter(text, req.filename);
+  let data = { ...req.data, ...matter.data };
   req.data = data;
 
-  let html = matter?.body ?? text;
+  let html = matter.body;
   const used: Bytes[] = [];
   const url = escapePath(req.uri.replace(/\/index\.html$/, "/"));
   for (

@@ -10,17 +10,12 @@ import { decodeSource } from "../../engine/text.ts";
 import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
 import { escapeHtml } from "../../syntax/escape.ts";
 import { lineOf } from "../failure.ts";
+import { runsAsProgram } from "../sources.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { listPages } from "./page-list.ts";
 
 /** Text that is HTML already. */
-export class Markup {
-  constructor(private readonly html: string) {}
-
-  toString(): string {
-    return this.html;
-  }
-}
+export class Markup extends String {}
 
 export interface Template {
   file: Bytes;
@@ -92,12 +87,14 @@ export function findTemplate(req: Exchange, from: Bytes, name: Bytes, folders: B
   return undefined;
 }
 
-/** A template goes into pages, so it must be marked as one by "_", or be something that anyone may see. */
+/** A template goes into pages, so it must be markup that "_" marks as one, or a file that anyone may read. */
 function mayBeTemplate(req: Exchange, path: Bytes): boolean {
   const { root } = req.site;
   const names = path.slice(root.length + 1).split("/");
   if (!isInside(root, path) || names.some(isHiddenName)) return false;
-  return names.some((name) => name.startsWith("_")) || lookUpFile(req, path, "include").status === 200;
+  if (/\.(?:html?|liquid|svg|xml)$/i.test(path) && names.some((name) => name.startsWith("_"))) return true;
+  const { status, handlers } = lookUpFile(req, path, "include");
+  return status === 200 && !runsAsProgram(handlers);
 }
 
 export function loadTemplate(req: Exchange, file: Bytes): Template {
@@ -128,7 +125,10 @@ function placing<T>(req: Exchange, file: Bytes, work: () => T): T {
     if (originalError instanceof PlacedError) throw originalError;
     if (!token) throw originalError ?? error;
     const [line, column] = token.getPosition();
-    const message = fromText(messageOf(error).replace(/, (?:file|line):.*/s, ""));
+    const isEndless = /call stack/.test(messageOf(error));
+    const message = isEndless
+      ? "these partials include each other for ever"
+      : fromText(messageOf(error).replace(/, (?:file|line):.*/s, ""));
     throw new PlacedError(message, lineOf(req.visit, token.file ? fromText(token.file) : file, line, column));
   }
 }

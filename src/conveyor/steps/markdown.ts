@@ -5,12 +5,13 @@ import { encodeText } from "../../syntax/charset.ts";
 import type { Step } from "../step.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
-const HEADING = /<h([1-6])>(.*?)<\/h\1>/g;
-const LOCAL_MARKDOWN_LINK = /(<a href="(?![a-z][a-z\d+.-]*:|\/\/)[^"?#]*)\.(?:md|markdown)(?=["?#])/gi;
+const HEADING = /<h([1-6])>(.*?)<\/h\1>/gs;
+const LOCAL_MARKDOWN_LINK =
+  /(<a\s(?:[^<>]*\s)?href=["'](?![a-z][a-z\d+.-]*:|\/\/)[^"<>?#]*?)\.(?:md|markdown)(?=["'?#])/gi;
 
 /** As GitHub makes them. */
 function slugOf(heading: string): string {
-  const text = heading.toLowerCase();
+  const text = heading.toLowerCase().replaceAll("\n", " ");
   return (/^[a-z\d ]*$/.test(text) ? text : text.replace(/<[^>]*>|&#?\w+;|[^\p{L}\p{M}\p{N}_ -]/gu, "")).replaceAll(
     " ",
     "-",

@@ -1,9 +1,9 @@
-import { messageOf } from "../../base/problem.ts";
+import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { charsetOfPage } from "../../engine/text.ts";
 import { fromText } from "../../syntax/bytes.ts";
 import { decodeText } from "../../syntax/charset.ts";
-import { InputError } from "../../syntax/error.ts";
+import { lineOf } from "../failure.ts";
 import type { Step } from "../step.ts";
 
 async function minifyCss(css: string): Promise<string> {
@@ -18,7 +18,11 @@ async function minifyCss(css: string): Promise<string> {
 
 async function minifyJavaScript(code: string): Promise<string> {
   const { minify } = await import("terser");
-  return (await minify(code)).code ?? "";
+  // A script's top-level names are global and must stay. Only a module may await at its top level.
+  const { code: minified = "" } = await minify(code).catch((error) =>
+    minify(code, { module: true }).catch(() => Promise.reject(error)),
+  );
+  return minified;
 }
 
 async function minifyHtml(html: string): Promise<string> {
@@ -44,13 +48,16 @@ function minifierFor(mediaType: string): ((text: string) => Promise<string>) | u
 async function run(req: Exchange): Promise<"done"> {
   const minify = minifierFor(req.mediaType);
   req.body ??= req.file;
+  const isOwnText = req.body === req.file && req.mediaType !== "text/html";
   if (!minify) return "done";
   const content = await req.readContent();
   const { text, encode } = decodeText(content, charsetOfPage(req, content));
   try {
     req.body = encode(await minify(text));
   } catch (error) {
-    throw new InputError(fromText(messageOf(error instanceof AggregateError ? error.errors[0] : error)));
+    const cause = error instanceof AggregateError ? error.errors[0] : error;
+    const line = isOwnText ? (cause.position ?? cause).line : undefined;
+    throw new PlacedError(fromText(messageOf(cause)), lineOf(req.visit, req.filename, line));
   }
   return "done";
 }

@@ -24,7 +24,7 @@ export function defaultHandler(req: Exchange): Handled {
   if (req.body !== undefined) return "done";
   if (req.file?.kind !== "file" || (req.pathInfo && req.settings.get(pathInfoSlot).accept !== "on")) return 404;
   req.body = req.file;
-  if (req.main) return "done";
+  if (req.main || req.isConveyor) return "done";
   if (req.hasValidators) addValidators(req, req.file);
   req.headers.set("Accept-Ranges", "bytes");
   return "done";

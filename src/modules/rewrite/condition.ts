@@ -1,6 +1,6 @@
 import type { Entry } from "../../base/disk.ts";
 import type { Use } from "../../config/directive.ts";
-import { conditionIn, isAccessible, scopeOf } from "../../engine/expressions.ts";
+import { conditionIn, isAccessible, scopeOf, testedFile } from "../../engine/expressions.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
@@ -31,7 +31,7 @@ function relation<T>(a: T, b: T): string {
 
 function parseTest(pattern: Bytes, noCase: boolean, negated: boolean): Test {
   const fileTest = pattern.startsWith("-") && FILE_TESTS[pattern];
-  if (fileTest) return (path, { req }) => path.startsWith("/") && fileTest(req.visit.stat(path));
+  if (fileTest) return (path, { req }) => path.startsWith("/") && fileTest(testedFile(req, path));
   if (pattern === "-U" || pattern === "-F")
     return (target, { req }) => isAccessible(req, target, pattern === "-U" ? "url" : "file");
 

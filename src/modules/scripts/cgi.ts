@@ -1,5 +1,6 @@
 import { TimeLimitError } from "../../base/limits.ts";
 import { folderOf, nameOf } from "../../base/paths.ts";
+import { withContentAsFile } from "../../conveyor/content-file.ts";
 import { scriptEnvironment } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
@@ -24,10 +25,15 @@ export function runCgi(req: Exchange): Handled | Promise<Handled> {
   if (!hasOption(req.settings, Option.ExecCGI) && !req.isScriptAliased) {
     return req.exists ? req.refuse("a CGI script, and Options ExecCGI is off") : 403;
   }
-  return checkScript(req, "a CGI script") ?? runScript(req, { command: [...launcherOf(req), ...searchWords(req)] });
+  return (
+    checkScript(req, "a CGI script") ??
+    withContentAsFile(req, (file = req.filename) =>
+      runScript(req, { command: [...launcherOf(req, file), ...searchWords(req)] }),
+    )
+  );
 }
 
-function launcherOf({ site, filename, visit }: Exchange): Bytes[] {
+function launcherOf({ site, visit }: Exchange, filename: Bytes): Bytes[] {
   if (process.platform !== "win32") return [site.disk.real(filename)];
   // Windows has no #! lines, so find the program that this one names.
   const interpreter = /^#!\s*(?:\S*\/env\s+)?(\S+)/.exec(visit.read(filename))?.[1];
@@ -48,7 +54,10 @@ export function runPhp(req: Exchange): Handled | Promise<Handled> {
   const env = req.visit.unrecorded(() => scriptEnvironment(req));
   // php-cgi runs only where this says that a server sent it.
   env.set("REDIRECT_STATUS", env.get("REDIRECT_STATUS") ?? "200");
-  return runScript(req, { command: [fromText(php)], env });
+  return withContentAsFile(req, (file) => {
+    if (file) env.set("SCRIPT_FILENAME", req.site.disk.forProgram(file));
+    return runScript(req, { command: [fromText(php)], env });
+  });
 }
 
 async function runScript(req: Exchange, program: Pick<Program, "command" | "env">): Promise<Handled> {

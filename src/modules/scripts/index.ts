@@ -2,6 +2,7 @@
 import { extensionOf } from "../../base/paths.ts";
 import { directivesOf } from "../../config/directive.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
+import { isOwnName } from "../../conveyor/resolve.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import type { Handled, Module } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
@@ -32,14 +33,21 @@ export function interpreterFor(name: Bytes): Bytes | undefined {
   return OTHER_INTERPRETERS.test(name) ? "foreign-script" : undefined;
 }
 
+function withInterpreters({ handlers, site, visit, settings }: Exchange, isPhp: boolean): Bytes[] {
+  const names = handlers.map((name) => {
+    const interpreter = interpreterFor(name);
+    if (!interpreter || isOwnName(site, visit, settings, name)) return name;
+    return isPhp ? "php-script" : interpreter;
+  });
+  // What one interpreter prints is never a program for the next.
+  const last = names.findLastIndex((name) => SCRIPT_HANDLERS.includes(name));
+  return names.filter((name, index) => index === last || !SCRIPT_HANDLERS.includes(name));
+}
+
 function recognize(req: Exchange): void {
   if (req.isFolder || req.handler === REWRITTEN) return;
   const isPhp = isPhpFile(req.filename);
-  if (req.handlers.length > 0) {
-    req.handlers = req.handlers.map((name) =>
-      interpreterFor(name) && isPhp ? "php-script" : (interpreterFor(name) ?? name),
-    );
-  }
+  if (req.handlers.length > 0) req.handlers = withInterpreters(req, isPhp);
   if (isScript(req) || !req.exists) return;
   if (isPhp || (req.contentType?.startsWith("application/x-httpd-") && PHP_NAME.test(req.mediaType))) {
     req.handlers = ["php-script", ...req.handlers.filter((name) => name !== "default-handler")];

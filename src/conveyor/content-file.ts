@@ -1,0 +1,19 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fromNative, nameOf } from "../base/paths.ts";
+import type { Exchange } from "../engine/exchange.ts";
+import { type Bytes, toText } from "../syntax/bytes.ts";
+
+/** Other programs open a file, so in mid-conveyor one has to hold the output so far. At its start, none is made. */
+export async function withContentAsFile<T>(req: Exchange, work: (file: Bytes | undefined) => Promise<T>): Promise<T> {
+  if (req.body === undefined || req.body === req.file) return work(undefined);
+  const folder = mkdtempSync(join(tmpdir(), "htbake-"));
+  try {
+    const file = join(folder, toText(nameOf(req.filename)) || "page");
+    writeFileSync(file, await req.readContent(), { encoding: "latin1", mode: 0o700 });
+    return await work(fromNative(file));
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

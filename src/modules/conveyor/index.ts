@@ -1,0 +1,109 @@
+// Action, and the conveyor that AddHandler lines add up to.
+import { directivesOf, oneOf } from "../../config/directive.ts";
+import { defineSlot } from "../../config/settings.ts";
+import { runSteps, stepsOf } from "../../conveyor/chain.ts";
+import { actionsSlot, resolveStep } from "../../conveyor/resolve.ts";
+import type { Step } from "../../conveyor/step.ts";
+import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
+import type { Filter, Handled, Module, Outcome } from "../../engine/module.ts";
+import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { escapePath } from "../../syntax/escape.ts";
+import { withQuery } from "../../syntax/url.ts";
+import { pathInfoSlot } from "../core/default-handler.ts";
+import { settleHandlers } from "./names.ts";
+import { checkSource, findSource, sourceOfMissing, takeSource, takeSourceName } from "./sources.ts";
+import { answerWithVirtualIndex, passMissingFolders } from "./virtual.ts";
+
+/** `Script`: a URL by request method. */
+const methodsSlot = defineSlot<Record<string, Bytes>>(() => ({}));
+
+function isPlainApache({ handlers, site, settings }: Exchange): boolean {
+  const [name] = handlers;
+  if (name === undefined) return true;
+  return handlers.length === 1 && site.registry.handlers.has(name) && !settings.get(actionsSlot).has(name);
+}
+
+const planned = new WeakMap<Exchange, Step[]>();
+
+function plan(req: Exchange): Outcome {
+  if (req.handler === REWRITTEN) return undefined;
+  const hasTypeAction = req.handlers.length === 0 && req.settings.get(actionsSlot).has(req.mediaType);
+  if (isPlainApache(req) && !hasTypeAction) return undefined;
+  // No handler is loaded for a file that is only looked for and is not there.
+  if (!req.exists && req.main && req.purpose !== "include") return undefined;
+  const steps = stepsOf(req, hasTypeAction ? [req.mediaType] : req.handlers);
+  planned.set(req, steps);
+  req.hasSteps = true;
+  return checkSource(req, steps);
+}
+
+function handle(req: Exchange): Handled | Promise<Handled> {
+  const steps = planned.get(req);
+  const [first] = steps ?? [];
+  if (!steps || !first) return scriptForMethod(req) ?? (req.handler ? undefined : answerWithVirtualIndex(req));
+  if (first.isStock && steps.length === 1) return first.run(req) as Handled | Promise<Handled>;
+  const takesPathInfo = req.settings.get(pathInfoSlot).accept ?? (steps.some(({ virtual }) => virtual) ? "on" : "off");
+  return req.pathInfo && req.exists && takesPathInfo !== "on" ? 404 : runSteps(req, steps);
+}
+
+function scriptForMethod(req: Exchange): Handled {
+  const method = req.method === "HEAD" ? "GET" : req.method;
+  const script = req.settings.get(methodsSlot)[method];
+  if (!script || req.handler || req.previous?.previous || (method === "GET" && req.readQuery() === undefined))
+    return undefined;
+  return { redirect: withQuery(script + escapePath(req.uri), req.query) };
+}
+
+function stepAsFilter(name: Bytes, req: Exchange): Filter | undefined {
+  const step = resolveStep(req.site, req.visit, req.settings, name);
+  if (!step || step.isStock) return undefined;
+  const apply = async (page: Exchange): Promise<Outcome> => {
+    page.headers.delete("ETag");
+    page.headers.delete("Last-Modified");
+    const handled = await runSteps(page, [step]);
+    return typeof handled === "number" ? handled : undefined;
+  };
+  return { name, stage: "content", apply };
+}
+
+/** Before negotiation, so that a page made from a source counts as a file. */
+export const conveyorSources: Module = {
+  names: [],
+  directives: [],
+  hooks: { type: (req) => passMissingFolders(req) ?? findSource(req), guard: takeSourceName },
+  standInFor: sourceOfMissing,
+};
+
+export const conveyor: Module = {
+  names: ["actions"],
+  directives: [
+    directivesOf(actionsSlot, "FileInfo")(
+      "Action handler|type url-path [virtual]",
+      "Names the CGI script or the `.ts`/`.js` module behind a handler or a media type.",
+      (own, [name, url, flag], use) => {
+        own.set(lower(name), {
+          url,
+          isVirtual: flag !== undefined && oneOf(flag, ["virtual"]) === "virtual",
+          at: use.at,
+        });
+        use.declare({ kind: "action", name, url });
+      },
+    ),
+    directivesOf(methodsSlot, "config")(
+      "Script method url-path",
+      "Sends requests with that method to a CGI script.",
+      (own, [method, url]) => {
+        own[method] = url;
+      },
+    ),
+  ],
+  hooks: {
+    type: (req) => {
+      takeSource(req);
+      settleHandlers(req);
+    },
+    guard: plan,
+  },
+  handle,
+  findFilter: stepAsFilter,
+};

@@ -1,0 +1,130 @@
+// Pages that are published under another extension than their source's: page.html from page.md.
+import type { Entry } from "../../base/disk.ts";
+import { extensionOf, folderOf, isInside, nameOf, withoutExtension } from "../../base/paths.ts";
+import { declared } from "../../config/declarations.ts";
+import type { Settings } from "../../config/settings.ts";
+import { libraryOf, resolveStep } from "../../conveyor/resolve.ts";
+import type { Step } from "../../conveyor/step.ts";
+import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
+import { folderAt } from "../../engine/folders.ts";
+import type { Outcome } from "../../engine/module.ts";
+import { lookUpFile } from "../../engine/subrequests.ts";
+import { type Survey, surveyOf } from "../../engine/survey.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { describe } from "../mime/describe.ts";
+import { mimeSlot } from "../mime/settings.ts";
+import { handlersFor } from "./names.ts";
+
+function conveyorExtensions(settings: Settings): Bytes[] {
+  const { meanings } = settings.get(mimeSlot);
+  const isStock = /^(?:cgi-script|send-as-is|type-map|server-parsed|imap-file)$/;
+  return [...meanings].flatMap(([extension, { handlers }]) =>
+    handlers?.names.some((name) => !isStock.test(name)) ? extension : [],
+  );
+}
+
+const usesConveyors = new WeakMap<Survey, boolean>();
+
+/** The files beside a missing one that might be published under its name. */
+function* possibleSources({ site, visit }: Exchange, settings: Settings, page: Bytes): Generator<Bytes> {
+  const stem = withoutExtension(page);
+  const likely = [...settings.derive(conveyorExtensions), ...site.keep(libraryOf).edits.keys()].map(
+    (extension) => `${stem}.${extension}`,
+  );
+  yield* likely.filter((path) => visit.stat(path).kind === "file");
+
+  const survey = surveyOf(site);
+  if (!usesConveyors.has(survey)) {
+    usesConveyors.set(
+      survey,
+      declared(survey.declarations, "handler").some(({ name }) => !site.registry.handlers.has(name)),
+    );
+  }
+  if (!usesConveyors.get(survey)) return;
+  // An extension in capitals, or a conveyor that SetHandler gives.
+  const start = `${nameOf(stem)}.`;
+  for (const name of visit.list(folderOf(page)).keys()) {
+    const path = folderOf(page) + name;
+    if (name.startsWith(start) && withoutExtension(path) === stem && !likely.includes(path)) yield path;
+  }
+}
+
+function extensionFrom(steps: (Step | undefined)[]): Bytes | undefined {
+  return steps.findLast((step) => step?.extension !== undefined)?.extension;
+}
+
+/** Goes by the source's name alone, whoever may see it. */
+function isPublishedAs({ site, visit }: Exchange, settings: Settings, source: Bytes, page: Bytes): boolean {
+  const steps = handlersFor(site, settings, nameOf(source)).map((name) => resolveStep(site, visit, settings, name));
+  return extensionFrom(steps) === extensionOf(page);
+}
+
+/** To a rule that tests for a file, a page is there if its source is. */
+export function sourceOfMissing(req: Exchange, page: Bytes): Entry | undefined {
+  const { site, visit } = req;
+  if (!extensionOf(page) || !isInside(site.root, page) || visit.stat(folderOf(page)).kind !== "folder")
+    return undefined;
+  const { settings, reads } = folderAt(site, folderOf(page).replace(/\/+/g, "/"));
+  visit.restOn(reads);
+  for (const path of possibleSources(req, settings, page))
+    if (isPublishedAs(req, settings, path, page)) return visit.stat(path);
+  return undefined;
+}
+
+/** A page and its source are one thing, so what is refused under one name is refused under the other. */
+function refuseLike(req: Exchange, other: Exchange): Outcome {
+  const refusal = other.notes.get("refusal");
+  if (refusal === undefined) return undefined;
+  const challenge = other.errorHeaders.get("WWW-Authenticate");
+  if (challenge !== undefined) req.errorHeaders.set("WWW-Authenticate", challenge);
+  return req.refuse(refusal, undefined, other.status);
+}
+
+/** `page.html` has no file, but `page.md` has a conveyor that publishes it under that name. */
+export function findSource(req: Exchange): Outcome {
+  if (req.exists || req.pathInfo || !req.file) return undefined;
+  for (const path of possibleSources(req, req.settings, req.filename)) {
+    const source = lookUpFile(req, path, "source");
+    if (source.notes.get("published-extension") === extensionOf(req.filename) && source.status === 200) {
+      req.trace?.("map", `made from ${req.site.disk.short(path)}`);
+      req.source = source;
+      return undefined;
+    }
+    if (source.hasFailed) return source.status;
+    if (source.notes.has("refusal") && isPublishedAs(req, source.settings, path, req.filename))
+      return refuseLike(req, source);
+  }
+  return undefined;
+}
+
+/** From here on the request has the name, type and headers of the page, and the file and conveyor of its source. */
+export function takeSource(req: Exchange): void {
+  const { source } = req;
+  if (!source || req.exists) return;
+  req.file = source.file;
+  req.handlers = source.handlers;
+  req.handlersAt = source.handlersAt;
+  req.filters = [...new Set([...source.filters, ...req.filters])];
+}
+
+/** Only once the rules have run, since they are written for the page's name. */
+export function takeSourceName(req: Exchange): void {
+  if (req.source && req.file === req.source.file && req.handler !== REWRITTEN) req.filename = req.source.filename;
+}
+
+/** Deals with a request that names a source itself. */
+export function checkSource(req: Exchange, steps: Step[]): Outcome {
+  const extension = extensionFrom(steps);
+  if (extension === undefined || req.source || !req.isFile || extension === extensionOf(req.filename)) return undefined;
+  const { purpose } = req;
+  req.notes.set("published-extension", extension);
+  // The source has no URL. A rule or an index that leads to it means the page.
+  const isLedHere = req.previous || (req.main && purpose === "client") || req.notes.has("stands-in");
+  if (!isLedHere && (purpose === "client" || purpose === "probe")) {
+    req.visit.publishedAs = withoutExtension(req.uri) + extension;
+    return 404;
+  }
+  req.contentType = describe(req.settings, `page${extension}`).type;
+  if (purpose === "source" || purpose === "error") return undefined;
+  return refuseLike(req, lookUpFile(req, withoutExtension(req.filename) + extension, "probe"));
+}

@@ -1,0 +1,108 @@
+import { expect, test } from "bun:test";
+import { ofSeverity, outcome, withHandler } from "../support/answers.ts";
+import { makeSite } from "../support/site.ts";
+
+const HANDLER = "_Kernel/handlers/h.ts";
+const misbehaving = (statement) =>
+  withHandler(
+    `export default async (input: string, page) => {\n  if (input === "bad") {\n    ${statement};\n  }\n  return input;\n};`,
+    {
+      "bad.htm": "bad",
+      "z.htm": "Z",
+    },
+  );
+
+test.concurrent.each([
+  ["throws", 'throw new Error("boom")', "boom", 3],
+  ["throws a string", 'throw "boom"', "boom", undefined],
+  ["throws from a timer", 'await new Promise(() => setTimeout(() => { throw new Error("late") }))', "late", 3],
+  ["recurses", "const f = () => 1 + f(); f()", "call stack", 3],
+  ["exits", "process.exit(3)", "exit", 3],
+  ["returns nothing", "return", "returned nothing", undefined],
+  ["sets a wrong status", "page.status = 7", "not an HTTP status", undefined],
+  ["hangs", "await new Promise(() => {})", "script-seconds", undefined],
+  ["spins", "for (;;)", "script-seconds", undefined],
+])("a handler that %s fails its own page, by name", async (_what, statement, words, line) => {
+  await using site = makeSite(misbehaving(statement));
+  const limits = { "script-seconds": words === "script-seconds" ? 2 : 20 };
+  const heard = [];
+  const { get } = await site.serve({ limits, onDiagnostics: (found) => heard.push(...found) });
+  const [result, status] = await Promise.all([site.build({ limits, keepGoing: true }), outcome(get("/bad.htm"))]);
+  const expected = [{ file: HANDLER, line, includedFrom: [{ file: "bad.htm" }] }];
+  expect(ofSeverity(result, "error")).toMatchObject(expected);
+  expect(heard).toMatchObject(expected);
+  expect(heard[0].message).toMatch(new RegExp(`^the handler h failed: .*${words}`));
+  expect(site.output()).toMatchObject({ "a.htm": "A", "z.htm": "Z" });
+  expect([status, await outcome(get("/a.htm"))]).toEqual([500, "A"]);
+});
+
+test("a fault that a finished page left behind does not fail the next one", async () => {
+  await using site = makeSite(
+    withHandler(
+      `export default async (input) => {
+      if (input === "A") setTimeout(() => Promise.reject(new Error("left behind")), 20);
+      else await Bun.sleep(100);
+      return input;
+    };`,
+      { "b.htm": "B" },
+    ),
+  );
+  const scriptor = site.scriptor();
+  expect([await outcome(scriptor.runUri("/a.htm")), await outcome(scriptor.runUri("/b.htm"))]).toEqual(["A", "B"]);
+});
+
+test("a page that includes itself fails at the limit", async () => {
+  await using site = makeSite(withHandler("export default (_, page) => page.include(page.path);"));
+  const errors = ofSeverity(await site.build({ limits: { "include-depth": 2 } }), "error");
+  expect(errors.map(({ message }) => message).join()).toContain("include-depth");
+});
+
+test.each([
+  ["a syntax error", "\nexport default (x => ;", 2],
+  ["a missing import", '\nimport "./gone.ts"; export default (x) => x;', 2],
+  ["a throw at the top", '\nthrow new Error("top");', 2],
+  ["no function", "export const pure = true;", undefined],
+])("a module with %s is one error, at its place", async (_what, code, line) => {
+  await using site = makeSite(withHandler(code, { "b.htm": "B" }));
+  const errors = ofSeverity(await site.build(), "error");
+  expect(errors).toMatchObject([{ file: HANDLER, line, message: expect.stringContaining("the handler h") }]);
+});
+
+test("the command prints a failure with no stack trace, and what a handler prints stays out of the result", async () => {
+  await using site = makeSite(
+    misbehaving('console.log("one"); console.info("two"); process.stdout.write("three"); throw new Error("boom")'),
+  );
+  const json = await site.run(["build", "site", "--out", "out", "--json"]);
+  expect([json.status, JSON.parse(json.stdout).ok]).toEqual([1, false]);
+  const { stderr } = await site.run(["build", "site", "--out", "out"]);
+  for (const words of ["one", "two", "three", `${HANDLER}:3`, "boom", "bad.htm"]) expect(stderr).toContain(words);
+  expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+test("an edit to a handler or to what it imports shows on the next request", async () => {
+  const code = (mark) => `import { word } from "../word.ts"; import data from "../data.json"; import dep from "dep";
+    export default async () => "${mark}" + word + data.n + dep + (await import("../late.ts")).late;`;
+  await using site = makeSite(
+    withHandler(code("a"), {
+      "_Kernel/word.ts": 'export const word = "b";',
+      "_Kernel/late.ts": 'export const late = "e";',
+      "_Kernel/data.json": '{ "n": "c" }',
+      "node_modules/dep/package.json": '{ "name": "dep" }',
+      "node_modules/dep/index.js": 'module.exports = "d";',
+    }),
+  );
+  const { get } = await site.serve();
+  for (const [files, expected] of [
+    [{}, "abcde"],
+    [{ [HANDLER]: code("A") }, "Abcde"],
+    [{ "_Kernel/word.ts": "export const = ;" }, 500],
+    [{ "_Kernel/word.ts": 'export const word = "B";' }, "ABcde"],
+    [{ "_Kernel/data.json": '{ "n": "C" }' }, "ABCde"],
+    [{ "_Kernel/late.ts": "export const = ;" }, 500],
+    [{ "_Kernel/late.ts": 'export const late = "E";' }, "ABCdE"],
+  ]) {
+    site.write(files);
+    await Bun.sleep(15);
+    expect(await outcome(get("/a.htm"))).toBe(expected);
+  }
+});

@@ -4,7 +4,10 @@ import { folderOf, fromNative, isInside, nameOf, toNative, toNativeText, without
 
 export type Kind = "file" | "folder" | "other" | "missing" | "unreadable";
 
-/** What one look at a path found. A path that ends in "/" stands for the names in that folder. */
+/**
+ * What one look at a path found. A path that ends in "/" stands for the names in that folder,
+ * and "$NAME" for a variable of htbake's own environment.
+ */
 export interface Entry {
   path: Bytes;
   /** After following a symlink. */
@@ -52,7 +55,7 @@ export class Disk {
   look(path: Bytes): Entry {
     const known = this.entries.get(path);
     if (known?.epoch === this.epoch) return known;
-    const found = this.inspect(path);
+    const found = path.startsWith("$") ? this.inspectVariable(path) : this.inspect(path);
     if (known?.stamp === found.stamp) {
       known.epoch = this.epoch;
       return known;
@@ -107,6 +110,14 @@ export class Disk {
   /** The path as a message shows it. */
   short(path: Bytes): Bytes {
     return isInside(this.root, path) ? path.slice(this.root.length + 1) || "." : path;
+  }
+
+  private inspectVariable(path: Bytes): Entry {
+    const value = process.env[path.slice(1)];
+    const entry = this.inspect("");
+    return value === undefined
+      ? { ...entry, path }
+      : { ...entry, path, kind: "other", stamp: 1 + Bun.hash.crc32(value) };
   }
 
   private inspect(path: Bytes): Entry {

@@ -1,5 +1,5 @@
 import { accessSync, constants } from "node:fs";
-import type { Bytes } from "../syntax/bytes.ts";
+import { type Bytes, fromText } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import type { Disk, Entry, Listing } from "./disk.ts";
 import { withoutSlash, withSlash } from "./paths.ts";
@@ -58,6 +58,13 @@ export class Reads {
     } catch (error) {
       throw this.unreadable(folder, error);
     }
+  }
+
+  /** A variable of htbake's own environment. */
+  variable(name: Bytes): Bytes | undefined {
+    this.note(this.disk.look(`$${name}`));
+    const value = process.env[name];
+    return typeof value === "string" ? fromText(value) : undefined;
   }
 
   restOn(other: Reads): void {

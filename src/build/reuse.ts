@@ -12,7 +12,7 @@ import type { Dependency, Job, Outline, Page } from "./page.ts";
 import type { RenderSettings } from "./render.ts";
 
 function isUnrepeatable(fact: Fact): boolean {
-  return fact === "script" || fact === "handler" || fact === "clock" || fact === "environment";
+  return fact === "script" || fact === "handler" || fact === "clock";
 }
 
 /** Everything that answers rest on besides the files in their own records. */
@@ -30,8 +30,7 @@ export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettin
     declared(declarations, "action").map(({ url }) => url),
     [...new Set(declared(declarations, "handler").map(({ name }) => name))],
     [...skipped].filter(([path]) => !path.includes("/.") && site.disk.real(path) !== setup.outputFolder),
-    declared(declarations, "variable").map(({ name }) => process.env[name]),
-    [process.env.TZ, Object.keys(process.env).sort()],
+    process.env.TZ,
   ];
   return Bun.hash(JSON.stringify(parts)).toString(36);
 }

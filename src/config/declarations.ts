@@ -29,8 +29,6 @@ export type Declared =
   | { kind: "error-document"; status: number; url: Bytes | undefined; folder: Bytes | undefined }
   /** A handler name in use, for these extensions if any. */
   | { kind: "handler"; name: Bytes; extensions: Bytes[]; folder: Bytes | undefined }
-  /** An environment variable that the configuration's text depends on. */
-  | { kind: "variable"; name: Bytes }
   | { kind: "action"; name: Bytes; url: Bytes };
 
 export type Declaration = Declared & { at: Position };

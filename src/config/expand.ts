@@ -3,7 +3,7 @@ import { LimitError, type Limits } from "../base/limits.ts";
 import { folderOf, nameOf, resolvePath } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
-import { type Bytes, fromText, lower, toText } from "../syntax/bytes.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { compilePattern } from "../syntax/pcre/index.ts";
 import { compileWildcard, hasWildcard } from "../syntax/wildcard.ts";
@@ -57,7 +57,7 @@ function expand(nodes: ConfigNode[], reader: Reader): ConfigNode[] {
 }
 
 function expandNode(written: ConfigNode, reader: Reader): ConfigNode | ConfigNode[] {
-  const node = written.raw.includes("${") ? { ...written, raw: substitute(written, reader) } : written;
+  const node = written.raw.includes("${") ? { ...written, raw: substitute(written.raw, reader) } : written;
   const name = lower(node.name);
   const contents = (): ConfigNode[] => expand(node.children ?? [], reader);
   if (name === "<ifmodule") return ifModule(node, reader, contents);
@@ -78,13 +78,8 @@ function expandNode(written: ConfigNode, reader: Reader): ConfigNode | ConfigNod
 }
 
 /** `${NAME}` is what Define gave it or, failing that, the environment's. */
-function substitute({ raw, at }: ConfigNode, { defines, declarations }: Reader): Bytes {
-  return raw.replace(/\$\{([^}:]+)\}/g, (whole, name: Bytes) => {
-    const defined = defines.get(name);
-    if (defined !== undefined) return defined;
-    declarations.push({ kind: "variable", name, at });
-    return fromText(process.env[name] ?? toText(whole));
-  });
+function substitute(raw: Bytes, { defines, reads }: Reader): Bytes {
+  return raw.replace(/\$\{([^}:]+)\}/g, (whole, name: Bytes) => defines.get(name) ?? reads.variable(name) ?? whole);
 }
 
 function subjectOf({ name, raw }: ConfigNode): { negated: boolean; subject: Bytes } {

@@ -2,7 +2,6 @@
 import type { Entry } from "../base/disk.ts";
 import type { Use } from "../config/directive.ts";
 import type { Bytes } from "../syntax/bytes.ts";
-import { fromText } from "../syntax/bytes.ts";
 import { type Condition, type ExprScope, parseCondition, parseTemplate, type Template } from "../syntax/expr/index.ts";
 import type { IpRange } from "../syntax/ip.ts";
 import { formatTime } from "../syntax/time.ts";
@@ -76,9 +75,8 @@ export function isAccessible(req: Exchange, target: Bytes, as: "url" | "file"): 
 export function variableOf(req: Exchange, name: Bytes, source: "request" | "note" | "os" | "any"): Bytes {
   if (source === "note") return req.notes.get(name) ?? "";
   if (source === "request") return req.variable(name) ?? "";
-  if (source === "os") return fromText(req.visit.processVariable(name) ?? "");
-  const own = req.notes.get(name) ?? req.variable(name);
-  return own ?? (name in process.env ? variableOf(req, name, "os") : "");
+  if (source === "os") return req.visit.variable(name) ?? "";
+  return req.notes.get(name) ?? req.variable(name) ?? req.visit.variable(name) ?? "";
 }
 
 /** `onVary` hears of each request header that the result depends on. By default they go into the Vary header. */

@@ -53,7 +53,7 @@ export interface Manner {
  * the body alone; "script" and "handler" are code that may have read anything.
  */
 export type Fact =
-  "host" | "query" | `header:${string}` | "client" | "clock" | "date" | "random" | "environment" | "script" | "handler";
+  "host" | "query" | `header:${string}` | "client" | "clock" | "date" | "random" | "script" | "handler";
 
 /** One question from start to finish, with the record of everything that its answer read. */
 export class Visit extends Reads {
@@ -95,12 +95,6 @@ export class Visit extends Reads {
   now(): number {
     this.facts.add("clock");
     return this.time;
-  }
-
-  /** A variable of htbake's own process. */
-  processVariable(name: string): string | undefined {
-    this.facts.add("environment");
-    return process.env[name];
   }
 
   /** Gathers values for code that reports afterwards which of them it used. */

@@ -2,7 +2,7 @@ import { directivesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Module } from "../engine/module.ts";
-import { type Bytes, fromText } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/bytes.ts";
 
 /** A variable's value, or that it is unset, or that it comes from htbake's own environment. */
 type Setting = { value: Bytes } | "unset" | "passed";
@@ -16,9 +16,8 @@ const directive = directivesOf(slot, "FileInfo");
 function setVariables(req: Exchange): void {
   for (const [name, setting] of req.settings.get(slot)) {
     if (setting === "unset") continue;
-    const passed = setting === "passed" ? req.visit.processVariable(name) : undefined;
-    if (setting !== "passed") req.env.set(name, setting.value);
-    else if (passed !== undefined) req.env.set(name, fromText(passed));
+    const value = setting === "passed" ? req.visit.variable(name) : setting.value;
+    if (value !== undefined) req.env.set(name, value);
   }
 }
 

@@ -26,7 +26,7 @@ const MOST_BYTES_EACH = 1024 * 1024;
 /** About what the record behind each reply takes. */
 const OVERHEAD_BYTES = 8 * 1024;
 
-const UNREPEATABLE: Fact[] = ["clock", "random", "environment", "script", "handler", "header:*"];
+const UNREPEATABLE: Fact[] = ["clock", "random", "script", "handler", "header:*"];
 
 export class ReplyCache {
   private readonly kept = new Map<string, Kept>();

@@ -16,12 +16,14 @@ const MODULES = `
   .trim()
   .split(/\s+/);
 
+type Served = Pick<Site, "root" | "outside" | "config">;
+
 export interface Apache extends AsyncDisposable {
   port: number;
   errorLog(): string;
 }
 
-export async function startApache(site: Site, extraModules: string[]): Promise<Apache> {
+export async function startApache(site: Served, extraModules: string[]): Promise<Apache> {
   const port = freePort();
   writeFileSync(join(site.outside, "httpd.conf"), configuration(site, port, [...MODULES, ...extraModules]));
   const child = spawn(EXECUTABLE, ["-d", site.outside, "-f", "httpd.conf", "-D", "FOREGROUND"], {
@@ -52,7 +54,7 @@ function freePort(): number {
   return listener.port;
 }
 
-function configuration({ root, config }: Site, port: number, modules: string[]): string {
+function configuration({ root, config }: Served, port: number, modules: string[]): string {
   return `
 ${modules.map((name) => `LoadModule ${name}_module ${MODULE_FOLDER}/mod_${name}.so`).join("\n")}
 ${process.getuid?.() === 0 ? "User www-data\nGroup www-data" : ""}

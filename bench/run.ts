@@ -1,0 +1,35 @@
+// Measures the compiled binary beside its peers, and prints a table. Arguments choose among the parts.
+import { chmodSync, existsSync, mkdtempSync, rmSync } from "node:fs";
+import { availableParallelism, cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { benchLargeFile, benchMarkdown, benchScale, benchSsi } from "./builds.ts";
+import { benchServe, benchServeLargeFile, benchSoak } from "./serving.ts";
+
+const PARTS: Record<string, ((folder: string) => Promise<void>)[]> = {
+  ssi: [benchSsi],
+  markdown: [benchMarkdown],
+  scale: [benchScale],
+  large: [benchLargeFile, benchServeLargeFile],
+  serve: [benchServe],
+  soak: [benchSoak],
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const unknown = chosen.find((name) => !(name in PARTS));
+if (unknown) throw new Error(`there is no part "${unknown}"; the parts are ${Object.keys(PARTS).join(", ")}`);
+
+// In memory where that is possible, so that the disk is not what gets measured.
+const scratch = existsSync("/dev/shm") ? "/dev/shm" : tmpdir();
+console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Bun ${Bun.version}, files in ${scratch}\n`);
+console.log("| Work | Result | Detail |\n| --- | --- | --- |");
+
+for (const bench of chosen.flatMap((name) => PARTS[name] ?? [])) {
+  const folder = mkdtempSync(join(scratch, "htbake-bench-"));
+  try {
+    // Apache reads the site as another user.
+    chmodSync(folder, 0o755);
+    await bench(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

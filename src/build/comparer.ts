@@ -34,7 +34,7 @@ export interface Comparison {
 
 const TIMEOUT_MS = 60_000;
 const MOST_HELD_BYTES = 8 * 1024 * 1024;
-const VARYING: Fact[] = ["clock", "random", "script", "environment", "client", "header:*"];
+const VARYING: Fact[] = ["clock", "random", "script", "client", "header:*"];
 /** Names that one type has had over the years, which differ by the age of the server's table. */
 const OLD_TYPES: Record<string, string> = {
   "application/javascript": "text/javascript",

@@ -1,4 +1,5 @@
-import type { BuildResult, Omission } from "../build/result.ts";
+import { formatPlace } from "../base/diagnostics.ts";
+import type { BuildResult, Difference, Omission } from "../build/result.ts";
 import { counted, paint, plain } from "./terminal.ts";
 
 const MOST_LISTED = 10;
@@ -15,7 +16,31 @@ function describe({ url, file, reason }: Omission): string {
   return `${url ?? file}  ${reason}`;
 }
 
-export function summarize({ ok, dryRun, counts, milliseconds, dynamic }: BuildResult, out: string): string {
+const MOST_EXAMPLES = 3;
+
+function describeDifference(difference: Difference): string[] {
+  const { cause, remedy, count, urls } = difference;
+  const more = count > MOST_EXAMPLES ? ` and ${count - MOST_EXAMPLES} more` : "";
+  const place =
+    difference.file === undefined ? "" : ` (${formatPlace({ file: difference.file, line: difference.line })})`;
+  return [
+    `    ${plain(`${cause}: ${urls.slice(0, MOST_EXAMPLES).join(", ")}${more}${place}`)}`,
+    `      ${paint("dim", remedy)}`,
+  ];
+}
+
+function listDifferences(differences: Difference[]): string[] {
+  if (differences.length === 0) return [];
+  const rest = differences.length - MOST_LISTED;
+  return [
+    "  What will differ on this host:",
+    ...differences.slice(0, MOST_LISTED).flatMap(describeDifference),
+    ...(rest > 0 ? [`    ${paint("dim", `and ${rest} more; --json lists them all`)}`] : []),
+  ];
+}
+
+export function summarize(result: BuildResult, out: string): string {
+  const { ok, dryRun, counts, milliseconds, dynamic, differences } = result;
   const problems = [
     counts.errors > 0 && counted(counts.errors, "error"),
     counts.warnings > 0 && counted(counts.warnings, "warning"),
@@ -38,5 +63,6 @@ export function summarize({ ok, dryRun, counts, milliseconds, dynamic }: BuildRe
     ...(dynamic.length > 0
       ? ["  Not built, since only a server can answer them:", ...listed(dynamic.map(describe))]
       : []),
+    ...listDifferences(differences),
   ].join("\n");
 }

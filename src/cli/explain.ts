@@ -1,6 +1,6 @@
 import { formatPlace } from "../base/diagnostics.ts";
 import { isError } from "../base/problem.ts";
-import { type ExplainedStep, type Explanation, explain } from "../build/explain.ts";
+import { type ExplainedStep, type ExplainOptions, type Explanation, explain } from "../build/explain.ts";
 import { reasonPhrase } from "../engine/status-page.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
@@ -59,12 +59,19 @@ export const explainCommand = defineCommand({
   operands: { URL: "A path such as /about/, or a full URL", ...SOURCE },
   flags: {
     header: { value: "'Name: value'", repeats: true, description: "Send this request header" },
+    target: { value: "NAME", description: "The host that the build is for, which decides the output path" },
+    base: { value: "PATH", description: "The sub-path that the build is for" },
     ...JSON_FLAG,
     ...SITE_FLAGS,
   },
   examples: ["htbake explain /about/ site", "htbake explain https://example.com/ site --header 'Accept-Language: fr'"],
   async run(values, [url = "/", source]) {
-    const explanation = await explain(url, { ...siteOptionsOf(values, source), headers: values.header });
+    const explanation = await explain(url, {
+      ...siteOptionsOf(values, source),
+      headers: values.header,
+      target: values.target as ExplainOptions["target"],
+      base: values.base,
+    });
     if (values.json) printJson(explanation);
     else print(format(explanation));
     printDiagnostics(explanation.diagnostics, source);

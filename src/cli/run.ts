@@ -11,12 +11,14 @@ import { commandHelp, mainHelp } from "./help.ts";
 import { initCommand } from "./init.ts";
 import { serveCommand } from "./serve.ts";
 import { paint, plain, print, printAside } from "./terminal.ts";
+import { verifyCommand } from "./verify.ts";
 
 const COMMANDS: Record<string, Command> = {
   build: buildCommand,
   serve: serveCommand,
   explain: explainCommand,
   check: checkCommand,
+  verify: verifyCommand,
   init: initCommand,
 };
 

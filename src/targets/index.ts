@@ -1,12 +1,10 @@
-import type { Bytes } from "../syntax/bytes.ts";
+import { cloudflare } from "./cloudflare.ts";
+import { github } from "./github.ts";
+import type { Target } from "./hosting.ts";
+import { netlify } from "./netlify.ts";
+import { plainFiles } from "./static.ts";
+import { vercel } from "./vercel.ts";
 
-export interface Target {
-  /** The file that the host finds for a page whose URL has no extension. */
-  fileForBareUrl(path: Bytes): Bytes;
-}
-
-export const TARGETS = {
-  static: { fileForBareUrl: (path) => `${path}/index.html` },
-} satisfies Record<string, Target>;
+export const TARGETS = { static: plainFiles, github, netlify, cloudflare, vercel } satisfies Record<string, Target>;
 
 export type TargetName = keyof typeof TARGETS;

@@ -1,0 +1,84 @@
+// Pages whose answer depends on something that a static host does not look at.
+import { extensionOf, folderOf } from "../../base/paths.ts";
+import type { Fact } from "../../engine/visit.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { headerOf, isRedirect, type Page } from "../page.ts";
+import type { Difference } from "../result.ts";
+import type { Finding } from "./differences.ts";
+import type { Oracle } from "./oracle.ts";
+
+const IN_BROWSER = "do it in the browser, or use htbake serve";
+
+const SUBJECTS: Partial<Record<Fact, [kind: Difference["kind"], subject: string, remedy: string]>> = {
+  query: ["query", "the query", IN_BROWSER],
+  "header:cookie": ["cookie", "a cookie", IN_BROWSER],
+  "header:user-agent": ["user-agent", "the user agent", IN_BROWSER],
+  "header:accept-language": ["language", "the visitor's language", "link to each language's own URL"],
+  "header:*": ["request", "any request header", IN_BROWSER],
+  client: ["request", "the visitor's address", IN_BROWSER],
+  clock: ["clock", "the clock", "build on a schedule; SOURCE_DATE_EPOCH sets the time"],
+  random: ["request", "chance", IN_BROWSER],
+  script: ["script", "what a script prints", "build again when that changes, or use htbake serve"],
+};
+
+function subjectOf(fact: Fact): (typeof SUBJECTS)[Fact] {
+  // Hosts compress by themselves.
+  const isHeader = fact.startsWith("header:") && fact !== "header:accept-encoding";
+  return (
+    SUBJECTS[fact] ?? (isHeader ? ["request", `the ${fact.slice("header:".length)} header`, IN_BROWSER] : undefined)
+  );
+}
+
+/** Negotiation reads every Accept header, and says in Vary which of them mattered. */
+function isMoot(page: Page, fact: Fact): boolean {
+  if (!fact.startsWith("header:accept") && fact !== "header:negotiate") return false;
+  const vary =
+    headerOf(page, "Vary")
+      ?.toLowerCase()
+      .split(/[\s,]+/) ?? [];
+  const isNegotiated = page.outline.facts.includes("header:accept-charset") || vary.includes("negotiate");
+  return isNegotiated && (fact === "header:negotiate" || !vary.includes(fact.slice("header:".length)));
+}
+
+/** `byLanguage` holds the URLs that the host has language routes for. */
+export async function findDependentPages(oracle: Oracle, byLanguage: Set<Bytes>): Promise<Finding[]> {
+  const shown = new Map<Fact, Bytes[]>();
+  const read = new Map<Fact, Bytes[]>();
+  const verdicts = new Map<string, Bytes[][]>();
+  let last: { page: Page; lists: Bytes[][] } | undefined;
+  for (const page of oracle.crawl.pages) {
+    const { outline, url } = page;
+    if (outline.facts.length === 0 || (page.output === undefined && !isRedirect(page))) continue;
+    if (last?.page.outline !== outline) {
+      const facts = outline.facts.filter((fact) => subjectOf(fact) && !isMoot(page, fact));
+      const key = `${facts} ${folderOf(url)} ${extensionOf(url)} ${outline.status} ${headerOf(page, "Vary")}`;
+      let lists = facts.length === 0 ? [] : verdicts.get(key);
+      if (!lists) {
+        // What is read before the page is made is read by rules, such as a ban list, for all that they guard.
+        const byRules = (await oracle.ask(url)).visit.facts;
+        const vary = headerOf(page, "Vary")?.toLowerCase() ?? "";
+        lists = facts.map((fact) => {
+          const isChoice = fact === "header:accept-language" || vary.includes(fact.replace("header:", ""));
+          const group = byRules.has(fact) && !isChoice ? read : shown;
+          return group.get(fact) ?? (group.set(fact, []).get(fact) as Bytes[]);
+        });
+        verdicts.set(key, lists);
+      }
+      last = { page, lists };
+    }
+    const isCarried = byLanguage.size > 0 && byLanguage.has(oracle.hosted(url));
+    for (const list of last.lists) if (!isCarried || list !== shown.get("header:accept-language")) list.push(url);
+  }
+
+  const findings = [...shown].sort().flatMap(([fact, urls]): Finding | [] => {
+    const [kind, subject, remedy] = subjectOf(fact) as NonNullable<(typeof SUBJECTS)[Fact]>;
+    return urls.length === 0
+      ? []
+      : { kind, cause: `pages that depend on ${subject} are the same for everyone`, remedy, urls };
+  });
+  if (read.size === 0) return findings;
+  const subjects = [...read.keys()].sort().map((fact) => subjectOf(fact)?.[1]);
+  const cause = `rules look at ${subjects.join(", ")}; the host answers everyone as they answer an anonymous visitor`;
+  const urls = [...read.values()].reduce((a, b) => (a.length < b.length ? b : a));
+  return [...findings, { kind: "rule", cause, remedy: "put bans and the like in the host's firewall", urls }];
+}

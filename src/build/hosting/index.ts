@@ -1,0 +1,108 @@
+// Carries a site's rules over to its host: first the URLs that they add, then the host's own files.
+import type { Problem } from "../../base/problem.ts";
+import { Reads } from "../../base/reads.ts";
+import type { Site } from "../../engine/site.ts";
+import { surveyOf } from "../../engine/survey.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import type { Hosting, Route, Target } from "../../targets/hosting.ts";
+import { TARGETS } from "../../targets/index.ts";
+import type { Claims } from "../claims.ts";
+import type { Crawl } from "../crawl.ts";
+import type { Output } from "../output.ts";
+import type { Page } from "../page.ts";
+import type { Placement } from "../plan.ts";
+import type { RenderSettings } from "../render.ts";
+import type { Difference } from "../result.ts";
+import { digestOf, type Stage } from "../stage.ts";
+import { checkSizes, findScripts, noteErrorPages, noteMovedPages, tell } from "./differences.ts";
+import { findDependentPages } from "./facts.ts";
+import { hostedPages, noteLostHeaders } from "./headers.ts";
+import { noteRules } from "./left-behind.ts";
+import { addOldUrls } from "./old-urls.ts";
+import { Oracle } from "./oracle.ts";
+import { PatternChooser } from "./patterns.ts";
+import { addRedirectPages } from "./redirect-pages.ts";
+import { listLanguageRoutes, listRoutes } from "./routes.ts";
+import { type Rule, readRules } from "./rules.ts";
+import type { Translation } from "./translate.ts";
+
+export interface Hosted {
+  differences: Difference[];
+  problems: Problem[];
+  /** Whether a redirect of the crawl's will not work on the host. */
+  isLost(url: Bytes): boolean;
+}
+
+export class Host {
+  private readonly oracle: Oracle;
+  private readonly target: Target;
+  private readonly rules: Rule[];
+  private chosen = new Map<Rule, Translation>();
+
+  constructor(site: Site, crawl: Crawl, settings: RenderSettings) {
+    this.oracle = new Oracle(site, crawl, settings);
+    this.target = TARGETS[settings.target];
+    this.rules = readRules(site, surveyOf(site), settings.origin);
+  }
+
+  /** Translates the patterns that the host can say, and adds to the crawl the URLs of the others. */
+  async extendCrawl(): Promise<void> {
+    const { oracle, rules, target } = this;
+    if (target.rules) this.chosen = await new PatternChooser(oracle, rules, target.rules.canSay).choose();
+    const toExpand = rules.filter((rule) => this.chosen.get(rule)?.isPartial !== false);
+    await addOldUrls(oracle, rules, toExpand);
+  }
+
+  /** Adds the host's rule files and redirect pages to the claims. */
+  async addFiles({ claims, displaced }: Placement, stage: Stage, output: Output): Promise<Hosted> {
+    const { oracle, target } = this;
+    const write = (path: Bytes, content: Bytes): void => {
+      const digest = digestOf(content);
+      const staged = output.intactDigest(path) === digest ? undefined : stage.put(path, content);
+      claims.add({ output: path, digest, staged, url: `/${path}`, source: undefined });
+    };
+    const pages = oracle.crawl.pages.filter((page) => page.output !== undefined && !displaced.has(page));
+    const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
+    const listed = await listRoutes(oracle);
+    const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...listed.routes], pages, claims));
+    for (const [path, content] of Object.entries(files)) {
+      claims.drop(path);
+      write(path, content);
+    }
+    const redirectPages = addRedirectPages(unsaid, target, oracle.base, claims, write);
+
+    const told = await tell(oracle, [
+      ...findScripts(oracle),
+      ...(await findDependentPages(oracle, new Set(byLanguage.map(({ from }) => from)))),
+      ...(await noteRules(oracle, target, this.rules, this.chosen)),
+      ...listed.notes,
+      ...redirectPages.notes,
+      ...notes,
+      ...(target.rules ? [] : noteLostHeaders(oracle, pages, target)),
+      ...(target.rules ? [] : [...noteErrorPages(oracle, target), ...noteMovedPages(pages, target)]),
+      ...checkSizes(oracle, claims, target),
+    ]);
+    const lost = new Set(redirectPages.lost);
+    return { ...told, isLost: (url) => lost.has(oracle.hosted(url)) };
+  }
+
+  private hosting(routes: Route[], pages: Page[], claims: Claims): Hosting {
+    const { oracle } = this;
+    const { crawl, site, base } = oracle;
+    return {
+      base,
+      routes,
+      patterns: [...this.chosen.values()].flatMap(({ patterns }) => patterns),
+      pages: () => hostedPages(oracle, pages, routes),
+      errorPages: crawl.errorPages
+        .map(({ status, folder, page }) => ({ status, folder: oracle.hosted(folder), url: oracle.hosted(page.url) }))
+        .sort((a, b) => b.folder.length - a.folder.length),
+      ownFile(name) {
+        const { source, output } = crawl.byUrl.get(`/${name}`) ?? {};
+        if (source === undefined || output === undefined) return "";
+        claims.drop(output);
+        return new Reads(site.disk).read(source);
+      },
+    };
+  }
+}

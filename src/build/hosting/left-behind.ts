@@ -1,0 +1,119 @@
+// Says which rules the host will not apply in full.
+import type { Bytes } from "../../syntax/bytes.ts";
+import { hasScheme } from "../../syntax/url.ts";
+import type { Note, Target } from "../../targets/hosting.ts";
+import { isReversible } from "./old-urls.ts";
+import type { Oracle } from "./oracle.ts";
+import { isCopied, samplesOf } from "./patterns.ts";
+import { isFileAndMore, isPrefixRule, type Rule } from "./rules.ts";
+import { fill, isWild } from "./shapes.ts";
+import { openForms, type Translation } from "./translate.ts";
+
+type Verdict = Pick<Note, "cause" | "remedy" | "severity">;
+
+const LIST_URLS = "name other URLs with --route";
+
+/** One note for each cause, with a place for each rule that it is about. */
+export async function noteRules(
+  oracle: Oracle,
+  target: Target,
+  rules: Rule[],
+  chosen: Map<Rule, Translation>,
+): Promise<Note[]> {
+  const notes: Note[] = [];
+  for (const rule of rules) {
+    const translation = chosen.get(rule);
+    const verdict = translation ? judgeTranslated(rule, translation, target) : await judge(oracle, rule, target);
+    if (verdict) notes.push({ kind: "rule", ...verdict, urls: [sketchOf(rule)], at: rule.declared.at });
+  }
+  return notes;
+}
+
+function sketchOf({ forms, scope }: Rule): Bytes {
+  return forms[0] ? fill(forms[0].from, ({ text }) => text && "*") : `${scope}*`;
+}
+
+function judgeTranslated(
+  { declared: { match } }: Rule,
+  { patterns, isPartial }: Translation,
+  { title }: Target,
+): Verdict | undefined {
+  if (isPartial)
+    return {
+      cause: `${title} applies these patterns only from the start of a path`,
+      remedy: `start them with "^", or ${LIST_URLS}`,
+    };
+  if (typeof match === "object" && match.ignoreCase && patterns.every(({ parts }) => parts))
+    return { cause: `${title} may not ignore letter case, as these rules do`, remedy: LIST_URLS };
+  return undefined;
+}
+
+async function judge(oracle: Oracle, rule: Rule, { title, rules }: Target): Promise<Verdict | undefined> {
+  const { effect, conditional, status = 200, match } = rule.declared;
+  if (effect === "proxy")
+    return {
+      severity: "warning",
+      cause: "a proxy rule is left behind",
+      remedy: "set up the proxy at the host, or use htbake serve",
+    };
+  if (conditional && isForOrigin(rule))
+    return {
+      cause: "rules that choose the scheme or the host name are left behind",
+      remedy: "turn on HTTPS and set the domains at the host",
+    };
+  const unmet = conditional ? await unmetCondition(oracle, rule, rules?.hasLanguages === true) : undefined;
+  if (unmet === "carried") return undefined;
+  if (unmet) {
+    return {
+      severity: effect === "status" ? undefined : "warning",
+      cause: `a rule that goes by ${unmet} is left behind`,
+      remedy: "write it in the host's own terms, or use htbake serve",
+    };
+  }
+  const forms = openForms(rule).filter((form) => !isFileAndMore(form));
+  if ((forms.length === 0 && !rule.isCut) || (isCopied(rule) && forms.every(isReversible))) return undefined;
+  const remedy = rules ? `write it more simply, or ${LIST_URLS}` : `${LIST_URLS}, or use a --target that has rules`;
+  if (status >= 400)
+    return {
+      severity: rules && "warning",
+      cause: `${title} answers 404 where these rules answer ${status}`,
+      remedy: "none is needed, unless crawlers must be told",
+    };
+  if (effect !== "redirect") {
+    const cause = "of the URLs that this rule answers, only those that the build knows of are written";
+    return { severity: (await leadsToScript(oracle, rule)) ? undefined : "warning", cause, remedy };
+  }
+  const isMove = !rules && (typeof match === "string" || (isPrefixRule(rule) && forms.every(isReversible)));
+  if (isMove) return { cause: "of the URLs below a redirected path, only those of known pages are redirected", remedy };
+  return {
+    severity: "warning",
+    cause: `${title} cannot say this pattern, so only the URLs that the build knows of are redirected`,
+    remedy,
+  };
+}
+
+/** It sends a URL to the same path, somewhere else. */
+function isForOrigin({ declared: { effect, target = "" }, forms }: Rule): boolean {
+  const isElsewhere = hasScheme(target) || target.startsWith("%{REQUEST_SCHEME}");
+  const keepsPath = /^[^/]*\/\/[^/]*(?:\/?\$[01]|%\{REQUEST_URI\})\??$/.test(target);
+  return effect === "redirect" && isElsewhere && keepsPath && forms.some(({ from }) => from.some(isWild));
+}
+
+/** What keeps a rule from applying to the build's visitor, in words. */
+async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean): Promise<string | undefined> {
+  const [url] = samplesOf(rule);
+  const { at } = rule.declared;
+  if (url === undefined) return undefined;
+  const { req, visit, status } = await oracle.ask(url);
+  for (let each: typeof req | undefined = req; each; each = each.previous) if (each.decidedAt === at) return undefined;
+  const isOpen = rule.forms.some(({ from }) => from.some(isWild));
+  if (visit.facts.has("query")) return "the query";
+  if (visit.facts.has("header:accept-language")) return hasLanguages && !isOpen ? "carried" : "the language";
+  const isOther = [...visit.facts].some((fact) => fact.startsWith("header:") || fact === "clock" || fact === "client");
+  return isOther && status !== 403 ? "the request's headers, its address or the clock" : undefined;
+}
+
+/** Scripts are reported by themselves. */
+async function leadsToScript(oracle: Oracle, { target }: Rule): Promise<boolean> {
+  return oracle.crawl.byUrl.get(target?.replace(/[?#].*|(?<=\.\w+)\/.*/, "") ?? "")?.outline.dynamic !== undefined;
+}

@@ -1,0 +1,112 @@
+// Works back from the pages at a rule's destination to the URLs that lead there.
+import type { Bytes } from "../../syntax/bytes.ts";
+import { escapePath, escapeRegex, unescapePercent } from "../../syntax/escape.ts";
+import { isRedirect, type Page } from "../page.ts";
+import { isRootRelative } from "./locations.ts";
+import type { Oracle } from "./oracle.ts";
+import { type Form, isFileAndMore, type Rule } from "./rules.ts";
+import { fill, isWild, piece, prefixOf, type Shape } from "./shapes.ts";
+
+/** An old URL may lead to an old URL, and so on. */
+const MOST_ROUNDS = 4;
+
+/** The decoded path that a form leads to, if that is in the site. */
+export function destinationPath({ to }: Form): Shape | undefined {
+  if (!to || !isRootRelative(fill(to))) return undefined;
+  const path: Shape = [];
+  for (const each of to) {
+    const end = isWild(each) ? -1 : each.text.search(/[?#]/);
+    if (isWild(each)) path.push(each);
+    else path.push(piece("text", unescapePercent(end === -1 ? each.text : each.text.slice(0, end))));
+    if (end !== -1) break;
+  }
+  return path;
+}
+
+/** Whether each of its URLs that leads to a page can be told from that page's. */
+export function isReversible(form: Form): boolean {
+  const path = destinationPath(form) ?? [];
+  return form.from.every((each) => !isWild(each) || each.text === "" || path.includes(each));
+}
+
+/** Decoded URLs in order, so that those with a prefix are found quickly. */
+export class SortedUrls {
+  private readonly urls: Bytes[];
+
+  constructor(pages: Page[]) {
+    const arriving = pages.filter((page) => page.output !== undefined || (isRedirect(page) && page.kind !== "link"));
+    this.urls = arriving.map(({ url }) => unescapePercent(url)).sort();
+  }
+
+  below(prefix: Bytes): Bytes[] {
+    return this.urls.slice(this.firstFrom(prefix), this.firstFrom(`${prefix}\uffff`));
+  }
+
+  private firstFrom(text: string): number {
+    let [low, high] = [0, this.urls.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((this.urls[middle] as Bytes) < text) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
+
+/** Pairs of an old URL and the known one that the form takes it to. */
+function reverse(form: Form, known: () => SortedUrls): [old: Bytes, current: Bytes][] {
+  const path = destinationPath(form);
+  const wildcards = path?.filter(isWild) ?? [];
+  const urls = path && wildcards.length > 0 ? known().below(prefixOf(path)) : [];
+  if (!path || urls.length === 0) return [];
+  const sources = path.map(({ kind, text }) =>
+    kind === "text" ? escapeRegex(text) : kind === "name" ? "([^/]*)" : "(.*)",
+  );
+  const regex = new RegExp(`^${sources.join("")}$`, "s");
+  return urls.flatMap((url) => {
+    const values = regex.exec(url)?.slice(1);
+    return values ? [[fill(form.from, (wildcard) => values[wildcards.indexOf(wildcard)] ?? ""), url]] : [];
+  });
+}
+
+/** The URL that a form has when its wildcard is empty: the folder of `^old/(.*)`. */
+function shortestOf({ declared }: Rule, form: Form): Bytes[] {
+  if (typeof declared.match !== "object" || form.from.slice(0, -1).some(isWild)) return [];
+  const url = fill(form.from, () => "");
+  const isWorthAsking =
+    !form.from.some(isWild) || isFileAndMore(form) || (url.endsWith("/") && declared.effect !== "rewrite");
+  return isWorthAsking ? [url] : [];
+}
+
+/** Adds to the crawl the URLs that rules spell out, and those that `toExpand` take to its pages. */
+export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]): Promise<void> {
+  const { crawl } = oracle;
+  /** The rules that each URL was worked out through. A rule applied to its own results would never end. */
+  const trails = new Map<Bytes, Rule[]>();
+  let candidates = all.flatMap((rule) => rule.forms.flatMap((form) => shortestOf(rule, form)));
+  for (let round = 0, seen = 0; round < MOST_ROUNDS && seen < crawl.pages.length; round++) {
+    const fresh = crawl.pages.slice(seen);
+    seen = crawl.pages.length;
+    let sorted: SortedUrls | undefined;
+    const known = (): SortedUrls => {
+      sorted ??= new SortedUrls(fresh);
+      return sorted;
+    };
+    for (const rule of toExpand) {
+      for (const [old, current] of rule.forms.flatMap((form) => reverse(form, known))) {
+        const trail = trails.get(current) ?? [];
+        if (trail.includes(rule) || trails.has(old)) continue;
+        trails.set(old, [...trail, rule]);
+        candidates.push(old);
+      }
+    }
+    const confirmed: Bytes[] = [];
+    for (const url of new Set(candidates.map(escapePath))) {
+      if (crawl.byUrl.has(url) || url.includes("//")) continue;
+      const { status, visit } = await oracle.ask(url);
+      if (status !== 404 && !visit.withheld && !visit.dynamic) confirmed.push(url);
+    }
+    candidates = [];
+    if (confirmed.length > 0) await crawl.extend(confirmed);
+  }
+}

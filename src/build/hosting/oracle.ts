@@ -1,0 +1,77 @@
+// Asks the engine what a URL would give, without making the page.
+import { folderOf } from "../../base/paths.ts";
+import { type Answer, answer } from "../../engine/answer.ts";
+import type { Site } from "../../engine/site.ts";
+import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
+import { secrets } from "../../modules/secrets.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { unescapePercent } from "../../syntax/escape.ts";
+import { hasScheme, type Origin } from "../../syntax/url.ts";
+import { isRedirectStatus, type Route } from "../../targets/hosting.ts";
+import { browserPath, oneWord } from "../../targets/urls.ts";
+import type { Crawl } from "../crawl.ts";
+import type { Page } from "../page.ts";
+import type { RenderSettings } from "../render.ts";
+import { localLocation, underBase } from "./locations.ts";
+
+export type Outcome = Pick<Route, "status" | "to">;
+
+export class Oracle {
+  readonly origin: Origin;
+  readonly base: Bytes;
+  private bySource: Map<Bytes | undefined, Page> | undefined;
+
+  constructor(
+    readonly site: Site,
+    readonly crawl: Crawl,
+    settings: RenderSettings,
+  ) {
+    this.origin = settings.origin;
+    this.base = settings.base;
+  }
+
+  async ask(url: Bytes, language?: string): Promise<Answer> {
+    const question = anonymousQuestion(this.origin, url);
+    if (language) question.headers.set("Accept-Language", language);
+    const dry = await answer(this.site, question, DRY);
+    // A type map chooses only when its handler runs.
+    return language && dry.req.handler === "type-map" ? answer(this.site, question, { ...DRY, isDry: false }) : dry;
+  }
+
+  /** Whether a file is withheld, even if a rule answers for its URL before anything looks at the file. */
+  async isWithheld(url: Bytes, file: Bytes): Promise<boolean> {
+    const { req, visit } = await answer(this.site, { ...anonymousQuestion(this.origin, url), file }, DRY);
+    return visit.withheld !== undefined || secrets.hooks?.guard?.(req) !== undefined;
+  }
+
+  /** One of the crawl's URLs as the host will see it. */
+  hosted(url: Bytes): Bytes {
+    return underBase(browserPath(unescapePercent(url)), this.base);
+  }
+
+  /** A Location as it is to be written for the host. */
+  destination(location: Bytes, from: Bytes): Bytes {
+    const whole = hasScheme(location) || location.startsWith("/") ? location : folderOf(from) + location;
+    const local = oneWord(localLocation(whole, this.origin));
+    return underBase(
+      local.replace(/^\/[^?#]*/, (path) => path.replace(/%[\da-f]{2}/g, (code) => code.toUpperCase())),
+      this.base,
+    );
+  }
+
+  /** An answer as a route would give it. A page that the build has no file for is as good as missing. */
+  outcomeOf({ status, headers, req, visit }: Answer): Outcome {
+    const location = isRedirectStatus(status) ? headers.get("Location") : undefined;
+    if (location !== undefined) return { status, to: this.destination(location, visit.question.target) };
+    if (status !== 200) return { status, to: undefined };
+    // The first page of each source wins.
+    this.bySource ??= new Map(
+      this.crawl.pages
+        .toReversed()
+        .flatMap((page) => (page.output === undefined || page.kind === "link" ? [] : [[page.source, page]])),
+    );
+    const page = req.isFile ? this.bySource.get(req.filename) : undefined;
+    const isSame = page && !(req.query && page.outline.facts.some((fact) => fact === "query" || fact === "script"));
+    return isSame ? { status, to: this.hosted(page.url) } : { status: 404, to: undefined };
+  }
+}

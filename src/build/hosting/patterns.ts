@@ -1,0 +1,182 @@
+// Chooses the patterns that a host gets: those that give sample URLs what the engine gives them.
+import { nameOf } from "../../base/paths.ts";
+import { surveyOf } from "../../engine/survey.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { escapePath, unescapePercent } from "../../syntax/escape.ts";
+import { isRedirectStatus, type PatternRoute, type Target } from "../../targets/hosting.ts";
+import { isSameOutcome, matcherOf, regexOf, withoutGroups } from "../../targets/urls.ts";
+import { mountsOf, urlsOfPath } from "../listing.ts";
+import { destinationPath } from "./old-urls.ts";
+import type { Oracle } from "./oracle.ts";
+import { isFileAndMore, type Rule } from "./rules.ts";
+import { fill, isWild, prefixOf, SAMPLE } from "./shapes.ts";
+import { openForms, type Translation, translate } from "./translate.ts";
+
+const OTHER_RESTS = [`${SAMPLE}/A b.html`, `${SAMPLE}/`];
+const MOST_FOLDERS_TRIED = 500;
+
+/** Encoded URLs that a rule should apply to, and that no site has. */
+export function samplesOf(rule: Rule): Bytes[] {
+  const urls = rule.forms.flatMap(({ from }) => [
+    fill(from),
+    ...OTHER_RESTS.map((rest) => fill(from, ({ kind }) => (kind === "rest" ? rest : undefined))),
+  ]);
+  return [...new Set(urls)].filter((url) => !url.includes("//")).map(escapePath);
+}
+
+/** A rewrite that picks its page by the URL is written out as files instead, which every host can serve. */
+export function isCopied({ declared, forms }: Rule): boolean {
+  return declared.effect === "rewrite" && forms.some((form) => destinationPath(form)?.some(isWild));
+}
+
+export class PatternChooser {
+  private folders: Bytes[] | undefined;
+  private withheld: Bytes[] | undefined;
+
+  constructor(
+    private readonly oracle: Oracle,
+    private readonly rules: Rule[],
+    private readonly canSay: NonNullable<Target["rules"]>["canSay"],
+  ) {}
+
+  /** In order of precedence. */
+  async choose(): Promise<Map<Rule, Translation>> {
+    const chosen = new Map<Rule, Translation>();
+    for (const rule of this.rules) {
+      const { effect, match } = rule.declared;
+      const lacksTarget = effect === "redirect" && rule.target === undefined;
+      const needsNone = typeof match === "string" && rule.forms.every(isFileAndMore) && !this.hasPagesBelow(rule);
+      if (effect === "proxy" || effect === "alias" || lacksTarget || needsNone || isCopied(rule)) continue;
+      for (const { patterns, isPartial } of translate(rule, this.oracle.base, this.canSay)) {
+        const confirmed = patterns.length > 0 && (await this.confirm(rule, patterns));
+        if (!confirmed || confirmed.some((pattern) => this.tellsOfWithheld(pattern))) continue;
+        const isMinor = this.leadsToOnePage(rule);
+        const marked = confirmed.map((pattern) => (isMinor ? { ...pattern, isMinor } : pattern));
+        chosen.set(rule, { patterns: marked, isPartial });
+        break;
+      }
+    }
+    return chosen;
+  }
+
+  private pageAt(url: Bytes): boolean {
+    return this.oracle.crawl.byUrl.get(escapePath(unescapePercent(url)))?.output !== undefined;
+  }
+
+  private hasPagesBelow({ target = "" }: Rule): boolean {
+    return this.oracle.crawl.byUrl.get(target.replace(/\/?$/, "/"))?.kind === "folder";
+  }
+
+  /** `Redirect /old /page.html` sends /old/a to /page.html/a, where there is nothing. */
+  private leadsToOnePage(rule: Rule): boolean {
+    const { declared, target = "" } = rule;
+    const path = target.replace(/[?#].*/, "");
+    return (
+      typeof declared.match === "string" &&
+      declared.effect === "redirect" &&
+      this.pageAt(path) &&
+      !this.hasPagesBelow(rule)
+    );
+  }
+
+  /** The patterns as they are to be written, after any gaps in them. Undefined if the engine disagrees. */
+  private async confirm(rule: Rule, guesses: PatternRoute[]): Promise<PatternRoute[] | undefined> {
+    const { oracle } = this;
+    let patterns = guesses;
+    let matches = matcherOf(patterns);
+    let confirmedBy: Bytes | undefined;
+    for (const url of samplesOf(rule)) {
+      if (matches(oracle.hosted(url)).length === 0) continue;
+      const answer = await oracle.ask(url);
+      const outcome = oracle.outcomeOf(answer);
+      if (confirmedBy === undefined && rule.declared.status === undefined && outcome.status === 200) {
+        patterns = patterns.map((pattern) => ({ ...pattern, to: withoutGroups(outcome.to as Bytes) }));
+        matches = matcherOf(patterns);
+      }
+      if (isSameOutcome(matches(oracle.hosted(url))[0], outcome)) confirmedBy ??= url;
+      else if (!this.isTakenEarlier(rule, answer.req.decidedAt, outcome.status)) return undefined;
+    }
+    if (confirmedBy === undefined) return undefined;
+    const gaps = await this.findGaps(rule, confirmedBy, matches);
+    return gaps && [...gaps, ...patterns];
+  }
+
+  /** Another rule has the sample first, as it will on the host. */
+  private isTakenEarlier({ declared }: Rule, decidedAt: unknown, status: number): boolean {
+    return decidedAt !== undefined && decidedAt !== declared.at && status !== 404;
+  }
+
+  /** Folders that the rule does not reach, such as those with rules of their own. */
+  private async findGaps(
+    rule: Rule,
+    sample: Bytes,
+    matches: ReturnType<typeof matcherOf>,
+  ): Promise<PatternRoute[] | undefined> {
+    const { oracle } = this;
+    const prefixes = openForms(rule).map(({ from }) => escapePath(prefixOf(from)));
+    const gaps: PatternRoute[] = [];
+    for (const folder of this.publicFolders(prefixes)) {
+      const url = folder + nameOf(sample);
+      const prefix = oracle.hosted(folder);
+      const [expected] = matches(oracle.hosted(url));
+      if (!expected || url.endsWith("/") || gaps.some((gap) => prefix.startsWith(gap.prefix))) continue;
+      const answer = await oracle.ask(url);
+      const outcome = oracle.outcomeOf(answer);
+      if (answer.visit.withheld || outcome.status !== 404) continue;
+      const parts = [prefix, { wildcard: "rest" } as const];
+      const { at } = rule.declared;
+      const gap = {
+        parts,
+        regex: regexOf(parts),
+        prefix,
+        status: 404,
+        to: undefined,
+        yieldsToFiles: true,
+        isMinor: false,
+        at,
+      };
+      if (!this.canSay(gap) || this.wouldHide(rule, unescapePercent(folder))) return undefined;
+      gaps.push(gap);
+    }
+    return gaps;
+  }
+
+  /** Whether a gap at this folder would keep a later rule from its URLs. */
+  private wouldHide(rule: Rule, folder: Bytes): boolean {
+    return this.rules
+      .slice(this.rules.indexOf(rule) + 1)
+      .some(
+        (later) =>
+          (isRedirectStatus(later.declared.status ?? 0) || later.scope.startsWith(folder)) &&
+          openForms(later).some(({ from }) => prefixOf(from).startsWith(folder) || folder.startsWith(prefixOf(from))),
+      );
+  }
+
+  private publicFolders(prefixes: Bytes[]): Bytes[] {
+    const { site, crawl } = this.oracle;
+    if (!this.folders) {
+      const survey = surveyOf(site);
+      const mounts = mountsOf(site, survey);
+      this.folders = [...survey.folders.keys()]
+        .flatMap((path) => urlsOfPath(mounts, path).map(escapePath))
+        .filter((url) => crawl.byUrl.has(url) && !crawl.byUrl.get(url)?.outline.withheld)
+        .sort((a, b) => a.split("/").length - b.split("/").length || (a < b ? -1 : 1))
+        .slice(0, MOST_FOLDERS_TRIED);
+    }
+    return this.folders.filter((url) =>
+      prefixes.some((prefix) => url.length > prefix.length && url.startsWith(prefix)),
+    );
+  }
+
+  private tellsOfWithheld({ regex, parts, to = "" }: PatternRoute): boolean {
+    const { crawl, base } = this.oracle;
+    const fixed = escapePath(unescapePercent(to.slice(base.length - 1).replace(/[$?#].*/, "")));
+    if (to.startsWith("/") && crawl.byUrl.get(fixed)?.outline.withheld) return true;
+    if (parts) return false;
+    this.withheld ??= crawl.pages.flatMap(({ url, kind, outline }) =>
+      outline.withheld && kind === "file" ? nameOf(url) : [],
+    );
+    const text = regex.replace(/\[(\w)\w\]|\\/g, "$1").toLowerCase();
+    return this.withheld.some((name) => name.length > 3 && text.includes(name.toLowerCase()));
+  }
+}

@@ -1,0 +1,97 @@
+// Pages that stand in for the redirects that a host has no rule for.
+import { withoutSlash } from "../../base/paths.ts";
+import { isHiddenName } from "../../engine/survey.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { unescapePercent } from "../../syntax/escape.ts";
+import { type Note, noteOn, type Route, type Target } from "../../targets/hosting.ts";
+import { redirectPage } from "../../targets/redirect-page.ts";
+import type { Claims } from "../claims.ts";
+
+const MOST_NAME_BYTES = 255;
+
+/** The files that the host would show as a page at a decoded path, best first. */
+function filesFor(path: Bytes, target: Target): Bytes[] {
+  if (path === "" || path.endsWith("/")) return [`${path}index.html`];
+  if (/\.s?html?$/i.test(path)) return [path];
+  // A page called a.pdf would be sent as a PDF. A folder of that name is found by every server.
+  const folder = `${path}/index.html`;
+  return /\.[^/]*$/.test(path) ? [folder] : [target.fileForBareUrl(path), folder];
+}
+
+export interface RedirectPages {
+  /** URLs that will not arrive. */
+  lost: Bytes[];
+  notes: Note[];
+}
+
+export function addRedirectPages(
+  unsaid: Route[],
+  target: Target,
+  base: Bytes,
+  claims: Claims,
+  write: (output: Bytes, content: Bytes) => void,
+): RedirectPages {
+  const outputsOf = (url: Bytes): Bytes[] =>
+    filesFor(unescapePercent(url.slice(base.length)), target).map((file) => target.pageFolder(base) + file);
+  const written = new Map<Bytes, Bytes>();
+  const [paged, lost, gone]: [Bytes[], Bytes[], Route[]] = [[], [], []];
+  // A folder's index.html is also the page for the folder's own URL, which matters more.
+  const isIndex = ({ from }: Route): number => Number(from.endsWith("/index.html"));
+  for (const route of unsaid.toSorted((a, b) => isIndex(a) - isIndex(b))) {
+    const { from, to } = route;
+    if (to === undefined) gone.push(route);
+    if (to === undefined || route.language) continue;
+    const outputs = outputsOf(from);
+    const path = to.replace(/[?#].*/, "");
+    const place = withoutSlash(path.replace(/\/index\.html$/, "/"));
+    const arrivals = path.startsWith(base) ? outputsOf(path) : [];
+    // The file that the host finds is the destination's own, or already leads there.
+    const isArrival = (output: Bytes): boolean =>
+      written.get(output) === place || (arrivals.includes(output) && claims.get(output) !== undefined);
+    if (outputs.some(isArrival)) continue;
+    const output = outputs.find((file) => !claims.rivalOf(file) && file !== arrivals[0] && isWritable(file));
+    if (output === undefined) {
+      if (!isIndex(route) || !written.has(outputs[0] as Bytes)) lost.push(from);
+      continue;
+    }
+    write(output, redirectPage(to));
+    written.set(output, place);
+    paged.push(from);
+  }
+  return { lost, notes: notesOn(target, paged, lost, gone) };
+}
+
+function isWritable(file: Bytes): boolean {
+  return file.split("/").every((name) => name.length <= MOST_NAME_BYTES && !isHiddenName(name) && !name.includes("\\"));
+}
+
+function notesOn({ title, rules }: Target, paged: Bytes[], lost: Bytes[], gone: Route[]): Note[] {
+  const severity = rules && "warning";
+  return [
+    ...noteOn(paged, {
+      kind: "status",
+      severity,
+      cause: `${title} has no rule for these redirects, so each is a page that answers 200 and sends browsers on`,
+      remedy: rules
+        ? "redirect a plain path to a path or an https URL"
+        : "use a --target that has rules for real redirects",
+    }),
+    ...noteOn(lost, {
+      kind: "rule",
+      severity: "warning",
+      cause: "a redirect is left behind, since its page cannot have the file that it needs",
+      remedy: "rename what is in its way, or use another --target",
+    }),
+    ...Array.from(Map.groupBy(gone, ({ status }) => status)).flatMap(([status, routes]) =>
+      noteOn(
+        routes.map(({ from }) => from),
+        {
+          kind: "status",
+          severity,
+          cause: `${title} answers 404 where Apache answers ${status}`,
+          remedy: "none is needed, unless crawlers must be told",
+        },
+      ),
+    ),
+  ];
+}

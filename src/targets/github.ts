@@ -1,0 +1,10 @@
+import type { Target } from "./hosting.ts";
+
+export const github: Target = {
+  title: "GitHub Pages",
+  // It puts the whole output under /REPO by itself.
+  pageFolder: () => "",
+  fileForBareUrl: (path) => `${path}.html`,
+  limits: { totalBytes: 1024 ** 3 },
+  emit: ({ routes }) => ({ files: { ".nojekyll": "" }, unsaid: routes, notes: [] }),
+};

@@ -1,0 +1,141 @@
+// What a site needs from a host besides its files, in terms of no host in particular.
+// Every URL here is written as a browser sends it, and already has the base in front.
+import type { Position } from "../base/problem.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import type { Pair } from "../syntax/table.ts";
+
+/** The answer for one URL that is not simply a file. */
+export interface Route {
+  from: Bytes;
+  /** 200 shows the page at `to`. Statuses from 400 up have no `to`. */
+  status: number;
+  to: Bytes | undefined;
+  /** It is only for visitors who prefer this language. */
+  language?: string;
+}
+
+/** A `name` stands for one whole name of a path, and `rest` for any text. */
+export type Part = Bytes | { wildcard: "name" | "rest" };
+
+/** A route for all URLs of a shape. In `to`, `$1` and so on are its wildcards, or the groups of its regex. */
+export interface PatternRoute extends Pick<Route, "status" | "to"> {
+  /** Undefined where only the regex can say it. */
+  parts: Part[] | undefined;
+  /** Matches whole paths, and means the same in JavaScript and PCRE. */
+  regex: string;
+  /** What all its URLs start with. */
+  prefix: Bytes;
+  /** The rule has conditions, or stands in for missing files. */
+  yieldsToFiles: boolean;
+  /** Every URL of it that leads to a page has a route of its own. */
+  isMinor: boolean;
+  at: Position;
+}
+
+export interface HostedPage {
+  url: Bytes;
+  /** Its path in the output folder. */
+  file: Bytes;
+  /** Those that a host would not send by itself. Each name comes once. */
+  headers: readonly Pair[];
+  type: Bytes | undefined;
+  /** A host would not tell the type from the file's name. */
+  needsType: boolean;
+}
+
+export interface HostedErrorPage {
+  status: number;
+  /** The URL of the folder that it is for. */
+  folder: Bytes;
+  url: Bytes;
+}
+
+export interface Hosting {
+  /** Starts and ends with "/". */
+  base: Bytes;
+  /** These come before any pattern. */
+  routes: Route[];
+  /** The first that matches wins. */
+  patterns: PatternRoute[];
+  /** Listed on demand, since it is as long as the site. */
+  pages(): HostedPage[];
+  /** Deepest folder first. */
+  errorPages: HostedErrorPage[];
+  /** The text of a file that the site itself publishes at its root, or "". */
+  ownFile(name: Bytes): Bytes;
+}
+
+/** Something that the host will not do as Apache did. */
+export interface Note {
+  kind: "rule" | "status" | "header" | "type" | "error-page" | "address" | "limit";
+  cause: Bytes;
+  remedy: Bytes;
+  urls: Bytes[];
+  /** Without one it is only listed among the differences. */
+  severity?: "warning" | "error" | undefined;
+  /** By default, the rule that answers the first of `urls`. */
+  at?: Position | undefined;
+}
+
+export interface Emitted {
+  /** By path in the output folder. */
+  files: Record<Bytes, Bytes>;
+  /** Routes that the host has no rule for. A redirect among them gets a page. */
+  unsaid: Route[];
+  notes: Note[];
+}
+
+export interface Target {
+  /** What the host is called in messages. */
+  title: string;
+  /** Where in the output folder the pages go: "", or a path that ends in "/". */
+  pageFolder(base: Bytes): Bytes;
+  /** The file that the host finds for a page whose URL has no extension. */
+  fileForBareUrl(path: Bytes): Bytes;
+  /** Missing for a host that has only files. */
+  rules?: { canSay(pattern: PatternRoute): boolean; hasLanguages: boolean };
+  limits?: { files?: number; fileBytes?: number; totalBytes?: number };
+  emit(hosting: Hosting): Emitted;
+}
+
+export function isRedirectStatus(status: number): boolean {
+  return status >= 300 && status < 400;
+}
+
+/** A note about these URLs, or nothing if there are none. */
+export function noteOn(urls: Bytes[], note: Omit<Note, "urls">): Note[] {
+  return urls.length === 0 ? [] : [{ ...note, urls }];
+}
+
+/** An error, if `count` is past the limit. */
+export function checkLimit(host: string, count: number, most: number, things: string, remedy: Bytes): Note[] {
+  const [found, limit] = [count, most].map((number) => String(number).replace(/\B(?=(?:\d{3})+$)/g, ","));
+  const cause = `${host} has a limit of ${limit} ${things}, and the site needs ${found}`;
+  return count > most ? [{ kind: "limit", severity: "error", cause, remedy, urls: [] }] : [];
+}
+
+/** The page to show with a status at a URL: its own if there is one, or else the one for 404. */
+export function errorPageFor({ errorPages, base }: Hosting, status: number, url: Bytes): Bytes {
+  const nearest = (wanted: number): Bytes | undefined =>
+    errorPages.find((page) => page.status === wanted && url.startsWith(page.folder))?.url;
+  return nearest(status) ?? nearest(404) ?? `${base}404.html`;
+}
+
+/** Takes out the headers that a host cannot be told to send, and says so. */
+export function keepHeaders(
+  host: string,
+  pages: HostedPage[],
+  isSayable: (header: Pair) => boolean,
+): { pages: HostedPage[]; notes: Note[] } {
+  const names = new Set<Bytes>();
+  const urls: Bytes[] = [];
+  const kept = pages.map((page) => {
+    if (page.headers.every(isSayable)) return page;
+    urls.push(page.url);
+    for (const header of page.headers) if (!isSayable(header)) names.add(header[0]);
+    return { ...page, headers: page.headers.filter(isSayable) };
+  });
+  const cause = `${host} cannot be told to send ${[...names].join(", ")} as Apache does`;
+  const remedy = "publish compressed files unpacked, and give other headers a plain value";
+  return { pages: kept, notes: noteOn(urls, { kind: "header", cause, remedy }) };
+}

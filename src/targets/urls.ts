@@ -1,0 +1,59 @@
+// URLs as hosts see them, and what a list of patterns does with one.
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapeRegex, percent, unescapePercent } from "../syntax/escape.ts";
+import { indexByPrefix } from "../syntax/prefix-index.ts";
+import type { Part, PatternRoute, Route } from "./hosting.ts";
+
+function upperPercent(char: string): string {
+  return percent(char).toUpperCase();
+}
+
+/** A decoded path as a browser sends it. Hosts compare rules with that very spelling. */
+export function browserPath(path: Bytes): Bytes {
+  return path.replace(/[^!-~]|["#%<>?\\`{}]/g, upperPercent);
+}
+
+/** An encoded URL with nothing left in it that could end a word, a line or an attribute. */
+export function oneWord(url: Bytes): Bytes {
+  return url.replace(/[^!-~]|["<>\\`]/g, upperPercent);
+}
+
+/** Keeps a "$" from being read as a group's number. */
+export function withoutGroups(url: Bytes): Bytes {
+  return url.replaceAll("$", "%24");
+}
+
+export function regexOf(parts: Part[]): string {
+  const sources = parts.map((part) =>
+    typeof part === "string" ? escapeRegex(part) : part.wildcard === "name" ? "([^/]+)" : "(.*)",
+  );
+  return `^${sources.join("")}$`;
+}
+
+type Outcome = Pick<Route, "status" | "to">;
+
+/** Whether two answers differ only in how their URLs are escaped. */
+export function isSameOutcome(a: Outcome | undefined, b: Outcome): boolean {
+  if (a?.status !== b.status) return false;
+  const plain = (url = ""): string => JSON.stringify(url.split(/([?#])/).map(unescapePercent));
+  return a.to === b.to || plain(a.to) === plain(b.to);
+}
+
+export interface Matched extends Outcome {
+  pattern: PatternRoute;
+}
+
+/** Gives every pattern that matches a URL, in order, with where it leads. */
+export function matcherOf(patterns: PatternRoute[]): (url: Bytes) => Matched[] {
+  const index = indexByPrefix(patterns.map(({ prefix }) => prefix));
+  const compiled: RegExp[] = [];
+  return (url) =>
+    index(url).flatMap((position) => {
+      const pattern = patterns[position] as PatternRoute;
+      compiled[position] ??= new RegExp(pattern.regex);
+      const groups = compiled[position].exec(url);
+      if (!groups) return [];
+      const to = pattern.to?.replace(/\$(\d)/g, (_, number: string) => groups[Number(number)] ?? "");
+      return { pattern, status: pattern.status, to };
+    });
+}

@@ -1,0 +1,129 @@
+// Version 3 of Vercel's Build Output API: config.json beside a folder of files.
+import { withoutSlash } from "../base/paths.ts";
+import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
+import { escapeRegex, unescapePercent } from "../syntax/escape.ts";
+import { foldHeaders, type HeaderRule } from "./fold-headers.ts";
+import {
+  checkLimit,
+  type Emitted,
+  errorPageFor,
+  type HostedPage,
+  type Hosting,
+  isRedirectStatus,
+  keepHeaders,
+  type Note,
+  type PatternRoute,
+  type Route,
+  type Target,
+} from "./hosting.ts";
+import { isSameOutcome, matcherOf, withoutGroups } from "./urls.ts";
+
+const TITLE = "Vercel";
+const FOLDER = "static/";
+const MOST_CHARACTERS = 4096;
+const MOST_ROUTES = 2048;
+
+interface VercelRoute {
+  src: string;
+  caseSensitive: true;
+  status?: number;
+  dest?: string;
+  headers?: Record<string, string>;
+  has?: { type: "header"; key: string; value: string }[];
+  continue?: true;
+}
+
+function routeOf(src: string, status: number, to: Bytes): VercelRoute {
+  if (isRedirectStatus(status)) return { src, caseSensitive: true, status, headers: { Location: to } };
+  return { src, caseSensitive: true, ...(status !== 200 && { status }), dest: to };
+}
+
+function exactRoute(hosting: Hosting, { from, status, to, language }: Route): VercelRoute {
+  const route = routeOf(`^${escapeRegex(from)}$`, status, withoutGroups(to ?? errorPageFor(hosting, status, from)));
+  if (!language) return route;
+  const tag = language.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+  return { ...route, has: [{ type: "header", key: "accept-language", value: `^${tag}(?:[-,; ].*)?$` }] };
+}
+
+function headerRoute({ path, suffix, headers }: HeaderRule): VercelRoute {
+  const src = `^${escapeRegex(path)}${suffix === undefined ? "" : `.*${escapeRegex(suffix)}`}$`;
+  const values = Array.from(headers, ([name, value = ""]) => [name, toText(value)]);
+  return { src, caseSensitive: true, headers: Object.fromEntries(values), continue: true };
+}
+
+/** The host would show a folder's page without its slash, where its relative links break. */
+function slashRoutes(pages: HostedPage[]): VercelRoute[] {
+  const urls = new Set(pages.map(({ url }) => url));
+  const folders = [...urls].filter((url) => url.endsWith("/") && !urls.has(withoutSlash(url))).sort();
+  const lists: string[] = [];
+  for (const folder of folders.map((url) => escapeRegex(withoutSlash(url)))) {
+    const fits = (lists.at(-1)?.length ?? Infinity) + folder.length < MOST_CHARACTERS - "^(|)$".length;
+    lists.push(fits ? `${lists.pop()}|${folder}` : folder);
+  }
+  return lists.map((list) => routeOf(`^(${list})$`, 301, "$1/"));
+}
+
+/** The patterns that wait until no file is found: those that must, and those that must not overtake them. */
+function afterFiles(patterns: PatternRoute[], overPages: Set<PatternRoute>): Set<PatternRoute> {
+  const late = new Set<PatternRoute>();
+  const prefixes = new Set<Bytes>();
+  for (const pattern of patterns) {
+    const { prefix, yieldsToFiles } = pattern;
+    const overlaps = (other: Bytes): boolean => other.startsWith(prefix) || prefix.startsWith(other);
+    if (!yieldsToFiles && !overPages.has(pattern) && !prefixes.values().some(overlaps)) continue;
+    late.add(pattern);
+    prefixes.add(prefix);
+  }
+  return late;
+}
+
+function emit(hosting: Hosting): Emitted {
+  const { patterns, errorPages } = hosting;
+  const pages = hosting.pages();
+  const matches = matcherOf(patterns);
+  const late = afterFiles(patterns, new Set(pages.flatMap(({ url }) => matches(url).map(({ pattern }) => pattern))));
+  const exact = hosting.routes.filter((route) => {
+    const [first] = matches(route.from);
+    return route.language || !first || late.has(first.pattern) || !isSameOutcome(first, route);
+  });
+  const patternRoute = ({ regex, status, to, prefix }: PatternRoute): VercelRoute =>
+    routeOf(regex, status, to ?? withoutGroups(errorPageFor(hosting, status, prefix)));
+  // Types go by file, in `overrides`. A "$" before a name or a number would be filled in.
+  const untyped = pages.map((page) => ({ ...page, needsType: false }));
+  const sayable = keepHeaders(TITLE, untyped, ([, value]) => !/\$\w/.test(value));
+  const routes = [
+    ...foldHeaders(sayable.pages, "replace").map(headerRoute),
+    ...exact.map((route) => exactRoute(hosting, route)),
+    ...patterns.filter((pattern) => !late.has(pattern)).map(patternRoute),
+    ...slashRoutes(pages),
+    { handle: "filesystem" },
+    ...[...late].map(patternRoute),
+    { handle: "error" },
+    ...errorPages.map(({ folder, status, url }) => routeOf(`^${escapeRegex(folder)}.*$`, status, withoutGroups(url))),
+  ];
+  const overrides = pages.flatMap(({ file, type, needsType }) =>
+    needsType && type ? [[toText(file.slice(FOLDER.length)), { contentType: toText(type) }] as const] : [],
+  );
+  const config = { version: 3, routes, overrides: Object.fromEntries(overrides.sort()) };
+  const files = { "config.json": fromText(`${JSON.stringify(config, undefined, 2)}\n`) };
+  return { files, unsaid: [], notes: [...sayable.notes, ...checkRoutes(routes.filter((route) => "src" in route))] };
+}
+
+function checkRoutes(routes: VercelRoute[]): Note[] {
+  const longest = routes.reduce((most, { src, dest = "" }) => Math.max(most, src.length, dest.length), 0);
+  const tooMany = checkLimit(TITLE, routes.length, MOST_ROUTES, "routes", "ask Vercel for more, or use --ignore");
+  return [
+    // This limit is the account's, not the format's.
+    ...tooMany.map((note): Note => ({ ...note, severity: "warning" })),
+    ...checkLimit(TITLE, longest, MOST_CHARACTERS, "characters in a route", "shorten its URLs"),
+  ];
+}
+
+export const vercel: Target = {
+  title: TITLE,
+  pageFolder: (base) => FOLDER + unescapePercent(base).slice(1),
+  // It serves a folder's index at the folder's URL without the slash too.
+  fileForBareUrl: (path) => `${path}/index.html`,
+  rules: { canSay: () => true, hasLanguages: true },
+  emit,
+};

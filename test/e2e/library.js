@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import * as htbake from "htbake";
 
-const { build, check, explain, Scriptor, serve, UsageError } = htbake;
+const { build, check, explain, Scriptor, serve, UsageError, verify } = htbake;
 const [source, out] = process.argv.slice(2);
 
 // Calls that come after a change of folder start from the new one.
@@ -13,7 +13,7 @@ process.chdir(source);
 const progress = [];
 const shout = Object.assign(
   async (input, page) =>
-    page.exists ? `${input} ${page.read("perl.text")} ${await page.include("/program.htm")}` : page.path,
+    page.exists ? `${input} ${page.read(page.glob("*.text")[0])} ${await page.include("/program.htm")}` : page.path,
   { virtual: true, routes: () => new Set(["/made.txt"]) },
 );
 const result = await build({ out, steps: { shout }, onProgress: (...counts) => progress.push(counts) });
@@ -30,11 +30,12 @@ assert.equal((await check()).ok, true);
 assert.equal((await explain("/loud.txt")).source, "loud.txt");
 
 const requested = [];
-const server = await serve({ port: 0, onRequest: ({ url }) => requested.push(url) });
+const server = await serve({ port: 0, reload: false, onRequest: ({ url }) => requested.push(url) });
 assert.equal(await (await fetch(`${server.url}loud.txt`)).text(), "QUIET");
 await assert.rejects(serve({ port: server.port }), /already in use/);
+assert.equal((await verify({ against: server.url })).ok, true);
 await server.stop();
-assert.deepEqual(requested, ["/loud.txt"]);
+assert.equal(requested[0], "/loud.txt");
 
 const reverse = Object.assign((bytes) => bytes.reverse(), { binary: true });
 const remember = (input, page) => {

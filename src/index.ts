@@ -14,7 +14,7 @@ export type { BuildResult, Difference, Omission, UrlResult } from "./build/resul
 export { type Comparison, type VerifyOptions, type VerifyResult, verify } from "./build/verify.ts";
 export type { Handler, HandlerResult, HandlerTraits, Page } from "./conveyor/contract.d.ts";
 export type { SiteOptions } from "./modules/open.ts";
-export { Scriptor, type StepOrName } from "./serve/scriptor.ts";
+export { Scriptor, type ScriptorOptions, type StepOrName } from "./serve/scriptor.ts";
 export type { RequestEntry, RunningServer, ServeOptions } from "./serve/server.ts";
 
 export async function serve(options: ServeOptions = {}): Promise<RunningServer> {

@@ -93,14 +93,17 @@ function countArguments({ name, syntax }: Directive, args: Bytes[]): void {
 }
 
 // In UTF-8, then in the Windows code page. A lone byte counts only where it cannot be part of a UTF-8 character.
-const CURLY_QUOTE = /(?:^|[ \t])(?:\xe2\x80[\x98\x99\x9c\x9d]|[\x91-\x94])/;
-const NO_BREAK_SPACE = /\xc2\xa0|(?<![\x80-\xff])\xa0/;
+const PASTED: [RegExp, what: string, hint: string][] = [
+  [/(?:^|[ \t])(?:\xe2\x80[\x98\x99\x9c\x9d]|[\x91-\x94])/, "curly quotes", 'retype them as plain " quotes'],
+  [/\xc2\xa0|(?<![\x80-\xff])\xa0/, "a no-break space", "retype it as a plain space"],
+  [/[ \t]!?(?:\xe2\x80[\x93\x94]|\xe2\x88\x92|[\x96\x97])[a-z]/i, "a long dash", "retype it as a plain -"],
+  [/\xe2\x80\x8b|\xef\xbb\xbf/, "an invisible character", "retype the line"],
+];
 
 /** Text pasted from a web page or a word processor looks right and means something else. */
 function refusePastedCharacters({ name, raw }: ConfigNode): void {
   if (!/[\x80-\xff]/.test(name + raw)) return;
   const unquoted = `${name} ${raw.replace(/"(?:\\.|[^"\\])*"|'[^']*'/g, "")}`;
-  if (CURLY_QUOTE.test(unquoted)) throw new InputError("this line has curly quotes", 'retype them as plain " quotes');
-  if (NO_BREAK_SPACE.test(unquoted))
-    throw new InputError("this line has a no-break space", "retype it as a plain space");
+  const [, what, hint] = PASTED.find(([pattern]) => pattern.test(unquoted)) ?? [];
+  if (what) throw new InputError(`this line has ${what}`, hint);
 }

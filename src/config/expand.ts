@@ -26,6 +26,8 @@ export interface Reader {
   /** The files whose Include is being read, outermost first. */
   including: Bytes[];
   declarations: Declaration[];
+  /** How much text has been read, counting each Include and each `${NAME}`. */
+  spent: { bytes: number };
 }
 
 /** Runs `work`, and reports bad input at a position instead of throwing. */
@@ -39,11 +41,15 @@ export function reportingAt<T>(reads: Reads, at: Position, work: () => T): T | u
   }
 }
 
+function spend({ spent, limits }: Reader, bytes: number): void {
+  spent.bytes += bytes;
+  if (spent.bytes > limits["config-bytes"])
+    throw new LimitError("the configuration is too large", "config-bytes", limits["config-bytes"]);
+}
+
 export function readConfigFile(file: Bytes, reader: Reader): ConfigNode[] {
-  const { reads, limits } = reader;
-  if (reads.stat(file).size > limits["config-bytes"]) {
-    throw new LimitError(`${reads.disk.short(file)} is too large`, "config-bytes", limits["config-bytes"]);
-  }
+  const { reads } = reader;
+  spend(reader, reads.stat(file).size);
   return readConfigText(reads.read(file), file, reader);
 }
 
@@ -78,8 +84,12 @@ function expandNode(written: ConfigNode, reader: Reader): ConfigNode | ConfigNod
 }
 
 /** `${NAME}` is what Define gave it or, failing that, the environment's. */
-function substitute(raw: Bytes, { defines, reads }: Reader): Bytes {
-  return raw.replace(/\$\{([^}:]+)\}/g, (whole, name: Bytes) => defines.get(name) ?? reads.variable(name) ?? whole);
+function substitute(raw: Bytes, reader: Reader): Bytes {
+  return raw.replace(/\$\{([^}:]+)\}/g, (whole, name: Bytes) => {
+    const value = reader.defines.get(name) ?? reader.reads.variable(name) ?? whole;
+    spend(reader, value.length);
+    return value;
+  });
 }
 
 function subjectOf({ name, raw }: ConfigNode): { negated: boolean; subject: Bytes } {

@@ -2,6 +2,7 @@ import { LimitError, type Limits } from "../base/limits.ts";
 import type { Position, Problem } from "../base/problem.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { readSavedText } from "../syntax/saved-text.ts";
+import { BYTE_ORDER_MARKS } from "../syntax/unicode.ts";
 
 /** One directive as written. A section's name keeps its "<". */
 export interface ConfigNode {
@@ -11,6 +12,8 @@ export interface ConfigNode {
   at: Position;
   children?: ConfigNode[];
 }
+
+const MARK = BYTE_ORDER_MARKS["utf-8"];
 
 type Report = (problem: Problem) => void;
 
@@ -50,9 +53,11 @@ function* logicalLines(text: Bytes, file: Bytes): Generator<{ text: Bytes; at: P
   for (let index = 0; index < lines.length; index++) {
     const source = lines[index] as Bytes;
     const line = index + 1;
-    let joined = source;
-    while (lines[index]?.endsWith("\\") && index + 1 < lines.length) joined = joined.slice(0, -1) + lines[++index];
-    const trimmed = trimBlanks(joined);
+    let joined = "";
+    while (lines[index]?.endsWith("\\") && index + 1 < lines.length) joined += lines[index++]?.slice(0, -1);
+    joined += lines[index];
+    // Files that were joined into one keep their byte order marks.
+    const trimmed = trimBlanks(joined.startsWith(MARK) ? joined.slice(MARK.length) : joined);
     if (trimmed === "" || trimmed.startsWith("#")) continue;
     yield { text: trimmed, at: { file, line, column: source.search(/[^ \t]|$/) + 1, source } };
   }

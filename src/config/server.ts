@@ -27,11 +27,15 @@ const DEFAULTS = `DirectoryIndex index.html index.htm index.shtml index.html.var
 <Directory "\${SITE}">
   AllowOverride All
   Options ExecCGI FollowSymLinks Includes
-  Require all granted
 </Directory>
 <Files ".ht*">
   Require all denied
 </Files>`;
+
+/** Granted this high up, access outranks `<Directory />` but not a rule for one of the root's own parents. */
+function grantAbove(quotedRoot: Bytes): Bytes {
+  return `<Directory "${/^\/[^/]*/.exec(quotedRoot)?.[0]}">\nRequire all granted\n</Directory>`;
+}
 
 const SCRIPT_FOLDER = 'ScriptAlias /cgi-bin/ "${SITE}/cgi-bin/"';
 
@@ -72,14 +76,16 @@ function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): {
   const disk = new Disk(root, source.realRoot, source.mtimes);
   const reads = new Reads(disk);
   const file = source.file ? disk.named(source.file) : `${root}/${CONFIG_NAME}`;
+  const quotedRoot = root.replace(/["\\]/g, "\\$&");
   const reader: Reader = {
     reads,
     vocabulary,
     limits: source.limits,
-    defines: new Map([["SITE", root.replace(/["\\]/g, "\\$&")]]),
+    defines: new Map([["SITE", quotedRoot]]),
     serverRoot: folderOf(file),
     isHtaccess: false,
     including: [],
+    spent: { bytes: 0 },
     declarations: [],
   };
   const readFile = (path: Bytes): ConfigNode[] => {
@@ -88,14 +94,14 @@ function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): {
     return reportingAt(reads, at, () => readConfigFile(path, reader)) ?? [];
   };
 
-  const defaults = readConfigText(DEFAULTS, DEFAULTS_NAME, reader);
+  const defaults = readConfigText(`${DEFAULTS}\n${grantAbove(quotedRoot)}`, DEFAULTS_NAME, reader);
   const own = source.file || reads.stat(file).kind !== "missing" ? readFile(file) : [];
   const host = chooseHost(own, source.origin, reads);
   const children = [
     ...source.directiveFiles.flatMap((path) => readFile(disk.named(path))),
     ...readConfigText(source.directives.join("\n"), "--directive", reader),
   ];
-  const inRoot = { name: "<Directory", raw: `"${reader.defines.get("SITE")}"`, at: { file: "--directive" }, children };
+  const inRoot = { name: "<Directory", raw: `"${quotedRoot}"`, at: { file: "--directive" }, children };
   // The first alias that matches wins, so the site's own /cgi-bin/ has to come before the default one.
   const last = readConfigText([...source.serverLines, SCRIPT_FOLDER].join("\n"), DEFAULTS_NAME, reader);
   return {

@@ -35,7 +35,10 @@ const VARIABLES = new Map<Bytes, (req: Exchange) => Bytes | undefined>(
     CONTEXT_DOCUMENT_ROOT: (req) => req.site.disk.forProgram(req.mount?.path ?? req.site.root),
     SERVER_ADMIN: (req) => req.settings.get(cgiSlot).admin ?? "webmaster@localhost",
     SCRIPT_FILENAME: (req) => req.site.disk.forProgram(req.filename),
-    REMOTE_PORT: (req) => String(req.visit.client().port),
+    REMOTE_PORT: ({ visit }) => {
+      visit.facts.add("random");
+      return String(visit.client().port);
+    },
     REMOTE_USER: (req) => req.user,
     REDIRECT_REMOTE_USER: (req) => (req.user === undefined ? earlierUser(req.previous) : undefined),
     AUTH_TYPE: (req) => (req.user === undefined ? undefined : "Basic"),

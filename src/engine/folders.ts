@@ -89,7 +89,7 @@ function readHtaccess(
     .map((name) => folder + name)
     .find((path) => reads.stat(path).kind !== "missing");
   if (!file) return undefined;
-  const reader = { ...site.config.reader, reads, declarations, isHtaccess: true };
+  const reader = { ...site.config.reader, reads, declarations, isHtaccess: true, spent: { bytes: 0 } };
   const settings = new Settings();
   const at = { file };
   reportingAt(reads, at, () => compile(readConfigFile(file, reader), { settings, folder, allowed }, reader));

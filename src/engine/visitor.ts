@@ -14,6 +14,11 @@ export const LOCAL_ORIGIN: Origin = { scheme: "http", host: "localhost", port: 8
 
 export const DRY: Manner = { live: false, mayRun: () => false, errorDocuments: false, isDry: true };
 
+/** Behind a load balancer, a site's force-HTTPS rule goes by this header alone. */
+function noteScheme(headers: Table, { scheme }: Origin): void {
+  if (scheme === "https") headers.set("X-Forwarded-Proto", scheme);
+}
+
 export function anonymousQuestion(origin: Origin, target: Bytes): Question {
   // Sites often ban clients that send no User-Agent.
   const headers = new Table([
@@ -21,12 +26,14 @@ export function anonymousQuestion(origin: Origin, target: Bytes): Question {
     ["User-Agent", "Mozilla/5.0 (htbake)"],
     ["Accept", "*/*"],
   ]);
+  noteScheme(headers, origin);
   return { method: "GET", target, origin, headers, client: ANONYMOUS };
 }
 
 export function movedTo(question: Question, origin: Origin): Question {
   const headers = question.headers.copy();
   headers.set("Host", authorityOf(origin));
+  noteScheme(headers, origin);
   return { ...question, origin, headers };
 }
 

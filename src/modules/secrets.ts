@@ -8,6 +8,7 @@ import { folderAt } from "../engine/folders.ts";
 import type { Module, Outcome } from "../engine/module.ts";
 import { accessFileNames } from "../engine/options.ts";
 import type { Site } from "../engine/site.ts";
+import { lookUpFile } from "../engine/subrequests.ts";
 import { isHiddenName, LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../engine/survey.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { describe } from "./mime/describe.ts";
@@ -97,7 +98,10 @@ function isScriptSource(req: Exchange, path: Bytes, scriptFolders: Bytes[]): boo
 }
 
 /** The file behind a symlink is a program where it really is. */
-function isProgramAtHome({ site, visit }: Exchange, path: Bytes): boolean {
+function isProgramAtHome(req: Exchange, path: Bytes): boolean {
+  if (runsAsProgram(lookUpFile(req, path, "probe").handlers)) return true;
+  // That look-up stops short where the file may not be seen.
+  const { site, visit } = req;
   const { settings, reads } = folderAt(site, folderOf(path));
   visit.restOn(reads);
   const { handlers, type = "" } = describe(settings, nameOf(path));

@@ -1,4 +1,5 @@
 import type { Client, Question } from "../engine/visit.ts";
+import { LOCAL_ORIGIN } from "../engine/visitor.ts";
 import { type Bytes, fromBuffer } from "../syntax/bytes.ts";
 import { Table } from "../syntax/table.ts";
 import { authorityOf, type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
@@ -11,8 +12,10 @@ function capitalized(name: string): string {
 export function toQuestion(request: Request, client: Client, body: Bytes | undefined): Question | undefined {
   const fromUrl = parseOrigin(request.url);
   const host = request.headers.get("host");
-  const origin: Origin | undefined = host ? parseOrigin(`${fromUrl?.scheme ?? "http"}://${host}`) : fromUrl;
-  if (!origin) return undefined;
+  const origin: Origin | undefined = host
+    ? parseOrigin(`${fromUrl?.scheme ?? "http"}://${host}`)
+    : (fromUrl ?? LOCAL_ORIGIN);
+  if (!origin || /[/?#]/.test(host ?? "")) return undefined;
   const headers = new Table([...request.headers].map(([name, value]) => [capitalized(name), value]));
   if (!host) headers.set("Host", authorityOf(origin));
   if (body !== undefined) headers.set("Content-Length", String(body.length));

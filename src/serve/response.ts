@@ -18,6 +18,7 @@ export interface Reply {
 
 /** Larger files go from the disk to the socket without passing through memory. */
 const MOST_HELD_BYTES = 256 * 1024;
+const SHOWN_BY_BROWSERS = /^(?:text|image|audio|video|font)\/|^application\/(?:json|javascript|wasm)\b/;
 
 export function toReply({ status, headers, body, visit, req }: Answer): Reply {
   const reply = {
@@ -31,7 +32,28 @@ export function toReply({ status, headers, body, visit, req }: Answer): Reply {
   if (body instanceof ReadableStream) return { ...reply, body };
   if (body.size <= MOST_HELD_BYTES) return { ...reply, body: toBuffer(visit.read(body.path)) };
   visit.checkReadable(body.path);
+  keepFileNameOut(reply.headers);
   return { ...reply, body: Bun.file(visit.disk.native(body.path) as string) };
+}
+
+/** Given a file, Bun guesses a missing type from its name, and tells the client that name unless it is text or media. */
+function keepFileNameOut(headers: Headers): void {
+  const type = headers.get("content-type");
+  if (type === null) headers.set("Content-Type", "application/octet-stream");
+  if (!headers.has("content-disposition") && !SHOWN_BY_BROWSERS.test(type ?? ""))
+    headers.set("Content-Disposition", "inline");
+}
+
+/** Bun gives bytes a type where they have none, but leaves a stream alone. A browser can then sniff, as with Apache. */
+function wholeResponse({ status, headers, body }: Reply, { method }: Request): Response {
+  if (!(body instanceof Uint8Array) || headers.has("content-type")) return new Response(body, { status, headers });
+  if (method === "HEAD")
+    return new Response(null, { status, headers: [...headers, ["Content-Length", String(body.length)]] });
+  const start = (controller: ReadableStreamDefaultController): void => {
+    controller.enqueue(body);
+    controller.close();
+  };
+  return new Response(new ReadableStream({ start }), { status, headers });
 }
 
 export function statusReply(status: number, detail?: string): Reply {
@@ -42,7 +64,7 @@ export function statusReply(status: number, detail?: string): Reply {
 export function toResponse(reply: Reply, request: Request): Response {
   const { status, headers, body } = reply;
   if (status === 204 || status === 205 || status === 304) return new Response(null, { status, headers });
-  if (status !== 200) return new Response(body, { status, headers });
+  if (status !== 200) return wholeResponse(reply, request);
   const isRead = request.method === "GET" || request.method === "HEAD";
   // A script has acted on other methods already, so only a file's conditions still count.
   const outcome =
@@ -52,7 +74,7 @@ export function toResponse(reply: Reply, request: Request): Response {
   if (outcome === 304 && isRead) return new Response(null, { status: 304, headers: headersOfNotModified(reply) });
   if (outcome) return new Response(null, { status: 412, headers });
   const range = isRead ? request.headers.get("range") : null;
-  if (range === null || body instanceof ReadableStream) return new Response(body, { headers });
+  if (range === null || body instanceof ReadableStream) return wholeResponse(reply, request);
   return rangeResponse(request, range, body instanceof Blob ? body : new Blob([body]), headers);
 }
 

@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
+import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
 import { fromNative, toNativeText } from "../base/paths.ts";
 import type { AnyHandler } from "../conveyor/javascript/page.ts";
 import { functionStep } from "../conveyor/javascript/steps.ts";
@@ -17,6 +18,11 @@ import { Traffic } from "./traffic.ts";
 /** A handler's name, resolved as in an .htaccess file, or the function itself. */
 export type StepOrName = string | AnyHandler;
 
+export interface ScriptorOptions extends SiteOptions {
+  /** Hears of each answer's problems. */
+  onDiagnostics?: ((diagnostics: Diagnostic[]) => void) | undefined;
+}
+
 type Edit = (names: readonly Bytes[]) => readonly Bytes[];
 
 function quoted(text: string): Bytes {
@@ -26,14 +32,16 @@ function quoted(text: string): Bytes {
 
 /** A site as a function from request to response, with no socket. */
 export class Scriptor {
+  private readonly options: ScriptorOptions;
   private readonly setup: PlainSetup;
   private readonly functions = new Map<Bytes, AnyHandler>();
   private readonly edits = new Map<Bytes, Edit>();
   private readonly traffic = new Traffic();
   private readonly live = new LiveSite(() => this.traffic.attach(this.open()));
 
-  constructor(private readonly options: SiteOptions | string = {}) {
-    this.setup = setupOf(typeof options === "string" ? { source: options } : options);
+  constructor(options: ScriptorOptions | string = {}) {
+    this.options = typeof options === "string" ? { source: options } : options;
+    this.setup = setupOf(this.options);
   }
 
   /** Answers as `serve` does. With no `address`, the client is an anonymous visitor. */
@@ -43,7 +51,9 @@ export class Scriptor {
   /** Runs a URL through its conveyor. With `filename`, that file is used in place of the one the URL maps to. */
   runUri(uri: string, filename?: string): Promise<Response> {
     const { origin } = this.setup;
-    const request = new Request(new URL(uri, origin ? formatOrigin(origin) : "http://localhost").href);
+    const request = new Request(
+      new URL(uri.replace(/^\/+/, "/"), origin ? formatOrigin(origin) : "http://localhost").href,
+    );
     return this.respond(request, (site, question, manner) => {
       const file = filename === undefined ? undefined : site.disk.named(this.locate(filename));
       return answer(site, { ...question, file }, manner);
@@ -58,7 +68,7 @@ export class Scriptor {
   /** Sets the whole conveyor of each extension, whatever the .htaccess files say. */
   addHandler(conveyors: Record<string, StepOrName | StepOrName[]>): this {
     for (const [extension, steps] of Object.entries(conveyors)) {
-      const names = [steps].flat().map((step) => this.nameOf(step));
+      const names = [steps].flat().map((step) => this.nameOf(step, extension));
       this.edit(extension, () => names);
     }
     return this;
@@ -66,7 +76,7 @@ export class Scriptor {
 
   /** Adds a step to the end of an extension's conveyor. */
   pushHandler(extension: string, step: StepOrName): this {
-    const name = this.nameOf(step);
+    const name = this.nameOf(step, extension);
     return this.edit(extension, (names) => [...names, name]);
   }
 
@@ -98,9 +108,11 @@ export class Scriptor {
 
   private async respond(request: Request, ask: Asker, address?: string): Promise<Response> {
     const client = address === undefined ? ANONYMOUS : { address, port: 0 };
-    const { reply } = await this.traffic.during(request, client, () =>
+    const { reply, visit } = await this.traffic.during(request, client, () =>
       replyTo(this.live.refresh(), request, client, ask),
     );
+    const problems = visit?.allProblems();
+    if (visit && problems?.size) this.options.onDiagnostics?.(toDiagnostics(problems, visit.disk));
     const response = this.traffic.send(reply, request);
     return request.method === "HEAD" ? new Response(null, response) : response;
   }
@@ -111,10 +123,10 @@ export class Scriptor {
     return fromNative(found ? realpathSync(found) : path);
   }
 
-  /** A function with a name of its own can also be named by AddHandler. */
-  private nameOf(step: StepOrName): Bytes {
+  /** A function with a name of its own can also be named by AddHandler. `{ htm: () => … }` only borrows one. */
+  private nameOf(step: StepOrName, extension: string): Bytes {
     if (typeof step === "string") return fromText(step);
-    const isFree = step.name && (this.functions.get(fromText(step.name)) ?? step) === step;
+    const isFree = step.name && step.name !== extension && (this.functions.get(fromText(step.name)) ?? step) === step;
     const name = isFree ? fromText(step.name) : `function ${this.functions.size + 1}`;
     this.functions.set(name, step);
     return name;
@@ -133,7 +145,7 @@ export class Scriptor {
   }
 
   private open(): Site {
-    const site = openSite(this.setup, typeof this.options === "string" ? undefined : this.options.steps);
+    const site = openSite(this.setup, this.options.steps);
     const library = site.keep(libraryOf);
     for (const [name, handler] of this.functions) library.steps.set(name, functionStep(site, handler, name));
     library.edits = this.edits;

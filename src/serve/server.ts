@@ -142,7 +142,6 @@ function isOwner({ headers, url }: Request, { address }: Client): boolean {
     isLoopback(address) &&
     origin !== undefined &&
     isPreview(origin) &&
-    !headers.has("x-forwarded-for") &&
-    !headers.has("forwarded")
+    !["x-forwarded-for", "x-forwarded-host", "x-real-ip", "forwarded", "via"].some((name) => headers.has(name))
   );
 }

@@ -20,8 +20,9 @@ export function listPages(req: Exchange, pattern: string): Record<string, unknow
   const glob = new Bun.Glob(toText(fromRoot));
 
   return filesBelow(req, root + start, depth).flatMap((file) => {
-    const sub = glob.match(toText(file.slice(root.length))) && lookUpFile(req, file, "include");
-    if (!sub || sub.status !== 200 || !sub.isFile || /\/_[^/]*$/.test(file)) return [];
+    if (!glob.match(toText(file.slice(root.length))) || /\/_[^/]*$/.test(file)) return [];
+    const sub = lookUpFile(req, file, "include");
+    if (sub.status !== 200 || !sub.isFile) return [];
     const isSmall = (sub.file?.size ?? 0) < MOST_BYTES;
     const { data } = splitFrontMatter(isSmall ? decodeSource(sub, req.visit.read(file)) : "", file);
     const extension = sub.notes.get("published-extension");

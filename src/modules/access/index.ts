@@ -13,8 +13,10 @@ function checkAccess(req: Exchange): Outcome {
   // A page that explains a refusal is not refused by the very same rules.
   const { previous } = req;
   if (req.purpose === "error" && previous?.settings === req.settings && previous.notes.has("refusal")) return undefined;
-  const { guard } = req.settings.get(guardSlot);
-  if (guard?.coversMethod(req.method)) return req.refuse(guard.reason, guard.at);
+  const guard =
+    req.settings.has(guardSlot) &&
+    Object.values(req.settings.get(guardSlot)).find((one) => one?.coversMethod(req.method));
+  if (guard) return req.refuse(guard.reason, guard.at);
   const { type } = req.settings.get(authSlot);
   if (type && type.value !== "basic") return req.refuse(`AuthType ${type.value} cannot be evaluated`, type.at);
   const { allowed } = req.settings.get(methodsSlot);

@@ -5,9 +5,14 @@ import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 
-export const guardSlot = defineSlot<{
-  guard?: { reason: Bytes; at: Position; coversMethod(method: string): boolean } | undefined;
-}>(() => ({}));
+interface Guard {
+  reason: Bytes;
+  at: Position;
+  coversMethod(method: string): boolean;
+}
+
+/** By directive, so that turning one off leaves the others. */
+export const guardSlot = defineSlot<Record<string, Guard | undefined>>(() => ({}));
 
 /** Directives that restrict access by themselves. */
 const GUARDS =
@@ -26,7 +31,9 @@ export function foreignGuard(name: Bytes): Directive | undefined {
     return defineDirective("Guard [value...]", "", "anywhere", ([value = ""], use) => {
       const reason = `${name} cannot be evaluated`;
       const coversMethod = use.coversMethod ?? ((): boolean => true);
-      use.settings.own(guardSlot).guard = LIFTS_GUARD.test(value) ? undefined : { reason, at: use.at, coversMethod };
+      use.settings.own(guardSlot)[lower(name)] = LIFTS_GUARD.test(value)
+        ? undefined
+        : { reason, at: use.at, coversMethod };
       if (!LIFTS_GUARD.test(value)) use.say("warning", `${reason}, so what it guards is withheld`);
     });
   }

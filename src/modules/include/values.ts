@@ -58,7 +58,11 @@ export const set: Action = (document, element) => {
     else if (name === "var") variable = document.expand(decodeLatin1Entities(value));
     else if (name !== "value") throw unknownAttribute(element, name);
     else if (variable === undefined) throw new InputError("#set needs var before value");
-    else document.req.env.set(variable, recode(document.expand(value), coding));
+    else {
+      const expanded = document.expand(value);
+      document.req.checkSize(expanded.length);
+      document.req.env.set(variable, recode(expanded, coding));
+    }
   }
 };
 

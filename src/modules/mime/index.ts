@@ -130,7 +130,8 @@ export const mime: Module = {
       (own, [file], use) => {
         const path = use.path(file);
         use.declare({ kind: "private", path, reason: "configuration" });
-        own.types = parseTypes(use.reads.read(path));
+        if (use.reads.stat(path).kind !== "missing") own.types = parseTypes(use.reads.read(path));
+        else use.say("warning", `there is no ${file}, so the built-in media types are used`);
       },
       { placement: "server" },
     ),

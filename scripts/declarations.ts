@@ -12,12 +12,12 @@ interface Statement {
 
 // tsc starts each statement at the margin and indents what is inside it.
 const STATEMENT = /^(?:\/\*\*[\s\S]*?\*\/\n)?([a-z].*\n(?:[ }].*\n|\n)*)/gm;
-const NAMES_FROM = /^(import|export) (?:type )?\{(.*)\} from "(.*?)(?:\.d)?(\.ts)?";/;
+const NAME_LIST = /^(import|export) (?:type )?\{(.*)\}(?: from "(.*?)(?:\.d)?(\.ts)?")?;/;
 const DECLARED = /^(?:export )?(?:declare )?(?:abstract )?(?:interface|type|class|function|const) ([\w$]+)/;
 
 function statementsOf(source: string): Statement[] {
   return [...source.matchAll(STATEMENT)].flatMap(([text, code = ""]): Statement[] => {
-    const [, verb, names, path = "", isLocal] = NAMES_FROM.exec(code) ?? [];
+    const [, verb, names, path = "", isLocal] = NAME_LIST.exec(code) ?? [];
     if (!names) return [{ name: DECLARED.exec(code)?.[1] ?? "", text }];
     return names.split(",").map((item) => {
       const [original = "", name = original] = item
@@ -27,7 +27,8 @@ function statementsOf(source: string): Statement[] {
       const isType = item.trim().startsWith("type ") || code.startsWith(`${verb} type`);
       const clause = `${isType ? "type " : ""}{ ${original}${name === original ? "" : ` as ${name}`} }`;
       const from = isLocal ? { path, name: original } : undefined;
-      return { name, text: `${verb} ${clause} from "${path}${isLocal ? ".js" : ""}";\n`, from };
+      const origin = path && ` from "${path}${isLocal ? ".js" : ""}"`;
+      return { name, text: `${verb} ${clause}${origin};\n`, from };
     });
   });
 }

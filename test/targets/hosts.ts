@@ -58,7 +58,12 @@ async function netlify(out) {
   const rules = await parseAllRedirects({ redirectsFiles: [join(out, "_redirects")], minimal: true });
   const blocks = await parseAllHeaders({ headersFiles: [join(out, "_headers")], minimal: false });
   assert.deepEqual([...rules.errors, ...blocks.errors], []);
-  const matcher = await redirector.parsePlain(await Bun.file(join(out, "_redirects")).text(), {});
+  const matcher = await redirector.parsePlain(
+    await Bun.file(join(out, "_redirects"))
+      .text()
+      .catch(() => ""),
+    {},
+  );
   async function get(target, sent = {}) {
     const [path, query = ""] = target.split("?");
     const language = sent["accept-language"]?.split(/[,;]/)[0] ?? "";

@@ -92,7 +92,9 @@ export function noteMovedPages(pages: Page[], { title }: Target): Note[] {
     moved.map(({ url }) => url),
     {
       kind: "address",
-      cause: `${title} adds a slash to a URL with no extension, which moves the page's relative links`,
+      severity: "warning",
+      at: moved[0]?.source === undefined ? undefined : { file: moved[0].source },
+      cause: `${title} adds a slash to a URL with no extension, which breaks the page's relative links`,
       remedy: 'start those links with "/", or use another --target',
     },
   );

@@ -37,6 +37,7 @@ export class Host {
   private readonly oracle: Oracle;
   private readonly target: Target;
   private readonly rules: Rule[];
+  private problems: Problem[] = [];
   private chosen = new Map<Rule, Translation>();
 
   constructor(site: Site, crawl: Crawl, settings: RenderSettings) {
@@ -50,7 +51,7 @@ export class Host {
     const { oracle, rules, target } = this;
     if (target.rules) this.chosen = await new PatternChooser(oracle, rules, target.rules.canSay).choose();
     const toExpand = rules.filter((rule) => this.chosen.get(rule)?.isPartial !== false);
-    await addOldUrls(oracle, rules, toExpand);
+    this.problems = await addOldUrls(oracle, rules, toExpand);
   }
 
   /** Adds the host's rule files and redirect pages to the claims. */
@@ -71,7 +72,7 @@ export class Host {
     }
     const redirectPages = addRedirectPages(unsaid, target, oracle.base, claims, write);
 
-    const told = await tell(oracle, [
+    const { differences, problems } = await tell(oracle, [
       ...findScripts(oracle),
       ...(await findDependentPages(oracle, new Set(byLanguage.map(({ from }) => from)))),
       ...(await noteRules(oracle, target, this.rules, this.chosen)),
@@ -83,7 +84,7 @@ export class Host {
       ...checkSizes(oracle, claims, target),
     ]);
     const lost = new Set(redirectPages.lost);
-    return { ...told, isLost: (url) => lost.has(oracle.hosted(url)) };
+    return { differences, problems: [...this.problems, ...problems], isLost: (url) => lost.has(oracle.hosted(url)) };
   }
 
   private hosting(routes: Route[], pages: Page[], claims: Claims): Hosting {

@@ -43,7 +43,7 @@ function judgeTranslated(
       cause: `${title} applies these patterns only from the start of a path`,
       remedy: `start them with "^", or ${LIST_URLS}`,
     };
-  if (typeof match === "object" && match.ignoreCase && patterns.every(({ parts }) => parts))
+  if (typeof match === "object" && match.ignoreCase && patterns.some(({ parts }) => parts))
     return { cause: `${title} may not ignore letter case, as these rules do`, remedy: LIST_URLS };
   return undefined;
 }

@@ -1,4 +1,6 @@
 // Works back from the pages at a rule's destination to the URLs that lead there.
+import { LimitError } from "../../base/limits.ts";
+import type { Problem } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, escapeRegex, unescapePercent } from "../../syntax/escape.ts";
 import { isRedirect, type Page } from "../page.ts";
@@ -30,34 +32,35 @@ export function isReversible(form: Form): boolean {
 }
 
 /** Decoded URLs in order, so that those with a prefix are found quickly. */
-export class SortedUrls {
-  private readonly urls: Bytes[];
+class SortedUrls {
+  private sorted: Bytes[] | undefined;
 
-  constructor(pages: Page[]) {
-    const arriving = pages.filter((page) => page.output !== undefined || (isRedirect(page) && page.kind !== "link"));
-    this.urls = arriving.map(({ url }) => unescapePercent(url)).sort();
-  }
+  constructor(private readonly pages: Page[]) {}
 
   below(prefix: Bytes): Bytes[] {
-    return this.urls.slice(this.firstFrom(prefix), this.firstFrom(`${prefix}\uffff`));
-  }
-
-  private firstFrom(text: string): number {
-    let [low, high] = [0, this.urls.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if ((this.urls[middle] as Bytes) < text) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    this.sorted ??= this.pages
+      .filter((page) => page.output !== undefined || (isRedirect(page) && page.kind !== "link"))
+      .map(({ url }) => unescapePercent(url))
+      .sort();
+    return this.sorted.slice(firstFrom(this.sorted, prefix), firstFrom(this.sorted, `${prefix}\uffff`));
   }
 }
 
+function firstFrom(sorted: string[], text: string): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((sorted[middle] as string) < text) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** Pairs of an old URL and the known one that the form takes it to. */
-function reverse(form: Form, known: () => SortedUrls): [old: Bytes, current: Bytes][] {
-  const path = destinationPath(form);
+function reverse(form: Form, known: SortedUrls): [old: Bytes, current: Bytes][] {
+  const path = isFileAndMore(form) ? undefined : destinationPath(form);
   const wildcards = path?.filter(isWild) ?? [];
-  const urls = path && wildcards.length > 0 ? known().below(prefixOf(path)) : [];
+  const urls = path && wildcards.length > 0 ? known.below(prefixOf(path)) : [];
   if (!path || urls.length === 0) return [];
   const sources = path.map(({ kind, text }) =>
     kind === "text" ? escapeRegex(text) : kind === "name" ? "([^/]*)" : "(.*)",
@@ -71,7 +74,8 @@ function reverse(form: Form, known: () => SortedUrls): [old: Bytes, current: Byt
 
 /** The URL that a form has when its wildcard is empty: the folder of `^old/(.*)`. */
 function shortestOf({ declared }: Rule, form: Form): Bytes[] {
-  if (typeof declared.match !== "object" || form.from.slice(0, -1).some(isWild)) return [];
+  if (typeof declared.match === "string") return declared.effect === "redirect" ? [declared.match] : [];
+  if (declared.match === undefined || form.from.slice(0, -1).some(isWild)) return [];
   const url = fill(form.from, () => "");
   const isWorthAsking =
     !form.from.some(isWild) || isFileAndMore(form) || (url.endsWith("/") && declared.effect !== "rewrite");
@@ -79,34 +83,45 @@ function shortestOf({ declared }: Rule, form: Form): Bytes[] {
 }
 
 /** Adds to the crawl the URLs that rules spell out, and those that `toExpand` take to its pages. */
-export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]): Promise<void> {
-  const { crawl } = oracle;
+export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]): Promise<Problem[]> {
+  const { crawl, site } = oracle;
+  const limit = site.limits["discovered-urls"];
   /** The rules that each URL was worked out through. A rule applied to its own results would never end. */
   const trails = new Map<Bytes, Rule[]>();
-  let candidates = all.flatMap((rule) => rule.forms.flatMap((form) => shortestOf(rule, form)));
-  for (let round = 0, seen = 0; round < MOST_ROUNDS && seen < crawl.pages.length; round++) {
-    const fresh = crawl.pages.slice(seen);
+  for (const rule of all)
+    for (const url of rule.forms.flatMap((form) => shortestOf(rule, form))) trails.set(url, [rule]);
+  const most = trails.size + limit;
+  for (let round = 0, seen = 0, asked = 0; round < MOST_ROUNDS && seen < crawl.pages.length; round++) {
+    const known = new SortedUrls(crawl.pages.slice(seen));
     seen = crawl.pages.length;
-    let sorted: SortedUrls | undefined;
-    const known = (): SortedUrls => {
-      sorted ??= new SortedUrls(fresh);
-      return sorted;
-    };
-    for (const rule of toExpand) {
+    const overflowing = toExpand.find((rule) => {
       for (const [old, current] of rule.forms.flatMap((form) => reverse(form, known))) {
         const trail = trails.get(current) ?? [];
         if (trail.includes(rule) || trails.has(old)) continue;
+        if (trails.size >= most) return true;
         trails.set(old, [...trail, rule]);
-        candidates.push(old);
       }
-    }
-    const confirmed: Bytes[] = [];
-    for (const url of new Set(candidates.map(escapePath))) {
-      if (crawl.byUrl.has(url) || url.includes("//")) continue;
-      const { status, visit } = await oracle.ask(url);
-      if (status !== 404 && !visit.withheld && !visit.dynamic) confirmed.push(url);
-    }
-    candidates = [];
-    if (confirmed.length > 0) await crawl.extend(confirmed);
+      return false;
+    });
+    await extendWithAnswered(oracle, [...trails.keys()].slice(asked));
+    asked = trails.size;
+    if (!overflowing) continue;
+    const { message, hint } = new LimitError(
+      "not all of the old URLs that rules cover are written",
+      "discovered-urls",
+      limit,
+    );
+    return [{ severity: "warning", message, hint, at: overflowing.declared.at }];
   }
+  return [];
+}
+
+async function extendWithAnswered(oracle: Oracle, decoded: Bytes[]): Promise<void> {
+  const urls: Bytes[] = [];
+  for (const url of decoded.map(escapePath)) {
+    if (oracle.crawl.byUrl.has(url) || url.includes("//")) continue;
+    const { status, visit } = await oracle.ask(url);
+    if (status !== 404 && !visit.withheld && !visit.dynamic) urls.push(url);
+  }
+  if (urls.length > 0) await oracle.crawl.extend(urls);
 }

@@ -53,10 +53,10 @@ export class Oracle {
   destination(location: Bytes, from: Bytes): Bytes {
     const whole = hasScheme(location) || location.startsWith("/") ? location : folderOf(from) + location;
     const local = oneWord(localLocation(whole, this.origin));
-    return underBase(
-      local.replace(/^\/[^?#]*/, (path) => path.replace(/%[\da-f]{2}/g, (code) => code.toUpperCase())),
-      this.base,
-    );
+    // Apache reads a run of slashes as one, and not every host does.
+    const tidy = (path: Bytes): Bytes =>
+      path.replace(/\/+/g, "/").replace(/%[\da-f]{2}/g, (code) => code.toUpperCase());
+    return underBase(local.replace(/^\/(?!\/)[^?#]*/, tidy), this.base);
   }
 
   /** An answer as a route would give it. A page that the build has no file for is as good as missing. */

@@ -1,9 +1,13 @@
 // Chooses the patterns that a host gets: those that give sample URLs what the engine gives them.
-import { nameOf } from "../../base/paths.ts";
+
+import { nameOf, withoutSlash, withSlash } from "../../base/paths.ts";
+import type { Position } from "../../base/problem.ts";
+import type { Answer } from "../../engine/answer.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../../syntax/escape.ts";
 import { isRedirectStatus, type PatternRoute, type Target } from "../../targets/hosting.ts";
+import { isSafeLocation } from "../../targets/redirect-page.ts";
 import { isSameOutcome, matcherOf, regexOf, withoutGroups } from "../../targets/urls.ts";
 import { mountsOf, urlsOfPath } from "../listing.ts";
 import { destinationPath } from "./old-urls.ts";
@@ -30,6 +34,7 @@ export function isCopied({ declared, forms }: Rule): boolean {
 }
 
 export class PatternChooser {
+  private readonly ranks: Map<Position | undefined, number>;
   private folders: Bytes[] | undefined;
   private withheld: Bytes[] | undefined;
 
@@ -37,15 +42,17 @@ export class PatternChooser {
     private readonly oracle: Oracle,
     private readonly rules: Rule[],
     private readonly canSay: NonNullable<Target["rules"]>["canSay"],
-  ) {}
+  ) {
+    this.ranks = new Map(rules.map(({ declared }, rank) => [declared.at, rank]));
+  }
 
   /** In order of precedence. */
   async choose(): Promise<Map<Rule, Translation>> {
     const chosen = new Map<Rule, Translation>();
     for (const rule of this.rules) {
       const { effect, match } = rule.declared;
-      const lacksTarget = effect === "redirect" && rule.target === undefined;
-      const needsNone = typeof match === "string" && rule.forms.every(isFileAndMore) && !this.hasPagesBelow(rule);
+      const lacksTarget = effect === "redirect" && (rule.target === undefined || !isSafeLocation(rule.target));
+      const needsNone = typeof match === "string" && rule.forms.every(isFileAndMore);
       if (effect === "proxy" || effect === "alias" || lacksTarget || needsNone || isCopied(rule)) continue;
       for (const { patterns, isPartial } of translate(rule, this.oracle.base, this.canSay)) {
         const confirmed = patterns.length > 0 && (await this.confirm(rule, patterns));
@@ -59,24 +66,12 @@ export class PatternChooser {
     return chosen;
   }
 
-  private pageAt(url: Bytes): boolean {
-    return this.oracle.crawl.byUrl.get(escapePath(unescapePercent(url)))?.output !== undefined;
-  }
-
-  private hasPagesBelow({ target = "" }: Rule): boolean {
-    return this.oracle.crawl.byUrl.get(target.replace(/\/?$/, "/"))?.kind === "folder";
-  }
-
   /** `Redirect /old /page.html` sends /old/a to /page.html/a, where there is nothing. */
-  private leadsToOnePage(rule: Rule): boolean {
-    const { declared, target = "" } = rule;
-    const path = target.replace(/[?#].*/, "");
-    return (
-      typeof declared.match === "string" &&
-      declared.effect === "redirect" &&
-      this.pageAt(path) &&
-      !this.hasPagesBelow(rule)
-    );
+  private leadsToOnePage({ declared: { match, effect }, target = "" }: Rule): boolean {
+    if (typeof match !== "string" || effect !== "redirect") return false;
+    const { byUrl } = this.oracle.crawl;
+    const path = escapePath(unescapePercent(target.replace(/[?#].*/, "")));
+    return byUrl.get(path)?.output !== undefined && !byUrl.has(withSlash(path));
   }
 
   /** The patterns as they are to be written, after any gaps in them. Undefined if the engine disagrees. */
@@ -84,6 +79,7 @@ export class PatternChooser {
     const { oracle } = this;
     let patterns = guesses;
     let matches = matcherOf(patterns);
+    let isHidden = false;
     let confirmedBy: Bytes | undefined;
     for (const url of samplesOf(rule)) {
       if (matches(oracle.hosted(url)).length === 0) continue;
@@ -94,16 +90,19 @@ export class PatternChooser {
         matches = matcherOf(patterns);
       }
       if (isSameOutcome(matches(oracle.hosted(url))[0], outcome)) confirmedBy ??= url;
-      else if (!this.isTakenEarlier(rule, answer.req.decidedAt, outcome.status)) return undefined;
+      else if (this.isTakenEarlier(rule, answer)) isHidden = true;
+      else return undefined;
     }
-    if (confirmedBy === undefined) return undefined;
+    if (confirmedBy === undefined) return isHidden ? [] : undefined;
     const gaps = await this.findGaps(rule, confirmedBy, matches);
     return gaps && [...gaps, ...patterns];
   }
 
-  /** Another rule has the sample first, as it will on the host. */
-  private isTakenEarlier({ declared }: Rule, decidedAt: unknown, status: number): boolean {
-    return decidedAt !== undefined && decidedAt !== declared.at && status !== 404;
+  /** An earlier rule has the sample, as it will on the host. */
+  private isTakenEarlier({ declared }: Rule, { req }: Answer): boolean {
+    let first = req;
+    while (first.previous) first = first.previous;
+    return (this.ranks.get(first.decidedAt) ?? Infinity) < (this.ranks.get(declared.at) ?? 0);
   }
 
   /** Folders that the rule does not reach, such as those with rules of their own. */
@@ -171,7 +170,8 @@ export class PatternChooser {
   private tellsOfWithheld({ regex, parts, to = "" }: PatternRoute): boolean {
     const { crawl, base } = this.oracle;
     const fixed = escapePath(unescapePercent(to.slice(base.length - 1).replace(/[$?#].*/, "")));
-    if (to.startsWith("/") && crawl.byUrl.get(fixed)?.outline.withheld) return true;
+    const isWithheld = (url: Bytes): boolean => url !== "/" && crawl.byUrl.get(url)?.outline.withheld !== undefined;
+    if (to.startsWith("/") && [fixed, withoutSlash(fixed), withSlash(fixed)].some(isWithheld)) return true;
     if (parts) return false;
     this.withheld ??= crawl.pages.flatMap(({ url, kind, outline }) =>
       outline.withheld && kind === "file" ? nameOf(url) : [],

@@ -9,7 +9,7 @@ import type { Claims } from "../claims.ts";
 
 const MOST_NAME_BYTES = 255;
 
-/** The files that the host would show as a page at a decoded path, best first. */
+/** The files that the host would show as a page at a decoded path, in the order that it looks. */
 function filesFor(path: Bytes, target: Target): Bytes[] {
   if (path === "" || path.endsWith("/")) return [`${path}index.html`];
   if (/\.s?html?$/i.test(path)) return [path];
@@ -36,8 +36,9 @@ export function addRedirectPages(
   const written = new Map<Bytes, Bytes>();
   const [paged, lost, gone]: [Bytes[], Bytes[], Route[]] = [[], [], []];
   // A folder's index.html is also the page for the folder's own URL, which matters more.
-  const isIndex = ({ from }: Route): number => Number(from.endsWith("/index.html"));
-  for (const route of unsaid.toSorted((a, b) => isIndex(a) - isIndex(b))) {
+  const isIndex = ({ from }: Route): boolean => from.endsWith("/index.html");
+  const rank = (route: Route): number => (route.from.endsWith("/") ? 0 : isIndex(route) ? 2 : 1);
+  for (const route of unsaid.toSorted((a, b) => rank(a) - rank(b))) {
     const { from, to } = route;
     if (to === undefined) gone.push(route);
     if (to === undefined || route.language) continue;
@@ -49,7 +50,9 @@ export function addRedirectPages(
     const isArrival = (output: Bytes): boolean =>
       written.get(output) === place || (arrivals.includes(output) && claims.get(output) !== undefined);
     if (outputs.some(isArrival)) continue;
-    const output = outputs.find((file) => !claims.rivalOf(file) && file !== arrivals[0] && isWritable(file));
+    // The folder answers with and without a slash, but only if no file answers first.
+    const usable = claims.get(outputs[0] as Bytes) ? [] : outputs.toReversed();
+    const output = usable.find((file) => !claims.rivalOf(file) && file !== arrivals[0] && isWritable(file));
     if (output === undefined) {
       if (!isIndex(route) || !written.has(outputs[0] as Bytes)) lost.push(from);
       continue;

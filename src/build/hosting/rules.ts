@@ -71,7 +71,8 @@ function readRule(rule: DeclaredRule, scope: Bytes, origin: Origin): Rule {
   const below = [piece("text", withSlash(path)), rest];
   if (match === undefined || effect !== "redirect") return { ...read, forms: confine(formOf(below), scope) };
   // Redirect appends what follows its path.
-  const to = [piece("text", `${target}${path.endsWith("/") ? "" : "/"}`.replace(/^\/\/$/, "/")), rest];
+  const joint = path.endsWith("/") || /^\/(?:.*\/)?$/.test(target ?? "") ? "" : "/";
+  const to = [piece("text", target + joint), rest];
   return { ...read, forms: confine({ from: below, to, isNarrowed: false }, scope) };
 }
 
@@ -106,10 +107,13 @@ function substitute(target: Bytes | undefined, from: Shape): Shape | undefined {
   });
 }
 
+const FILE_EXTENSION =
+  /^\.(?:[sxp]?html?|php\d?|aspx?|jsp|cfm|cgi|pl|pdf|txt|xml|rss|docx?|zip|gz|png|jpe?g|gif|svg|css|mp[34])$/i;
+
 /** The form only adds whatever may follow a file's name, as `^a\.html` and `Redirect /a.html` do. */
 export function isFileAndMore({ from }: Form): boolean {
-  const name = withoutSlash(fill(from.slice(0, -1)));
-  return from.findIndex(isWild) === from.length - 1 && /^\.[a-z][a-z\d]{1,4}$/i.test(extensionOf(name));
+  const isLastOpen = from.findIndex(isWild) === from.length - 1 && from.at(-1)?.groups.every((group) => group === 0);
+  return isLastOpen === true && FILE_EXTENSION.test(extensionOf(withoutSlash(fill(from.slice(0, -1)))));
 }
 
 /** It moves everything below one path. */

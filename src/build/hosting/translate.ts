@@ -48,7 +48,7 @@ function wildcardRoute(rule: Rule, form: Form, base: Bytes): PatternRoute | unde
     regex: regexOf(parts),
     prefix: parts[0] as Bytes,
     to,
-    isMinor: isFileAndMore(form),
+    isMinor: false,
   };
 }
 
@@ -102,7 +102,9 @@ export function translate(rule: Rule, base: Bytes, canSay: (pattern: PatternRout
   const isSayable = (route: PatternRoute | undefined): route is PatternRoute =>
     route !== undefined && canSay(status === undefined ? { ...route, to: base } : route);
   const forms = openForms(rule);
-  const routes = forms.map((form) => ({ form, route: wildcardRoute(rule, form, base) }));
+  const routes = forms
+    .filter((form) => !isFileAndMore(form))
+    .map((form) => ({ form, route: wildcardRoute(rule, form, base) }));
   const sayable = (list: typeof routes): PatternRoute[] => list.map(({ route }) => route).filter(isSayable);
   const wide = routes.filter(({ form }) => !form.isNarrowed);
   const patterns = sayable(wide);

@@ -50,8 +50,13 @@ export function matcherOf(patterns: PatternRoute[]): (url: Bytes) => Matched[] {
   return (url) =>
     index(url).flatMap((position) => {
       const pattern = patterns[position] as PatternRoute;
-      compiled[position] ??= new RegExp(pattern.regex);
-      const groups = compiled[position].exec(url);
+      const { parts, prefix, regex } = pattern;
+      // Long lists are mostly of plain prefixes, and compiling a regex for each would take most of the time.
+      const isPrefix = parts?.length === 2 && regex.endsWith("(.*)$");
+      if (!isPrefix) compiled[position] ??= new RegExp(regex);
+      const groups = isPrefix
+        ? url.startsWith(prefix) && [url, url.slice(prefix.length)]
+        : compiled[position]?.exec(url);
       if (!groups) return [];
       const to = pattern.to?.replace(/\$(\d)/g, (_, number: string) => groups[Number(number)] ?? "");
       return { pattern, status: pattern.status, to };

@@ -86,7 +86,7 @@ describe("URLs", () => {
     const output = site.output();
     expect(output["about/index.html"]).toBe("about");
     for (const team of ["red", "blue", "green"]) expect(output[`team/${team}/index.html`]).toStartWith(team);
-    expect(result.diagnostics).toEqual([]);
+    expect(result.diagnostics).toMatchObject([{ line: 3, message: expect.stringContaining("the build knows of") }]);
   });
 
   test("are discovered up to a limit, which is named", async () => {

@@ -43,6 +43,8 @@ test("serve --built uses a built page only while it is the right answer", async 
     "_Kernel/handlers/dice.ts": "export default () => crypto.randomUUID();",
     "q.shtml": '<!--#echo var="QUERY_STRING" -->',
   });
+  // A file from the very millisecond of the build counts as newer than it.
+  await Bun.sleep(10);
   await site.build();
   const first = await site.serve({ built: site.out });
   expect(await (await first.get("/a.htm")).text()).toBe(site.output()["a.htm"]);

@@ -246,6 +246,7 @@ test("Vercel's layout is known to serve --built and explain", async () => {
     ".htaccess": "AddHandler dice .shtml",
     "_Kernel/handlers/dice.ts": "export default () => crypto.randomUUID();",
   });
+  await Bun.sleep(10);
   await site.build({ target: "vercel" });
   expect(Object.keys(site.output())).toEqual(
     expect.arrayContaining(["config.json", "static/a.shtml", "static/404.html"]),

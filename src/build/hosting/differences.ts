@@ -7,6 +7,7 @@ import type { Claims } from "../claims.ts";
 import type { Page } from "../page.ts";
 import type { Difference } from "../result.ts";
 import type { Oracle } from "./oracle.ts";
+import { pagesWhere, type Run } from "./runs.ts";
 
 export type Finding = Omit<Note, "kind"> & Pick<Difference, "kind">;
 
@@ -22,10 +23,11 @@ export async function tell(
   const problems: Problem[] = [];
   for (const [cause, group] of Map.groupBy(findings, (finding) => finding.cause)) {
     const { kind, remedy, severity } = group[0] as Finding;
-    const urls = group.flatMap((finding) => finding.urls);
+    const count = group.reduce((sum, { urls }) => sum + urls.length, 0);
+    const urls = group.slice(0, MOST_URLS).flatMap((finding) => finding.urls.slice(0, MOST_URLS));
     const places = await placesOf(oracle, group);
     if (severity) {
-      const more = urls.length > 1 ? ` and ${urls.length - 1} more` : "";
+      const more = count > 1 ? ` and ${count - 1} more` : "";
       const isEach = places.length > 1 && places.length <= MOST_PLACES_SHOWN;
       for (const [at, url] of isEach ? places : [[places[0]?.[0], urls[0] && urls[0] + more] as const])
         problems.push({ severity, message: url ? `${cause}: ${url}` : cause, hint: remedy, at });
@@ -36,7 +38,7 @@ export async function tell(
       kind,
       cause: toText(cause),
       remedy,
-      count: urls.length,
+      count,
       urls: urls.slice(0, MOST_URLS).map(toText),
       ...(at && placeOf(at, oracle.site.disk)),
     });
@@ -57,8 +59,8 @@ async function placesOf(oracle: Oracle, group: Finding[]): Promise<[Problem["at"
   return [...places];
 }
 
-export function findScripts({ crawl }: Oracle): Finding[] {
-  const urls = crawl.pages.filter(({ outline }) => outline.dynamic).map(({ url }) => url);
+export function findScripts(runs: Run[]): Finding[] {
+  const urls = pagesWhere(runs, ({ dynamic }) => dynamic).map(({ url }) => url);
   const cause = "scripts and other URLs that only a server can answer are not built";
   const remedy = "--prerender publishes what a script prints now; htbake serve runs it";
   return urls.length === 0 ? [] : [{ kind: "script", cause, remedy, urls }];
@@ -78,16 +80,14 @@ export function noteErrorPages({ crawl }: Oracle, { title }: Target): Note[] {
 }
 
 /** A server sends /a on to /a/ where the page is a/index.html, and links that were relative to / then start from /a/. */
-export function noteMovedPages(pages: Page[], { title }: Target): Note[] {
+export function noteMovedPages(runs: Run[], { title }: Target): Note[] {
   const isRelative = (link: Bytes): boolean => !/^(?:[/?]|[a-z][a-z\d+.-]*:)/i.test(link);
-  const moved = pages.filter(
-    ({ kind, url, output, outline }) =>
-      kind !== "file" &&
-      !/\/(?:index\.html)?$/.test(url) &&
-      output?.endsWith("/index.html") &&
-      outline.base === undefined &&
-      outline.links.some(isRelative),
+  const isMoved = ({ kind, url, output }: Page): boolean =>
+    kind !== "file" && output?.endsWith("/index.html") === true && !/\/(?:index\.html)?$/.test(url);
+  const withRelative = new Set(
+    [...new Set(runs.map(({ outline }) => outline.links))].filter((links) => links.some(isRelative)),
   );
+  const moved = pagesWhere(runs, ({ base, links }) => base === undefined && withRelative.has(links)).filter(isMoved);
   return noteOn(
     moved.map(({ url }) => url),
     {

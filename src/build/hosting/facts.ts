@@ -6,6 +6,7 @@ import { headerOf, isRedirect, type Page } from "../page.ts";
 import type { Difference } from "../result.ts";
 import type { Finding } from "./differences.ts";
 import type { Oracle } from "./oracle.ts";
+import type { Run } from "./runs.ts";
 
 const IN_BROWSER = "do it in the browser, or use htbake serve";
 
@@ -41,40 +42,34 @@ function isMoot(page: Page, fact: Fact): boolean {
 }
 
 /** `byLanguage` holds the URLs that the host has language routes for. */
-export async function findDependentPages(oracle: Oracle, byLanguage: Set<Bytes>): Promise<Finding[]> {
+export async function findDependentPages(oracle: Oracle, runs: Run[], byLanguage: Set<Bytes>): Promise<Finding[]> {
   const shown = new Map<Fact, Bytes[]>();
   const read = new Map<Fact, Bytes[]>();
-  const verdicts = new Map<string, Bytes[][]>();
-  let last: { page: Page; lists: Bytes[][] } | undefined;
-  for (const page of oracle.crawl.pages) {
-    const { outline, url } = page;
+  const readByRules = new Map<string, Set<Fact>>();
+  for (const { outline, pages } of runs) {
+    const page = pages[0] as Page;
     if (outline.facts.length === 0 || (page.output === undefined && !isRedirect(page))) continue;
-    if (last?.page.outline !== outline) {
-      const facts = outline.facts.filter((fact) => subjectOf(fact) && !isMoot(page, fact));
-      const key = `${facts} ${folderOf(url)} ${extensionOf(url)} ${outline.status} ${headerOf(page, "Vary")}`;
-      let lists = facts.length === 0 ? [] : verdicts.get(key);
-      if (!lists) {
-        // What is read before the page is made is read by rules, such as a ban list, for all that they guard.
-        const byRules = (await oracle.ask(url)).visit.facts;
-        const vary = headerOf(page, "Vary")?.toLowerCase() ?? "";
-        lists = facts.map((fact) => {
-          const isChoice = fact === "header:accept-language" || vary.includes(fact.replace("header:", ""));
-          const group = byRules.has(fact) && !isChoice ? read : shown;
-          return group.get(fact) ?? (group.set(fact, []).get(fact) as Bytes[]);
-        });
-        verdicts.set(key, lists);
-      }
-      last = { page, lists };
+    const facts = outline.facts.filter((fact) => subjectOf(fact) && !isMoot(page, fact));
+    if (facts.length === 0) continue;
+    // What is read before the page is made is read by rules, such as a ban list, for all that they guard.
+    const key = `${facts} ${folderOf(page.url)} ${extensionOf(page.url)} ${outline.status}`;
+    const byRules = readByRules.get(key) ?? (await oracle.ask(page.url)).visit.facts;
+    readByRules.set(key, byRules);
+    const vary = headerOf(page, "Vary")?.toLowerCase() ?? "";
+    for (const fact of facts) {
+      const isLanguage = fact === "header:accept-language";
+      const group = byRules.has(fact) && !isLanguage && !vary.includes(fact.replace("header:", "")) ? read : shown;
+      const urls = group.get(fact) ?? [];
+      group.set(fact, urls);
+      for (const { url } of pages) if (!isLanguage || !byLanguage.has(oracle.hosted(url))) urls.push(url);
     }
-    const isCarried = byLanguage.size > 0 && byLanguage.has(oracle.hosted(url));
-    for (const list of last.lists) if (!isCarried || list !== shown.get("header:accept-language")) list.push(url);
   }
 
   const findings = [...shown].sort().flatMap(([fact, urls]): Finding | [] => {
     const [kind, subject, remedy] = subjectOf(fact) as NonNullable<(typeof SUBJECTS)[Fact]>;
     return urls.length === 0
       ? []
-      : { kind, cause: `pages that depend on ${subject} are the same for everyone`, remedy, urls };
+      : { kind, cause: `pages that depend on ${subject} stay as they were built`, remedy, urls };
   });
   if (read.size === 0) return findings;
   const subjects = [...read.keys()].sort().map((fact) => subjectOf(fact)?.[1]);

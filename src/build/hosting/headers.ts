@@ -6,6 +6,7 @@ import { type HostedPage, type Note, noteOn, type Route, type Target } from "../
 import { isEvidentType } from "../../targets/media-types.ts";
 import type { Outline, Page } from "../page.ts";
 import type { Oracle } from "./oracle.ts";
+import type { Run } from "./runs.ts";
 
 /** These are about the connection or about negotiating, which are the host's own business. */
 const HOSTS_OWN =
@@ -49,7 +50,8 @@ function senderOf(base: Bytes): (page: Page) => Sent {
   };
 }
 
-export function hostedPages(oracle: Oracle, pages: Page[], routes: Route[]): HostedPage[] {
+export function hostedPages(oracle: Oracle, displaced: Set<Page>, routes: Route[]): HostedPage[] {
+  const pages = oracle.crawl.pages.filter((page) => page.output !== undefined && !displaced.has(page));
   const sentFor = senderOf(oracle.base);
   const negotiated = new Set(routes.flatMap(({ language, status, from }) => (language && status === 200 ? from : [])));
   return pages.map((page) => {
@@ -68,20 +70,22 @@ export function hostedPages(oracle: Oracle, pages: Page[], routes: Route[]): Hos
 }
 
 /** What a host with no rules leaves behind. */
-export function noteLostHeaders(oracle: Oracle, pages: Page[], { title }: Target): Note[] {
-  const sentFor = senderOf(oracle.base);
+export function noteLostHeaders({ base }: Oracle, runs: Run[], { title }: Target): Note[] {
+  const sentFor = senderOf(base);
   const names = new Set<Bytes>();
   const [withHeaders, withType]: [Bytes[], Bytes[]] = [[], []];
-  let last: { sent?: Sent; extension: Bytes; isEvident?: boolean } = { extension: "" };
-  for (const page of pages) {
-    const sent = sentFor(page);
-    const file = page.output as Bytes;
-    if (sent !== last.sent || last.extension === "" || !file.endsWith(last.extension)) {
-      last = { sent, extension: extensionOf(file), isEvident: !sent.type || isEvidentType(file, sent.type) };
-      for (const [name] of sent.headers) names.add(name);
+  /** The last extension that was found to give its type. */
+  let evident: { type: Bytes; extension: Bytes } | undefined;
+  for (const { pages } of runs) {
+    const { headers, type } = sentFor(pages[0] as Page);
+    for (const { url, output } of pages) {
+      if (output === undefined) continue;
+      if (headers.length > 0) withHeaders.push(url);
+      if (!type || (type === evident?.type && output.endsWith(evident.extension))) continue;
+      if (isEvidentType(output, type)) evident = { type, extension: extensionOf(output) || output };
+      else withType.push(url);
     }
-    if (sent.headers.length > 0) withHeaders.push(page.url);
-    if (!last.isEvident) withType.push(page.url);
+    if (pages[0]?.output !== undefined) for (const [name] of headers) names.add(name);
   }
   const remedy = "set them in the server, or use a --target that has rules";
   return [

@@ -24,6 +24,7 @@ import { PatternChooser } from "./patterns.ts";
 import { addRedirectPages } from "./redirect-pages.ts";
 import { listLanguageRoutes, listRoutes } from "./routes.ts";
 import { type Rule, readRules } from "./rules.ts";
+import { runsOf } from "./runs.ts";
 import type { Translation } from "./translate.ts";
 
 export interface Hosted {
@@ -62,10 +63,10 @@ export class Host {
       const staged = output.intactDigest(path) === digest ? undefined : stage.put(path, content);
       claims.add({ output: path, digest, staged, url: `/${path}`, source: undefined });
     };
-    const pages = oracle.crawl.pages.filter((page) => page.output !== undefined && !displaced.has(page));
+    const runs = runsOf(oracle.crawl.pages);
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
-    const listed = await listRoutes(oracle);
-    const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...listed.routes], pages, claims));
+    const listed = await listRoutes(oracle, runs);
+    const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...listed.routes], displaced, claims));
     for (const [path, content] of Object.entries(files)) {
       claims.drop(path);
       write(path, content);
@@ -73,28 +74,28 @@ export class Host {
     const redirectPages = addRedirectPages(unsaid, target, oracle.base, claims, write);
 
     const { differences, problems } = await tell(oracle, [
-      ...findScripts(oracle),
-      ...(await findDependentPages(oracle, new Set(byLanguage.map(({ from }) => from)))),
+      ...findScripts(runs),
+      ...(await findDependentPages(oracle, runs, new Set(byLanguage.map(({ from }) => from)))),
       ...(await noteRules(oracle, target, this.rules, this.chosen)),
       ...listed.notes,
       ...redirectPages.notes,
       ...notes,
-      ...(target.rules ? [] : noteLostHeaders(oracle, pages, target)),
-      ...(target.rules ? [] : [...noteErrorPages(oracle, target), ...noteMovedPages(pages, target)]),
+      ...(target.rules ? [] : noteLostHeaders(oracle, runs, target)),
+      ...(target.rules ? [] : [...noteErrorPages(oracle, target), ...noteMovedPages(runs, target)]),
       ...checkSizes(oracle, claims, target),
     ]);
     const lost = new Set(redirectPages.lost);
     return { differences, problems: [...this.problems, ...problems], isLost: (url) => lost.has(oracle.hosted(url)) };
   }
 
-  private hosting(routes: Route[], pages: Page[], claims: Claims): Hosting {
+  private hosting(routes: Route[], displaced: Set<Page>, claims: Claims): Hosting {
     const { oracle } = this;
     const { crawl, site, base } = oracle;
     return {
       base,
       routes,
       patterns: [...this.chosen.values()].flatMap(({ patterns }) => patterns),
-      pages: () => hostedPages(oracle, pages, routes),
+      pages: () => hostedPages(oracle, displaced, routes),
       errorPages: crawl.errorPages
         .map(({ status, folder, page }) => ({ status, folder: oracle.hosted(folder), url: oracle.hosted(page.url) }))
         .sort((a, b) => b.folder.length - a.folder.length),

@@ -21,9 +21,11 @@ const MOST_FOLDERS_TRIED = 500;
 
 /** Encoded URLs that a rule should apply to, and that no site has. */
 export function samplesOf(rule: Rule): Bytes[] {
+  // A plain path treats all that is below it alike.
+  const rests = typeof rule.declared.match === "string" ? [] : OTHER_RESTS;
   const urls = rule.forms.flatMap(({ from }) => [
     fill(from),
-    ...OTHER_RESTS.map((rest) => fill(from, ({ kind }) => (kind === "rest" ? rest : undefined))),
+    ...rests.map((rest) => fill(from, ({ kind }) => (kind === "rest" ? rest : undefined))),
   ]);
   return [...new Set(urls)].filter((url) => !url.includes("//")).map(escapePath);
 }

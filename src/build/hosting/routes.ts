@@ -8,6 +8,7 @@ import { isSameOutcome } from "../../targets/urls.ts";
 import { destinationOf } from "../discovery.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import type { Oracle } from "./oracle.ts";
+import { pagesWhere, type Run } from "./runs.ts";
 
 const GONE = [410, 451];
 
@@ -17,13 +18,13 @@ export interface Listed {
 }
 
 /** A route for each redirect, and for each page that is gone. */
-export async function listRoutes(oracle: Oracle): Promise<Listed> {
+export async function listRoutes(oracle: Oracle, runs: Run[]): Promise<Listed> {
   const { crawl, origin } = oracle;
   const routes: Route[] = [];
   const [unsafe, toWithheld]: [Bytes[], Bytes[]] = [[], []];
-  for (const page of crawl.pages) {
-    const { status, withheld, dynamic } = page.outline;
-    if (status === 200 || withheld || dynamic || !(isRedirect(page) || GONE.includes(status))) continue;
+  for (const page of pagesWhere(runs, ({ status, withheld, dynamic }) => status !== 200 && !withheld && !dynamic)) {
+    const { status } = page.outline;
+    if (!(isRedirect(page) || GONE.includes(status))) continue;
     if (crawl.byUrl.get(page.url) !== page || (page.source && (await oracle.isWithheld(page.url, page.source))))
       continue;
     const from = oracle.hosted(page.url);

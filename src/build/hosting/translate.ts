@@ -68,6 +68,12 @@ function wholeRegex(pattern: Pattern, folder: Bytes, scope: Bytes): string | und
   return `^${inScope}${lead}${whole}${/(?<!\\)\$$/.test(whole) ? "" : ".*$"}`;
 }
 
+function sharedStart(a: Bytes, b: Bytes): Bytes {
+  let length = 0;
+  while (length < a.length && a[length] === b[length]) length++;
+  return a.slice(0, length);
+}
+
 function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
   const { declared, target, forms } = rule;
   const { match, relative } = declared;
@@ -75,13 +81,13 @@ function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
   const scope = underBase(browserPath(rule.scope), base);
   const regex = wholeRegex(match, relative ? scope : base.slice(0, -1), scope);
   const to = target?.replace(/\\(.)|\$(?!\d)/gs, (dollar, plain?: Bytes) => withoutGroups(plain ?? dollar));
-  if (regex === undefined) return undefined;
-  const [prefix = "", ...others] = new Set(forms.map(({ from }) => underBase(browserPath(prefixOf(from)), base)));
+  if (regex === undefined || forms.length === 0) return undefined;
+  const prefix = forms.map(({ from }) => underBase(browserPath(prefixOf(from)), base)).reduce(sharedStart);
   return {
     ...routeOf(rule),
     parts: undefined,
     regex,
-    prefix: others.length === 0 && !rule.isCut && prefix.startsWith(scope) ? prefix : scope,
+    prefix: !rule.isCut && prefix.startsWith(scope) ? prefix : scope,
     to: to && underBase(oneWord(to), base),
     isMinor: false,
   };

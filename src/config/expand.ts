@@ -185,11 +185,16 @@ function include({ first, at }: Words, reader: Reader, optional: boolean): Confi
 
 /** The files that a name, a folder or a wildcard stands for. */
 function filesAt(path: Bytes, reads: Reads): Bytes[] {
-  return pathsMatching(path.replace(/\/$/, ""), reads).flatMap((found) => {
-    const { kind } = reads.stat(found);
-    if (kind === "folder") return [...reads.list(found).keys()].flatMap((name) => filesAt(`${found}/${name}`, reads));
-    return kind === "missing" ? [] : [found];
-  });
+  const entered = new Set<Bytes>();
+  const below = (found: Bytes): Bytes[] => {
+    const { kind, link = found } = reads.stat(found);
+    if (kind !== "folder") return kind === "missing" ? [] : [found];
+    // Symlinks can go round in a circle.
+    if (entered.has(link)) return [];
+    entered.add(link);
+    return [...reads.list(found).keys()].flatMap((name) => below(`${found}/${name}`));
+  };
+  return pathsMatching(path.replace(/\/$/, ""), reads).flatMap(below);
 }
 
 function pathsMatching(pattern: Bytes, reads: Reads): Bytes[] {

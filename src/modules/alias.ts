@@ -171,6 +171,7 @@ function addAlias(own: AliasSettings, [first, second]: Args, use: Use): void {
       at: use.at,
     });
   const url = isPattern ? undefined : second === undefined ? use.location : first;
+  if (/^\/*$/.test(path)) throw new InputError("this would publish the whole disk", "start the path with a folder");
   use.declare({ kind: "mount", path, url, isScript });
   const from = own.aliases.at(-1)?.from;
   if (isPattern && !isScript)

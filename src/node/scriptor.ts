@@ -1,5 +1,4 @@
-import type { SiteOptions } from "../modules/open.ts";
-import type { Scriptor as Original, StepOrName } from "../serve/scriptor.ts";
+import type { Scriptor as Original, ScriptorOptions, StepOrName } from "../serve/scriptor.ts";
 import type { RemoteScriptor } from "./child.ts";
 import { connection } from "./connection.ts";
 import { mapValues, relayed, withRelays } from "./handlers.ts";
@@ -9,7 +8,7 @@ import { plainRequest } from "./http.ts";
 export class Scriptor implements Record<keyof Original, unknown> {
   private remote: Promise<RemoteScriptor>;
 
-  constructor(options: SiteOptions | string = {}) {
+  constructor(options: ScriptorOptions | string = {}) {
     this.remote = connection().call("openScriptor", [withRelays(options)]) as Promise<RemoteScriptor>;
     this.remote.catch(() => undefined);
   }

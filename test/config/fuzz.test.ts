@@ -14,14 +14,20 @@ const ODD = [
 ];
 const PREAMBLE = "RewriteEngine On\nExpiresActive On\nOptions +Indexes +MultiViews\n";
 const INTERNAL =
-  /\bundefined\b|is not a (?:function|con)|not an object|not iterable|\[object |NaN|call stack|invalid (?:header )?(?:name|value)|RegExp|regular expression:/i;
+  /\bundefined\b|is not a (?:function|constructor)|not an object|not iterable|\[object |NaN|call stack|invalid (?:header )?(?:name|value)|RegExp|regular expression:/i;
 /** These would reach for another server. */
 const isOutbound = (name) => /proxy/i.test(name);
+
+/** Given "/", these would read the whole disk. */
+const READS_FOLDERS = /^(?:Include|ServerRoot|DocumentRoot)|Alias/;
 
 function linesFor(name, seed, count) {
   const { syntax } = registry.find(name);
   const least = syntax.split(" ").filter((part) => part && !part.startsWith("[")).length;
-  const words = fc.constantFrom(...ODD, ...syntax.split(/[^\w-]+/));
+  const words = fc.constantFrom(
+    ...ODD.filter((word) => !(READS_FOLDERS.test(name) && /^\/[/.]*$/.test(word))),
+    ...syntax.split(/[^\w-]+/),
+  );
   const samples = fc.sample(fc.array(words, { minLength: least, maxLength: least + 2, size: "xsmall" }), {
     seed,
     numRuns: count,
@@ -36,7 +42,7 @@ function linesFor(name, seed, count) {
 test("odd arguments to every directive", async () => {
   await using site = makeSite({ "a.txt": "a", "d/a.shtml": '<!--#echo var="x" --><!--#flastmod file="a.shtml" -->' });
   const faults = [];
-  let line;
+  let line = "";
   const onDiagnostics = (found) =>
     faults.push(...found.filter(({ message }) => INTERNAL.test(message)).map(({ message }) => [line, message]));
   const scriptor = site.scriptor({ exec: false, onDiagnostics });

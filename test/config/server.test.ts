@@ -94,6 +94,18 @@ test.each(["/srv/www", "/srv/*", "/srv/www/html"])("a guard on <Directory %s> co
   ),
 );
 
+test("an Include of a folder copes with symlinks that lead back to it", () =>
+  expectAnswers(
+    {
+      "htbake.conf": "Include ../conf",
+      "../conf/a.conf": "DirectoryIndex a.txt",
+      "../conf/b": { link: "." },
+      "../conf/c": { link: "." },
+      "a.txt": "a",
+    },
+    { "/": "a" },
+  ));
+
 test("htbake.conf is read only when there is no --config, and is never published", async () => {
   await using site = makeSite({
     "htbake.conf": "DirectoryIndex a.txt",

@@ -15,7 +15,6 @@ const misbehaving = (statement) =>
 test.concurrent.each([
   ["throws", 'throw new Error("boom")', "boom", 3],
   ["throws a string", 'throw "boom"', "boom", undefined],
-  ["throws from a timer", 'await new Promise(() => setTimeout(() => { throw new Error("late") }))', "late", 3],
   ["recurses", "const f = () => 1 + f(); f()", "call stack", 3],
   ["exits", "process.exit(3)", "exit", 3],
   ["returns nothing", "return", "returned nothing", undefined],
@@ -68,9 +67,11 @@ test.each([
   expect(errors).toMatchObject([{ file: HANDLER, line, message: expect.stringContaining("the handler h") }]);
 });
 
-test("the command prints a failure with no stack trace, and what a handler prints stays out of the result", async () => {
+test("the command prints a failure, even in a timer, with no stack trace, and what a handler prints stays out of the result", async () => {
   await using site = makeSite(
-    misbehaving('console.log("one"); console.info("two"); process.stdout.write("three"); throw new Error("boom")'),
+    misbehaving(
+      'console.log("one"); console.info("two"); process.stdout.write("three"); await new Promise(() => setTimeout(() => { throw new Error("boom") }))',
+    ),
   );
   const json = await site.run(["build", "site", "--out", "out", "--json"]);
   expect([json.status, JSON.parse(json.stdout).ok]).toEqual([1, false]);

@@ -93,6 +93,7 @@ while (1) {
 
     my $outcome = eval {
         local %ENV = %variables;
+        local @SIG{qw(__DIE__ __WARN__)};
         local ($_, $/, $\, $,, $") = (undef, "\n", undef, undef, ' ');
         chdir $folder or chdir $ENV{DOCUMENT_ROOT};
         CGI::initialize_globals() if defined &CGI::initialize_globals;

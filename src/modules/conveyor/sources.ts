@@ -11,6 +11,7 @@ import type { Outcome } from "../../engine/module.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import { type Survey, surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { normalizePath } from "../../syntax/url.ts";
 import { describe } from "../mime/describe.ts";
 import { mimeSlot } from "../mime/settings.ts";
 import { handlersFor } from "./names.ts";
@@ -60,11 +61,12 @@ function isPublishedAs({ site, visit }: Exchange, settings: Settings, source: By
 }
 
 /** To a rule that tests for a file, a page is there if its source is. */
-export function sourceOfMissing(req: Exchange, page: Bytes): Entry | undefined {
+export function sourceOfMissing(req: Exchange, missing: Bytes): Entry | undefined {
+  const page = normalizePath(missing) ?? "";
   const { site, visit } = req;
   if (!extensionOf(page) || !isInside(site.root, page) || visit.stat(folderOf(page)).kind !== "folder")
     return undefined;
-  const { settings, reads } = folderAt(site, folderOf(page).replace(/\/+/g, "/"));
+  const { settings, reads } = folderAt(site, folderOf(page));
   visit.restOn(reads);
   for (const path of possibleSources(req, settings, page))
     if (isPublishedAs(req, settings, path, page)) return visit.stat(path);

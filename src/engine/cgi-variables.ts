@@ -75,6 +75,9 @@ function pathTranslated(req: Exchange): Bytes | undefined {
   const standIn = req.previous?.notes.get("content-file");
   if (standIn) return req.site.disk.forProgram(standIn);
   const sub = lookUpUrl(req, escapePath(req.pathInfo), "probe");
+  // The script of an Action shows whatever file this names, and it has a URL of its own too.
+  if (req.purpose !== "action" && sub.isFile && (sub.notes.has("refusal") || sub.notes.has("program")))
+    return undefined;
   return sub.filename.startsWith("/") ? req.site.disk.forProgram(sub.filename + sub.pathInfo) : undefined;
 }
 

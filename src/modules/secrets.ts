@@ -118,6 +118,7 @@ function guard(req: Exchange): Outcome {
   const reason =
     reasonToWithhold(req, survey, file.path) ??
     (target === file.path ? undefined : reasonToWithhold(req, survey, target));
+  if (req.handlers.length > 0 && runsAsProgram(req.handlers)) req.notes.set("program", "1");
   req.isCleared = reason === undefined;
   return reason === undefined ? undefined : req.refuse(reason);
 }

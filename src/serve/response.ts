@@ -21,6 +21,7 @@ const MOST_HELD_BYTES = 256 * 1024;
 const SHOWN_BY_BROWSERS = /^(?:text|image|audio|video|font)\/|^application\/(?:json|javascript|wasm)\b/;
 
 export function toReply({ status, headers, body, visit, req }: Answer): Reply {
+  if (status < 200 || status > 599) throw new RangeError(`${status} cannot be the status of an answer`);
   const reply = {
     status,
     headers: new Headers(headers.pairs as [string, string][]),

@@ -60,6 +60,7 @@ test.each([
   ["a syntax error", "\nexport default (x => ;", 2],
   ["a missing import", '\nimport "./gone.ts"; export default (x) => x;', 2],
   ["a throw at the top", '\nthrow new Error("top");', 2],
+  ["two extensions", 'export const extension = ".min.js"; export default (x) => x;', undefined],
   ["no function", "export const pure = true;", undefined],
 ])("a module with %s is one error, at its place", async (_what, code, line) => {
   await using site = makeSite(withHandler(code, { "b.htm": "B" }));

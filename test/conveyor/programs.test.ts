@@ -43,6 +43,9 @@ describe.skipIf(!Bun.which("perl"))("Perl", () => {
     expect(answers).toEqual(["before", 500, "abc", "shut", "abc", first]);
   });
 
+  test("a page can keep data after its code", () =>
+    expectAnswers({ ...PERL, "a.htm": "print <DATA>;\n__DATA__\nrow" }, { "/a.htm": "row" }));
+
   test("a build of many pages starts few processes", async () => {
     await using site = makeSite({
       ...PERL,

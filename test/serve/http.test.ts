@@ -104,7 +104,11 @@ test("a request body past the limit is refused before a script sees it, however 
 });
 
 test("an odd request gets a status, and the server stays up", async () => {
-  await using site = makeSite({ "a.txt": "a", "d/a.txt": "d", ".htaccess": "RedirectMatch ^/go/(.*) /$1" });
+  await using site = makeSite({
+    "a.txt": "a",
+    "d/a.txt": "d",
+    ".htaccess": "RedirectMatch ^/go/(.*) /$1\nRewriteEngine On\nRewriteRule ^early - [R=100]",
+  });
   const { port } = await site.serve();
   for (const [head, status] of [
     ["GET /%zz HTTP/1.1\r\nHost: localhost", 400],
@@ -113,6 +117,7 @@ test("an odd request gets a status, and the server stays up", async () => {
     ["GET /a.txt HTTP/1.1\r\nHost: bad host", 400],
     ["GET /a.txt HTTP/1.1\r\nHost: localhost/d", 400],
     ["GET /go/%0d%0aX:%201 HTTP/1.1\r\nHost: localhost", 302],
+    ["GET /early HTTP/1.1\r\nHost: localhost", 500],
     ["PUT /a.txt HTTP/1.1\r\nHost: localhost", 405],
     ["GET /a.txt HTTP/1.0", 200],
   ])

@@ -38,6 +38,7 @@ const SECRETS = {
   "a.run": SCRIPT,
   "by-name": SCRIPT,
   "cgi-bin/tool": SCRIPT,
+  "cgi-bin/show": '#!/bin/sh\necho; cat "$PATH_TRANSLATED" 2>/dev/null',
   "a.php": "<?php // SECRET",
   "a.dyn": "<?php // SECRET",
   "a.php.bak": "<?php // SECRET",
@@ -77,6 +78,7 @@ describe("nothing secret is given out", async () => {
     ["through a server's rule", (path) => `/server/${path}`],
     ["through a symlink to it", (_path, n) => `/links/${n}.txt`],
     ["through a symlink to its folder", (path) => `/links/root/${path}`],
+    ["as the path info of an Action's script", (path) => `/cgi-bin/show/${path}`],
     ["through an include", (_path, n) => `/${n}.shtml`],
   ])("%s", async (_how, urlOf) => {
     const answers = await Promise.all(PATHS.map((path, n) => get(urlOf(path, n))));
@@ -84,7 +86,7 @@ describe("nothing secret is given out", async () => {
   });
 
   test("though those routes lead to what is public", async () => {
-    for (const start of ["", "/alias", "/match", "/rewritten", "/typed", "/server", "/links/root"])
+    for (const start of ["", "/alias", "/match", "/rewritten", "/typed", "/server", "/links/root", "/cgi-bin/show"])
       expect((await get(`${start}/.well-known/a.txt`)).body).toBe("public");
   });
 

@@ -18,6 +18,8 @@ export interface Relay {
 
 export function traitsOf({ virtual, extension, binary, pure, routes }: HandlerTraits): Traits {
   const dotted = extension === undefined ? undefined : String(extension).replace(/^(?=[^.])/, ".");
+  if (dotted && !/^\.[\w+-]+$/.test(dotted))
+    throw new TypeError(`"${extension}" is not one extension, such as ".html"`);
   return {
     virtual: Boolean(virtual),
     extension: dotted,
@@ -28,7 +30,9 @@ export function traitsOf({ virtual, extension, binary, pure, routes }: HandlerTr
 }
 
 export async function routesOf({ routes }: HandlerTraits): Promise<string[]> {
-  return [...((typeof routes === "function" ? await routes() : routes) ?? [])].map(String);
+  const urls = (typeof routes === "function" ? await routes() : routes) ?? [];
+  if (typeof urls !== "object" || !(Symbol.iterator in urls)) throw new TypeError("they are not a list of URLs");
+  return [...urls].map(String);
 }
 
 export async function callHandler(handler: AnyHandler, call: Call, include: Page["include"]): Promise<Output> {

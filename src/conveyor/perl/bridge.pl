@@ -35,6 +35,10 @@ sub compile {
     my ($package, $file, $code) = @_;
     (my $label = $file) =~ tr/"\n//d;
     $code =~ s/\A\xEF\xBB\xBF//;
+    if ($code =~ s/^__(?:DATA|END)__\r?\n(.*)//ms) {
+        no strict 'refs';
+        open *{"${package}::DATA"}, '<', \(my $data = $1);
+    }
     Htbake::evaluate("package $package;\n#line 1 \"$label\"\n$code");
     die $@ if $@;
 }

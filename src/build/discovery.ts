@@ -66,9 +66,12 @@ export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
 }
 
 const MOST_NAMES = 32;
+const MOST_URL_BYTES = 4096;
 
 /** A page that answers for any URL turns each relative link into an endless series, such as /img/img/img/a.png. */
 function isEndless(url: Bytes): boolean {
+  // A redirect that matches its own result makes one too, such as /a.html.html.html.
+  if (url.length > MOST_URL_BYTES || /(\.\w+)\1\1$/.test(url)) return true;
   return url.split("/").length > MOST_NAMES || /(\/[^/]+(?:\/[^/]+){0,3})\1\1(?:\/|$)/.test(url);
 }
 

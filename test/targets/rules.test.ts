@@ -113,6 +113,19 @@ describe("redirect pages", () => {
     expect(messages(result)).toBe("");
   });
 
+  test("are not made up by applying patterns to each other", async () => {
+    const rules = "RedirectMatch ^/(.*)index\\.htm$ /$1\nRedirectMatch ^/(.*)\\.asp$ /$1.html";
+    const { result } = await built("static", { ".htaccess": rules, "a.html": "" });
+    const redirects = result.urls.filter(({ status }) => status === 302).map(({ url }) => url);
+    expect(redirects).toEqual(["/a.asp", "/index.asp", "/index.htm"]);
+  });
+
+  test("end where a redirect makes its URL ever longer", async () => {
+    const rules = rewriting("RewriteCond %{REQUEST_FILENAME} !-f\nRewriteRule ^(.+)$ /$1.html [R,L]");
+    const { result } = await built("static", { ".htaccess": rules, "a.html": '<a href="/b">' });
+    expect(messages(result)).toContain("repeat themselves");
+  });
+
   test("never replace a page", async () => {
     const rules = rewriting("RewriteCond %{THE_REQUEST} index\\.html\nRewriteRule ^index\\.html$ / [R,L]");
     const { output, result } = await built("static", { ".htaccess": rules });

@@ -30,7 +30,7 @@ export async function noteRules(
 }
 
 function sketchOf({ forms, scope }: Rule): Bytes {
-  return forms[0] ? fill(forms[0].from, ({ text }) => text && "*") : `${scope}*`;
+  return forms[0] ? fill(forms[0].from, ({ text }) => text && "*").replace(/\*+/g, "*") : `${scope}*`;
 }
 
 function judgeTranslated(
@@ -110,6 +110,7 @@ async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean)
   if (visit.facts.has("query")) return "the query";
   if (visit.facts.has("header:accept-language")) return hasLanguages && !isOpen ? "carried" : "the language";
   const isOther = [...visit.facts].some((fact) => fact.startsWith("header:") || fact === "clock" || fact === "client");
+  if (!isOther && visit.facts.has("host") && status === 404) return "the scheme or the host name";
   return isOther && status !== 403 ? "the request's headers, its address or the clock" : undefined;
 }
 

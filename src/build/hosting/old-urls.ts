@@ -6,7 +6,7 @@ import { escapePath, escapeRegex, unescapePercent } from "../../syntax/escape.ts
 import { isRedirect, type Page } from "../page.ts";
 import { isRootRelative } from "./locations.ts";
 import type { Oracle } from "./oracle.ts";
-import { type Form, isFileAndMore, type Rule } from "./rules.ts";
+import { type Form, isFileAndMore, isPrefixRule, type Rule } from "./rules.ts";
 import { fill, isWild, piece, prefixOf, type Shape } from "./shapes.ts";
 
 /** An old URL may lead to an old URL, and so on. */
@@ -72,6 +72,11 @@ function reverse(form: Form, known: SortedUrls): [old: Bytes, current: Bytes][] 
   });
 }
 
+/** `^(.*)index\.html$` and `^(.*)\.html$` also match /aindex.html and /a.html.html, which were never URLs. */
+function isFarFetched(old: Bytes, current: Bytes): boolean {
+  return [/[^/]index\.\w+$/, /\.s?html?\.\w+$/].some((oddity) => oddity.test(old) && !oddity.test(current));
+}
+
 /** The URL that a form has when its wildcard is empty: the folder of `^old/(.*)`. */
 function shortestOf({ declared }: Rule, form: Form): Bytes[] {
   if (typeof declared.match === "string") return declared.effect === "redirect" ? [declared.match] : [];
@@ -97,7 +102,9 @@ export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]):
     const overflowing = toExpand.find((rule) => {
       for (const [old, current] of rule.forms.flatMap((form) => reverse(form, known))) {
         const trail = trails.get(current) ?? [];
-        if (trail.includes(rule) || trails.has(old)) continue;
+        if (trail.includes(rule) || trails.has(old) || isFarFetched(old, current)) continue;
+        // Patterns applied to each other's results multiply, and give names that no one ever used.
+        if (trail.length > 0 && ![rule, ...trail].every(isPrefixRule)) continue;
         if (trails.size >= most) return true;
         trails.set(old, [...trail, rule]);
       }

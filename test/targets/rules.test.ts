@@ -126,6 +126,14 @@ describe("redirect pages", () => {
     expect(messages(result)).toContain("repeat themselves");
   });
 
+  test("of a URL with and without its slash lead where the rule was written to", async () => {
+    const { output } = await built("static", {
+      ".htaccess": "Redirect /a /b.html\nRedirect /a/ /b.html",
+      "b.html": "",
+    });
+    expect(output["a/index.html"]).toContain('url=/b.html"');
+  });
+
   test("never replace a page", async () => {
     const rules = rewriting("RewriteCond %{THE_REQUEST} index\\.html\nRewriteRule ^index\\.html$ / [R,L]");
     const { output, result } = await built("static", { ".htaccess": rules });

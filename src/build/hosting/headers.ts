@@ -78,9 +78,11 @@ export function noteLostHeaders({ base }: Oracle, runs: Run[], { title }: Target
   let evident: { type: Bytes; extension: Bytes } | undefined;
   for (const { pages } of runs) {
     const { headers, type } = sentFor(pages[0] as Page);
-    for (const { url, output } of pages) {
+    const hasHeaders = headers.length > 0;
+    for (let index = 0; index < pages.length; index++) {
+      const { url, output } = pages[index] as Page;
       if (output === undefined) continue;
-      if (headers.length > 0) withHeaders.push(url);
+      if (hasHeaders) withHeaders.push(url);
       if (!type || (type === evident?.type && output.endsWith(evident.extension))) continue;
       if (isEvidentType(output, type)) evident = { type, extension: extensionOf(output) || output };
       else withType.push(url);

@@ -3,7 +3,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { hasScheme } from "../../syntax/url.ts";
 import type { Note, Target } from "../../targets/hosting.ts";
 import { isReversible } from "./old-urls.ts";
-import type { Oracle } from "./oracle.ts";
+import { isMissing, type Oracle } from "./oracle.ts";
 import { isCopied, samplesOf } from "./patterns.ts";
 import { isFileAndMore, isPrefixRule, type Rule } from "./rules.ts";
 import { fill, isWild } from "./shapes.ts";
@@ -104,13 +104,14 @@ async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean)
   const [url] = samplesOf(rule);
   const { at } = rule.declared;
   if (url === undefined) return undefined;
-  const { req, visit, status } = await oracle.ask(url);
+  const answer = await oracle.ask(url);
+  const { req, visit, status } = answer;
   for (let each: typeof req | undefined = req; each; each = each.previous) if (each.decidedAt === at) return undefined;
   const isOpen = rule.forms.some(({ from }) => from.some(isWild));
   if (visit.facts.has("query")) return "the query";
   if (visit.facts.has("header:accept-language")) return hasLanguages && !isOpen ? "carried" : "the language";
   const isOther = [...visit.facts].some((fact) => fact.startsWith("header:") || fact === "clock" || fact === "client");
-  if (!isOther && visit.facts.has("host") && status === 404) return "the scheme or the host name";
+  if (!isOther && visit.facts.has("host") && isMissing(answer)) return "the scheme or the host name";
   return isOther && status !== 403 ? "the request's headers, its address or the clock" : undefined;
 }
 

@@ -5,7 +5,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, escapeRegex, unescapePercent } from "../../syntax/escape.ts";
 import { isRedirect, type Page } from "../page.ts";
 import { isRootRelative } from "./locations.ts";
-import type { Oracle } from "./oracle.ts";
+import { isMissing, type Oracle } from "./oracle.ts";
 import { type Form, isFileAndMore, isPrefixRule, type Rule } from "./rules.ts";
 import { fill, isWild, piece, prefixOf, type Shape } from "./shapes.ts";
 
@@ -127,8 +127,8 @@ async function extendWithAnswered(oracle: Oracle, decoded: Bytes[]): Promise<voi
   const urls: Bytes[] = [];
   for (const url of decoded.map(escapePath)) {
     if (oracle.crawl.byUrl.has(url) || url.includes("//")) continue;
-    const { status, visit } = await oracle.ask(url);
-    if (status !== 404 && !visit.withheld && !visit.dynamic) urls.push(url);
+    const answer = await oracle.ask(url);
+    if (!isMissing(answer) && !answer.visit.withheld && !answer.visit.dynamic) urls.push(url);
   }
   if (urls.length > 0) await oracle.crawl.extend(urls);
 }

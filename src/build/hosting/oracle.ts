@@ -16,6 +16,11 @@ import { localLocation, underBase } from "./locations.ts";
 
 export type Outcome = Pick<Route, "status" | "to">;
 
+/** A dry answer stops before the handler that would find the file missing. */
+export function isMissing({ status, req }: Answer): boolean {
+  return status === 404 || (status === 200 && !req.exists);
+}
+
 export class Oracle {
   readonly origin: Origin;
   readonly base: Bytes;

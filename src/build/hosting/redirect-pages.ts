@@ -37,14 +37,19 @@ export function addRedirectPages(
   const [paged, lost, gone]: [Bytes[], Bytes[], Route[]] = [[], [], []];
   // A folder's index.html is also the page for the folder's own URL, which matters more.
   const isIndex = ({ from }: Route): boolean => from.endsWith("/index.html");
-  const rank = (route: Route): number => (route.from.endsWith("/") ? 0 : isIndex(route) ? 2 : 1);
-  for (const route of unsaid.toSorted((a, b) => rank(a) - rank(b))) {
+  // "/a/" can only have the folder. If "/a" leads to the same place, the page is that of "/a", as its rule wrote it.
+  const places = new Map(unsaid.map(({ from, to = "" }) => [from, placeOf(to)]));
+  const needsFolder = ({ from }: Route): boolean =>
+    from.endsWith("/") && places.get(from) !== places.get(withoutSlash(from));
+  const rank = (route: Route): number =>
+    needsFolder(route) ? 0 : isIndex(route) ? 3 : route.from.endsWith("/") ? 2 : 1;
+  for (const route of [...Map.groupBy(unsaid, rank)].sort(([a], [b]) => a - b).flatMap(([, routes]) => routes)) {
     const { from, to } = route;
     if (to === undefined) gone.push(route);
     if (to === undefined || route.language) continue;
     const outputs = outputsOf(from);
     const path = to.replace(/[?#].*/, "");
-    const place = withoutSlash(path.replace(/\/index\.html$/, "/"));
+    const place = placeOf(to);
     const arrivals = path.startsWith(base) ? outputsOf(path) : [];
     // The file that the host finds is the destination's own, or already leads there.
     const isArrival = (output: Bytes): boolean =>
@@ -62,6 +67,10 @@ export function addRedirectPages(
     paged.push(from);
   }
   return { lost, notes: notesOn(target, paged, lost, gone) };
+}
+
+function placeOf(url: Bytes): Bytes {
+  return withoutSlash(url.replace(/[?#].*/, "").replace(/\/index\.html$/, "/"));
 }
 
 function isWritable(file: Bytes): boolean {

@@ -1,4 +1,5 @@
 // From a handler's name to the step that it stands for.
+import { Memo } from "../base/memo.ts";
 import { folderOf, nameOf } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
@@ -70,8 +71,14 @@ export function filesForHandler(folder: Bytes, name: Bytes): Bytes[] {
   );
 }
 
+const handlerFiles = (): Memo<Bytes | undefined> => new Memo();
+
 /** The file that holds a handler's code, if the site has one. */
 export function handlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes): Bytes | undefined {
+  return settings.derive(handlerFiles).get(reads, name, (own) => findHandlerFile(site, own, settings, name));
+}
+
+function findHandlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes): Bytes | undefined {
   const actions = settings.get(actionsSlot);
   const action = actions.get(lower(name));
   if (action && isModule(action.url)) {
@@ -89,7 +96,7 @@ export function handlerFile(site: Site, reads: Reads, settings: Settings, name: 
 }
 
 function scriptAction(settings: Settings, name: Bytes): Action | undefined {
-  const action = settings.get(actionsSlot).get(lower(name));
+  const action = settings.has(actionsSlot) ? settings.get(actionsSlot).get(lower(name)) : undefined;
   return action && !isMarker(action.url) && !isModule(action.url) ? action : undefined;
 }
 

@@ -6,17 +6,17 @@ import { decodeText } from "../../syntax/charset.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/escape.ts";
 import type { Step } from "../step.ts";
+import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
-import { findTemplate, loadTemplate, Markup, renderTemplate } from "./liquid.ts";
+import { loadTemplate, Markup, renderTemplate } from "./liquid.ts";
 
 const DEFAULT_LAYOUT = "_layout.html";
 
 function findLayout(req: Exchange, from: Bytes, name: unknown, used: Bytes[]): Bytes {
   const wanted = fromText(String(name));
-  let file = findTemplate(req, from, wanted, ["_layouts"]);
+  let file = findTemplate(req, from, wanted, "layout");
   // A layout that names its own file name means the next one up.
-  if (file && file === used.at(-1))
-    file = findTemplate(req, folderOf(folderOf(file).slice(0, -1)), wanted, ["_layouts"]);
+  if (file && file === used.at(-1)) file = findTemplate(req, folderOf(folderOf(file).slice(0, -1)), wanted, "layout");
   if (!file)
     throw new InputError(
       `there is no layout "${wanted}" here or in a folder above`,

@@ -1,16 +1,14 @@
 // Liquid, set up so that values are escaped and every file is read through the page's record.
 import type * as LiquidJs from "liquidjs";
-import { folderOf, isInside, nameOf, resolvePath } from "../../base/paths.ts";
+import { folderOf } from "../../base/paths.ts";
 import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Site } from "../../engine/site.ts";
-import { lookUpFile } from "../../engine/subrequests.ts";
-import { isHiddenName } from "../../engine/survey.ts";
 import { decodeSource } from "../../engine/text.ts";
 import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
 import { escapeHtml } from "../../syntax/escape.ts";
 import { lineOf } from "../failure.ts";
-import { runsAsProgram } from "../sources.ts";
+import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { listPages } from "./page-list.ts";
 
@@ -50,7 +48,7 @@ function engineOf(site: Site): Engine {
   // Partials are found and cached here, as layouts are, in place of Liquid's own reading of the disk.
   liquid._parsePartialFile = liquid._parseLayoutFile = function* (name) {
     const { req, file } = current();
-    const partial = findTemplate(req, folderOf(file), fromText(name), ["_includes", "_partials"]);
+    const partial = findTemplate(req, folderOf(file), fromText(name), "partial");
     if (!partial) throw new Error(`there is no partial "${name}"`);
     yield;
     return loadTemplate(req, partial).parts;
@@ -68,33 +66,6 @@ function engineOf(site: Site): Engine {
   });
   const engine: Engine = { liquid, current: undefined, templates: new WeakMap() };
   return engine;
-}
-
-/** The nearest file up the tree that `name` can stand for: itself, with "_" before it, or in one of `folders`. */
-export function findTemplate(req: Exchange, from: Bytes, name: Bytes, folders: Bytes[]): Bytes | undefined {
-  const { root } = req.site;
-  const file = name.includes(".", name.lastIndexOf("/") + 1) ? name : `${name}.html`;
-  const spellings = file.startsWith("_")
-    ? [file]
-    : [`${folderOf(file)}_${nameOf(file)}`, ...folders.map((folder) => `${folder}/${file}`), file];
-  for (let folder = file.startsWith("/") || !isInside(root, from) ? `${root}/` : from; isInside(root, folder); ) {
-    for (const spelling of spellings) {
-      const { kind, path, link } = req.visit.stat(resolvePath(folder, `./${spelling}`));
-      if (kind === "file" && mayBeTemplate(req, path) && (!link || mayBeTemplate(req, link))) return path;
-    }
-    folder = folderOf(folder.slice(0, -1));
-  }
-  return undefined;
-}
-
-/** A template goes into pages, so it must be markup that "_" marks as one, or a file that anyone may read. */
-function mayBeTemplate(req: Exchange, path: Bytes): boolean {
-  const { root } = req.site;
-  const names = path.slice(root.length + 1).split("/");
-  if (!isInside(root, path) || names.some(isHiddenName)) return false;
-  if (/\.(?:html?|liquid|svg|xml)$/i.test(path) && names.some((name) => name.startsWith("_"))) return true;
-  const { status, handlers } = lookUpFile(req, path, "include");
-  return status === 200 && !runsAsProgram(handlers);
 }
 
 export function loadTemplate(req: Exchange, file: Bytes): Template {

@@ -6,16 +6,15 @@ import type { Step } from "../step.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
 const HEADING = /<h([1-6])>(.*?)<\/h\1>/gs;
+const PLAIN_WORDS = /^[a-z\d ]*$/;
 const LOCAL_MARKDOWN_LINK =
   /(<a\s(?:[^<>]*\s)?href=["'](?![a-z][a-z\d+.-]*:|\/\/)[^"<>?#]*?)\.(?:md|markdown)(?=["'?#])/gi;
 
 /** As GitHub makes them. */
 function slugOf(heading: string): string {
-  const text = heading.toLowerCase().replaceAll("\n", " ");
-  return (/^[a-z\d ]*$/.test(text) ? text : text.replace(/<[^>]*>|&#?\w+;|[^\p{L}\p{M}\p{N}_ -]/gu, "")).replaceAll(
-    " ",
-    "-",
-  );
+  const text = heading.toLowerCase();
+  const words = PLAIN_WORDS.test(text) ? text : text.replace(/<[^>]*>|&#?\w+;|[^\p{L}\p{M}\p{N}_ \n-]/gu, "");
+  return words.replace(/[ \n]/g, "-");
 }
 
 function toHtml(markdown: string): string {

@@ -1,0 +1,57 @@
+import type { Entry } from "../../base/disk.ts";
+import { Memo } from "../../base/memo.ts";
+import { folderOf, isInside, nameOf, resolvePath } from "../../base/paths.ts";
+import type { Reads } from "../../base/reads.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { lookUpFile } from "../../engine/subrequests.ts";
+import { isHiddenName } from "../../engine/survey.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { runsAsProgram } from "../sources.ts";
+
+interface Candidate {
+  path: Bytes;
+  /** The file, and what it links to, where "_" does not mark them as templates. */
+  unmarked: Bytes[];
+}
+
+const FOLDERS = { layout: ["_layouts"], partial: ["_includes", "_partials"] };
+
+const candidates = (): Memo<Candidate[]> => new Memo();
+
+/** The nearest file up the tree that `name` can stand for: itself, with "_" before it, or in a folder for its kind. */
+export function findTemplate(req: Exchange, from: Bytes, name: Bytes, kind: keyof typeof FOLDERS): Bytes | undefined {
+  const found = req.site
+    .keep(candidates)
+    .get(req.visit, `${kind} ${from} ${name}`, (reads) => candidatesFor(reads, from, name, FOLDERS[kind]));
+  return found.find(({ unmarked }) => unmarked.every((path) => isPublicText(req, path)))?.path;
+}
+
+function candidatesFor(reads: Reads, from: Bytes, name: Bytes, folders: Bytes[]): Candidate[] {
+  const { root } = reads.disk;
+  const file = nameOf(name).includes(".") ? name : `${name}.html`;
+  const spellings = file.startsWith("_")
+    ? [file]
+    : [`${folderOf(file)}_${nameOf(file)}`, ...folders.map((folder) => `${folder}/${file}`), file];
+  const found: Candidate[] = [];
+  for (let folder = file.startsWith("/") || !isInside(root, from) ? `${root}/` : from; isInside(root, folder); ) {
+    for (const spelling of spellings)
+      found.push(...candidateAt(root, reads.stat(resolvePath(folder, `./${spelling}`))));
+    folder = folderOf(folder.slice(0, -1));
+  }
+  return found;
+}
+
+function candidateAt(root: Bytes, { kind, path, link }: Entry): Candidate[] {
+  const paths = link ? [path, link] : [path];
+  const namesOf = (file: Bytes): Bytes[] => file.slice(root.length + 1).split("/");
+  if (kind !== "file" || paths.some((file) => !isInside(root, file) || namesOf(file).some(isHiddenName))) return [];
+  const isMarked = (file: Bytes): boolean =>
+    /\.(?:html?|liquid|svg|xml)$/i.test(file) && namesOf(file).some((name) => name.startsWith("_"));
+  return [{ path, unmarked: paths.filter((file) => !isMarked(file)) }];
+}
+
+/** A template goes into pages, so one that is not marked must be a file that anyone may read. */
+function isPublicText(req: Exchange, path: Bytes): boolean {
+  const { status, handlers } = lookUpFile(req, path, "include");
+  return status === 200 && !runsAsProgram(handlers);
+}

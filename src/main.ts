@@ -7,8 +7,5 @@ for (const [signal, number] of Object.entries({ SIGHUP: 1, SIGINT: 2, SIGTERM: 1
 }
 
 const status = await run(process.argv.slice(2));
-if (status !== undefined) {
-  // A pipe takes its time, and a handler may have left a timer running.
-  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write("", done))));
-  process.exit(status);
-}
+// A handler may have left a timer running.
+if (status !== undefined) process.exit(status);

@@ -1,6 +1,5 @@
 // Child processes, each in a group of its own so that whatever it starts ends with it.
 
-import { isMainThread, parentPort } from "node:worker_threads";
 import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
 
@@ -16,7 +15,7 @@ export interface ChildNotice {
 export function noteChild(notice: ChildNotice): void {
   if (notice.isRunning) running.add(notice.child);
   else running.delete(notice.child);
-  if (!isMainThread) parentPort?.postMessage(notice);
+  if (!Bun.isMainThread) postMessage(notice);
   else if (!isWatchingExit) {
     isWatchingExit = true;
     process.on("exit", () => running.forEach(killGroup));

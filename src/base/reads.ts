@@ -91,7 +91,7 @@ export class Reads {
     return this.files.every((entry) => this.disk.isCurrent(entry)) && this.shared.every((other) => other.isCurrent());
   }
 
-  private note(entry: Entry): Entry {
+  note(entry: Entry): Entry {
     if (this.files.at(-1) !== entry) this.files.push(entry);
     return entry;
   }

@@ -1,21 +1,28 @@
-import { Worker, type WorkerOptions } from "node:worker_threads";
 import { type ChildNotice, noteChild } from "./children.ts";
 
 /** Each is an entry point of the compiled binary too. */
 export const WORKER_ENTRIES = { handlers: "conveyor/javascript/worker.ts", pages: "build/worker.ts" };
 
+export interface WorkerEvents<Message> {
+  onMessage(message: Message): void;
+  /** It has thrown, or has exited. */
+  onEnd(why: string): void;
+}
+
 export function startWorker<Message extends object>(
   kind: keyof typeof WORKER_ENTRIES,
-  onMessage: (message: Message) => void,
-  options?: WorkerOptions,
+  events: WorkerEvents<Message>,
 ): Worker {
   const entry = WORKER_ENTRIES[kind];
-  const worker = new Worker(
-    Bun.isStandaloneExecutable ? `./${entry}` : new URL(`../${entry}`, import.meta.url),
-    options,
-  );
-  worker.on("message", (message: Message | ChildNotice) =>
-    "child" in message ? noteChild(message) : onMessage(message),
-  );
+  const worker = new Worker(Bun.isStandaloneExecutable ? `./${entry}` : new URL(`../${entry}`, import.meta.url));
+  worker.onmessage = ({ data }: { data: Message | ChildNotice }) =>
+    "child" in data ? noteChild(data) : events.onMessage(data);
+  worker.onerror = ({ message }) => events.onEnd(message);
+  worker.addEventListener("close", (event) => events.onEnd(`it exited with status ${(event as CloseEvent).code}`));
   return worker;
+}
+
+/** In a worker: hears each message from its parent. */
+export function onParentMessage<Message>(receive: (message: Message) => void): void {
+  addEventListener("message", (event) => receive((event as MessageEvent).data));
 }

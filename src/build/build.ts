@@ -127,6 +127,7 @@ export class Build {
         fingerprint,
         time: this.started,
         base: settings.base,
+        root: site.root,
         outputs,
         folders,
         pages: crawl.pages,

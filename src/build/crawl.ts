@@ -59,6 +59,7 @@ export class Crawl {
   async run(): Promise<void> {
     const { renderer, survey } = this;
     const { site } = renderer;
+    if (this.reuse.isEmpty) this.crew.expect(survey.fileCount);
     const first = await this.ask(this.discovery.admit(listTree(site, survey, compileGlobs(this.options.ignore))));
     const isPublic = (folder: Bytes): boolean =>
       !this.isIgnored(folder) && this.byUrl.get(folder)?.outline.withheld === undefined;

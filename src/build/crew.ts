@@ -1,10 +1,8 @@
 // Shares the rendering out among threads, once there is enough of it to pay for starting them.
-import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Worker } from "node:worker_threads";
-import { messageOf } from "../base/problem.ts";
 import { startWorker } from "../base/threads.ts";
 import type { PlainSetup } from "../modules/open.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { type PackedPages, unpackPages } from "./packing.ts";
 import type { Job, Page } from "./page.ts";
 import type { Renderer, RenderSettings } from "./render.ts";
 import { OutputError } from "./stage.ts";
@@ -16,7 +14,15 @@ export interface WorkerSetup {
   name: string;
 }
 
-export type FromPageWorker = { kind: "ready" } | { kind: "pages"; pages: Page[] } | { kind: "failure"; message: Bytes };
+export interface Batch {
+  pages: PackedPages;
+  staged: (Bytes | null)[];
+}
+
+/** Lists go as JSON, which is quicker than cloning them. */
+export type ToPageWorker = ({ kind: "open" } & WorkerSetup) | { kind: "render"; json: string } | { kind: "close" };
+
+export type FromPageWorker = { kind: "ready" } | { kind: "pages"; json: string } | { kind: "failure"; message: Bytes };
 
 /** A thread costs about as much as this many plain pages. */
 const JOBS_PER_THREAD = 1500;
@@ -29,6 +35,11 @@ interface Hand {
   isReady: boolean;
   /** Where each batch that it has been sent starts. */
   batches: number[];
+  ended: PromiseWithResolvers<void>;
+}
+
+function send({ worker }: Hand, message: ToPageWorker): void {
+  worker.postMessage(message);
 }
 
 export class Crew {
@@ -50,7 +61,7 @@ export class Crew {
     this.jobs = jobs;
     this.pages = new Array(jobs.length);
     this.next = 0;
-    this.hire(Math.floor(jobs.length / JOBS_PER_THREAD));
+    this.expect(jobs.length);
     for (const hand of this.hands) this.feed(hand);
     const started = performance.now();
     let lastTurn = started;
@@ -61,7 +72,7 @@ export class Crew {
       const now = performance.now();
       if (now - lastTurn < 5) continue;
       // The other threads' messages, and Ctrl-C, are heard only between turns.
-      await nextTurn();
+      await new Promise(setImmediate);
       lastTurn = now;
       const remaining = ((now - started) / this.next) * (jobs.length - this.next);
       if (now - started > SLOW_MS / 3 && remaining > SLOW_MS) this.hire(this.threads);
@@ -78,28 +89,29 @@ export class Crew {
   /** Resolves once no thread is still writing. */
   async dismiss(): Promise<void> {
     const hands = this.hands.splice(0);
-    const busy = hands.filter(({ batches }) => batches.length > 0);
-    for (const { worker } of hands) {
-      worker.postMessage("close");
-      worker.unref();
-    }
-    await Promise.all(busy.map(({ worker }) => worker.terminate()));
+    for (const hand of hands) send(hand, { kind: "close" });
+    await Promise.all(hands.map(({ worker, batches, ended }) => (batches.length > 0 ? ended.promise : worker.unref())));
+  }
+
+  /** Starts the threads that so many jobs are worth. The sooner, the more of their start passes unnoticed. */
+  expect(jobs: number): void {
+    this.hire(Math.floor(jobs / JOBS_PER_THREAD));
   }
 
   private hire(wanted: number): void {
     const { site, settings, stage } = this.renderer;
     const { registry: _, ...setup } = site.setup;
     while (this.hands.length < Math.min(wanted, this.threads - 1)) {
-      const workerData: WorkerSetup = {
-        setup,
-        settings,
-        stageFolder: stage.folder,
-        name: `thread${this.hands.length}`,
+      const onEnd = (message: string): void => {
+        hand.ended.resolve();
+        this.receive(hand, { kind: "failure", message });
       };
-      const worker = startWorker<FromPageWorker>("pages", (message) => this.receive(hand, message), { workerData });
-      const hand: Hand = { worker, isReady: false, batches: [] };
-      worker.on("error", (error) => this.receive(hand, { kind: "failure", message: messageOf(error) }));
-      this.hands.push(hand);
+      const worker = startWorker<FromPageWorker>("pages", {
+        onMessage: (message) => this.receive(hand, message),
+        onEnd,
+      });
+      const hand: Hand = { worker, isReady: false, batches: [], ended: Promise.withResolvers() };
+      send(hand, { kind: "open", setup, settings, stageFolder: stage.folder, name: `thread${this.hands.push(hand)}` });
     }
   }
 
@@ -107,8 +119,12 @@ export class Crew {
     if (message.kind === "failure") this.failure ??= new OutputError(message.message);
     if (message.kind === "pages") {
       const start = hand.batches.shift() ?? 0;
-      for (const [offset, page] of message.pages.entries()) this.pages[start + offset] = page;
-      this.onPages(message.pages.length);
+      const { pages, staged }: Batch = JSON.parse(message.json);
+      unpackPages(pages, this.renderer.site.root).forEach((page, offset) => {
+        page.staged = staged[offset] ?? undefined;
+        this.pages[start + offset] = page;
+      });
+      this.onPages(staged.length);
     }
     hand.isReady = true;
     this.feed(hand);
@@ -120,7 +136,7 @@ export class Crew {
     while (hand.isReady && hand.batches.length < 2 && this.next < this.jobs.length && !this.failure) {
       const size = Math.min(LARGEST_BATCH, Math.ceil((this.jobs.length - this.next) / (4 * (this.hands.length + 1))));
       hand.batches.push(this.next);
-      hand.worker.postMessage(this.jobs.slice(this.next, this.next + size));
+      send(hand, { kind: "render", json: JSON.stringify(this.jobs.slice(this.next, this.next + size)) });
       this.next += size;
     }
   }

@@ -2,7 +2,8 @@
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { toNative } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
-import type { Dependency, Outline, Page } from "./page.ts";
+import { type PackedPages, packPages, unpackPages } from "./packing.ts";
+import type { Page } from "./page.ts";
 import { writing } from "./stage.ts";
 
 /** A later format must still read `outputs` from this one, or files that were written would never be removed. */
@@ -20,30 +21,19 @@ export interface Manifest {
   /** When the build started. */
   time: number;
   base: Bytes;
+  /** The document root, as the pages' paths have it. */
+  root: Bytes;
   outputs: Map<Bytes, Written>;
   /** The inode of each folder that holds one of them. */
   folders: Map<Bytes, number>;
   pages: Page[];
 }
 
-type StoredPage = [
-  asked: Bytes,
-  kind: Page["kind"],
-  outline: number,
-  dependencies: readonly Dependency[],
-  source: Bytes | null,
-  output: Bytes | null,
-  digest: string | null,
-  rest: Partial<Page> | null,
-];
-
-interface Stored extends Pick<Manifest, "fingerprint" | "time" | "base"> {
-  outputs: [Bytes, string, number][];
+interface Stored extends Pick<Manifest, "fingerprint" | "time" | "base" | "root"> {
+  /** Three lists of one length. */
+  outputs: { paths: Bytes[]; digests: string[]; seals: number[] };
   folders: [Bytes, number][];
-  links: Outline["links"][];
-  dependencies: Outline["dependencies"][];
-  outlines: (Omit<Outline, "links" | "dependencies"> & { links: number; dependencies: number })[];
-  pages: StoredPage[];
+  pages: PackedPages;
 }
 
 /** The file is a line with the format and a checksum, then JSON. Undefined if it is missing or damaged. */
@@ -73,84 +63,26 @@ function headerOf(body: Uint8Array): string {
 export function readManifest(stateFolder: Bytes): Manifest | undefined {
   const stored = readChecked<Stored>(`${stateFolder}/manifest`);
   if (!stored) return undefined;
-  const outlines = stored.outlines.map(
-    (outline): Outline => ({
-      ...outline,
-      links: stored.links[outline.links] ?? [],
-      dependencies: stored.dependencies[outline.dependencies] ?? [],
-    }),
-  );
+  const { paths, digests, seals } = stored.outputs;
   const outputs = new Map<Bytes, Written>();
-  for (const [path, digest, sealedAt] of stored.outputs) outputs.set(path, { digest, sealedAt });
-  const pages = stored.pages.map(([asked, kind, outline, dependencies, source, output, digest, rest]): Page => {
-    const page: Page = {
-      asked,
-      url: asked,
-      kind,
-      source: source ?? undefined,
-      outline: outlines[outline] as Outline,
-      dependencies,
-      lastModified: undefined,
-      etag: undefined,
-      problems: undefined,
-      output: output ?? undefined,
-      digest: digest ?? undefined,
-      staged: undefined,
-    };
-    return rest ? Object.assign(page, rest) : page;
+  paths.forEach((path, at) => {
+    outputs.set(path, { digest: digests[at] as string, sealedAt: seals[at] as number });
   });
-  return {
-    fingerprint: stored.fingerprint,
-    time: stored.time,
-    base: stored.base,
-    outputs,
-    folders: new Map(stored.folders),
-    pages,
-  };
+  return { ...stored, outputs, folders: new Map(stored.folders), pages: unpackPages(stored.pages, stored.root) };
 }
 
-export function writeManifest(
-  stateFolder: Bytes,
-  { fingerprint, time, base, outputs, folders, pages }: Manifest,
-): void {
-  const outlines = new Map<Outline, number>();
-  const links = new Map<Outline["links"], number>();
-  const shared = new Map<Outline["dependencies"], number>();
-  const numberOf = <T>(numbers: Map<T, number>, item: T): number => {
-    if (!numbers.has(item)) numbers.set(item, numbers.size);
-    return numbers.get(item) as number;
-  };
-  const storedPages = pages.map((page): StoredPage => {
-    const {
-      asked,
-      url,
-      kind,
-      outline,
-      dependencies,
-      source = null,
-      output = null,
-      digest = null,
-      lastModified,
-      etag,
-      problems,
-    } = page;
-    const rest = url !== asked || lastModified || etag || problems ? { url, lastModified, etag, problems } : null;
-    return [asked, kind, numberOf(outlines, outline), dependencies, source, output, digest, rest];
-  });
+export function writeManifest(stateFolder: Bytes, manifest: Manifest): void {
+  const { outputs, folders, pages, root } = manifest;
+  const written = [...outputs.values()];
   const stored: Stored = {
-    fingerprint,
-    time,
-    base,
-    outputs: Array.from(outputs, ([path, { digest, sealedAt }]) => [path, digest, sealedAt]),
-    outlines: Array.from(outlines.keys(), (outline) => ({
-      ...outline,
-      links: numberOf(links, outline.links),
-      dependencies: numberOf(shared, outline.dependencies),
-    })),
-    links: [...links.keys()],
-    dependencies: [...shared.keys()],
+    ...manifest,
+    outputs: {
+      paths: [...outputs.keys()],
+      digests: written.map(({ digest }) => digest),
+      seals: written.map(({ sealedAt }) => sealedAt),
+    },
     folders: [...folders],
-    pages: storedPages,
+    pages: packPages(pages, root),
   };
   writeChecked(`${stateFolder}/manifest`, stored);
 }

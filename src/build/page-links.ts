@@ -1,6 +1,8 @@
 // The links of a built page that stay in the site.
+
 import type { Exchange } from "../engine/exchange.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { htmlLinkFinder } from "../syntax/link-runs.ts";
 import { findCssLinks, findHtmlLinks, type Link } from "../syntax/links.ts";
 import { hasScheme, type Origin, parseOrigin } from "../syntax/url.ts";
 
@@ -20,14 +22,21 @@ export function linkFinderOf({ mediaType, contentEncoding }: Exchange): ((text: 
 }
 
 /** Gives the very same object for a page whose links are those of the page before. */
-export function linkCollector(origin: Origin): (links: Link[]) => PageLinks {
+export function linkCollector(origin: Origin): (body: Bytes, find: (text: Bytes) => Link[]) => PageLinks {
+  const findInHtml = htmlLinkFinder();
   let last = { links: [] as Link[], result: NO_LINKS };
-  return (links) => {
-    const isSame = (link: Link, index: number): boolean =>
-      link.url === last.links[index]?.url && link.kind === last.links[index].kind;
-    if (links.length !== last.links.length || !links.every(isSame)) last = { links, result: collect(links, origin) };
+  return (body, find) => {
+    const links = find === findHtmlLinks ? findInHtml(body) : find(body);
+    if (!areSame(links, last.links)) last = { links, result: collect(links, origin) };
     return last.result;
   };
+}
+
+function areSame(a: Link[], b: Link[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++)
+    if (a[at] !== b[at] && (a[at]?.url !== b[at]?.url || a[at]?.kind !== b[at]?.kind)) return false;
+  return true;
 }
 
 function collect(links: Link[], { host }: Origin): PageLinks {

@@ -89,7 +89,7 @@ export class Renderer {
       url,
       kind: job.kind,
       source,
-      outline: this.outliner.describe(answer, shared, findLinks ? this.collectLinks(findLinks(body)) : NO_LINKS),
+      outline: this.outliner.describe(answer, shared, findLinks ? this.collectLinks(body, findLinks) : NO_LINKS),
       dependencies,
       lastModified: headers.get("Last-Modified"),
       etag: headers.get("ETag"),

@@ -48,6 +48,11 @@ export class Reuse {
     for (const page of previous?.pages ?? []) this.pages.set(page.asked, page);
   }
 
+  /** Every page will have to be rendered. */
+  get isEmpty(): boolean {
+    return !this.isSameSetup || !this.output.exists;
+  }
+
   /** The last build's page, if it is still right. Otherwise the job learns what the output holds for it now. */
   find(job: Job): Page | undefined {
     const page = this.pages.get(job.url);

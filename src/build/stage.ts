@@ -3,7 +3,7 @@ import { constants, copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import type { Disk, Entry } from "../base/disk.ts";
 import { folderOf, toNative } from "../base/paths.ts";
 import { describeFileError } from "../base/reads.ts";
-import { type Bytes, fromText } from "../syntax/bytes.ts";
+import { type Bytes, fromText, toBuffer } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 
 /** The output cannot be written. Unlike a fault of one page, this ends the build. */
@@ -19,9 +19,19 @@ export function writing<T>(path: Bytes, work: () => T): T {
 }
 
 export function digestOf(body: Bytes | Entry): string {
-  if (typeof body === "string") return Bun.hash(body).toString(36);
+  if (typeof body === "string") return String(Bun.hash(body));
   // A file that is only copied is never read, so its place and stamp stand for its bytes.
   return `file ${Bun.hash(body.path).toString(36)} ${Number.isNaN(body.stamp) ? crypto.randomUUID() : body.stamp}`;
+}
+
+const scratch = Buffer.allocUnsafeSlow(1024 * 1024);
+
+/** Through one buffer, since Bun takes half as long again to write a Latin-1 string itself. */
+function writeBytes(path: string | Buffer, bytes: Bytes): void {
+  writeFileSync(
+    path,
+    bytes.length <= scratch.length ? scratch.subarray(0, scratch.write(bytes, "latin1")) : toBuffer(bytes),
+  );
 }
 
 export class Stage {
@@ -47,7 +57,7 @@ export class Stage {
     const path = isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
     writing(output, () => {
       this.makeFolder(folderOf(path));
-      if (typeof body === "string") writeFileSync(toNative(path), body, "latin1");
+      if (typeof body === "string") writeBytes(toNative(path), body);
       else copyFileSync(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
     });
     return path;

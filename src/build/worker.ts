@@ -1,35 +1,42 @@
 // A thread that renders pages for a build.
-import { parentPort, workerData } from "node:worker_threads";
 import { messageOf } from "../base/problem.ts";
+import { onParentMessage } from "../base/threads.ts";
+import { surveyOf } from "../engine/survey.ts";
 import { openSite } from "../modules/open.ts";
-import type { FromPageWorker, WorkerSetup } from "./crew.ts";
+import type { Batch, FromPageWorker, ToPageWorker, WorkerSetup } from "./crew.ts";
+import { packPages } from "./packing.ts";
 import type { Job, Page } from "./page.ts";
 import { Renderer } from "./render.ts";
 import { Stage } from "./stage.ts";
 
-const { setup, settings, stageFolder, name } = workerData as WorkerSetup;
-const site = openSite(setup);
-const renderer = new Renderer(site, settings, new Stage(stageFolder, site.disk, name));
-const send = (message: FromPageWorker): void => parentPort?.postMessage(message);
+const send = (message: FromPageWorker): void => postMessage(message);
+let renderer: Renderer;
 
-async function renderAll(jobs: Job[]): Promise<void> {
+function open({ setup, settings, stageFolder, name }: WorkerSetup): void {
+  const site = openSite(setup);
+  renderer = new Renderer(site, settings, new Stage(stageFolder, site.disk, name));
+  surveyOf(site);
+  send({ kind: "ready" });
+}
+
+async function render(jobs: Job[]): Promise<void> {
   const pages: Page[] = [];
-  try {
-    for (const job of jobs) pages.push(await renderer.render(job));
-    send({ kind: "pages", pages });
-  } catch (error) {
-    send({ kind: "failure", message: messageOf(error) });
-  }
+  for (const job of jobs) pages.push(await renderer.render(job));
+  const batch: Batch = {
+    pages: packPages(pages, renderer.site.root),
+    staged: pages.map(({ staged }) => staged ?? null),
+  };
+  send({ kind: "pages", json: JSON.stringify(batch) });
+}
+
+function work(message: ToPageWorker): void | Promise<void> {
+  if (message.kind === "open") return open(message);
+  if (message.kind === "render") return render(JSON.parse(message.json));
+  renderer.site.close();
+  process.exit();
 }
 
 let queue = Promise.resolve();
-parentPort?.on("message", (jobs: Job[] | "close") => {
-  queue = queue.then(() => (jobs === "close" ? close() : renderAll(jobs)));
+onParentMessage((message: ToPageWorker) => {
+  queue = queue.then(() => work(message)).catch((error) => send({ kind: "failure", message: messageOf(error) }));
 });
-
-function close(): void {
-  site.close();
-  parentPort?.close();
-}
-
-send({ kind: "ready" });

@@ -29,7 +29,9 @@ export async function commandHelp(name: string, command: Command): Promise<strin
   return withExamples(await renderUsage(toCitty(name, command), { meta: META }), command.examples);
 }
 
-export async function mainHelp(commands: Record<string, Command>): Promise<string> {
+export async function mainHelp(loaders: Record<string, () => Promise<Command>>): Promise<string> {
+  const commands: Record<string, Command> = {};
+  for (const [name, load] of Object.entries(loaders)) commands[name] = await load();
   const subCommands = Object.fromEntries(
     Object.entries(commands).map(([name, command]) => [name, toCitty(name, command)]),
   );

@@ -3,23 +3,17 @@ import { messageOf, UsageError } from "../base/problem.ts";
 import { toText } from "../syntax/bytes.ts";
 import { closest } from "../syntax/closest.ts";
 import { InputError } from "../syntax/error.ts";
-import { buildCommand } from "./build.ts";
-import { checkCommand } from "./check.ts";
 import { type Command, parseCall } from "./command.ts";
-import { explainCommand } from "./explain.ts";
-import { commandHelp, mainHelp } from "./help.ts";
-import { initCommand } from "./init.ts";
-import { serveCommand } from "./serve.ts";
 import { paint, plain, print, printAside } from "./terminal.ts";
-import { verifyCommand } from "./verify.ts";
 
-const COMMANDS: Record<string, Command> = {
-  build: buildCommand,
-  serve: serveCommand,
-  explain: explainCommand,
-  check: checkCommand,
-  verify: verifyCommand,
-  init: initCommand,
+/** Each is loaded only when it is called. */
+const COMMANDS: Record<string, () => Promise<Command>> = {
+  build: async () => (await import("./build.ts")).buildCommand,
+  serve: async () => (await import("./serve.ts")).serveCommand,
+  explain: async () => (await import("./explain.ts")).explainCommand,
+  check: async () => (await import("./check.ts")).checkCommand,
+  verify: async () => (await import("./verify.ts")).verifyCommand,
+  init: async () => (await import("./init.ts")).initCommand,
 };
 
 const HELP = ["--help", "-h"];
@@ -27,14 +21,14 @@ const HELP = ["--help", "-h"];
 async function dispatch([name, ...args]: string[]): Promise<number | undefined> {
   if (name === "help" && args[0]) return dispatch([args[0], "--help"]);
   if (name === undefined || name === "help" || HELP.includes(name)) {
-    (name ? print : printAside)(await mainHelp(COMMANDS));
+    (name ? print : printAside)(await (await import("./help.ts")).mainHelp(COMMANDS));
     return name ? 0 : 2;
   }
   if (name === "--version" || name === "-v") {
     print(version);
     return 0;
   }
-  const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
+  const command = Object.hasOwn(COMMANDS, name) ? await COMMANDS[name]?.() : undefined;
   if (!command) {
     const suggestion = closest(name, Object.keys(COMMANDS));
     throw new UsageError(
@@ -42,7 +36,7 @@ async function dispatch([name, ...args]: string[]): Promise<number | undefined> 
     );
   }
   if (!args.some((arg) => HELP.includes(arg))) return command.run(...parseCall(command, args));
-  print(await commandHelp(name, command));
+  print(await (await import("./help.ts")).commandHelp(name, command));
   return 0;
 }
 

@@ -2,7 +2,7 @@ import type { Diagnostic } from "../base/diagnostics.ts";
 import { type RequestEntry, serve } from "../index.ts";
 import { defineCommand, numberOf, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
-import { paint, paintStatus, plain, print, printAside } from "./terminal.ts";
+import { neverBlock, paint, paintStatus, plain, print, printAside } from "./terminal.ts";
 
 const FLUSH_MS = 50;
 const MOST_LINES = 100;
@@ -85,6 +85,7 @@ export const serveCommand = defineCommand({
       onDiagnostics: diagnosticLog(source),
     });
     print(`Serving ${source ?? "."} at ${paint("cyan", server.url)}`);
+    neverBlock();
     if (values.open) openBrowser(server.url.replace("//0.0.0.0:", "//127.0.0.1:"));
     return undefined;
   },

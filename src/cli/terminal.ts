@@ -1,31 +1,55 @@
 // Results go to stdout and everything else to stderr.
+import { writeSync } from "node:fs";
+import { isatty } from "node:tty";
 import { type ColorName, colorize } from "consola/utils";
 
-type Stream = typeof process.stdout | typeof process.stderr;
+const STDOUT = 1;
+const STDERR = 2;
 
-export function hasColor(stream: Stream): boolean {
+let mayBlock = true;
+
+/** For a server, which must go on answering even if nobody reads its log. */
+export function neverBlock(): void {
+  mayBlock = false;
+}
+
+/** Straight to the descriptor: Node's streams take longer to load than a small site takes to build. */
+function write(descriptor: number, text: string): void {
+  if (!mayBlock) {
+    (descriptor === STDOUT ? process.stdout : process.stderr).write(text);
+    return;
+  }
+  for (let rest = Buffer.from(text); rest.length > 0; ) {
+    try {
+      rest = rest.subarray(writeSync(descriptor, rest));
+    } catch (error) {
+      // Anything else means that the reader has gone.
+      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") return;
+      Bun.sleepSync(1);
+    }
+  }
+}
+
+function writeLine(descriptor: number, text: string): void {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
-  return !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== "0" : stream.isTTY === true && TERM !== "dumb");
+  const hasColor = !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== "0" : isatty(descriptor) && TERM !== "dumb");
+  write(descriptor, `${hasColor ? text : Bun.stripANSI(text)}\n`);
 }
 
 export function paint(color: ColorName, text: string): string {
   return colorize(color, text);
 }
 
-function write(stream: Stream, text: string): void {
-  stream.write(`${hasColor(stream) ? text : Bun.stripANSI(text)}\n`);
-}
-
 export function print(text: string): void {
-  write(process.stdout, text);
+  writeLine(STDOUT, text);
 }
 
 export function printAside(text: string): void {
-  write(process.stderr, text);
+  writeLine(STDERR, text);
 }
 
 export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value, undefined, 2)}\n`);
+  write(STDOUT, `${JSON.stringify(value, undefined, 2)}\n`);
 }
 
 /** A site's text, with nothing left in it that a terminal would act on. */
@@ -53,11 +77,11 @@ export function progressBar(): { update: ((done: number, total: number) => void)
     drawnAt = performance.now();
     isDrawn = true;
     const filled = Math.round((BAR_WIDTH * done) / total);
-    process.stderr.write(`\r${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${done}/${total}`);
+    write(STDERR, `\r${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${done}/${total}`);
   };
   const clear = (): void => {
-    if (isDrawn) process.stderr.write("\r\x1b[K");
+    if (isDrawn) write(STDERR, "\r\x1b[K");
     isDrawn = false;
   };
-  return { update: process.stderr.isTTY && process.env.TERM !== "dumb" ? update : undefined, clear };
+  return { update: isatty(STDERR) && process.env.TERM !== "dumb" ? update : undefined, clear };
 }

@@ -96,7 +96,7 @@ function finished(req: Exchange): Answer | Promise<Answer> {
   } catch (error) {
     return generated(req, failWith(req, error));
   }
-  const headers = new Table([...req.errorHeaders.pairs, ...req.headers.pairs]);
+  const headers = allHeaders(req);
   const type = finalContentType(req);
   if (type !== undefined) headers.set("Content-Type", type);
   if (req.contentEncoding !== undefined) headers.set("Content-Encoding", req.contentEncoding);
@@ -127,11 +127,15 @@ function generated(req: Exchange, status: number, text?: Bytes): Answer {
   } catch (error) {
     failWith(req, error);
   }
-  const headers = new Table([...req.errorHeaders.pairs, ...req.headers.pairs]);
+  const headers = allHeaders(req);
   if (status !== 204 && status !== 304) headers.set("Content-Type", req.contentType);
   const link = location && `<p>The page is at <a href="${escapeHtml(location)}">${escapeHtml(location)}</a>.</p>`;
   const body = text ?? statusPage(status, link ?? req.notes.get("status-detail"));
   return { status, headers: foldVary(headers, req), body, isGenerated: text === undefined, req, visit: req.visit };
+}
+
+function allHeaders({ errorHeaders, headers }: Exchange): Table {
+  return new Table(errorHeaders.pairs.length > 0 ? [...errorHeaders.pairs, ...headers.pairs] : headers.pairs);
 }
 
 function foldVary(headers: Table, req: Exchange): Table {

@@ -64,6 +64,8 @@ export class Exchange {
   file: Entry | undefined;
   /** The whole of `filename` names the page, even past a folder that is missing. */
   needsNoFolders = false;
+  /** A folder on the way to the file is a symlink. */
+  isBehindLink = false;
   /** The URL prefix and folder of the alias that mapped this request. */
   mount: { url: Bytes; path: Bytes } | undefined;
   isScriptAliased = false;

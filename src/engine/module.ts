@@ -93,19 +93,31 @@ export class Registry implements Vocabulary {
   readonly handlers: ReadonlyMap<string, Handler>;
   readonly interceptors: Handler[];
   private readonly directives: Map<string, Directive>;
-  private readonly phases: Partial<Record<Phase, BoundHook[]>> = {};
+  private readonly phases = new Map<Phase, BoundHook[]>();
+  private readonly filterFinders: NonNullable<Module["findFilter"]>[];
 
   constructor(readonly modules: Module[]) {
     this.directives = new Map(modules.flatMap((module) => module.directives).map((one) => [lower(one.name), one]));
     this.handlers = new Map(modules.flatMap((module) => Object.entries(module.handlers ?? {})));
+    this.filterFinders = modules.flatMap((module) => module.findFilter ?? []);
     this.interceptors = modules.flatMap((module) => module.handle ?? []);
   }
 
   hooks(phase: Phase): BoundHook[] {
-    this.phases[phase] ??= this.modules.flatMap(({ when, hooks }) =>
-      hooks?.[phase] ? { when, hook: hooks[phase] } : [],
-    );
-    return this.phases[phase];
+    let bound = this.phases.get(phase);
+    if (!bound) {
+      bound = this.modules.flatMap(({ when, hooks }) => (hooks?.[phase] ? { when, hook: hooks[phase] } : []));
+      this.phases.set(phase, bound);
+    }
+    return bound;
+  }
+
+  findFilter(name: Bytes, req: Exchange): Filter | undefined {
+    for (const find of this.filterFinders) {
+      const filter = find(name, req);
+      if (filter) return filter;
+    }
+    return undefined;
   }
 
   /** The first answer that a module gives. */

@@ -102,7 +102,7 @@ export function splitFilters(names: Bytes): Bytes[] {
 }
 
 export function findFilter(req: Exchange, name: Bytes): Filter | undefined {
-  const filter = req.site.registry.ask((module) => module.findFilter?.(name, req));
+  const filter = req.site.registry.findFilter(name, req);
   if (!filter) req.say("warning", `there is no output filter "${name}", so it is skipped`);
   return filter;
 }

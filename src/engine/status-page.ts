@@ -1,6 +1,6 @@
-import { STATUS_CODES } from "node:http";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapeHtml } from "../syntax/escape.ts";
+import { STATUS_NAMES } from "../syntax/statuses.ts";
 
 const EXPLANATIONS: Record<number, string> = {
   400: "The request could not be understood.",
@@ -25,7 +25,7 @@ p{margin:.75rem 0 0}
 a{color:light-dark(#a3400f,#ffb27d)}`;
 
 export function reasonPhrase(status: number): string {
-  return STATUS_CODES[status] ?? "Error";
+  return STATUS_NAMES[status] ?? "Error";
 }
 
 /** A self-contained page for a status. `detail` is HTML. */

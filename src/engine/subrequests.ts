@@ -63,6 +63,7 @@ export function takeDecision(req: Exchange, sub: Exchange): void {
   req.filename = sub.filename;
   req.pathInfo = sub.pathInfo;
   req.file = sub.file;
+  req.isBehindLink = sub.isBehindLink;
   req.mount = sub.mount;
   req.isScriptAliased = sub.isScriptAliased;
   req.handlers = sub.handlers;

@@ -14,6 +14,7 @@ export interface Survey {
   folders: Map<Bytes, Folder>;
   /** Folders that were not entered, and why. */
   skipped: Map<Bytes, string>;
+  fileCount: number;
   declarations: Declaration[];
   reads: Reads;
 }
@@ -48,7 +49,14 @@ function survey(site: Site): Survey {
   const { declarations } = site.config.reader;
   const roots = [site.root, ...declared(declarations, "mount").map(({ path }) => path)];
   const reads = new Reads(site.disk);
-  const found: Survey = { roots, folders: new Map(), skipped: new Map(), declarations: [...declarations], reads };
+  const found: Survey = {
+    roots,
+    folders: new Map(),
+    skipped: new Map(),
+    fileCount: 0,
+    declarations: [...declarations],
+    reads,
+  };
   for (const root of roots) {
     const { kind, link } = reads.stat(root);
     if (kind !== "folder") continue;
@@ -68,7 +76,10 @@ function enter(site: Site, found: Survey, path: Bytes, trail: Bytes[]): void {
   for (const declaration of folder.declarations) found.declarations.push(declaration);
 
   for (const [name, listedKind] of reportingAt(reads, { file: path }, () => reads.list(path)) ?? []) {
-    if (listedKind === "file") continue;
+    if (listedKind === "file") {
+      found.fileCount++;
+      continue;
+    }
     const child = folder.path + name;
     const { kind, link } = reads.stat(child);
     if (kind !== "folder") continue;

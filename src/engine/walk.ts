@@ -1,4 +1,5 @@
 // Follows a file name down the tree, as far as it exists, and gathers the settings on the way.
+
 import type { Entry } from "../base/disk.ts";
 import { isInside } from "../base/paths.ts";
 import { normalizePath } from "../syntax/url.ts";
@@ -6,14 +7,27 @@ import type { Exchange } from "./exchange.ts";
 import { type Folder, folderAt } from "./folders.ts";
 import { hasOption, Option } from "./options.ts";
 import { applyFiles, mergeMatching, serverSections } from "./sections.ts";
+import type { Site } from "./site.ts";
+
+/** The folder that a walk last reached, and the ones on the way to it. The next file is usually there too. */
+const lastWay = (site: Site): { folder: Folder; steps: Entry[]; epoch: number } => ({
+  folder: folderAt(site, "/"),
+  steps: [],
+  epoch: -1,
+});
 
 /** Splits `req.filename` into the file and its path info. Gives a status if the way there is barred. */
 export function walkToFile(req: Exchange): number | undefined {
   const { site, visit } = req;
   const path = normalizePath(req.filename);
   if (path === undefined) return 403;
-  let end = isInside(site.root, path) ? site.root.length : 0;
-  let folder = folderAt(site, `${path.slice(0, end)}/`);
+  const way = site.keep(lastWay);
+  const isSameWay =
+    way.epoch === site.disk.epoch && path.length > way.folder.path.length && path.startsWith(way.folder.path);
+  let folder = isSameWay ? way.folder : folderAt(site, isInside(site.root, path) ? `${site.root}/` : "/");
+  let steps = isSameWay ? way.steps : [];
+  for (const step of steps) visit.note(step);
+  let end = folder.path.length - 1;
   let entry: Entry | undefined;
   let refusal: number | undefined;
 
@@ -24,12 +38,15 @@ export function walkToFile(req: Exchange): number | undefined {
     refusal = checkEntry(req, entry, folder);
     if (refusal || entry.kind !== "folder") break;
     folder = folderAt(site, `${entry.path}/`);
+    steps = [...steps, entry];
+    if (isInside(site.root, entry.path)) Object.assign(way, { folder, steps, epoch: site.disk.epoch });
   }
   visit.restOn(folder.reads);
   if (req.trace) traceMerges(req, folder);
   if (folder.isBroken) return 500;
   if (refusal) return refusal;
 
+  req.isBehindLink = steps.some(isLink);
   req.file = entry ?? visit.stat(path);
   req.filename = req.isFolder || req.needsNoFolders ? path : req.file.path;
   req.pathInfo = path.slice(req.filename.length);
@@ -38,6 +55,10 @@ export function walkToFile(req: Exchange): number | undefined {
   req.settings = server.with(mergeMatching(req, directoryPatterns, req.filename, folder.walked));
   applyFiles(req);
   return undefined;
+}
+
+function isLink({ link }: Entry): boolean {
+  return link !== undefined;
 }
 
 function checkEntry(req: Exchange, entry: Entry, { settings }: Folder): number | undefined {

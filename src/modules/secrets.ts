@@ -114,7 +114,7 @@ function guard(req: Exchange): Outcome {
   const survey = surveyOf(site);
   const root = survey.roots.find((candidate) => isInside(candidate, file.path));
   if (!root) return req.refuse("outside the root");
-  const target = resolved(req, file.path, root);
+  const target = file.link ?? (req.isBehindLink ? resolved(req, file.path, root) : file.path);
   const reason =
     reasonToWithhold(req, survey, file.path) ??
     (target === file.path ? undefined : reasonToWithhold(req, survey, target));

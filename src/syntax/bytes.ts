@@ -4,6 +4,7 @@
  */
 export type Bytes = string;
 
+const CAPITAL = /[A-Z]/;
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 export function isAscii(text: string): boolean {
@@ -35,6 +36,7 @@ export function toText(bytes: Bytes): string {
 
 /** Lower case for ASCII letters alone: `toLowerCase` would also change bytes of multi-byte characters. */
 export function lower(bytes: Bytes): Bytes {
+  if (!CAPITAL.test(bytes)) return bytes;
   return isAscii(bytes) ? bytes.toLowerCase() : bytes.replace(/[A-Z]+/g, (run) => run.toLowerCase());
 }
 

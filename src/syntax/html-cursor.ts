@@ -39,7 +39,8 @@ export class HtmlCursor {
   attributeCount = 0;
   /** Four offsets for each attribute: the start and end of its name, then of its value. */
   private readonly offsets: number[] = [];
-  private rawText: string | undefined;
+  /** The latest tag opened this element, whose contents are not markup. */
+  rawText: string | undefined;
 
   constructor(readonly html: Bytes) {}
 

@@ -1,7 +1,7 @@
 import type { Bytes } from "./bytes.ts";
 import { findCssLinks } from "./css.ts";
 import { decodeEntities } from "./entities.ts";
-import { HtmlCursor } from "./html-cursor.ts";
+import { HtmlCursor, type TokenType } from "./html-cursor.ts";
 import { nameLookup } from "./html-names.ts";
 import { addLink, type Link, type LinkKind } from "./link.ts";
 
@@ -34,14 +34,16 @@ const REFRESH_DELAY = /^\s*[\d.]+(?=[\s;,])\s*[;,]?\s*(?:url\s*=\s*)?(["']?)/i;
 export function findHtmlLinks(html: Bytes): Link[] {
   const links: Link[] = [];
   const cursor = new HtmlCursor(html);
-  for (let type = cursor.next(); type; type = cursor.next()) {
-    if (type === "start") {
-      if (cursor.attributeCount) addAttributes(links, cursor);
-    } else if (type === "raw" && elementAt(cursor) === "style") {
-      addShifted(links, findCssLinks(html.slice(cursor.start, cursor.end)), cursor.start);
-    }
-  }
+  for (let type = cursor.next(); type; type = cursor.next()) addLinksOfToken(links, cursor, type);
   return links;
+}
+
+export function addLinksOfToken(links: Link[], cursor: HtmlCursor, type: TokenType): void {
+  if (type === "start") {
+    if (cursor.attributeCount) addAttributes(links, cursor);
+  } else if (type === "raw" && elementAt(cursor) === "style") {
+    addShifted(links, findCssLinks(cursor.html.slice(cursor.start, cursor.end)), cursor.start);
+  }
 }
 
 function elementAt(cursor: HtmlCursor): ReturnType<typeof knownElement> {

@@ -1,4 +1,3 @@
-import { timingSafeEqual } from "node:crypto";
 import { type Bytes, toBuffer } from "./bytes.ts";
 import { shaCrypt } from "./sha-crypt.ts";
 
@@ -38,5 +37,5 @@ export function verifyPassword(password: Bytes, hash: Bytes): boolean {
   if (password.length > MAX_PASSWORD_LENGTH || password.includes("\0")) return false;
   if (BCRYPT.test(hash)) return verifyBcrypt(password, hash);
   const computed = hashLike(password, hash);
-  return computed?.length === hash.length && timingSafeEqual(toBuffer(computed), toBuffer(hash));
+  return computed?.length === hash.length && crypto.timingSafeEqual(toBuffer(computed), toBuffer(hash));
 }

@@ -39,28 +39,38 @@ function skipSpace(page: Bytes, from: number): number {
   return at;
 }
 
-function isQuote(char: string | undefined): boolean {
-  return char === '"' || char === "'" || char === "`";
+const EQUALS = 0x3d;
+const BACKSLASH = 0x5c;
+
+function isQuote(code: number): boolean {
+  return code === 0x22 || code === 0x27 || code === 0x60;
+}
+
+/** The offset of the first space, or of `stop`, or the end. */
+function skipWord(page: Bytes, from: number, stop?: number): number {
+  let at = from;
+  for (; at < page.length; at++) {
+    const code = page.charCodeAt(at);
+    if (code === stop || isSpace(code)) break;
+  }
+  return at;
 }
 
 /** Fills in the element and gives the offset after it. */
 function readElement(page: Bytes, from: number, endTag: Bytes, element: SsiElement): number {
-  let at = from;
-  while (at < page.length && !isSpace(page.charCodeAt(at)) && !page.startsWith(endTag, at)) at++;
+  const close = endTag.charCodeAt(0);
+  let at = skipWord(page, from, close);
+  while (page.charCodeAt(at) === close && !page.startsWith(endTag, at)) at = skipWord(page, at + 1, close);
   element.name = lower(page.slice(from, at));
   if (at === from) element.fault = "the element has no name; no space may follow the #";
 
   for (at = skipSpace(page, at); at < page.length; at = skipSpace(page, at)) {
-    if (page.startsWith(endTag, at)) return at + endTag.length;
-    const attribute: SsiAttribute = { name: "", value: undefined };
-    if (!isQuote(page[at])) {
-      const start = at;
-      while (at < page.length && page[at] !== "=" && !isSpace(page.charCodeAt(at))) at++;
-      attribute.name = lower(page.slice(start, at));
-      at = skipSpace(page, at);
-    }
+    if (page.charCodeAt(at) === close && page.startsWith(endTag, at)) return at + endTag.length;
+    const end = isQuote(page.charCodeAt(at)) ? at : skipWord(page, at, EQUALS);
+    const attribute: SsiAttribute = { name: lower(page.slice(at, end)), value: undefined };
+    at = skipSpace(page, end);
     if (attribute.name === "") element.fault ??= "a value has no attribute name";
-    if (page[at] === "=") at = readValue(page, skipSpace(page, at + 1), attribute);
+    if (page.charCodeAt(at) === EQUALS) at = readValue(page, skipSpace(page, at + 1), attribute);
     else if (attribute.name === "") at = readValue(page, at, attribute);
     element.attributes.push(attribute);
   }
@@ -69,15 +79,19 @@ function readElement(page: Bytes, from: number, endTag: Bytes, element: SsiEleme
 }
 
 function readValue(page: Bytes, from: number, attribute: SsiAttribute): number {
-  const quote = isQuote(page[from]) ? (page[from] as string) : undefined;
-  const start = quote ? from + 1 : from;
-  let at = start;
-  while (at < page.length && (quote ? page[at] !== quote : !isSpace(page.charCodeAt(at)))) {
-    at += quote && page[at] === "\\" && page[at + 1] === quote ? 2 : 1;
+  if (!isQuote(page.charCodeAt(from))) {
+    const end = skipWord(page, from);
+    attribute.value = page.slice(from, end);
+    return end + 1;
   }
-  const value = page.slice(start, at);
-  attribute.value = quote && value.includes("\\") ? value.replaceAll(`\\${quote}`, quote) : value;
-  return at + 1;
+  const quote = page.charAt(from);
+  const first = page.indexOf(quote, from + 1);
+  let end = first;
+  while (end !== -1 && page.charCodeAt(end - 1) === BACKSLASH) end = page.indexOf(quote, end + 1);
+  if (end === -1) return page.length;
+  const value = page.slice(from + 1, end);
+  attribute.value = end === first ? value : value.replaceAll(`\\${quote}`, quote);
+  return end + 1;
 }
 
 /** Fills in `$name` and `${name}`. A variable that is not set gives nothing. */

@@ -31,7 +31,9 @@ export class Table {
   }
 
   add(name: Bytes, value: Bytes): void {
-    this.pairs = [...this.pairs, [name, value]];
+    const pairs = this.pairs.slice();
+    pairs.push([name, value]);
+    this.pairs = pairs;
   }
 
   set(name: Bytes, value: Bytes): void {

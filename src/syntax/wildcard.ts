@@ -68,7 +68,9 @@ export function compileWildcard(pattern: Bytes, options: WildcardOptions = {}): 
     .replace(/\\./gs, (pair) => (pair === "\\/" ? "/" : pair))
     .split("/")
     .map((segment) => parseSteps(segment, ignoreCase));
+  const start = ignoreCase ? "" : (/^[^*?[\\]*/.exec(pattern)?.[0] ?? "");
   return (subject) => {
+    if (!subject.startsWith(start)) return false;
     const names = subject.split("/");
     return names.length === segments.length && segments.every((steps, index) => matches(steps, names[index] ?? ""));
   };

@@ -1,5 +1,4 @@
 // The engine's side of the workers that handlers run in.
-import type { Worker } from "node:worker_threads";
 import { fromNative } from "../../base/paths.ts";
 import { messageOf } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
@@ -14,12 +13,13 @@ type Done = Extract<FromWorker, { kind: "done" }>;
 
 class Thread implements Runner {
   isAlive = true;
-  private readonly worker: Worker = startWorker<FromWorker>("handlers", (message) => void this.receive(message));
+  private readonly worker: Worker = startWorker<FromWorker>("handlers", {
+    onMessage: (message) => void this.receive(message),
+    onEnd: (why) => this.end(why),
+  });
   private current: (PromiseWithResolvers<Done> & { include: Page["include"] | undefined }) | undefined;
 
   constructor() {
-    this.worker.on("error", (error) => this.end(messageOf(error)));
-    this.worker.on("exit", (code) => this.end(`it exited with status ${code}`));
     this.worker.unref();
   }
 
@@ -31,7 +31,7 @@ class Thread implements Runner {
 
   stop(): void {
     this.isAlive = false;
-    void this.worker.terminate();
+    this.worker.terminate();
   }
 
   private send(message: ToWorker): void {

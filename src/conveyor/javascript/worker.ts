@@ -1,5 +1,5 @@
 // The thread that a site's TypeScript runs in, so that it can be stopped, and started afresh after an edit.
-import { parentPort } from "node:worker_threads";
+import { onParentMessage } from "../../base/threads.ts";
 import type { HandlerTraits } from "../contract.d.ts";
 import { confine } from "./confine.ts";
 import type { Call, FromWorker, HandlerAddress, Job, Output, Settled, ToWorker } from "./messages.ts";
@@ -7,7 +7,7 @@ import { type AnyHandler, callHandler, routesOf, traitsOf } from "./page.ts";
 import { PROGRAM, runProgram } from "./program.ts";
 import { failureOf } from "./thrown.ts";
 
-const send = (message: FromWorker): void => parentPort?.postMessage(message);
+const send = (message: FromWorker): void => postMessage(message);
 
 async function load({ file, name }: HandlerAddress): Promise<HandlerTraits & { handler: AnyHandler }> {
   const module = await import(file);
@@ -71,7 +71,7 @@ function newModules(): string[] {
   return found;
 }
 
-parentPort?.on("message", async (message: ToWorker) => {
+onParentMessage(async (message: ToWorker) => {
   if (message.kind === "included") return includes.get(message.id)?.(message.result);
   const result = await confine(() => work(message)).then(
     (value) => ({ value }),

@@ -30,6 +30,7 @@ function recode(value: Bytes, coding: Coding): Bytes {
 function applyCoders(value: Bytes, coding: Coding, direction: keyof Coding): Bytes {
   const names = coding[direction];
   if (names === "none") return value;
+  if (names === "entity" && direction === "encoding") return escapeHtml(value);
   return (lower(names).match(/[^, \t]+/g) ?? []).reduce((result, name) => {
     const coder = Object.hasOwn(CODERS, name) && CODERS[name];
     if (!coder) throw new InputError(`"${name}" is no ${direction}`, `use ${Object.keys(CODERS).join(", ")}`);

@@ -47,6 +47,23 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+const EXCERPT_WIDTH = 140;
+
+/** As much of a line as fits on a screen, around an offset. */
+export function excerptOf(line: Bytes, offset = 0): Bytes {
+  if (line.length <= EXCERPT_WIDTH) return line.replace(/\r$/, "");
+  // It must not start or end in the middle of a UTF-8 character.
+  const boundary = (at: number): number =>
+    at -
+    Math.max(
+      0,
+      [0, 1, 2, 3].findIndex((back) => !/[\x80-\xbf]/.test(line.charAt(at - back))),
+    );
+  const start = boundary(Math.max(0, Math.min(offset - EXCERPT_WIDTH / 4, line.length - EXCERPT_WIDTH)));
+  const end = boundary(start + EXCERPT_WIDTH);
+  return `${start > 0 ? "..." : ""}${line.slice(start, end)}${end < line.length ? "..." : ""}`;
+}
+
 /** The position of an offset in a file's text. */
 export function positionAt(file: Bytes, text: Bytes, offset: number): Position {
   let line = 1;
@@ -56,6 +73,6 @@ export function positionAt(file: Bytes, text: Bytes, offset: number): Position {
     start = at + 1;
   }
   const end = text.indexOf("\n", offset);
-  const source = text.slice(start, Math.min(end === -1 ? text.length : end, start + 400)).trimEnd();
+  const source = excerptOf(text.slice(start, end === -1 ? text.length : end), offset - start);
   return { file, line, column: offset - start + 1, source };
 }

@@ -5,6 +5,7 @@ import { extensionOf, nameOf } from "../base/paths.ts";
 import { type Answer, answerFailure } from "../engine/answer.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { failWith } from "../engine/phases.ts";
+import { Precedents } from "../engine/precedents.ts";
 import type { Site } from "../engine/site.ts";
 import { isHiddenName } from "../engine/survey.ts";
 import type { Manner } from "../engine/visit.ts";
@@ -51,7 +52,7 @@ export class Renderer {
     const isNamed = compileGlobs(settings.prerender);
     const mayRun = (url: Bytes, script: Bytes): boolean =>
       [url, site.disk.short(script), unescapePercent(this.asking)].some(isNamed);
-    this.manner = { live: false, mayRun, errorDocuments: false };
+    this.manner = { live: false, mayRun, errorDocuments: false, precedents: new Precedents() };
   }
 
   async render(job: Job): Promise<Page> {

@@ -7,7 +7,8 @@ const SSI_ELEMENT = /<!--#(?:include|echo|set|if|config|exec|flastmod|fsize)\s+\
 
 /** The likeliest reason is that the old server's configuration turned includes on, and it is not in the tree. */
 export function warnOfUnparsedIncludes(req: Exchange, body: Bytes): void {
-  const found = !req.isParsed && req.mediaType === "text/html" && req.isFile && SSI_ELEMENT.exec(body);
+  const found =
+    !req.isParsed && req.mediaType === "text/html" && req.isFile && body.includes("!--#") && SSI_ELEMENT.exec(body);
   if (!found) return;
   const isOff = req.notes.has("includes-off");
   const directive = isOff ? "Options +Includes" : `AddOutputFilter INCLUDES ${extensionOf(req.filename)}`;

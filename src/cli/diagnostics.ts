@@ -3,22 +3,15 @@ import { type Diagnostic, formatPlace, relationOf } from "../base/diagnostics.ts
 import { counted, paint, plain, printAside } from "./terminal.ts";
 
 const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;
-const EXCERPT_WIDTH = 140;
 
 /** Errors are always listed in full. */
 const MOST_LESSER = 200;
-
-function excerptOf({ excerpt = "", column = 1 }: Diagnostic): string {
-  const start = excerpt.length > EXCERPT_WIDTH ? Math.max(0, column - EXCERPT_WIDTH / 3) : 0;
-  const part = excerpt.slice(start, start + EXCERPT_WIDTH).replaceAll("\t", "  ");
-  return `${start > 0 ? "…" : ""}${part}${start + EXCERPT_WIDTH < excerpt.length ? "…" : ""}`;
-}
 
 export function formatDiagnostic(diagnostic: Diagnostic): string {
   const { severity, message, file, line, excerpt, hint, includedFrom, count } = diagnostic;
   const place = file === undefined ? "" : `${paint("bold", plain(formatPlace(diagnostic)))}  `;
   const lines = [`${paint(COLORS[severity], severity)}  ${place}${plain(message).replaceAll("\n", "\n  ")}`];
-  if (excerpt) lines.push(`${paint("dim", `${String(line).padStart(4)} |`)} ${plain(excerptOf(diagnostic))}`);
+  if (excerpt) lines.push(`${paint("dim", `${String(line).padStart(4)} |`)} ${plain(excerpt.replaceAll("\t", "  "))}`);
   const chain = includedFrom.map(({ file, line }) => plain(formatPlace({ file, line })));
   const others = count > 1 ? `and ${counted(count - 1, chain.length > 0 ? "other page" : "more time")}` : "";
   if (chain.length > 0)

@@ -1,5 +1,5 @@
 import { LimitError, type Limits } from "../base/limits.ts";
-import type { Position, Problem } from "../base/problem.ts";
+import { excerptOf, type Position, type Problem } from "../base/problem.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { readSavedText } from "../syntax/saved-text.ts";
 import { BYTE_ORDER_MARKS } from "../syntax/unicode.ts";
@@ -59,7 +59,7 @@ function* logicalLines(text: Bytes, file: Bytes): Generator<{ text: Bytes; at: P
     // Files that were joined into one keep their byte order marks.
     const trimmed = trimBlanks(joined.startsWith(MARK) ? joined.slice(MARK.length) : joined);
     if (trimmed === "" || trimmed.startsWith("#")) continue;
-    yield { text: trimmed, at: { file, line, column: source.search(/[^ \t]|$/) + 1, source } };
+    yield { text: trimmed, at: { file, line, column: source.search(/[^ \t]|$/) + 1, source: excerptOf(source) } };
   }
 }
 

@@ -1,5 +1,5 @@
 import { fromNative } from "../base/paths.ts";
-import { PlacedError, type Position } from "../base/problem.ts";
+import { excerptOf, PlacedError, type Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import { type Bytes, fromText } from "../syntax/bytes.ts";
 import type { Failure } from "./javascript/messages.ts";
@@ -7,7 +7,7 @@ import type { Failure } from "./javascript/messages.ts";
 /** The position of a line, with its text. */
 export function lineOf(reads: Reads, file: Bytes, line?: number, column?: number): Position {
   const source = line && reads.stat(file).kind === "file" ? reads.read(file).split("\n")[line - 1] : undefined;
-  return { file, line, column, source: source?.slice(0, 400).trimEnd() };
+  return { file, line, column, source: source && excerptOf(source, column) };
 }
 
 export function stepError(reads: Reads, { message, file, line, column }: Failure, otherwise?: Bytes): PlacedError {

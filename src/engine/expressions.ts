@@ -84,6 +84,7 @@ export function scopeOf(
   req: Exchange,
   onVary: (header: Bytes) => void = (header) => req.headers.append("Vary", header),
 ): ExprScope {
+  req.visit.hasEvaluated = true;
   return {
     groups: [],
     variable: (name) => serverVariable(req, name),

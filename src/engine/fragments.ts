@@ -5,7 +5,7 @@ import { Table } from "../syntax/table.ts";
 import { Exchange } from "./exchange.ts";
 import { runPhase } from "./phases.ts";
 import type { Site } from "./site.ts";
-import { depthLimitOf, lookUpUrl, subrequest, takeDecision } from "./subrequests.ts";
+import { copyDecision, depthLimitOf, lookUpUrl, subrequest } from "./subrequests.ts";
 import { type Survey, surveyOf } from "./survey.ts";
 import { Visit } from "./visit.ts";
 
@@ -89,9 +89,6 @@ export const asIs = (content: Bytes): Bytes => content;
 /** A subrequest of `page` that is ready to run. */
 export function repeat(page: Exchange, decided: Exchange): Exchange {
   const sub = subrequest(page, decided.target, "include");
-  takeDecision(sub, decided);
-  sub.filters = [...decided.filters];
-  sub.notes.pairs = decided.notes.pairs;
-  sub.headers.pairs = decided.headers.pairs;
+  copyDecision(sub, decided);
   return sub;
 }

@@ -62,6 +62,10 @@ export interface Phases {
 
 export type Phase = keyof Phases;
 
+const DECIDING_PHASES: Phase[] = ["early", "start", "translate", "inspect", "access", "type", "fixup"];
+
+export const always = (): boolean => true;
+
 export interface Module {
   /** As in `<IfModule mod_NAME.c>`. The first is the one to show. */
   names: string[];
@@ -69,6 +73,11 @@ export interface Module {
   /** The hooks are skipped where no directive has written to this. */
   when?: Slot<unknown>;
   hooks?: Partial<Phases>;
+  /**
+   * Whether its hooks before the guard, expressions aside, would do just the same for any other file of this
+   * extension in this folder. Where a module does not say, the answer is no.
+   */
+  ignoresNames?(req: Exchange): boolean;
   /** Sees each request before the handler that it names does. */
   handle?: Handler;
   handlers?: Record<string, Handler>;
@@ -92,6 +101,8 @@ interface BoundHook {
 export class Registry implements Vocabulary {
   readonly handlers: ReadonlyMap<string, Handler>;
   readonly interceptors: Handler[];
+  /** The modules with a hook before the guard. */
+  readonly deciders: Module[];
   private readonly directives: Map<string, Directive>;
   private readonly phases = new Map<Phase, BoundHook[]>();
   private readonly filterFinders: NonNullable<Module["findFilter"]>[];
@@ -100,6 +111,7 @@ export class Registry implements Vocabulary {
     this.directives = new Map(modules.flatMap((module) => module.directives).map((one) => [lower(one.name), one]));
     this.handlers = new Map(modules.flatMap((module) => Object.entries(module.handlers ?? {})));
     this.filterFinders = modules.flatMap((module) => module.findFilter ?? []);
+    this.deciders = modules.filter(({ hooks }) => DECIDING_PHASES.some((phase) => hooks?.[phase]));
     this.interceptors = modules.flatMap((module) => module.handle ?? []);
   }
 

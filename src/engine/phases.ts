@@ -30,20 +30,24 @@ function statusOf(phase: Phase, req: Exchange): number | undefined {
 
 /** Gives a status where the request ends here. One that comes with a file name skips the translation of its URL. */
 export function prepare(req: Exchange): number | undefined {
+  const { precedents } = req.visit.manner;
   try {
-    return (
-      (req.main ? undefined : (statusOf("early", req) ?? statusOf("start", req))) ??
-      (req.filename ? undefined : translate(req)) ??
-      mapToStorage(req) ??
-      (req.main ? undefined : statusOf("inspect", req)) ??
-      statusOf("access", req) ??
-      statusOf("type", req) ??
-      statusOf("fixup", req) ??
-      statusOf("guard", req)
-    );
+    return (precedents ? precedents.decide(req, decide) : decide(req)) ?? statusOf("guard", req);
   } catch (error) {
     return failWith(req, error);
   }
+}
+
+function decide(req: Exchange): number | undefined {
+  return (
+    (req.main ? undefined : (statusOf("early", req) ?? statusOf("start", req))) ??
+    (req.filename ? undefined : translate(req)) ??
+    mapToStorage(req) ??
+    (req.main ? undefined : statusOf("inspect", req)) ??
+    statusOf("access", req) ??
+    statusOf("type", req) ??
+    statusOf("fixup", req)
+  );
 }
 
 /** Bad input fails the request, so a rule that cannot be evaluated never lets anyone in. */

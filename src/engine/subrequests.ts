@@ -76,6 +76,17 @@ export function takeDecision(req: Exchange, sub: Exchange): void {
   req.languages = sub.languages;
 }
 
+/** The same with all that was set on the way, and shared with `from` only where it is never changed. */
+export function copyDecision(req: Exchange, from: Exchange): void {
+  takeDecision(req, from);
+  req.filters = from.filters.slice();
+  req.inputFilters = from.inputFilters.slice();
+  if (from.env.pairs.length > 0) req.env.pairs = from.env.pairs;
+  req.notes.pairs = from.notes.pairs;
+  req.headers.pairs = from.headers.pairs;
+  req.errorHeaders.pairs = from.errorHeaders.pairs;
+}
+
 /** Makes `req` stand for what its subrequest found, as when a folder turns out to have an index. */
 export function adopt(req: Exchange, sub: Exchange): void {
   takeDecision(req, sub);

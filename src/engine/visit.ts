@@ -3,6 +3,7 @@ import { Reads } from "../base/reads.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Table } from "../syntax/table.ts";
 import type { Origin } from "../syntax/url.ts";
+import type { Precedents } from "./precedents.ts";
 import type { Site } from "./site.ts";
 
 export interface Client {
@@ -45,6 +46,7 @@ export interface Manner {
   errorDocuments: boolean;
   /** Stops short of the handler: only the status, and what would answer, are wanted. */
   isDry?: boolean;
+  precedents?: Precedents;
   trace?: TraceStep[];
 }
 
@@ -62,6 +64,8 @@ export class Visit extends Reads {
   /** Files that were included into the answer. */
   readonly included: Bytes[] = [];
   includeCount = 0;
+  /** An expression has been evaluated, and may have looked at anything. */
+  hasEvaluated = false;
   /** Other forms of the answer that have a name, relative to its URL, but no URL that gives them. */
   readonly inlineVariants = new Set<Bytes>();
   /** Why the answer is not for this client to see. */

@@ -119,6 +119,15 @@ function translate(req: Exchange): Outcome {
   return "done";
 }
 
+/** No mapping could single out a file beside the one asked for. */
+function coversOnlyFolders({ settings, uri }: Exchange): boolean {
+  const { serverRedirects, aliases, folderRedirects } = settings.get(slot);
+  const folder = folderOf(uri);
+  const singlesOut = ({ from }: Mapping): boolean =>
+    typeof from !== "string" || (folderOf(from) === folder && from !== folder);
+  return !serverRedirects.some(singlesOut) && !aliases.some(singlesOut) && !folderRedirects.some(singlesOut);
+}
+
 function addRedirect(own: AliasSettings, args: Bytes[], use: Use, fixedStatus?: number): void {
   const named = fixedStatus ? undefined : redirectStatus(args[0] ?? "");
   const status = fixedStatus ?? named ?? 302;
@@ -207,5 +216,6 @@ const directives: Directive[] = [
 export const alias: Module = {
   names: ["alias"],
   directives,
+  ignoresNames: coversOnlyFolders,
   hooks: { translate, fixup: (req) => redirect(req, req.settings.get(slot).folderRedirects) },
 };

@@ -1,7 +1,7 @@
 import { directivesOf, isOn } from "../config/directive.ts";
 import { defineSlot, type Settings } from "../config/settings.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
-import type { Module, Outcome } from "../engine/module.ts";
+import { always, type Module, type Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
 import { adopt, adoptHeaders, lookUpUrl } from "../engine/subrequests.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
@@ -88,5 +88,6 @@ export const dir: Module = {
         use.declare({ kind: "rule", effect: "fallback", match: use.location, folder: use.folder, target: url });
     }),
   ],
+  ignoresNames: always,
   hooks: { fixup: findIndex },
 };

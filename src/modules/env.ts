@@ -1,7 +1,7 @@
 import { directivesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
-import type { Module } from "../engine/module.ts";
+import { always, type Module } from "../engine/module.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 
 /** A variable's value, or that it is unset, or that it comes from htbake's own environment. */
@@ -35,5 +35,6 @@ export const env: Module = {
     }),
   ],
   when: slot,
+  ignoresNames: always,
   hooks: { fixup: setVariables },
 };

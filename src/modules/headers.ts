@@ -3,7 +3,7 @@ import { defineDirective, oneOf, type Use } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { conditionIn, quietScopeOf, scopeOf, templateIn } from "../engine/expressions.ts";
-import type { Module } from "../engine/module.ts";
+import { always, type Module } from "../engine/module.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { substituteGroups } from "../syntax/escape.ts";
@@ -163,6 +163,7 @@ export const headers: Module = {
     ),
   ],
   when: slot,
+  ignoresNames: always,
   hooks: {
     early: (req) => applyRules(req, ["requestHeaders", "errorHeaders", "headers"], true),
     fixup: (req) => applyRules(req, ["requestHeaders"]),

@@ -19,6 +19,8 @@ export interface Template {
   file: Bytes;
   data: Record<string, unknown>;
   parts: LiquidJs.Template[];
+  /** Text and names in turn, where it holds nothing but `{{ name }}`. */
+  blanks: string[] | undefined;
 }
 
 /** Rendering is synchronous, so one page at a time is the current one. */
@@ -27,6 +29,8 @@ interface Engine {
   current: { req: Exchange; file: Bytes } | undefined;
   templates: WeakMap<object, Template>;
 }
+
+const KEYWORD = /^(?:true|false|nil|null|empty|blank|size)$/;
 
 function escapeValue(value: unknown): string {
   if (value instanceof Markup) return value.toString();
@@ -76,13 +80,29 @@ export function loadTemplate(req: Exchange, file: Bytes): Template {
     const { data, body, lines } = splitFrontMatter(decodeSource(req, req.visit.read(file)), file);
     // A comment in place of the front matter keeps the line numbers of errors right.
     const source = lines ? `{% comment %}${"\n".repeat(lines)}{% endcomment %}${body}` : body;
-    template = { file, data, parts: placing(req, file, () => liquid.parse(source, toText(file))) };
+    const blanks = body.split(/\{\{\s*([a-z]\w*)\s*\}\}/i);
+    const isPlain = blanks.every((text, index) => (index % 2 ? !KEYWORD.test(text) : !/\{[{%]/.test(text)));
+    template = {
+      file,
+      data,
+      blanks: isPlain ? blanks : undefined,
+      parts: placing(req, file, () => liquid.parse(source, toText(file))),
+    };
     templates.set(entry, template);
   }
   return template;
 }
 
-export function renderTemplate(req: Exchange, { file, parts }: Template, values: object): string {
+export function renderTemplate(
+  req: Exchange,
+  { file, parts, blanks }: Template,
+  values: Record<string, unknown>,
+): string {
+  // Liquid takes longer over such a layout than Markdown takes over the page.
+  if (blanks)
+    return blanks.reduce(
+      (html, text, index) => html + (index % 2 ? escapeValue(Object.hasOwn(values, text) ? values[text] : "") : text),
+    );
   const engine = req.site.keep(engineOf);
   engine.current = { req, file };
   return placing(req, file, () => engine.liquid.renderSync(parts, values));

@@ -1,6 +1,5 @@
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import { decodeSource, finalContentType } from "../../engine/text.ts";
-import { isAscii } from "../../syntax/bytes.ts";
 import { encodeText } from "../../syntax/charset.ts";
 import type { Step } from "../step.ts";
 import { splitFrontMatter } from "./front-matter.ts";
@@ -27,7 +26,7 @@ function toHtml(markdown: string): string {
       uses.set(slug, earlier + 1);
       return `<h${level} id="${earlier ? `${slug}-${earlier}` : slug}">${content}</h${level}>`;
     });
-  return /\.(?:md|markdown)/i.test(markdown) ? html.replace(LOCAL_MARKDOWN_LINK, "$1.html") : html;
+  return /\.m[da]/i.test(markdown) ? html.replace(LOCAL_MARKDOWN_LINK, "$1.html") : html;
 }
 
 async function render(req: Exchange): Promise<"done"> {
@@ -35,8 +34,9 @@ async function render(req: Exchange): Promise<"done"> {
   req.data = { ...req.data, ...data };
   if (req.mediaType !== "text/html") req.contentType = "text/html";
   const declared = charsetOf(finalContentType(req));
-  req.body = encodeText(toHtml(body), declared ?? "utf-8");
-  if (!declared && !isAscii(req.body)) req.contentType = "text/html; charset=utf-8";
+  const html = toHtml(body);
+  req.body = encodeText(html, declared ?? "utf-8");
+  if (!declared && req.body !== html) req.contentType = "text/html; charset=utf-8";
   return "done";
 }
 

@@ -1,7 +1,7 @@
 import { directivesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Module, Outcome } from "../../engine/module.ts";
+import { always, type Module, type Outcome } from "../../engine/module.ts";
 import { authenticate, authSlot, basicDirectives, challenge } from "./basic.ts";
 import { compatDirectives, compatRefusal, satisfiesAny } from "./compat.ts";
 import { decide, requireDirectives, requireSlot } from "./require.ts";
@@ -65,6 +65,7 @@ export const access: Module = {
       },
     ),
   ],
+  ignoresNames: always,
   hooks: { access: checkAccess },
   passesOver: foreignGuard,
   salvage: salvageGuard,

@@ -5,7 +5,7 @@ import { runSteps, stepsOf } from "../../conveyor/chain.ts";
 import { actionsSlot, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
-import type { Filter, Handled, Module, Outcome } from "../../engine/module.ts";
+import { always, type Filter, type Handled, type Module, type Outcome } from "../../engine/module.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
 import { withQuery } from "../../syntax/url.ts";
@@ -70,6 +70,7 @@ function stepAsFilter(name: Bytes, req: Exchange): Filter | undefined {
 export const conveyorSources: Module = {
   names: [],
   directives: [],
+  ignoresNames: always,
   hooks: { type: (req) => passMissingFolders(req) ?? findSource(req), guard: takeSourceName },
   standInFor: sourceOfMissing,
 };
@@ -97,6 +98,7 @@ export const conveyor: Module = {
       },
     ),
   ],
+  ignoresNames: always,
   hooks: {
     type: (req) => {
       takeSource(req);

@@ -4,7 +4,7 @@ import { defineSlot } from "../../config/settings.ts";
 import { cgiSlot } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../../engine/expressions.ts";
-import type { Module, Outcome } from "../../engine/module.ts";
+import { always, type Module, type Outcome } from "../../engine/module.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { charsetSlot } from "../../engine/text.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
@@ -116,6 +116,7 @@ export const core: Module = {
     }),
   ],
   when: slot,
+  ignoresNames: always,
   hooks: { fixup: applyOverrides, addFilters },
   handlers: { "default-handler": defaultHandler },
 };

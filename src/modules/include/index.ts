@@ -127,6 +127,7 @@ async function parseStep(req: Exchange): Promise<Handled> {
 export const includeModule: Module = {
   names: ["include"],
   directives: ssiDirectives,
+  ignoresNames: ({ settings }) => (settings.get(ssiSlot).xBitHack ?? "off") === "off",
   hooks: { fixup: markParsed, addFilters: forgoValidators },
   handlers: { "server-parsed": parseStep },
   findFilter: (name) => (name === filter.name || upper(name) === filter.name ? filter : undefined),

@@ -1,7 +1,7 @@
 import { nameOf } from "../../base/paths.ts";
 import { type Directive, directivesOf, isOn, type Use } from "../../config/directive.ts";
 import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
-import type { Module } from "../../engine/module.ts";
+import { always, type Module } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
@@ -136,5 +136,6 @@ export const mime: Module = {
       { placement: "server" },
     ),
   ],
+  ignoresNames: always,
   hooks: { type: applyExtensions },
 };

@@ -1,5 +1,5 @@
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Module } from "../../engine/module.ts";
+import { always, type Module } from "../../engine/module.ts";
 import { findVariant } from "./multiviews.ts";
 import { negotiatedNames } from "./names.ts";
 import { negotiationDirectives } from "./settings.ts";
@@ -18,6 +18,7 @@ function spellEncoding(req: Exchange): void {
 export const negotiation: Module = {
   names: ["negotiation"],
   directives: negotiationDirectives,
+  ignoresNames: always,
   hooks: { type: findVariant, fixup: spellEncoding },
   handlers: { "type-map": answerFromMap, [MAP_TYPE]: answerFromMap },
   otherNames: negotiatedNames,

@@ -9,7 +9,7 @@ import { escapeCanonically } from "../../syntax/escape.ts";
 import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
 import { enter, patternOf } from "../core/sections.ts";
 import { forward } from "./forward.ts";
-import { passDirectives, translatePass } from "./pass.ts";
+import { passDirectives, passSlot, translatePass } from "./pass.ts";
 import { proxyDirectives } from "./settings.ts";
 
 const HANDLER = "proxy-server";
@@ -60,6 +60,7 @@ export const proxy: Module = {
     ),
     defineDirective("<ProxyMatch regex", "Applies to requests for back ends' URLs that match.", "server", proxySection),
   ],
+  ignoresNames: ({ settings }) => !settings.has(passSlot),
   hooks: { translate: translatePass, guard: claim },
   handlers: { [HANDLER]: forward },
   passesOver: passOver,

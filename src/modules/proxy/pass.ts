@@ -24,7 +24,7 @@ interface Pass {
 }
 
 /** That of the innermost <Location> is tried before those of the top level. */
-const passSlot = defineSlot<{ ofServer?: Pass[]; ofLocation?: Pass }>(() => ({}));
+export const passSlot = defineSlot<{ ofServer?: Pass[]; ofLocation?: Pass }>(() => ({}));
 
 function splitBackEnd(url: Bytes, use: Use): Pick<Pass, "origin" | "path"> {
   if (url === "!") return { origin: undefined, path: "" };

@@ -4,7 +4,7 @@ import { directivesOf } from "../../config/directive.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { isOwnName } from "../../conveyor/resolve.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
-import type { Handled, Module } from "../../engine/module.ts";
+import { always, type Handled, type Module } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { checkScript, runCgi, runPhp, sendAsIs } from "./cgi.ts";
@@ -81,6 +81,7 @@ export const scripts: Module = {
       },
     ),
   ],
+  ignoresNames: always,
   hooks: { fixup: recognize },
   handlers: {
     "cgi-script": runCgi,

@@ -1,0 +1,77 @@
+import { expect, test } from "bun:test";
+import fc from "fast-check";
+import { makeSite } from "../support/site.ts";
+
+const NAMES = ["a", "b", "c", "htpasswd", "x"];
+const FILES = {
+  ...Object.fromEntries(
+    NAMES.flatMap((name) =>
+      ["txt", "shtml", "md", "html"].map((type) => [
+        `d/${name}${type === "md" ? "1" : ""}.${type}`,
+        `${name} <!--#echo var="V" -->`,
+      ]),
+    ),
+  ),
+  "d/b1.html": "a rival",
+  "d/x.html": '#!executable <!--#echo var="V" -->',
+  "d/l.txt": { link: "../.env" },
+  ".env": "secret",
+};
+
+/** Each singles out a file that is not the first of its kind in the folder. */
+const RULES = [
+  '<Files "b*">\nRequire all denied\n</Files>',
+  '<FilesMatch "^c1\\.(md|txt)">\nRequire all denied\n</FilesMatch>',
+  '<Files "c1.html">\nRequire local\n</Files>',
+  '<Files "a.txt">\nHeader set X-A a\n</Files>',
+  '<If "%{REQUEST_URI} =~ /c\\./">\nRequire all denied\n</If>',
+  'Require expr "%{REQUEST_FILENAME} !~ /b\\./"',
+  "SetEnvIf Request_URI c\\. V=c",
+  "SetEnv V all",
+  "Redirect /d/b.txt /elsewhere",
+  "RedirectMatch 404 c\\.s",
+  "RewriteEngine On\nRewriteRule ^d/c - [F]",
+  "XBitHack On",
+  "AuthUserFile d/c.txt",
+  'Header set X-Uri "expr=%{REQUEST_URI}"',
+  'RequestHeader set X-Uri "expr=%{REQUEST_URI}"\nHeader echo X-Uri',
+  "Options +MultiViews",
+];
+const SERVER_RULES = [
+  "",
+  "<Location /d/c.txt>\nRequire all denied\n</Location>",
+  '<DirectoryMatch "b\\.txt">\nRequire all denied\n</DirectoryMatch>',
+  'Alias /d/c.txt "${SITE}/d/a.txt"',
+  "ProxyPass /d/b.txt http://127.0.0.1:1/",
+];
+
+test("a build, which decides once for files that are alike, answers as if each URL were asked for alone", async () => {
+  const cases = [...RULES.map((rule) => [[rule], ""]), ...SERVER_RULES.map((rule) => [[], rule])];
+  const property = fc.asyncProperty(
+    fc.subarray(RULES, { maxLength: 3 }),
+    fc.constantFrom(...SERVER_RULES),
+    async (rules, server) => {
+      await using site = makeSite({
+        ...FILES,
+        ".htaccess": ["AddHandler markdown .md", ...rules].join("\n"),
+        "htbake.conf": server,
+      });
+      const { urls } = await site.build({ keepGoing: true });
+      const output = site.output();
+      const scriptor = site.scriptor();
+      for (const { url, status, headers, output: path } of urls.filter(
+        (one) => one.url.startsWith("/d/") && one.status !== 503,
+      )) {
+        const response = await scriptor.fetch(new Request(`http://localhost${url}`));
+        expect([url, status, headers["x-a"], headers["x-uri"]]).toEqual([
+          url,
+          response.status,
+          ...["x-a", "x-uri"].map((name) => response.headers.get(name) ?? undefined),
+        ]);
+        if (path) expect(output[path]).toBe(await response.text());
+      }
+      if (server.startsWith("ProxyPass")) expect(output["d/b.txt"]).toBeUndefined();
+    },
+  );
+  await fc.assert(property, { seed: 3, numRuns: cases.length + 15, examples: cases });
+});

@@ -28,7 +28,7 @@ async function load(url: string, seconds: number, script?: string): Promise<{ ra
   return { rate: Number(/Requests\/sec:\s*([\d.]+)/.exec(text)?.[1]), hasErrors: /Non-2xx|Socket errors/.test(text) };
 }
 
-/** A script for wrk that goes through all the pages, more of them than the server keeps replies for. */
+/** A script for wrk that goes through all the pages. */
 function writeTour(folder: string): string {
   const script = join(folder, "tour.lua");
   const lua = `local n = 0

@@ -21,10 +21,10 @@ interface Kept extends Served {
   size: number;
 }
 
-const MOST_BYTES = 64 * 1024 * 1024;
+const MOST_BYTES = 128 * 1024 * 1024;
 const MOST_BYTES_EACH = 1024 * 1024;
 /** About what the record behind each reply takes. */
-const OVERHEAD_BYTES = 8 * 1024;
+const OVERHEAD_BYTES = 4 * 1024;
 
 const UNREPEATABLE: Fact[] = ["clock", "random", "script", "handler", "header:*"];
 

@@ -1,6 +1,6 @@
 // The one way from a page's bytes to text and back, for the steps that need text.
 import { defineSlot } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import { type Bytes, isAscii } from "../syntax/bytes.ts";
 import { decodeText, detectCharset } from "../syntax/charset.ts";
 import { charsetOf, type Exchange } from "./exchange.ts";
 
@@ -35,6 +35,7 @@ export function charsetOfPage(req: Exchange, content: Bytes): string {
  * editor chose, so what the site declares counts only where the bytes themselves leave a doubt.
  */
 export function decodeSource(req: Exchange, content: Bytes): string {
+  if (isAscii(content) && !content.includes("\0")) return content;
   const declared = charsetOf(finalContentType(req)) ?? req.settings.get(charsetSlot).fallback;
   const evident = detectCharset(content, { markup: false });
   const legacy = declared && !/^utf/i.test(declared) ? declared : "windows-1252";

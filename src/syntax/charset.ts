@@ -87,7 +87,7 @@ function canonical(charset: string): string {
 }
 
 function isUtf16(charset: string): boolean {
-  return /^(?:utf16|ucs2|unicode)(?:[bl]e)?$/.test(canonical(charset));
+  return charset !== "utf-8" && /^(?:utf16|ucs2|unicode)(?:[bl]e)?$/.test(canonical(charset));
 }
 
 function statedOrder(charset: string): Utf16 | undefined {

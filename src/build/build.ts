@@ -7,18 +7,20 @@ import { findHome, LOCAL_ORIGIN } from "../engine/visitor.ts";
 import { openSite, setupOf } from "../modules/open.ts";
 import { type Bytes, toText } from "../syntax/bytes.ts";
 import { formatOrigin, type Origin } from "../syntax/url.ts";
-import { type Changes, commit, forgetPending, planChanges } from "./commit.ts";
 import { Crawl } from "./crawl.ts";
 import { readGitTimes } from "./git-times.ts";
 import { Host } from "./hosting/index.ts";
-import { checkLinks } from "./link-check.ts";
-import { readManifest, writeManifest } from "./manifest.ts";
+import { checkLinks } from "./links/link-check.ts";
+import { findRedirectLoops, suspectedLoops } from "./links/redirect-loops.ts";
 import { type BuildOptions, baseOption, targetOption, threadsOption } from "./options.ts";
-import { Output } from "./output.ts";
+import { type Changes, commit, forgetPending, planChanges } from "./output/commit.ts";
+import { Output } from "./output/folder.ts";
+import { readManifest, writeManifest } from "./output/manifest.ts";
+import { placePages } from "./output/plan.ts";
+import { OutputError, Stage } from "./output/stage.ts";
+import { findStateFolder, lockState, outputFolderOf, type State } from "./output/state.ts";
 import { isRedirect, type Page } from "./page.ts";
-import { placePages } from "./plan.ts";
 import { problemsOfPages } from "./problems.ts";
-import { findRedirectLoops, suspectedLoops } from "./redirect-loops.ts";
 import { Renderer, type RenderSettings } from "./render.ts";
 import {
   type BuildResult,
@@ -29,8 +31,6 @@ import {
   type UrlResult,
 } from "./result.ts";
 import { fingerprintOf, Reuse } from "./reuse.ts";
-import { OutputError, Stage } from "./stage.ts";
-import { findStateFolder, lockState, outputFolderOf, type State } from "./state.ts";
 
 /** One build from start to finish. What it has come to so far stays readable if it stops early. */
 export class Build {

@@ -7,11 +7,11 @@ import type { Fact, Question } from "../engine/visit.ts";
 import type { BuiltPages } from "../serve/built.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { splitTarget } from "../syntax/url.ts";
-import { canonical } from "./discovery.ts";
-import { readManifest } from "./manifest.ts";
+import { canonical } from "./links/discovery.ts";
+import { readManifest } from "./output/manifest.ts";
+import { findStateFolder } from "./output/state.ts";
 import type { Page } from "./page.ts";
 import { headersOf } from "./result.ts";
-import { findStateFolder } from "./state.ts";
 
 export function openBuilt(folder: string): BuiltPages {
   const output = existsSync(folder) ? fromNative(realpathSync(folder)) : undefined;

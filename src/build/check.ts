@@ -16,8 +16,8 @@ import { interpreterFor } from "../modules/scripts/index.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
 import { Build } from "./build.ts";
+import { findRedirectLoops } from "./links/redirect-loops.ts";
 import { mountsOf, urlsOfPath } from "./listing.ts";
-import { findRedirectLoops } from "./redirect-loops.ts";
 
 export interface CheckOptions extends SiteOptions {
   /** Makes warnings errors. */

@@ -2,10 +2,10 @@
 import { startWorker } from "../base/threads.ts";
 import type { PlainSetup } from "../modules/open.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { OutputError } from "./output/stage.ts";
 import { type PackedPages, unpackPages } from "./packing.ts";
 import type { Job, Page } from "./page.ts";
 import type { Renderer, RenderSettings } from "./render.ts";
-import { OutputError } from "./stage.ts";
 
 export interface WorkerSetup {
   setup: PlainSetup;

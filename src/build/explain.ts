@@ -10,7 +10,7 @@ import { fromText, toText } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
 import { Table } from "../syntax/table.ts";
 import { formatOrigin, parseOrigin, targetOf } from "../syntax/url.ts";
-import { canonical } from "./discovery.ts";
+import { canonical } from "./links/discovery.ts";
 import { type BuildOptions, baseOption, targetOption } from "./options.ts";
 import { outputPathOf, type RenderSettings } from "./render.ts";
 import { headerRecord } from "./result.ts";

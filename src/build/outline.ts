@@ -6,8 +6,8 @@ import type { Reads } from "../base/reads.ts";
 import type { Answer } from "../engine/answer.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
+import type { PageLinks } from "./links/page-links.ts";
 import type { Dependency, Outline } from "./page.ts";
-import type { PageLinks } from "./page-links.ts";
 
 /** These differ from file to file, or from one build to the next. */
 const NOT_SHARED = /^(?:last-modified|etag|content-length|date)$/i;

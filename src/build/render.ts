@@ -16,11 +16,11 @@ import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import type { Origin } from "../syntax/url.ts";
 import { TARGETS, type TargetName } from "../targets/index.ts";
 import { compileGlobs } from "./globs.ts";
+import { linkCollector, linkFinderOf, NO_LINKS } from "./links/page-links.ts";
+import { rebase } from "./links/rebase.ts";
 import { Outliner, splitDependencies } from "./outline.ts";
+import { digestOf, type Stage } from "./output/stage.ts";
 import type { Job, Page } from "./page.ts";
-import { linkCollector, linkFinderOf, NO_LINKS } from "./page-links.ts";
-import { rebase } from "./rebase.ts";
-import { digestOf, type Stage } from "./stage.ts";
 import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
 
 export interface RenderSettings {

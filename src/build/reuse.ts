@@ -6,8 +6,8 @@ import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import type { Fact } from "../engine/visit.ts";
 import type { Bytes } from "../syntax/bytes.ts";
-import type { Manifest } from "./manifest.ts";
-import type { Output } from "./output.ts";
+import type { Output } from "./output/folder.ts";
+import type { Manifest } from "./output/manifest.ts";
 import type { Dependency, Job, Outline, Page } from "./page.ts";
 import type { RenderSettings } from "./render.ts";
 

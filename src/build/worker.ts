@@ -4,10 +4,10 @@ import { onParentMessage } from "../base/threads.ts";
 import { surveyOf } from "../engine/survey.ts";
 import { openSite } from "../modules/open.ts";
 import type { Batch, FromPageWorker, ToPageWorker, WorkerSetup } from "./crew.ts";
+import { Stage } from "./output/stage.ts";
 import { packPages } from "./packing.ts";
 import type { Job, Page } from "./page.ts";
 import { Renderer } from "./render.ts";
-import { Stage } from "./stage.ts";
 
 const send = (message: FromPageWorker): void => postMessage(message);
 let renderer: Renderer;

@@ -1,5 +1,5 @@
 import { UsageError } from "../base/problem.ts";
-import { type Comparison, type VerifyResult, verify } from "../build/verify.ts";
+import { type Comparison, type VerifyResult, verify } from "../build/verify/index.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
 import { counted, paint, plain, print, printJson, progressBar } from "./terminal.ts";

@@ -3,7 +3,7 @@ import { placeOf } from "../../base/diagnostics.ts";
 import type { Problem } from "../../base/problem.ts";
 import { type Bytes, toText } from "../../syntax/bytes.ts";
 import { checkLimit, type Note, noteOn, type Target } from "../../targets/hosting.ts";
-import type { Claims } from "../claims.ts";
+import type { Claims } from "../output/claims.ts";
 import type { Page } from "../page.ts";
 import type { Difference } from "../result.ts";
 import type { Oracle } from "./oracle.ts";

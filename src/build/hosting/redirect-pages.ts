@@ -5,7 +5,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { unescapePercent } from "../../syntax/escape.ts";
 import { type Note, noteOn, type Route, type Target } from "../../targets/hosting.ts";
 import { redirectPage } from "../../targets/redirect-page.ts";
-import type { Claims } from "../claims.ts";
+import type { Claims } from "../output/claims.ts";
 
 const MOST_NAME_BYTES = 255;
 

@@ -5,7 +5,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { type Note, noteOn, type Route } from "../../targets/hosting.ts";
 import { isSafeLocation } from "../../targets/redirect-page.ts";
 import { isSameOutcome } from "../../targets/urls.ts";
-import { destinationOf } from "../discovery.ts";
+import { destinationOf } from "../links/discovery.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import type { Oracle } from "./oracle.ts";
 import { pagesWhere, type Run } from "./runs.ts";

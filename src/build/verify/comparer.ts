@@ -1,20 +1,20 @@
 // Asks the engine and a real server for one URL, and says how their answers differ.
 import { createReadStream } from "node:fs";
-import { messageOf } from "../base/problem.ts";
-import { type Answer, answer } from "../engine/answer.ts";
-import type { Site } from "../engine/site.ts";
-import type { Fact } from "../engine/visit.ts";
-import { anonymousQuestion, DRY, LOCAL_ORIGIN } from "../engine/visitor.ts";
-import { openSite, setupOf } from "../modules/open.ts";
-import { type Bytes, fromBuffer, toBuffer, toText } from "../syntax/bytes.ts";
-import { formatOrigin, type Origin } from "../syntax/url.ts";
-import { isSameOutcome } from "../targets/urls.ts";
-import { localLocation } from "./hosting/locations.ts";
+import { messageOf } from "../../base/problem.ts";
+import { type Answer, answer } from "../../engine/answer.ts";
+import type { Site } from "../../engine/site.ts";
+import type { Fact } from "../../engine/visit.ts";
+import { anonymousQuestion, DRY, LOCAL_ORIGIN } from "../../engine/visitor.ts";
+import { openSite, setupOf } from "../../modules/open.ts";
+import { type Bytes, fromBuffer, toBuffer, toText } from "../../syntax/bytes.ts";
+import { formatOrigin, type Origin } from "../../syntax/url.ts";
+import { isSameOutcome } from "../../targets/urls.ts";
+import { localLocation } from "../hosting/locations.ts";
+import type { BuildOptions } from "../options.ts";
+import { Stage } from "../output/stage.ts";
+import type { Page } from "../page.ts";
+import { Renderer, type RenderSettings } from "../render.ts";
 import { shortDiff } from "./line-diff.ts";
-import type { BuildOptions } from "./options.ts";
-import type { Page } from "./page.ts";
-import { Renderer, type RenderSettings } from "./render.ts";
-import { Stage } from "./stage.ts";
 
 interface Mismatch {
   what: "connection" | "status" | "location" | "type" | "body";

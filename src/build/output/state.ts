@@ -3,10 +3,10 @@ import { Database } from "bun:sqlite";
 import { existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
-import { fromNative, isInside, toNative, toNativeText } from "../base/paths.ts";
-import { UsageError } from "../base/problem.ts";
-import { stateFolderOf } from "../engine/survey.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import { fromNative, isInside, toNative, toNativeText } from "../../base/paths.ts";
+import { UsageError } from "../../base/problem.ts";
+import { stateFolderOf } from "../../engine/survey.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
 import { writing } from "./stage.ts";
 
 /** The real path of a folder that may not exist yet. */

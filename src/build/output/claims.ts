@@ -1,7 +1,7 @@
 // Which answer gets each path of the output folder.
-import { folderOf } from "../base/paths.ts";
-import type { Problem } from "../base/problem.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import { folderOf } from "../../base/paths.ts";
+import type { Problem } from "../../base/problem.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
 
 export interface Claim {
   output: Bytes;

@@ -1,11 +1,11 @@
 // URLs that exist only through a rule or a handler, found by following links.
-import { LimitError } from "../base/limits.ts";
-import { folderOf } from "../base/paths.ts";
-import type { Problem } from "../base/problem.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapePath } from "../syntax/escape.ts";
-import { decodePath, type Origin, parseOrigin, splitTarget, targetOf } from "../syntax/url.ts";
-import { headerOf, type Job, type Page } from "./page.ts";
+import { LimitError } from "../../base/limits.ts";
+import { folderOf } from "../../base/paths.ts";
+import type { Problem } from "../../base/problem.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { escapePath } from "../../syntax/escape.ts";
+import { decodePath, type Origin, parseOrigin, splitTarget, targetOf } from "../../syntax/url.ts";
+import { headerOf, type Job, type Page } from "../page.ts";
 
 /** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
 export function canonical(url: Bytes): Bytes | undefined {

@@ -1,9 +1,9 @@
 // What a build remembers: the files that it wrote, and each page with what it read.
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
-import { toNative } from "../base/paths.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { type PackedPages, packPages, unpackPages } from "./packing.ts";
-import type { Page } from "./page.ts";
+import { toNative } from "../../base/paths.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { type PackedPages, packPages, unpackPages } from "../packing.ts";
+import type { Page } from "../page.ts";
 import { writing } from "./stage.ts";
 
 /** A later format must still read `outputs` from this one, or files that were written would never be removed. */

@@ -1,12 +1,12 @@
-import type { Problem } from "../base/problem.ts";
-import { answer } from "../engine/answer.ts";
-import type { Site } from "../engine/site.ts";
-import { anonymousQuestion, DRY } from "../engine/visitor.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
-import type { Crawl } from "./crawl.ts";
+import type { Problem } from "../../base/problem.ts";
+import { answer } from "../../engine/answer.ts";
+import type { Site } from "../../engine/site.ts";
+import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { type Origin, parseOrigin, targetOf } from "../../syntax/url.ts";
+import type { Crawl } from "../crawl.ts";
+import { isRedirect } from "../page.ts";
 import { destinationOf } from "./discovery.ts";
-import { isRedirect } from "./page.ts";
 
 /** Browsers give up after about this many. */
 const MOST_HOPS = 20;

@@ -1,9 +1,9 @@
 // Moves a page's root-relative links under the sub-path that the site is hosted at.
-import type { Bytes } from "../syntax/bytes.ts";
-import { decodeText } from "../syntax/charset.ts";
-import type { Link } from "../syntax/links.ts";
-import { sniffUtf16 } from "../syntax/unicode.ts";
-import { isRootRelative } from "./hosting/locations.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { decodeText } from "../../syntax/charset.ts";
+import type { Link } from "../../syntax/links.ts";
+import { sniffUtf16 } from "../../syntax/unicode.ts";
+import { isRootRelative } from "../hosting/locations.ts";
 
 /** Only adds to the page: every byte that it had stays. */
 export function rebase(body: Bytes, base: Bytes, findLinks: (text: Bytes) => Link[]): Bytes {

@@ -1,8 +1,8 @@
 // Gives each page its place in the output.
-import type { Site } from "../engine/site.ts";
+import type { Site } from "../../engine/site.ts";
+import type { ErrorPage } from "../error-pages.ts";
+import type { Job, Page } from "../page.ts";
 import { Claims } from "./claims.ts";
-import type { ErrorPage } from "./error-pages.ts";
-import type { Job, Page } from "./page.ts";
 
 /** A folder's page is worth more than a file that happens to be called index.html. */
 const PRECEDENCE: Job["kind"][] = ["folder", "file", "route", "link"];

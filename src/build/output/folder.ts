@@ -1,8 +1,8 @@
 // The output folder as it is before the build changes it.
 import { closeSync, existsSync, lstatSync, openSync, readSync, statSync } from "node:fs";
-import { readListing } from "../base/disk.ts";
-import { folderOf, toNative } from "../base/paths.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import { readListing } from "../../base/disk.ts";
+import { folderOf, toNative } from "../../base/paths.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
 import type { Manifest, Written } from "./manifest.ts";
 import { writing } from "./stage.ts";
 

@@ -1,10 +1,10 @@
 // The links of a built page that stay in the site.
 
-import type { Exchange } from "../engine/exchange.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { htmlLinkFinder } from "../syntax/link-runs.ts";
-import { findCssLinks, findHtmlLinks, type Link } from "../syntax/links.ts";
-import { hasScheme, type Origin, parseOrigin } from "../syntax/url.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { htmlLinkFinder } from "../../syntax/link-runs.ts";
+import { findCssLinks, findHtmlLinks, type Link } from "../../syntax/links.ts";
+import { hasScheme, type Origin, parseOrigin } from "../../syntax/url.ts";
 
 export interface PageLinks {
   /** As written, each once. */

@@ -1,10 +1,10 @@
 // Brings the output folder up to date, one rename at a time.
 import { copyFileSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { folderOf, toNative } from "../base/paths.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import { folderOf, toNative } from "../../base/paths.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
 import type { Claim, Claims } from "./claims.ts";
+import type { Output } from "./folder.ts";
 import { type Manifest, readChecked, type Written, writeChecked } from "./manifest.ts";
-import type { Output } from "./output.ts";
 import { OutputError, type Stage, writing } from "./stage.ts";
 
 export interface Changes {

@@ -1,14 +1,14 @@
 // Compares the answers that a build is made of with those of the server that it is to replace.
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { compare, type Diagnostic } from "../base/diagnostics.ts";
-import { isError, UsageError } from "../base/problem.ts";
-import type { SiteOptions } from "../modules/open.ts";
-import { formatOrigin, type Origin, parseOrigin } from "../syntax/url.ts";
-import { Build } from "./build.ts";
+import { compare, type Diagnostic } from "../../base/diagnostics.ts";
+import { isError, UsageError } from "../../base/problem.ts";
+import type { SiteOptions } from "../../modules/open.ts";
+import { formatOrigin, type Origin, parseOrigin } from "../../syntax/url.ts";
+import { Build } from "../build.ts";
+import type { BuildOptions } from "../options.ts";
+import { isRedirect, type Page } from "../page.ts";
 import { Comparer, type Comparison } from "./comparer.ts";
-import type { BuildOptions } from "./options.ts";
-import { isRedirect, type Page } from "./page.ts";
 
 export type { Comparison };
 

@@ -1,17 +1,17 @@
 // Links that will not resolve on the static host.
-import { type Position, type Problem, positionAt } from "../base/problem.ts";
-import { Reads } from "../base/reads.ts";
-import { similarFile } from "../engine/failures.ts";
-import type { Site } from "../engine/site.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapeRegex, unescapePercent } from "../syntax/escape.ts";
-import { hasScheme } from "../syntax/url.ts";
-import { TARGETS } from "../targets/index.ts";
-import type { Claims } from "./claims.ts";
-import type { Crawl } from "./crawl.ts";
+import { type Position, type Problem, positionAt } from "../../base/problem.ts";
+import { Reads } from "../../base/reads.ts";
+import { similarFile } from "../../engine/failures.ts";
+import type { Site } from "../../engine/site.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { escapeRegex, unescapePercent } from "../../syntax/escape.ts";
+import { hasScheme } from "../../syntax/url.ts";
+import { TARGETS } from "../../targets/index.ts";
+import type { Crawl } from "../crawl.ts";
+import type { Claims } from "../output/claims.ts";
+import { headerOf, isRedirect, type Page } from "../page.ts";
+import type { RenderSettings } from "../render.ts";
 import { destinationOf, linksOf } from "./discovery.ts";
-import { headerOf, isRedirect, type Page } from "./page.ts";
-import type { RenderSettings } from "./render.ts";
 
 interface Fault {
   /** Completes "the link … leads to". */
@@ -109,7 +109,7 @@ function findLink(reads: Reads, page: Page, link: Bytes): Position | undefined {
     const { kind, size } = reads.stat(file);
     return kind === "file" && size < MOST_SEARCHED_BYTES;
   });
-  // Failing the whole link, its last name: the rest may come from a variable, and ".html" from ".md".
+  // Failing the whole link, its last name: the rest may come from a variable, and ".html" from "../.md".
   const name = /[^/]+\/?$/.exec(link.replace(/[?#].*/s, ""))?.[0] ?? link;
   const spellings = [
     `(?<=["'(=\\s,<])${escapeRegex(link).replaceAll("&", "&(?:amp;)?")}(?=["')\\s>,]|$)`,

@@ -1,4 +1,4 @@
-import { type Bytes, toText } from "../syntax/bytes.ts";
+import { type Bytes, toText } from "../../syntax/bytes.ts";
 
 const MOST_LINES = 3;
 const MOST_COLUMNS = 100;

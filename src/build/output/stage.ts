@@ -1,10 +1,10 @@
 // New files wait here until the build is known to be good, so the output never holds a half-written one.
 import { constants, copyFileSync, mkdirSync, writeFileSync } from "node:fs";
-import type { Disk, Entry } from "../base/disk.ts";
-import { folderOf, toNative } from "../base/paths.ts";
-import { describeFileError } from "../base/reads.ts";
-import { type Bytes, fromText, toBuffer } from "../syntax/bytes.ts";
-import { InputError } from "../syntax/error.ts";
+import type { Disk, Entry } from "../../base/disk.ts";
+import { folderOf, toNative } from "../../base/paths.ts";
+import { describeFileError } from "../../base/reads.ts";
+import { type Bytes, fromText, toBuffer } from "../../syntax/bytes.ts";
+import { InputError } from "../../syntax/error.ts";
 
 /** The output cannot be written. Unlike a fault of one page, this ends the build. */
 export class OutputError extends InputError {}

@@ -97,18 +97,18 @@ export function cgiVariable(req: Exchange, name: Bytes): Bytes | undefined {
 }
 
 export function cgiVariables(req: Exchange): Pair[] {
+  const pairs: Pair[] = [];
+  const add = (name: Bytes, value: Bytes | undefined): unknown => value !== undefined && pairs.push([name, value]);
   const headers = req.requestHeaders.pairs.map(([name]) => `HTTP_${upper(name).replaceAll("-", "_")}`);
-  return [...new Set([...headers, ...VARIABLES.keys()])].flatMap((name): Pair[] => {
-    const value = cgiVariable(req, name);
-    return value === undefined ? [] : [[name, value]];
-  });
+  for (const name of new Set(headers)) add(name, cgiVariable(req, name));
+  for (const [name, valueFor] of VARIABLES) add(name, valueFor(req));
+  return pairs;
 }
 
 /** Everything that a program run for this request gets. */
 export function scriptEnvironment(req: Exchange): Table {
-  const env = new Table();
-  for (const pairs of [req.lazyVariables?.all() ?? [], req.env.pairs, cgiVariables(req)]) {
-    for (const [name, value] of pairs) env.set(name, value);
-  }
-  return env;
+  const own = cgiVariables(req);
+  const inherited = [...(req.lazyVariables?.all() ?? []), ...req.env.pairs];
+  if (inherited.length === 0) return new Table(own);
+  return new Table([...new Map([...inherited, ...own].map((pair) => [upper(pair[0]), pair])).values()]);
 }

@@ -15,7 +15,8 @@ import { Table } from "../../syntax/table.ts";
 import type { Page } from "../contract.d.ts";
 import type { Call, Output, Traits, Used } from "./messages.ts";
 
-const conveyors = new WeakMap<Exchange, number>();
+/** What all the steps of one page's conveyor are told alike. */
+const conveyors = new WeakMap<Exchange, Pick<Call, "conveyor" | "env">>();
 let conveyorCount = 0;
 
 export async function runCall(
@@ -45,7 +46,8 @@ export async function runCall(
 
 function callOf(req: Exchange, input: Call["input"]): Call {
   const { site, visit, method, requestBody, contentType } = req;
-  if (!conveyors.has(req)) conveyors.set(req, ++conveyorCount);
+  const shared = conveyors.get(req) ?? { conveyor: ++conveyorCount, env: JSON.stringify(scriptEnvironment(req).pairs) };
+  conveyors.set(req, shared);
   const pairsOf = (table: Table): [string, string][] => table.pairs.map(([name, value]) => [name, value]);
   const hasBody = requestBody !== undefined && method !== "GET" && method !== "HEAD";
   return {
@@ -60,9 +62,9 @@ function callOf(req: Exchange, input: Call["input"]): Call {
       headers: pairsOf(req.requestHeaders),
       body: hasBody ? toBuffer(requestBody) : undefined,
     },
-    env: Object.fromEntries(scriptEnvironment(req).pairs.map(([name, value]) => [name, toText(value)])),
+    env: shared.env,
     data: req.data ?? {},
-    conveyor: conveyors.get(req) ?? 0,
+    conveyor: shared.conveyor,
     status: req.status,
     headers: contentType ? [["Content-Type", contentType], ...pairsOf(req.headers)] : pairsOf(req.headers),
   };

@@ -8,7 +8,8 @@ export interface Call {
   root: string;
   exists: boolean;
   request: { url: string; method: string; headers: [string, string][]; body: Uint8Array | undefined };
-  env: Record<string, string>;
+  /** Names and their bytes as JSON, which few handlers need parsed. */
+  env: string;
   data: Record<string, unknown>;
   /** Tells one page's conveyor from the next. */
   conveyor: number;

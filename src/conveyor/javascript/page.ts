@@ -1,9 +1,12 @@
 // The handler's side of a call. It runs in a worker, or in place for a function given to the library.
+
 import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type FastGlob from "fast-glob";
 import { describeFileError } from "../../base/reads.ts";
+import { toText } from "../../syntax/bytes.ts";
 import { decodeText, detectCharset } from "../../syntax/charset.ts";
+import type { Pair } from "../../syntax/table.ts";
 import type { Handler, HandlerResult, HandlerTraits, NotFound, Page } from "../contract.d.ts";
 import type { Call, Output, Traits, Used } from "./messages.ts";
 
@@ -39,13 +42,17 @@ export async function callHandler(handler: AnyHandler, call: Call, include: Page
   const used: Used = { files: [], folders: [], variables: [], request: false };
   let request: Request | undefined;
   let headers: Headers | undefined;
+  let env: Page["env"] | undefined;
   const page: Page = {
     path: call.path,
     file: call.file,
     exists: call.exists,
     data: call.data,
     status: call.status,
-    env: watchedVariables(call.env, used),
+    get env(): Page["env"] {
+      env ??= watchedVariables(call.env, used);
+      return env;
+    },
     get request(): Request {
       used.request = true;
       const { url, ...init } = call.request;
@@ -89,7 +96,9 @@ async function bodyOf(result: HandlerResult): Promise<Output["body"]> {
   );
 }
 
-function watchedVariables(env: Record<string, string>, used: Used): Page["env"] {
+function watchedVariables(json: string, used: Used): Page["env"] {
+  const pairs: Pair[] = JSON.parse(json);
+  const env = Object.fromEntries(pairs.map(([name, value]) => [name, toText(value)]));
   return new Proxy(env, {
     get: (target, name) => {
       if (typeof name === "string") used.variables.push(name);

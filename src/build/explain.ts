@@ -6,7 +6,7 @@ import type { Site } from "../engine/site.ts";
 import type { Question, TraceStep } from "../engine/visit.ts";
 import { anonymousQuestion, findHome, LOCAL_ORIGIN } from "../engine/visitor.ts";
 import { openSite, type SiteOptions, setupOf } from "../modules/open.ts";
-import { fromText, toText } from "../syntax/bytes.ts";
+import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
 import { Table } from "../syntax/table.ts";
 import { formatOrigin, parseOrigin, targetOf } from "../syntax/url.ts";
@@ -76,6 +76,23 @@ async function questionFor(site: Site, url: string, headers: string[]): Promise<
   return question;
 }
 
+/** The root is called what configuration calls it. A rewritten path reads better as the URL that it stands for. */
+function withoutRoot(phase: string, message: Bytes, root: Bytes): Bytes {
+  const isUrl = phase === "rewrite" && message.startsWith("becomes");
+  return message.replaceAll(root, () => (isUrl ? "" : "$SITE"));
+}
+
+/** A request knows only the last line of its conveyor. Each step's own line was traced when its type was found. */
+function withOwnLines(trace: TraceStep[]): TraceStep[] {
+  const lines = new Map<Bytes | undefined, TraceStep["at"]>();
+  return trace.map((step) => {
+    const { phase, message, at } = step;
+    if (phase === "type") lines.set(/ gives the handler (.*)/.exec(message)?.[1], at);
+    const own = phase === "conveyor" ? lines.get(message.split(" ")[0]) : undefined;
+    return own && own.file === at?.file ? { ...step, at: own } : step;
+  });
+}
+
 function describe(
   { status, headers, req, visit }: Answer,
   trace: TraceStep[],
@@ -85,9 +102,9 @@ function describe(
   const path = canonical(question.target);
   const isFile = req.filename === site.root + req.uri && !req.previous && !req.notes.has("stands-in");
   const output = status === 200 && !dynamic && path !== undefined ? outputPathOf(path, req, isFile, place) : undefined;
-  const steps = trace.map(({ phase, message, at, depth }) => ({
+  const steps = withOwnLines(trace).map(({ phase, message, at, depth }) => ({
     phase,
-    message: toText(message.replaceAll(site.root, "")),
+    message: toText(withoutRoot(phase, message, site.root)),
     ...(at && placeOf(at, disk)),
     directive: at?.source && toText(at.source).trim(),
     depth,

@@ -1,32 +1,29 @@
-import { formatPlace } from "../base/diagnostics.ts";
 import { isError } from "../base/problem.ts";
-import { type ExplainedStep, type ExplainOptions, type Explanation, explain } from "../build/explain.ts";
+import { type ExplainOptions, type Explanation, explain } from "../build/explain.ts";
 import { reasonPhrase } from "../engine/status-page.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
+import { formatSteps } from "./explain-steps.ts";
 import { paint, paintStatus, plain, print, printJson } from "./terminal.ts";
 
-const MESSAGE_WIDTH = 58;
+const FACTS: Record<string, string> = {
+  host: "the scheme or host name",
+  query: "the query",
+  client: "the client's address",
+  clock: "the time",
+  date: "the time (in caching headers only)",
+  random: "a random choice",
+  script: "whatever a script reads",
+  handler: "whatever a handler that is not pure reads",
+  "header:*": "any request header",
+};
 
-function formatStep({ phase, message, file, line, depth }: ExplainedStep): string {
-  const text = `${"  ".repeat(depth)}${plain(message)}`;
-  const place = file === undefined ? "" : `  ${paint("dim", plain(formatPlace({ file, line })))}`;
-  const shown = place ? text.padEnd(MESSAGE_WIDTH) : text;
-  return `  ${paint("cyan", phase.padEnd(9))} ${/does not match|fails$/.test(message) ? paint("dim", shown) : shown}${place}`;
+function describeFact(fact: string): string {
+  return FACTS[fact] ?? fact.replace(/^header:(.*)/, "the $1 header");
 }
 
-/** A subrequest merges and checks much the same as its page, so only what it does differently is shown. */
-function withoutRepeats(steps: ExplainedStep[]): ExplainedStep[] {
-  const seen = new Set<string>();
-  return steps.filter(({ phase, message, file, line, depth }) => {
-    const key = `${phase} ${message} ${file}:${line}`;
-    const isRepeat = depth > 0 && seen.has(key) && (phase === "merge" || phase === "access");
-    seen.add(key);
-    return !isRepeat && (depth === 0 || phase !== "map");
-  });
-}
-
-function inBuild({ output, withheld, dynamic, publishedAs, status }: Explanation): string {
+function inBuild({ output, withheld, dynamic, publishedAs, status, diagnostics }: Explanation): string {
+  if (diagnostics.some(isError)) return "fails, with the errors below";
   if (output) return `written as ${output}`;
   if (withheld) return `withheld: ${withheld}`;
   if (dynamic) return `not built, since only a server can answer it: ${dynamic}`;
@@ -39,11 +36,11 @@ function format(explanation: Explanation): string {
   const summary = {
     Source: source,
     Build: inBuild(explanation),
-    Varies: facts.length > 0 ? `with ${facts.join(", ")}` : undefined,
+    Varies: facts.length > 0 ? `with ${facts.map(describeFact).join(", ")}` : undefined,
   };
   return [
     paint("bold", `GET ${plain(url)}`),
-    ...withoutRepeats(steps).map(formatStep),
+    ...formatSteps(steps),
     "",
     `${paintStatus(status)} ${reasonPhrase(status)}`,
     ...Object.entries(headers).map(([name, value]) => `  ${paint("dim", `${name}:`)} ${plain(value)}`),

@@ -76,7 +76,7 @@ function translate(req: Exchange): number | undefined {
 
 export function mapToStorage(req: Exchange): number | undefined {
   req.settings = req.site.config.settings;
-  req.trace?.("map", `${req.uri} is ${req.site.disk.short(req.filename)}`);
+  req.trace?.("map", `${req.uri} maps to ${req.filename}`);
   const isProxied = req.filename.startsWith(NOT_A_FILE);
   if (isProxied) applyProxies(req, req.filename.slice(NOT_A_FILE.length));
   const status = isProxied ? undefined : walkToFile(req);

@@ -91,7 +91,7 @@ function handle(req: Exchange, from = 0): Handled | Promise<Handled> {
 export function runHandler(req: Exchange, name: Bytes): Handled | Promise<Handled> {
   const { handlers } = req.site.registry;
   const named = handlers.get(name);
-  req.trace?.("handler", named ? name : "default-handler", req.handlersAt);
+  req.trace?.("handler", named ? name : req.exists ? "default-handler" : "there is no such file", req.handlersAt);
   const fallback = handlers.get("default-handler");
   const handled = named?.(req);
   return handled instanceof Promise ? handled.then((late) => late ?? fallback?.(req)) : (handled ?? fallback?.(req));

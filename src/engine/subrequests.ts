@@ -47,9 +47,11 @@ export function depthLimitOf({ config, limits }: Site): number {
   return config.settings.get(walkSlot).maxSubrequests ?? limits["include-depth"];
 }
 
+const ERRANDS: Partial<Record<Purpose, string>> = { include: "reads", source: "looks for the source" };
+
 function lookUp(sub: Exchange): Exchange {
   const limit = depthLimitOf(sub.site);
-  sub.trace?.("request", `subrequest for ${sub.target || sub.uri}`);
+  sub.trace?.("request", `${ERRANDS[sub.purpose] ?? "looks up"} ${sub.target || sub.uri}`);
   if (sub.depth <= limit) sub.status = prepare(sub) ?? 200;
   else sub.status = failWith(sub.main ?? sub, new LimitError("subrequests nest too deeply", "include-depth", limit));
   return sub;

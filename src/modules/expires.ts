@@ -1,3 +1,4 @@
+import type { Position } from "../base/problem.ts";
 import { directivesOf, isOn } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
@@ -9,6 +10,7 @@ import { httpDate } from "../syntax/time.ts";
 interface Lifetime {
   from: "access" | "modification";
   seconds: number;
+  at: Position;
 }
 
 const slot = defineSlot<{ active?: boolean; otherwise?: Lifetime; byType: Map<Bytes, Lifetime> }>(
@@ -21,9 +23,9 @@ const DAY = 86_400;
 /** Apache reads only as many letters as tell the units apart. */
 const UNITS = Object.entries({ y: 365 * DAY, mo: 30 * DAY, w: 7 * DAY, d: DAY, h: 3600, mi: 60, s: 1 });
 
-function parseLifetime(text: Bytes): Lifetime {
+function parseLifetime(text: Bytes, at: Position): Lifetime {
   if (/^[AM]/.test(text)) {
-    return { from: text[0] === "A" ? "access" : "modification", seconds: Number.parseInt(text.slice(1), 10) || 0 };
+    return { from: text[0] === "A" ? "access" : "modification", seconds: Number.parseInt(text.slice(1), 10) || 0, at };
   }
   const bad = (): InputError =>
     new InputError(`"${text}" is not a lifetime`, 'write it like "access plus 1 week 2 days"');
@@ -37,7 +39,7 @@ function parseLifetime(text: Bytes): Lifetime {
     if (!(count >= 0) || !unit) throw bad();
     seconds += count * unit[1];
   }
-  return { from: base.startsWith("m") ? "modification" : "access", seconds };
+  return { from: base.startsWith("m") ? "modification" : "access", seconds, at };
 }
 
 function addExpiry(req: Exchange): void {
@@ -46,6 +48,7 @@ function addExpiry(req: Exchange): void {
   const lifetime = byType.get(req.mediaType) ?? byType.get(req.mediaType.replace(/\/.*/, "/*")) ?? otherwise;
   if (!lifetime || (lifetime.from === "modification" && !req.exists)) return;
   req.visit.facts.add("date");
+  req.trace?.("header", "set Expires and Cache-Control", lifetime.at);
   const now = req.visit.time;
   const base = lifetime.from === "access" ? now : (req.file?.mtimeMs ?? now);
   const expires = Math.max(now, base + lifetime.seconds * 1000);
@@ -59,15 +62,15 @@ export const expires: Module = {
     directive("ExpiresActive On|Off", "Turns the Expires and Cache-Control headers on.", (own, [flag]) => {
       own.active = isOn(flag);
     }),
-    directive("ExpiresDefault lifetime", "How long answers may be cached.", (own, [lifetime]) => {
-      own.otherwise = parseLifetime(lifetime);
+    directive("ExpiresDefault lifetime", "How long answers may be cached.", (own, [lifetime], { at }) => {
+      own.otherwise = parseLifetime(lifetime, at);
     }),
     directive(
       "ExpiresByType type lifetime",
       "The same for one media type, or for `type/*`.",
-      (own, [type, lifetime]) => {
+      (own, [type, lifetime], { at }) => {
         if (!type.includes("/")) throw new InputError(`"${type}" is not a media type`);
-        own.byType.set(lower(type), parseLifetime(lifetime));
+        own.byType.set(lower(type), parseLifetime(lifetime, at));
       },
     ),
   ],

@@ -50,7 +50,7 @@ async function wrap(req: Exchange): Promise<"done"> {
   ) {
     const layout = loadTemplate(req, findLayout(req, folderOf(used.at(-1) ?? req.filename), name, used));
     used.push(layout.file);
-    req.trace?.("conveyor", "layout", { file: layout.file });
+    req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
     data = { ...layout.data, ...data };
     html = renderTemplate(req, layout, { url, ...data, page: { url, ...data }, content: new Markup(html) });
     name = layout.data.layout;

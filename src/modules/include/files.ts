@@ -48,6 +48,7 @@ function includeOne(document: Document, element: SsiElement, how: Bytes, path: B
   if (++visit.includeCount > site.limits.includes) {
     throw new LimitError("the page has too many includes", "includes", site.limits.includes);
   }
+  req.trace?.("include", `${how}="${path}"`, document.positionOf(element));
   const found = settle(
     () => (how !== "file" && path.startsWith("/") && sharedFragment(req, path)) || lookUp(document, how, path),
   );

@@ -6,7 +6,7 @@ import { NOT_A_FILE } from "../../engine/phases.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { describe, extensionsOf, meaningOf } from "./describe.ts";
-import { combined, type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
+import { combined, type HandlerList, type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
 import { parseTypes } from "./types-file.ts";
 
 const directive = directivesOf(mimeSlot, "FileInfo");
@@ -39,8 +39,8 @@ function addHandler(own: MimeSettings, [name, ...extensions]: [Bytes, ...Bytes[]
   const handler = APACHE_HANDLERS.test(lower(name)) ? lower(name) : name;
   use.declare({ kind: "handler", name: handler, extensions: extensions.map(keyOf), folder: use.folder });
   for (const key of new Set(extensions.map(keyOf))) {
-    const names = [...(own.meanings.get(key)?.handlers?.names ?? []), handler];
-    assign(own, [key], { handlers: { names, at: use.at } }, use);
+    const before = own.meanings.get(key)?.handlers;
+    assign(own, [key], { handlers: { names: [...(before?.names ?? []), handler], at: use.at, before } }, use);
     // "RemoveHandler, then a conveyor" means what it reads as. For its own handlers Apache removes last.
     if (APACHE_HANDLERS.test(handler)) continue;
     own.removals = own.removals.filter(({ extension, aspect }) => extension !== key || aspect !== "handlers");
@@ -68,7 +68,7 @@ function applyExtensions(req: Exchange): undefined {
 function traceExtensions(req: Exchange): void {
   for (const extension of extensionsOf(nameOf(req.filename)).split(".")) {
     const { positions, handlers, ...rest } = meaningOf(req.settings, extension);
-    for (const [aspect, value] of Object.entries({ ...rest, ...(handlers && { handlers: handlers.names }) })) {
+    for (const [aspect, value] of Object.entries(rest)) {
       const what = aspect.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
       req.trace?.(
         "type",
@@ -76,7 +76,14 @@ function traceExtensions(req: Exchange): void {
         positions?.[aspect as keyof Meaning],
       );
     }
+    traceHandlers(req, extension, handlers);
   }
+}
+
+function traceHandlers(req: Exchange, extension: Bytes, list: HandlerList | undefined): void {
+  if (!list) return;
+  traceHandlers(req, extension, list.before);
+  req.trace?.("type", `.${extension} gives the handler ${list.names.at(-1)}`, list.at);
 }
 
 function withParameters(type: Bytes, charset: Bytes | undefined): Bytes {

@@ -18,7 +18,9 @@ export interface Meaning {
 
 export interface HandlerList {
   names: Bytes[];
+  /** The line that added the last of them, and the list as it was before. */
   at: Position;
+  before: HandlerList | undefined;
 }
 
 export interface MimeSettings {

@@ -67,7 +67,8 @@ function findRule(req: Exchange, rules: Rule[], from: number, folder: Bytes | un
   const whole = folder ? req.filename + req.pathInfo : req.filename;
   const subject = folder && whole.startsWith(folder) ? whole.slice(folder.length) : whole;
   let next = from;
-  for (const position of candidatesOf(rules, subject)) {
+  // A trace shows the rules that cannot match too, since one of them may be the one that was meant to.
+  for (const position of req.trace ? rules.keys() : candidatesOf(rules, subject)) {
     const rule = rules[position] as Rule;
     const { notInSubrequests, status, isFinalStatus } = rule.flags;
     if (position < next || (req.main && (notInSubrequests || (status && !isFinalStatus)))) continue;
@@ -116,7 +117,10 @@ function applyRule(context: Context, rule: Rule, folder: Bytes | undefined, resu
   if (smuggles && !flags.allowEscapedMark) return 403;
   setVariablesAndCookies(context, flags);
   if (flags.status === 401 || flags.status === 403) return req.refuse("forbidden by a RewriteRule", at, flags.status);
-  if (flags.isFinalStatus) return flags.status;
+  if (flags.isFinalStatus) {
+    req.trace?.("rewrite", `answers ${flags.status}`, at);
+    return flags.status;
+  }
   if (pieces) {
     let target = takeQuery(req, pieces.map(({ text }) => text).join(""), flags);
     if (!target.startsWith("/") && !isAbsoluteUrl(target)) target = (folder ?? "/") + target;

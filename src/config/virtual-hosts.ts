@@ -5,7 +5,7 @@ import { compileWildcard } from "../syntax/wildcard.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";
 
 export interface Host {
-  /** The main server's directives, then the chosen virtual host's. */
+  /** The main server's directives and the chosen virtual host's, in the order in which they take effect. */
   nodes: ConfigNode[];
   documentRoot: Bytes | undefined;
   origin: Origin | undefined;
@@ -19,11 +19,28 @@ export function chooseHost(all: ConfigNode[], wanted: Origin | undefined, reads:
     const message = `this <VirtualHost> is passed over for the one on line ${chosen?.at.line}`;
     reads.report({ severity: "notice", message, hint: "--origin picks another", at });
   }
-  const nodes = [...all.filter((node) => !isVirtual(node)), ...(chosen?.children ?? [])];
+  const main = all.filter((node) => !isVirtual(node));
+  const nodes = chosen ? combine(main, chosen.children ?? []) : main;
   const name = valuesOf(nodes, "servername").at(-1);
   const scheme = chosen && usesTls(chosen) ? "https" : "http";
   const origin = name && parseOrigin(name.includes("://") ? name : `${scheme}://${name}`);
   return { nodes, documentRoot: valuesOf(nodes, "documentroot").at(-1), origin: origin || undefined };
+}
+
+const MAPPING = /^(?:(?:script)?alias(?:match)?|redirect(?:match|permanent|temp)?)$/i;
+const REWRITING = /^rewrite(?:cond|rule)$/i;
+
+/** Mostly the later line wins. Of mappings and rewrite rules the first does, and the rules pass down only if asked to. */
+function combine(main: ConfigNode[], host: ConfigNode[]): ConfigNode[] {
+  const settings = main.filter(({ name }) => !MAPPING.test(name) && !REWRITING.test(name));
+  const mappings = main.filter(({ name }) => MAPPING.test(name));
+  const rules = main.filter(({ name }) => REWRITING.test(name));
+  const options = valuesOf([...main, ...host], "rewriteoptions").map(lower);
+  const inherits = (order: string): boolean =>
+    options.includes(`inherit${order}`) ||
+    (options.includes(`inheritdown${order}`) && !options.includes("ignoreinherit"));
+  if (inherits("")) return [...settings, ...host, ...mappings, ...rules];
+  return [...settings, ...(inherits("before") ? rules : []), ...host, ...mappings];
 }
 
 function rank(host: ConfigNode, wanted: Origin | undefined): number {

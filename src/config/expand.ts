@@ -66,13 +66,14 @@ function expandNode(written: ConfigNode, reader: Reader): ConfigNode | ConfigNod
   const node = written.raw.includes("${") ? { ...written, raw: substitute(written.raw, reader) } : written;
   const name = lower(node.name);
   const contents = (): ConfigNode[] => expand(node.children ?? [], reader);
-  if (name === "<ifmodule") return ifModule(node, reader, contents);
-  if (name === "<ifversion") return matchesVersion(splitWords(node.raw)) ? contents() : [];
-  const test = TESTS.get(name);
-  if (test) {
-    const { negated, subject } = subjectOf(node);
-    return test(subject, reader) !== negated ? contents() : [];
+  const holds = verdictOf(node, reader);
+  if (node.isUnclosed) {
+    // Apache lets the end of the file close a test that holds.
+    const [message, hint] = [`${node.name}> is never closed`, `add </${node.name.slice(1)}>`];
+    reader.reads.report({ severity: holds ? "notice" : "error", message, hint, at: node.at });
   }
+  if (holds) return contents();
+  if (holds === false) return name === "<ifmodule" ? withoutModule(node, reader) : [];
   // In an .htaccess file these are left in place, to be refused like any directive that is not allowed there.
   const action = reader.isHtaccess ? undefined : ACTIONS.get(name);
   if (action) {
@@ -100,23 +101,35 @@ function subjectOf({ name, raw }: ConfigNode): { negated: boolean; subject: Byte
 }
 
 const TESTS = new Map<string, (subject: Bytes, reader: Reader) => boolean>([
+  ["<ifmodule", (name, { vocabulary }) => vocabulary.hasModule(name)],
   ["<ifdefine", (name, { defines }) => defines.has(name)],
   ["<iffile", (path, { reads, serverRoot }) => reads.stat(resolvePath(serverRoot, path)).kind !== "missing"],
   ["<ifdirective", (name, { vocabulary }) => isBuilt(name, vocabulary)],
   ["<ifsection", (name, { vocabulary }) => isBuilt(`<${name}`, vocabulary)],
 ]);
 
+/** Whether an <If…> test holds. Undefined for any other directive. */
+function verdictOf(node: ConfigNode, reader: Reader): boolean | undefined {
+  const name = lower(node.name);
+  if (name === "<ifversion") return matchesVersion(splitWords(node.raw));
+  const test = TESTS.get(name);
+  if (!test) return undefined;
+  const { negated, subject } = subjectOf(node);
+  return test(subject, reader) !== negated;
+}
+
 function isBuilt(name: Bytes, vocabulary: Vocabulary): boolean {
   return [...vocabulary.names()].some((known) => lower(known) === lower(name));
 }
 
-function ifModule(node: ConfigNode, reader: Reader, contents: () => ConfigNode[]): ConfigNode[] {
+/** What is left of an <IfModule> that does not hold. */
+function withoutModule(node: ConfigNode, reader: Reader): ConfigNode[] {
   const { negated, subject } = subjectOf(node);
-  if (reader.vocabulary.hasModule(subject) !== negated) return contents();
+  const { children = [] } = node;
   if (negated) return [];
   // The TLS half of a virtual-host file is usually wrapped this way, and it is the half that holds the site.
-  if (/ssl/.test(subject) && node.children?.some(({ name }) => lower(name) === "<virtualhost")) return contents();
-  return expand(salvage(node.children ?? [], reader.vocabulary), reader);
+  const holdsSite = /ssl/.test(subject) && children.some(({ name }) => lower(name) === "<virtualhost");
+  return expand(holdsSite ? children : salvage(children, reader.vocabulary), reader);
 }
 
 /** The real server may have had the module, so what protects files there must go on protecting them. */

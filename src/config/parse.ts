@@ -11,6 +11,8 @@ export interface ConfigNode {
   raw: Bytes;
   at: Position;
   children?: ConfigNode[];
+  /** A section that runs to the end of its file. */
+  isUnclosed?: boolean;
 }
 
 const MARK = BYTE_ORDER_MARKS["utf-8"];
@@ -43,12 +45,12 @@ export function parseConfig(content: Bytes, file: Bytes, limits: Limits, report:
       }
     } else siblings.push({ name, raw: trimBlanks(text.slice(name.length)), at });
   }
-  for (const { name, at } of open) fail(at, `${name}> is never closed`, `add </${name.slice(1)}>`);
+  for (const section of open) section.isUnclosed = true;
   return top;
 }
 
 /** Joins continued lines and drops blank ones and comments. A comment can be continued too. */
-function* logicalLines(text: Bytes, file: Bytes): Generator<{ text: Bytes; at: Position }> {
+export function* logicalLines(text: Bytes, file: Bytes): Generator<{ text: Bytes; at: Position }> {
   const lines = text.split("\n");
   for (let index = 0; index < lines.length; index++) {
     const source = lines[index] as Bytes;

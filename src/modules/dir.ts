@@ -67,7 +67,7 @@ function standIn(req: Exchange, names: Bytes[], redirect?: number): Outcome {
 export const dir: Module = {
   names: ["dir"],
   directives: [
-    directive("DirectoryIndex name...", "The pages that stand for a folder, or `disabled`.", (own, names) => {
+    directive("DirectoryIndex [name...]", "The pages that stand for a folder, or `disabled`.", (own, names) => {
       const isOff = names.length === 1 && lower(names[0]) === "disabled";
       own.indexes = isOff ? [] : [...(own.indexes ?? []), ...names];
     }),

@@ -1,8 +1,11 @@
-import { directivesOf } from "../config/directive.ts";
+import { type Args, directivesOf, type Use } from "../config/directive.ts";
+import { logicalLines, splitWords, trimBlanks } from "../config/parse.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { always, type Module } from "../engine/module.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { InputError } from "../syntax/error.ts";
+import { readSavedText } from "../syntax/saved-text.ts";
 
 /** A variable's value, or that it is unset, or that it comes from htbake's own environment. */
 type Setting = { value: Bytes } | "unset" | "passed";
@@ -21,11 +24,28 @@ function setVariables(req: Exchange): void {
   }
 }
 
+const QUOTED = /^(["'])(?:\\.|(?!\1)[^\\])*\1$/s;
+
+function setFromFile(own: Map<Bytes, Setting>, [file]: Args, use: Use): void {
+  const path = use.path(file);
+  use.declare({ kind: "private", path, reason: "configuration" });
+  for (const { text, at } of logicalLines(readSavedText(use.reads.read(path)), path)) {
+    const [, name = "", written = ""] = /^([^=]*)=?(.*)/s.exec(text) ?? [];
+    const isQuoted = /^[ \t]*["']/.test(written);
+    if (isQuoted && !QUOTED.test(trimBlanks(written)))
+      throw new InputError(`line ${at.line} of ${file} must end with its closing quote`);
+    own.set(name, { value: isQuoted ? (splitWords(written)[0] ?? "") : written });
+  }
+}
+
 export const env: Module = {
   names: ["env"],
   directives: [
     directive("SetEnv name [value]", "Sets a variable for includes and scripts.", (own, [name, value = ""]) => {
       own.set(name, { value });
+    }),
+    directive("SetEnvFromFile file", "SetEnv, for each `name=value` line of a file.", setFromFile, {
+      placement: "config",
     }),
     directive("UnsetEnv name...", "Undoes SetEnv and PassEnv.", (own, names) => {
       for (const name of names) own.set(name, "unset");

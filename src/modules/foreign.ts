@@ -17,13 +17,16 @@ const RUNS_THE_SERVER = matcherOf(`
   ScriptLog* ScriptSock SSL* GnuTLS* MD(?:omain|[A-Z])* <MDomainSet Protocol* H2* NameVirtualHost ServerTokens ServerPath
   HostnameLookups UseCanonical* TraceEnable EnableMMAP EnableSendfile HttpProtocolOptions RegisterHttpMethod
   StrictHostCheck LimitRequest(?:Fields*|Line) LimitXMLRequestBody MaxRange* RLimit* Suexec* AssignUserID RemoteIP*
-  SeeRequestTail IdentityCheck* ServerSignature`);
+  SeeRequestTail IdentityCheck* ServerSignature ProxyStatus StartThreads MaxThreads EnableExceptionHook GprofDir UNCList
+  WatchdogInterval Heartbeat* DumpIO* DBD* Memcache* Redis* MMapFile NWSSL* SecureListen PrivilegesMode DTracePrivileges
+  VHost(?:CGI*|Group|Privs|Secure|User)`);
 
 const HARMLESS = matcherOf(`
   php_(?:admin_)?(?:value|flag) PHPIniDir suPHP_* lsapi_* Fcgid* FCGIWrapper FastCgi* CheckSpelling CheckCaseOnly
   CheckBasenameMatch SecFilter* Sec(?:Rule|Request|Response|Audit|Debug|Action|Default|Server|Tmp|Data|Upload)*
   DOS[A-Z]* ModPagespeed* mod_gzip_* Cache* Passenger* Rails* Rack* Perl* Python* WSGI* XSendFile* Cookie*
-  ContentDigest Dav* GeoIP* MaxMindDB* BandWidth* LSPHP_* ScriptInterpreterSource SSIAccessEnable CGIDScriptTimeout`);
+  ContentDigest Dav* GeoIP* MaxMindDB* BandWidth* LSPHP_* ScriptInterpreterSource SSIAccessEnable CGIDScriptTimeout
+  CGIMapExtension ISAPI* ModemStandard Example`);
 
 const CHANGES_ANSWERS = matcherOf(`
   MimeMagicFile UserDir VirtualDocumentRoot* VirtualScriptAlias* Charset(?:SourceEnc|Default|Options|Disable|RecodeMultipartForms)

@@ -15,7 +15,7 @@ import { proxyDirectives } from "./settings.ts";
 const HANDLER = "proxy-server";
 
 const UNSUPPORTED =
-  /^(?:NoProxy|Proxy(?:100Continue|BadHeader|Block|Domain|IOBufferSize|MaxForwards|PassInherit|PassInterpolateEnv|ReceiveBufferSize|Remote(?:Match)?|SourceAddress|Status|Via|(?:FCGI|SCGI|Ftp|HC|Express|Websocket)\w+)|AllowCONNECT)$/i;
+  /^(?:NoProxy|Proxy(?:100Continue|BadHeader|Block|Domain|IOBufferSize|MaxForwards|PassInherit|PassInterpolateEnv|ReceiveBufferSize|Remote(?:Match)?|SourceAddress|Via|(?:FCGI|SCGI|Ftp|HC|Express|Websocket)\w+)|AllowCONNECT)$/i;
 
 function proxySection(args: Args, use: Use): void {
   const [url] = args;

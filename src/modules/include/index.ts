@@ -53,7 +53,14 @@ function joinPage(req: Exchange): void {
     if (req.query === undefined) return;
     req.env.set("QUERY_STRING", req.query);
     req.env.set("QUERY_STRING_UNESCAPED", unescapedQuery(req.query));
-  } else req.lazyVariables = new PageVariables(req, req.settings.get(ssiSlot).timeFormat ?? DEFAULT_TIME_FORMAT);
+    return;
+  }
+  req.lazyVariables = new PageVariables(req, req.settings.get(ssiSlot).timeFormat ?? DEFAULT_TIME_FORMAT);
+  // The server's own variables outrank those of SetEnv and the like, though not those of #set.
+  for (const [name] of req.env.pairs) {
+    const own = req.lazyVariables.get(name);
+    if (own !== undefined) req.env.set(name, own);
+  }
 }
 
 function dropValidators(req: Exchange): void {

@@ -60,7 +60,15 @@ export async function renderErrorPages(
   return pages;
 }
 
-function showError({ site, settings, manner }: Renderer, url: Bytes, status: number): Promise<Answer> {
+/** A rule that strips ".html" from what was typed would redirect the ErrorDocument too, so a bare name is tried next. */
+async function showError(renderer: Renderer, url: Bytes, status: number): Promise<Answer> {
+  const named = await failAt(renderer, url, status);
+  if (!named.isGenerated) return named;
+  const bare = await failAt(renderer, url.slice(0, -".html".length), status);
+  return bare.isGenerated ? named : bare;
+}
+
+function failAt({ site, settings, manner }: Renderer, url: Bytes, status: number): Promise<Answer> {
   const visit = new Visit(site, anonymousQuestion(settings.origin, url), { ...manner, errorDocuments: true });
   const req = new Exchange(visit, url);
   req.uri = unescapePercent(url);

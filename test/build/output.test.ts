@@ -160,6 +160,18 @@ describe("error pages", () => {
     expect(site.output()["500.html"]).toBe("mine");
   });
 
+  test("are shown under a rule that strips .html from what was typed", async () => {
+    await using site = makeSite({
+      ".htaccess": `ErrorDocument 404 /lost.html
+        RewriteEngine On
+        RewriteCond %{THE_REQUEST} " /(.*)[.]html "
+        RewriteRule ^ /%1 [R=301,L]`,
+      "lost.html": "lost",
+    });
+    await site.build();
+    expect(site.output()["404.html"]).toBe("lost");
+  });
+
   test("come from each ErrorDocument, in the folder that declares it", async () => {
     await using site = makeSite({
       ".htaccess":

@@ -1,4 +1,4 @@
-import { realpathSync, statSync } from "node:fs";
+import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { type Limits, resolveLimits } from "../base/limits.ts";
 import { fromNative } from "../base/paths.ts";
 import { UsageError } from "../base/problem.ts";
@@ -33,6 +33,11 @@ function existing(path: string, kind: "file" | "folder", what: string): string {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats) throw new UsageError(`${what} ${path} does not exist`);
   if (stats.isDirectory() !== (kind === "folder")) throw new UsageError(`${what} ${path} is not a ${kind}`);
+  try {
+    accessSync(path, constants.R_OK);
+  } catch {
+    throw new UsageError(`${what} ${path} cannot be read: permission denied`);
+  }
   return fromNative(realpathSync(path));
 }
 

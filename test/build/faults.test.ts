@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { MAIN, makeSite, readTree } from "../support/site.ts";
 
@@ -98,4 +98,31 @@ test("symlinks that go round in circles end", async () => {
   });
   expect((await site.build()).ok).toBe(true);
   expect(Object.keys(site.output()).filter((path) => path.endsWith(".txt"))).toEqual(["a/x.txt", "b/a/x.txt"]);
+});
+
+test.skipIf(!existsSync("/dev/shm"))("a folder on another file system than the state is updated whole", async () => {
+  await using site = makeSite({ "a.txt": "old", "b/c.txt": "old" });
+  const elsewhere = mkdtempSync("/dev/shm/htbake-test-");
+  try {
+    mkdirSync(site.out);
+    symlinkSync(elsewhere, join(site.folder, ".out.htbake"));
+    await site.build();
+    site.write({ "a.txt": "new", "d/e.txt": "new" });
+    await site.build();
+    const { "403.html": _403, "404.html": _404, "500.html": _500, ...rest } = site.output();
+    expect(rest).toEqual({ "a.txt": "new", "b/c.txt": "old", "d/e.txt": "new" });
+  } finally {
+    rmSync(elsewhere, { recursive: true });
+  }
+});
+
+test.skipIf(!process.getuid?.())("a read-only folder in the output is found before anything changes", async () => {
+  await using site = makeSite({ "a.txt": "old", "z/b.txt": "old" });
+  await site.build();
+  site.write({ "a.txt": "new", "z/b.txt": "new" });
+  chmodSync(join(site.out, "z"), 0o555);
+  const { diagnostics } = await site.build();
+  chmodSync(join(site.out, "z"), 0o755);
+  expect(diagnostics[0].message).toEndWith("out/z/: permission denied");
+  expect(site.output()["a.txt"]).toBe("old");
 });

@@ -1,5 +1,5 @@
 // Brings the output folder up to date, one rename at a time.
-import { copyFileSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, constants, copyFileSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { folderOf, toNative } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import type { Claim, Claims } from "./claims.ts";
@@ -114,15 +114,45 @@ function create(output: Output, { toWrite, beaten }: Changes, stage: Stage): voi
 }
 
 function update(output: Output, { toWrite, toRemove }: Changes, stage: Stage): void {
+  checkWritable(output, [...toRemove, ...toWrite.map((claim) => claim.output)]);
+  const near = bringNear(output, toWrite);
   for (const path of toRemove) writing(path, () => rmSync(output.native(path), { force: true }));
   for (const path of toRemove) removeEmptyFolders(output, folderOf(path));
-  for (const { output: path, staged } of toWrite) {
+  for (const [index, { output: path, staged }] of toWrite.entries()) {
     writing(path, () => {
       // Whatever it held has been removed above.
       if (output.folders.has(path)) rmSync(output.native(path), { recursive: true, force: true });
       stage.makeFolder(folderOf(`${output.folder}/${path}`));
-      move(staged as Bytes, `${output.folder}/${path}`);
+      move(near[index] ?? (staged as Bytes), `${output.folder}/${path}`);
     });
+  }
+}
+
+/** A folder that refuses is better found before anything has changed. */
+function checkWritable(output: Output, paths: Bytes[]): void {
+  for (let folder of new Set(paths.map(folderOf))) {
+    while (folder !== "" && !output.folders.has(folder.slice(0, -1))) folder = folderOf(folder.slice(0, -1));
+    writing(`${output.folder}/${folder}`, () => accessSync(output.native(folder), constants.W_OK));
+  }
+}
+
+/**
+ * If the output is on another file system, copies every new file to it first, so that running out of space changes
+ * nothing. Gives the new places of the files that it has moved.
+ */
+function bringNear(output: Output, toWrite: Claim[]): Bytes[] {
+  const batch = crypto.randomUUID();
+  const parts: Bytes[] = [];
+  try {
+    for (const { output: path, staged } of toWrite) {
+      const part = `${output.folder}/.${batch}-${parts.length}${IN_TRANSIT}`;
+      parts.push(part);
+      if (writing(path, () => renameOrCopy(staged as Bytes, part)) === "renamed") break;
+    }
+    return parts;
+  } catch (error) {
+    for (const part of parts) rmSync(toNative(part), { force: true });
+    throw error;
   }
 }
 
@@ -134,17 +164,21 @@ function removeEmptyFolders(output: Output, deepest: Bytes): void {
   }
 }
 
-function move(from: Bytes, to: Bytes): void {
+function renameOrCopy(from: Bytes, to: Bytes, copy = to): "renamed" | "copied" {
   try {
     renameSync(toNative(from), toNative(to));
+    return "renamed";
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EXDEV") throw error;
-    const part = toNative(folderOf(to) + IN_TRANSIT);
-    try {
-      copyFileSync(toNative(from), part);
-      renameSync(part, toNative(to));
-    } finally {
-      rmSync(part, { force: true });
-    }
+    copyFileSync(toNative(from), toNative(copy));
+    return "copied";
   }
+}
+
+/** A folder inside the output may be a file system of its own. */
+function move(from: Bytes, to: Bytes): void {
+  const part = folderOf(to) + IN_TRANSIT;
+  if (renameOrCopy(from, to, part) === "renamed") return;
+  renameSync(toNative(part), toNative(to));
+  rmSync(toNative(from));
 }

@@ -9,12 +9,12 @@ import { InputError } from "../../syntax/error.ts";
 /** The output cannot be written. Unlike a fault of one page, this ends the build. */
 export class OutputError extends InputError {}
 
-export function writing<T>(path: Bytes, work: () => T): T {
+export function writing<T>(path: Bytes, work: () => T, hint?: Bytes): T {
   try {
     return work();
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw new OutputError(`cannot write ${path}: ${fromText(describeFileError(error))}`);
+    throw new OutputError(`cannot write ${path}: ${fromText(describeFileError(error))}`, hint);
   }
 }
 

@@ -1,6 +1,6 @@
 // The folder beside the output that holds the manifest, the lock and the files in progress.
 import { Database } from "bun:sqlite";
-import { existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, constants, existsSync, mkdirSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { fromNative, isInside, toNative, toNativeText } from "../../base/paths.ts";
@@ -42,10 +42,12 @@ function makeStateFolder(output: Bytes): Bytes {
   try {
     return make(stateFolderOf(output));
   } catch (error) {
-    return writing(output, () => {
+    writing(output, () => {
       if (!existsSync(toNative(output))) throw error;
-      return make(cachedStateFolder(output));
     });
+    const cached = cachedStateFolder(output);
+    const hint = "the output's parent is read-only, so set XDG_CACHE_HOME to a folder where a build can keep its state";
+    return writing(cached, () => make(cached), hint);
   }
 }
 
@@ -60,6 +62,8 @@ const RETRY_MS = 50;
 /** Waits until no other build has the output. SQLite's lock is the system's, so it ends with a killed process. */
 export async function lockState(output: Bytes, onWait: () => void): Promise<State> {
   const folder = findStateFolder(output) ?? makeStateFolder(output);
+  const hint = "if another user built here before, remove that folder";
+  writing(folder, () => accessSync(toNative(folder), constants.W_OK), hint);
   const stageFolder = `${folder}/stage`;
   const clearStage = (): void => rmSync(toNative(stageFolder), { recursive: true, force: true });
   const lock = toNativeText(`${folder}/lock`);

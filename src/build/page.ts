@@ -67,8 +67,10 @@ export interface Page {
 }
 
 export function headerOf({ outline }: Page, name: string): Bytes | undefined {
-  const wanted = name.toLowerCase();
-  return outline.headers.find(([header]) => header.toLowerCase() === wanted)?.[1];
+  for (const [header, value] of outline.headers) {
+    if (header === name || (header.length === name.length && header.toLowerCase() === name.toLowerCase())) return value;
+  }
+  return undefined;
 }
 
 export function isRedirect(page: Page): boolean {

@@ -60,7 +60,9 @@ export class Host {
     const { oracle, target } = this;
     const write = (path: Bytes, content: Bytes): void => {
       const digest = digestOf(content);
-      const staged = output.intactDigest(path) === digest ? undefined : stage.put(path, content);
+      // Only a page that lost its path can have been staged where a free one is.
+      const isUncontested = claims.beaten.length === 0 && !claims.rivalOf(path);
+      const staged = output.intactDigest(path) === digest ? undefined : stage.put(path, content, isUncontested);
       claims.add({ output: path, digest, staged, url: `/${path}`, source: undefined });
     };
     const runs = runsOf(oracle.crawl.pages);

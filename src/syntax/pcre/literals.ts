@@ -21,6 +21,14 @@ export function literalPrefix(root: PatternNode): Omit<Literal, "type"> {
   return { text: ignoreCase ? lower(text) : text, ignoreCase };
 }
 
+/** Whether the pattern is `^text$`, with no groups, and so matches its prefix and nothing else. */
+export function isOneText(root: PatternNode): boolean {
+  if (root.type !== "sequence") return false;
+  const [first, last] = [root.items[0], root.items.at(-1)];
+  const isWhole = first?.type === "anchor" && first.at === "start" && last?.type === "anchor" && last.at === "end";
+  return isWhole && root.items.slice(1, -1).every((item) => item.type === "literal" && !item.ignoreCase);
+}
+
 /** Up to `limit` strings that a node spells out, whatever its assertions say; undefined if it is open-ended. */
 export function spellings(node: PatternNode, limit: number): Bytes[] | undefined {
   switch (node.type) {

@@ -1,6 +1,6 @@
 import { type Bytes, lower } from "../bytes.ts";
 import { isCheap } from "./cost.ts";
-import { literalPrefix, spellings } from "./literals.ts";
+import { isOneText, literalPrefix, spellings } from "./literals.ts";
 import { type PatternOptions, parsePattern } from "./parse.ts";
 import { countedSearch, type Found, MatchLimitError, type Search, toRegExp } from "./search.ts";
 import { translate } from "./translate.ts";
@@ -52,6 +52,8 @@ class CompiledPattern implements Pattern {
   readonly prefix: Bytes;
   readonly ignoreCase: boolean;
   readonly #prefixIgnoresCase: boolean;
+  /** Then it needs no matcher, which a list of moved pages would otherwise build for every line. */
+  readonly #isOneText: boolean;
   #native: RegExp | undefined;
   #counted: Search | undefined;
   /** Subjects up to the first length are known to be safe for the native RegExp; those above the second are not. */
@@ -66,11 +68,14 @@ class CompiledPattern implements Pattern {
     const prefix = literalPrefix(this.tree.root);
     this.prefix = prefix.text;
     this.#prefixIgnoresCase = prefix.ignoreCase;
+    this.#isOneText = isOneText(this.tree.root);
     this.ignoreCase = prefix.ignoreCase || options.ignoreCase === true;
   }
 
   exec(subject: Bytes, from = 0): Match | undefined {
     if (!this.#hasPrefix(subject)) return undefined;
+    if (this.#isOneText)
+      return from === 0 && subject === this.prefix ? this.#toMatch(0, subject.length, [subject]) : undefined;
     const native = this.#nativeFor(subject, from);
     if (!native) {
       const found = this.#countedSearch(subject, from);
@@ -81,6 +86,7 @@ class CompiledPattern implements Pattern {
   }
 
   test(subject: Bytes): boolean {
+    if (this.#isOneText) return subject === this.prefix;
     if (!this.#hasPrefix(subject)) return false;
     return this.#nativeFor(subject, 0)?.test(subject) ?? this.#countedSearch(subject, 0) !== undefined;
   }

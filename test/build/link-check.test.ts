@@ -52,3 +52,8 @@ test("relative links break only where the host adds a slash", async () => {
   ]);
   expect(await diagnosticsOf(files, { target: "github" })).toEqual([]);
 });
+
+test("a link that lacks .html gets the page's name as a hint", async () => {
+  await using site = makeSite({ "index.html": '<a href="/post/">', "post.html": "" });
+  expect((await site.build()).diagnostics).toMatchObject([{ hint: "the page is /post.html" }]);
+});

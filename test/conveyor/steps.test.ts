@@ -210,3 +210,15 @@ describe("minify", () => {
     expect(ofSeverity(await site.build(), "error")).toMatchObject([{ file: "a.js", line: 2 }]);
   });
 });
+
+test("front matter may be TOML", async () => {
+  await using site = makeSite({
+    ".htaccess": "AddHandler markdown .md\nAddHandler layout .md",
+    "_layout.html": '{{ title }} {{ date | date: "%Y" }} {{ content }}',
+    "a.md": '+++\r\ntitle = "Hi"\r\ndate = 2024-05-01\r\n+++\r\ntext',
+  });
+  await site.build();
+  expect(site.output()["a.html"]).toBe("Hi 2024 <p>text</p>\n");
+  site.write({ "a.md": "+++\ntitle: Hi\n+++\n" });
+  expect((await site.build()).diagnostics).toMatchObject([{ file: "a.md", hint: expect.stringContaining("TOML") }]);
+});

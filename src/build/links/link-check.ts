@@ -1,4 +1,5 @@
 // Links that will not resolve on the static host.
+import { withoutSlash } from "../../base/paths.ts";
 import { type Position, type Problem, positionAt } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { similarFile } from "../../engine/failures.ts";
@@ -38,7 +39,10 @@ export function checkLinks(
     );
     const other = byFoldedUrl.get(url.toLowerCase()) ?? byFoldedUrl.get(`${url.toLowerCase()}/`);
     if (other) return { what: "a page in the wrong letter case", hint: `the page is ${other.url}` };
-    return { what: "a missing page", hint: similarFile(reads, site.root + unescapePercent(url)) };
+    // Other generators publish a.md as /a/, and some hosts find a.html at /a.
+    const named = byFoldedUrl.get(`${withoutSlash(url).toLowerCase()}.html`);
+    const hint = named ? `the page is ${named.url}` : similarFile(reads, site.root + unescapePercent(url));
+    return { what: "a missing page", hint };
   }
 
   /** An error page, for one, is in the output without being a URL of the site. A redirect's page is no arrival. */

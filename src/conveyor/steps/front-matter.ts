@@ -14,8 +14,23 @@ const PASTED = /^[\w-]+:\xa0|^\xa0|^[\w-]+: +[“‘].*:|^layout: +[“‘]/m;
 /** Below blank lines, only a first `name:` tells front matter from a rule. */
 const BLANKS_ABOVE = /^\s+(?=---[ \t]*[\r\n]+[\w-]+:)/;
 
-/** Splits off the YAML between two `---` lines at the very top. */
+const TOML_BLOCK = /^\+\+\+[ \t]*\r?\n((?:.*\r?\n)*?)\+\+\+[ \t]*(?:\r?\n|$)/;
+
+function splitToml([block, toml = ""]: RegExpExecArray, text: string, file: Bytes): Matter {
+  try {
+    // Through JSON, so that dates are text, as they are in YAML.
+    const data = JSON.parse(JSON.stringify(Bun.TOML.parse(toml)));
+    return { data, body: text.slice(block.length), lines: toml.split("\n").length + 1 };
+  } catch (error) {
+    const hint = 'between "+++" lines, write TOML: title = "Hello"';
+    throw new PlacedError(`bad front matter: ${fromText(messageOf(error))}`, { file, line: 1, source: "+++" }, hint);
+  }
+}
+
+/** Splits off the YAML between two `---` lines at the very top, or the TOML between two `+++` lines. */
 export function splitFrontMatter(saved: string, file: Bytes): Matter {
+  const toml = saved.startsWith("+++") && TOML_BLOCK.exec(saved);
+  if (toml) return splitToml(toml, saved, file);
   const blanks = BLANKS_ABOVE.exec(saved)?.[0] ?? "";
   const above = blanks.split("\n").length - 1;
   const text = saved.slice(blanks.length);

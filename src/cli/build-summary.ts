@@ -1,6 +1,6 @@
 import { formatPlace } from "../base/diagnostics.ts";
 import type { BuildResult, Difference, Omission } from "../build/result.ts";
-import { counted, paint, plain } from "./terminal.ts";
+import { counted, grouped, paint, plain } from "./terminal.ts";
 
 const MOST_LISTED = 10;
 
@@ -20,7 +20,7 @@ const MOST_EXAMPLES = 3;
 
 function describeDifference(difference: Difference): string[] {
   const { cause, remedy, count, urls } = difference;
-  const more = count > MOST_EXAMPLES ? ` and ${count - MOST_EXAMPLES} more` : "";
+  const more = count > MOST_EXAMPLES ? ` and ${grouped(count - MOST_EXAMPLES)} more` : "";
   const place =
     difference.file === undefined ? "" : ` (${formatPlace({ file: difference.file, line: difference.line })})`;
   return [
@@ -49,12 +49,12 @@ export function summarize(result: BuildResult, out: string): string {
 
   const time = milliseconds < 1000 ? `${milliseconds} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
   const details = [
-    `${counts.written} written`,
-    counts.unchanged > 0 && `${counts.unchanged} unchanged`,
-    counts.removed > 0 && `${counts.removed} removed`,
+    `${grouped(counts.written)} written`,
+    counts.unchanged > 0 && `${grouped(counts.unchanged)} unchanged`,
+    counts.removed > 0 && `${grouped(counts.removed)} removed`,
     counts.redirects > 0 && counted(counts.redirects, "redirect"),
-    counts.withheld > 0 && `${counts.withheld} withheld`,
-    counts.dynamic > 0 && `${counts.dynamic} dynamic`,
+    counts.withheld > 0 && `${grouped(counts.withheld)} withheld`,
+    counts.dynamic > 0 && `${grouped(counts.dynamic)} dynamic`,
     ...problems,
   ];
   return [

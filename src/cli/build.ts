@@ -1,3 +1,4 @@
+import { UsageError } from "../base/problem.ts";
 import { build } from "../build/build.ts";
 import type { BuildOptions } from "../build/options.ts";
 import type { BuildResult } from "../build/result.ts";
@@ -38,6 +39,7 @@ export const buildCommand = defineCommand({
   ],
   async run(values, [source]) {
     const { out, base, strict, clean, prerender, ignore, quiet, json } = values;
+    if (values.poll !== undefined && !values.watch) throw new UsageError("--poll needs --watch");
     const bar = progressBar();
     const options: BuildOptions = {
       ...siteOptionsOf(values, source),

@@ -87,7 +87,11 @@ export const JSON_FLAG = { json: { description: "Print the result as JSON" } } a
 export function siteOptionsOf(values: Values<typeof SITE_FLAGS>, source: string | undefined): SiteOptions {
   const { config, directive: directives, origin, handlers } = values;
   const limits = Object.fromEntries(
-    values.limit.map((limit) => limit.split("=")).map(([name, value]) => [name, Number(value)]),
+    values.limit.map((limit) => {
+      const [, name, value] = /^([^=]+)=(.+)$/.exec(limit) ?? [];
+      if (!name) throw new UsageError(`--limit takes NAME=N, not "${limit}"`);
+      return [name, Number(value)];
+    }),
   );
   return { source, config, directives, origin, handlers, exec: !values["no-exec"], limits };
 }

@@ -7,7 +7,7 @@ const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;
 /** Errors are always listed in full. */
 const MOST_LESSER = 200;
 
-export function formatDiagnostic(diagnostic: Diagnostic): string {
+function formatDiagnostic(diagnostic: Diagnostic): string {
   const { severity, message, file, line, excerpt, hint, includedFrom, count } = diagnostic;
   const place = file === undefined ? "" : `${paint("bold", plain(formatPlace(diagnostic)))}  `;
   const lines = [`${paint(COLORS[severity], severity)}  ${place}${plain(message).replaceAll("\n", "\n  ")}`];

@@ -74,7 +74,7 @@ export function filesForHandler(folder: Bytes, name: Bytes): Bytes[] {
 const handlerFiles = (): Memo<Bytes | undefined> => new Memo();
 
 /** The file that holds a handler's code, if the site has one. */
-export function handlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes): Bytes | undefined {
+function handlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes): Bytes | undefined {
   return settings.derive(handlerFiles).get(reads, name, (own) => findHandlerFile(site, own, settings, name));
 }
 

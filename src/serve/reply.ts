@@ -10,7 +10,7 @@ import type { Served } from "./cache.ts";
 import { readBody, toQuestion } from "./question.ts";
 import { statusReply, toReply } from "./response.ts";
 
-export const LIVE: Manner = { live: true, mayRun: () => true, errorDocuments: true };
+const LIVE: Manner = { live: true, mayRun: () => true, errorDocuments: true };
 
 export type Asker = (site: Site, question: Question, manner: Manner) => Promise<Answer>;
 

@@ -85,7 +85,9 @@ export async function answerFailure(req: Exchange, status: number): Promise<Answ
   if (result.failure === undefined) return finished(result.req);
   const { why, hint } = explainFailure(result.req, result.failure);
   const message = `the ErrorDocument ${value} cannot be shown: ${why}`;
-  req.report({ severity: "warning", message, at: document.at, hint, isMistake: true });
+  // One that needs code is not at fault where none may run.
+  const isUntried = !req.site.setup.exec && req.visit.dynamic !== undefined;
+  if (!isUntried) req.report({ severity: "warning", message, at: document.at, hint, isMistake: true });
   req.errorHeaders = result.req.errorHeaders;
   return generated(req, status);
 }

@@ -16,7 +16,10 @@ function start(site, args, env) {
   });
   const said = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
-    child[name].pipeTo(new WritableStream({ write: (bytes) => void (said[name] += Buffer.from(bytes)) }));
+    const write = (bytes) => {
+      said[name] += Buffer.from(bytes);
+    };
+    child[name].pipeTo(new WritableStream({ write }));
   }
   return {
     said,
@@ -55,7 +58,7 @@ test.concurrent("build --watch follows edits, outlives errors, and rests, with i
   }
 
   // A build that set off the next one would never let this end.
-  for (let before; before !== watcher.said.stdout; await Bun.sleep(400)) before = watcher.said.stdout;
+  for (let before = ""; before !== watcher.said.stdout; await Bun.sleep(400)) before = watcher.said.stdout;
   expect(existsSync(join(site.source, "public/public"))).toBe(false);
 });
 

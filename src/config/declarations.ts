@@ -17,6 +17,8 @@ export interface UrlRule {
   status?: number | undefined;
   /** Something besides the URL decides whether it applies. */
   conditional?: boolean;
+  /** Its conditions are known to look only at the URL and at files. */
+  ignoresVisitor?: boolean;
 }
 
 /** What a directive says about the site as a whole, for those who survey it instead of asking for one URL. */

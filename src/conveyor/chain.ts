@@ -26,6 +26,9 @@ export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
   return !isConveyor && req.settings.get(actionsSlot).has(lower(names.at(-1) ?? "")) ? steps.slice(-1) : steps;
 }
 
+/** Names that are meant to be unknown: they keep an upload folder's files from being run. */
+const DECOY = /^text\/(?:plain|html)$|^txt$|do_not_remove/i;
+
 /** Apache sends the file of a handler that it does not know. Where a conveyor was meant, that would publish source. */
 export function missingHandler(
   site: Site,
@@ -35,6 +38,8 @@ export function missingHandler(
   isConveyor: boolean,
 ): Problem {
   const action = settings.get(actionsSlot).get(lower(name));
+  if (!action && !isConveyor && DECOY.test(name))
+    return { severity: "notice", message: `the handler "${name}" runs nothing, so its files are sent as they are` };
   const folder = handlersFolder(site, action?.url);
   const hasFolder = reads.stat(folder).kind === "folder";
   const own = hasFolder ? [...reads.list(folder).keys()].map((file) => file.replace(/\.\w+$/, "")) : [];

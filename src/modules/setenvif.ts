@@ -16,6 +16,8 @@ interface Rule {
   assignments: Bytes[];
   /** Rules at the top of the server configuration run before the URL is mapped. */
   isServer: boolean;
+  /** It only tunes the connection or compression, which a built file knows nothing of. */
+  isForTransport: boolean;
   at: Position;
 }
 
@@ -46,8 +48,12 @@ function readerOf(attribute: Bytes, ignoreCase: boolean): (req: Exchange) => Byt
   };
 }
 
+const TRANSPORT =
+  /^!?(?:no-gzip|no-brotli|gzip-only-text\/html|nokeepalive|(?:downgrade|force-response)-1\.0|redirect-carefully|ssl-[\w-]+)(?:=|$)/i;
+
 function addRule(use: Use, match: Rule["match"], assignments: Bytes[]): void {
-  use.settings.own(slot).push({ match, assignments, isServer: use.isServer, at: use.at });
+  const isForTransport = assignments.every((assignment) => TRANSPORT.test(assignment));
+  use.settings.own(slot).push({ match, assignments, isServer: use.isServer, isForTransport, at: use.at });
 }
 
 function matching(usage: string, summary: string, header?: Bytes): Directive {
@@ -60,10 +66,15 @@ function matching(usage: string, summary: string, header?: Bytes): Directive {
   });
 }
 
+function groupsOf(rule: Rule, req: Exchange): Groups | undefined {
+  const { visit } = req;
+  return rule.isForTransport && !visit.manner.live ? visit.unrecorded(() => rule.match(req)) : rule.match(req);
+}
+
 function applyRules(req: Exchange, isServer: boolean): void {
   for (const rule of req.settings.get(slot)) {
     req.at = rule.at;
-    const groups = rule.isServer === isServer && rule.match(req);
+    const groups = rule.isServer === isServer && groupsOf(rule, req);
     if (!groups) continue;
     req.trace?.("env", rule.assignments.join(" "), rule.at);
     for (const assignment of rule.assignments) {

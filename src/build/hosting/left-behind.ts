@@ -102,8 +102,9 @@ function isForOrigin({ declared: { effect, target = "" }, forms }: Rule): boolea
 /** What keeps a rule from applying to the build's visitor, in words. */
 async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean): Promise<string | undefined> {
   const [url] = samplesOf(rule);
-  const { at } = rule.declared;
-  if (url === undefined) return undefined;
+  const { at, ignoresVisitor } = rule.declared;
+  // The facts of an answer include those that other rules read on the way.
+  if (url === undefined || ignoresVisitor) return undefined;
   const answer = await oracle.ask(url);
   const { req, visit, status } = answer;
   for (let each: typeof req | undefined = req; each; each = each.previous) if (each.decidedAt === at) return undefined;

@@ -10,6 +10,10 @@ import type { Condition, Context } from "./settings.ts";
 
 export const CONDITION_USAGE = "RewriteCond text pattern [flags]";
 
+/** Any variable but those that follow from the URL, and any map. */
+const ABOUT_VISITOR =
+  /\$\{|%\{(?!(?:REQUEST_URI|THE_REQUEST|(?:REQUEST|SCRIPT)_FILENAME|DOCUMENT_ROOT|ENV:REDIRECT_STATUS)\})/i;
+
 type Test = (subject: Bytes, context: Context) => boolean;
 
 const FILE_TESTS: Record<string, (entry: Entry) => boolean> = {
@@ -80,7 +84,7 @@ export function parseRewriteCondition(use: Use): Condition {
 
   if (lower(text) === "expr") {
     const test = parseExpression(pattern, use);
-    return { ...base, holds: (context) => test(context) !== negated };
+    return { ...base, ignoresVisitor: false, holds: (context) => test(context) !== negated };
   }
   const test = parseTest(pattern, has("nc", "nocase"), negated);
   const holds = (context: Context): boolean => {
@@ -89,5 +93,5 @@ export function parseRewriteCondition(use: Use): Condition {
     context.req.trace?.("rewrite", `condition "${subject}" ${written} ${result ? "holds" : "fails"}`, use.at);
     return result;
   };
-  return { ...base, holds };
+  return { ...base, ignoresVisitor: !ABOUT_VISITOR.test(text), holds };
 }

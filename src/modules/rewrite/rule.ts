@@ -72,6 +72,7 @@ export function describeRule(rule: Rule, previous: Rule | undefined, use: Use): 
   const { pattern, negated, substitution, conditions, flags } = rule;
   if (substitution === undefined && !flags.isFinalStatus) return undefined;
   const status = flags.status ?? (hasScheme(substitution ?? "") && !flags.proxy ? 302 : undefined);
+  const dependsOnOthers = previous?.flags.chain === true || isConditional(use);
   return {
     kind: "rule",
     effect: flags.proxy ? "proxy" : flags.isFinalStatus ? "status" : status ? "redirect" : "rewrite",
@@ -80,6 +81,7 @@ export function describeRule(rule: Rule, previous: Rule | undefined, use: Use): 
     relative: !use.isServer,
     target: substitution,
     status,
-    conditional: negated || conditions.length > 0 || previous?.flags.chain === true || isConditional(use),
+    conditional: negated || conditions.length > 0 || dependsOnOthers,
+    ignoresVisitor: !dependsOnOthers && conditions.every(({ ignoresVisitor }) => ignoresVisitor),
   };
 }

@@ -19,6 +19,8 @@ export interface Condition {
   holds(context: Context): boolean;
   orNext: boolean;
   noVary: boolean;
+  /** It looks only at the URL and at files. */
+  ignoresVisitor: boolean;
   at: Position;
 }
 

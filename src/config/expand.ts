@@ -5,14 +5,11 @@ import type { Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { compilePattern } from "../syntax/pcre/index.ts";
 import { compileWildcard, hasWildcard } from "../syntax/wildcard.ts";
+import { verdictOf, withoutModule } from "./conditionals.ts";
 import type { Declaration } from "./declarations.ts";
 import type { Vocabulary } from "./directive.ts";
 import { type ConfigNode, parseConfig, splitWords } from "./parse.ts";
-
-/** The release of Apache whose behaviour htbake follows. */
-export const APACHE_VERSION = "2.4.72";
 
 /** The state of reading one configuration, or one .htaccess file. */
 export interface Reader {
@@ -73,7 +70,7 @@ function expandNode(written: ConfigNode, reader: Reader): ConfigNode | ConfigNod
     reader.reads.report({ severity: holds ? "notice" : "error", message, hint, at: node.at });
   }
   if (holds) return contents();
-  if (holds === false) return name === "<ifmodule" ? withoutModule(node, reader) : [];
+  if (holds === false) return name === "<ifmodule" ? expand(withoutModule(node, reader.vocabulary), reader) : [];
   // In an .htaccess file these are left in place, to be refused like any directive that is not allowed there.
   const action = reader.isHtaccess ? undefined : ACTIONS.get(name);
   if (action) {
@@ -91,67 +88,6 @@ function substitute(raw: Bytes, reader: Reader): Bytes {
     spend(reader, value.length);
     return value;
   });
-}
-
-function subjectOf({ name, raw }: ConfigNode): { negated: boolean; subject: Bytes } {
-  const negated = raw.startsWith("!");
-  const [subject] = splitWords(negated ? raw.slice(1) : raw);
-  if (!subject) throw new InputError(`${name}> needs an argument`);
-  return subject.startsWith("!") ? { negated: true, subject: subject.slice(1) } : { negated, subject };
-}
-
-const TESTS = new Map<string, (subject: Bytes, reader: Reader) => boolean>([
-  ["<ifmodule", (name, { vocabulary }) => vocabulary.hasModule(name)],
-  ["<ifdefine", (name, { defines }) => defines.has(name)],
-  ["<iffile", (path, { reads, serverRoot }) => reads.stat(resolvePath(serverRoot, path)).kind !== "missing"],
-  ["<ifdirective", (name, { vocabulary }) => isBuilt(name, vocabulary)],
-  ["<ifsection", (name, { vocabulary }) => isBuilt(`<${name}`, vocabulary)],
-]);
-
-/** Whether an <If…> test holds. Undefined for any other directive. */
-function verdictOf(node: ConfigNode, reader: Reader): boolean | undefined {
-  const name = lower(node.name);
-  if (name === "<ifversion") return matchesVersion(splitWords(node.raw));
-  const test = TESTS.get(name);
-  if (!test) return undefined;
-  const { negated, subject } = subjectOf(node);
-  return test(subject, reader) !== negated;
-}
-
-function isBuilt(name: Bytes, vocabulary: Vocabulary): boolean {
-  return [...vocabulary.names()].some((known) => lower(known) === lower(name));
-}
-
-/** What is left of an <IfModule> that does not hold. */
-function withoutModule(node: ConfigNode, reader: Reader): ConfigNode[] {
-  const { negated, subject } = subjectOf(node);
-  const { children = [] } = node;
-  if (negated) return [];
-  // The TLS half of a virtual-host file is usually wrapped this way, and it is the half that holds the site.
-  const holdsSite = /ssl/.test(subject) && children.some(({ name }) => lower(name) === "<virtualhost");
-  return expand(holdsSite ? children : salvage(children, reader.vocabulary), reader);
-}
-
-/** The real server may have had the module, so what protects files there must go on protecting them. */
-function salvage(nodes: ConfigNode[], vocabulary: Vocabulary): ConfigNode[] {
-  return nodes.flatMap((node) => {
-    const kept = vocabulary.salvage(node, nodes);
-    if (kept || !node.children || lower(node.name) === "<requirenone") return kept ?? [];
-    const children = salvage(node.children, vocabulary);
-    const selectsRequests = /^<(?:directory|files|location|limit|virtualhost|if$)/i.test(node.name);
-    return selectsRequests && children.length > 0 ? { ...node, children } : children;
-  });
-}
-
-function matchesVersion(words: Bytes[]): boolean {
-  const version = words.at(-1) ?? "";
-  const [, negated, operator] = /^(!?)(==?|[<>]=?|~)$/.exec(words.length === 2 ? (words[0] as Bytes) : "=") ?? [];
-  if (!operator || words.length > 2) throw new InputError("<IfVersion> takes an operator and a version");
-  const pattern = operator === "~" ? version : /^\/(.*)\/$/.exec(version)?.[1];
-  if (pattern !== undefined) return compilePattern(pattern).test(APACHE_VERSION) !== Boolean(negated);
-  if (!/^\d+(\.\d+){0,2}$/.test(version)) throw new InputError(`"${version}" is not a version`);
-  const order = Bun.semver.order(APACHE_VERSION, `${version}.0.0`.split(".").slice(0, 3).join("."));
-  return operator.includes(order === 0 ? "=" : order < 0 ? "<" : ">") !== Boolean(negated);
 }
 
 interface Words {

@@ -1,5 +1,5 @@
 // The variables that scripts and includes see.
-import { APACHE_VERSION } from "../config/expand.ts";
+import { APACHE_VERSION } from "../config/conditionals.ts";
 import { defineSlot } from "../config/settings.ts";
 import { type Bytes, fromText, upper } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";

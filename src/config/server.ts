@@ -67,9 +67,10 @@ export function loadServerConfig(source: ServerSource, vocabulary: Vocabulary): 
   // The tree takes the name that the configuration knows it by, so absolute paths work wherever they stand.
   const named = host.documentRoot && withoutSlash(resolvePath(reader.serverRoot, host.documentRoot));
   if (named && named !== source.realRoot && named !== "/") ({ host, reader } = readUnder(named, source, vocabulary));
-  const settings = new Settings();
-  compile(host.nodes, { settings }, reader);
-  return { settings, origin: host.origin, reader, nodes: host.nodes };
+  const [main, virtual] = [new Settings(), new Settings()];
+  compile(host.layers[0], { settings: main }, reader);
+  compile(host.layers[1], { settings: virtual }, reader);
+  return { settings: main.with(virtual), origin: host.origin, reader, nodes: host.layers.flat() };
 }
 
 function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): { host: Host; reader: Reader } {
@@ -103,9 +104,12 @@ function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): {
   ];
   const inRoot = { name: "<Directory", raw: `"${quotedRoot}"`, at: { file: "--directive" }, children };
   // The first alias that matches wins, so the site's own /cgi-bin/ has to come before the default one.
-  const last = readConfigText([...source.serverLines, SCRIPT_FOLDER].join("\n"), DEFAULTS_NAME, reader);
-  return {
-    host: { ...host, nodes: [...defaults, ...host.nodes, ...(children.length ? [inRoot] : []), ...last] },
-    reader,
-  };
+  const scriptFolder = readConfigText(SCRIPT_FOLDER, DEFAULTS_NAME, reader);
+  const last = readConfigText(source.serverLines.join("\n"), DEFAULTS_NAME, reader);
+  const [main, virtual] = host.layers;
+  const layers: Host["layers"] = [
+    [...defaults, ...main, ...scriptFolder],
+    [...virtual, ...(children.length ? [inRoot] : []), ...last],
+  ];
+  return { host: { ...host, layers }, reader };
 }

@@ -5,8 +5,8 @@ import { compileWildcard } from "../syntax/wildcard.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";
 
 export interface Host {
-  /** The main server's directives and the chosen virtual host's, in the order in which they take effect. */
-  nodes: ConfigNode[];
+  /** The main server's directives, and the chosen virtual host's, whose settings are merged over them. */
+  layers: [main: ConfigNode[], virtual: ConfigNode[]];
   documentRoot: Bytes | undefined;
   origin: Origin | undefined;
 }
@@ -20,27 +20,26 @@ export function chooseHost(all: ConfigNode[], wanted: Origin | undefined, reads:
     reads.report({ severity: "notice", message, hint: "--origin picks another", at });
   }
   const main = all.filter((node) => !isVirtual(node));
-  const nodes = chosen ? combine(main, chosen.children ?? []) : main;
+  const layers: Host["layers"] = chosen ? handDownRules(main, chosen.children ?? []) : [main, []];
+  const nodes = layers.flat();
   const name = valuesOf(nodes, "servername").at(-1);
   const scheme = chosen && usesTls(chosen) ? "https" : "http";
   const origin = name && parseOrigin(name.includes("://") ? name : `${scheme}://${name}`);
-  return { nodes, documentRoot: valuesOf(nodes, "documentroot").at(-1), origin: origin || undefined };
+  return { layers, documentRoot: valuesOf(nodes, "documentroot").at(-1), origin: origin || undefined };
 }
 
-const MAPPING = /^(?:(?:script)?alias(?:match)?|redirect(?:match|permanent|temp)?)$/i;
 const REWRITING = /^rewrite(?:cond|rule)$/i;
 
-/** Mostly the later line wins. Of mappings and rewrite rules the first does, and the rules pass down only if asked to. */
-function combine(main: ConfigNode[], host: ConfigNode[]): ConfigNode[] {
-  const settings = main.filter(({ name }) => !MAPPING.test(name) && !REWRITING.test(name));
-  const mappings = main.filter(({ name }) => MAPPING.test(name));
+/** The main server's rewrite rules are a virtual host's only if an option hands them down. */
+function handDownRules(main: ConfigNode[], host: ConfigNode[]): Host["layers"] {
+  const rest = main.filter(({ name }) => !REWRITING.test(name));
   const rules = main.filter(({ name }) => REWRITING.test(name));
   const options = valuesOf([...main, ...host], "rewriteoptions").map(lower);
   const inherits = (order: string): boolean =>
     options.includes(`inherit${order}`) ||
     (options.includes(`inheritdown${order}`) && !options.includes("ignoreinherit"));
-  if (inherits("")) return [...settings, ...host, ...mappings, ...rules];
-  return [...settings, ...(inherits("before") ? rules : []), ...host, ...mappings];
+  if (inherits("")) return [rest, [...host, ...rules]];
+  return [rest, inherits("before") ? [...rules, ...host] : host];
 }
 
 function rank(host: ConfigNode, wanted: Origin | undefined): number {

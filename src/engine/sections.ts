@@ -25,12 +25,22 @@ export interface ConditionalSection extends Section {
   isAlternative: boolean;
 }
 
-export const serverSections = defineSlot(() => ({
-  directories: [] as PathSection[],
-  directoryPatterns: [] as PathSection[],
-  locations: [] as PathSection[],
-  proxies: [] as PathSection[],
-}));
+/** Apache takes a <DirectoryMatch> with fewer slashes first. */
+export function bySlashes(a: Section, b: Section): number {
+  return a.label.split("/").length - b.label.split("/").length;
+}
+
+export const serverSections = defineSlot<
+  Record<"directories" | "directoryPatterns" | "locations" | "proxies", PathSection[]>
+>(
+  () => ({ directories: [], directoryPatterns: [], locations: [], proxies: [] }),
+  (main, virtual) => ({
+    directories: [...main.directories, ...virtual.directories],
+    directoryPatterns: [...main.directoryPatterns, ...virtual.directoryPatterns].sort(bySlashes),
+    locations: [...main.locations, ...virtual.locations],
+    proxies: [...main.proxies, ...virtual.proxies],
+  }),
+);
 
 export const filesSections = defineSlot<PathSection[]>(
   () => [],

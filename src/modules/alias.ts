@@ -34,14 +34,19 @@ interface AliasSettings {
   relative?: boolean;
 }
 
+/** A list that gains nothing stays the same object, and so keeps its index. */
+function innerFirst(outer: Mapping[], inner: Mapping[]): Mapping[] {
+  return inner.length === 0 ? outer : [...inner, ...outer];
+}
+
 const slot = defineSlot<AliasSettings>(
   () => ({ serverRedirects: [], aliases: [], folderRedirects: [] }),
   (outer, inner) => ({
     ...outer,
     ...inner,
-    serverRedirects: outer.serverRedirects,
-    aliases: outer.aliases,
-    folderRedirects: [...inner.folderRedirects, ...outer.folderRedirects],
+    serverRedirects: innerFirst(outer.serverRedirects, inner.serverRedirects),
+    aliases: innerFirst(outer.aliases, inner.aliases),
+    folderRedirects: innerFirst(outer.folderRedirects, inner.folderRedirects),
   }),
 );
 

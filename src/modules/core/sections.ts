@@ -3,6 +3,7 @@ import { type Args, type Directive, defineDirective, type Scope, type Use } from
 import { Settings } from "../../config/settings.ts";
 import { conditionIn, scopeOf } from "../../engine/expressions.ts";
 import {
+  bySlashes,
   conditionalSections,
   filesSections,
   type PathSection,
@@ -34,8 +35,7 @@ function directory(args: Args, use: Use): void {
   const pattern = patternOf(args, use);
   if (pattern) {
     own.directoryPatterns.push({ ...enter(use, { folder: undefined }), matcher: pattern });
-    // Apache takes a pattern with fewer slashes first.
-    own.directoryPatterns.sort((a, b) => a.label.split("/").length - b.label.split("/").length);
+    own.directoryPatterns.sort(bySlashes);
     return;
   }
   const { root } = use.reads.disk;

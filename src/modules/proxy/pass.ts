@@ -24,7 +24,10 @@ interface Pass {
 }
 
 /** That of the innermost <Location> is tried before those of the top level. */
-export const passSlot = defineSlot<{ ofServer?: Pass[]; ofLocation?: Pass }>(() => ({}));
+export const passSlot = defineSlot<{ ofServer?: Pass[]; ofLocation?: Pass }>(
+  () => ({}),
+  (outer, inner) => ({ ...outer, ...inner, ofServer: [...(outer.ofServer ?? []), ...(inner.ofServer ?? [])] }),
+);
 
 function splitBackEnd(url: Bytes, use: Use): Pick<Pass, "origin" | "path"> {
   if (url === "!") return { origin: undefined, path: "" };

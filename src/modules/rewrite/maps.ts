@@ -8,7 +8,10 @@ import { readSavedText } from "../../syntax/saved-text.ts";
 
 type Lookup = (req: Exchange, key: Bytes) => Bytes | undefined;
 
-const slot = defineSlot<Map<Bytes, Lookup>>(() => new Map());
+const slot = defineSlot<Map<Bytes, Lookup>>(
+  () => new Map(),
+  (outer, inner) => new Map([...outer, ...inner]),
+);
 
 const FUNCTIONS = { tolower: lower, toupper: upper, escape: escapePath, unescape: unescapePercent };
 

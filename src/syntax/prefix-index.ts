@@ -15,8 +15,11 @@ export function indexByPrefix(prefixes: Bytes[]): (subject: Bytes) => readonly n
   const lengths = [...new Set(prefixes.map((prefix) => prefix.length))];
   return (subject) => {
     const folded = lower(subject);
-    return lengths
-      .flatMap((length) => (length <= folded.length && positions.get(folded.slice(0, length))) || [])
-      .sort((a, b) => a - b);
+    let found: number[] = [];
+    for (const length of lengths) {
+      const more = length <= folded.length && positions.get(folded.slice(0, length));
+      if (more) found = found.length === 0 ? more : [...found, ...more].sort((a, b) => a - b);
+    }
+    return found;
   };
 }

@@ -58,10 +58,8 @@ export class Host {
   /** Adds the host's rule files and redirect pages to the claims. */
   async addFiles({ claims, displaced }: Placement, stage: Stage, output: Output): Promise<Hosted> {
     const { oracle, target } = this;
-    const write = (path: Bytes, content: Bytes): void => {
+    const write = (path: Bytes, content: Bytes, isUncontested = false): void => {
       const digest = digestOf(content);
-      // Only a page that lost its path can have been staged where a free one is.
-      const isUncontested = claims.beaten.length === 0 && !claims.rivalOf(path);
       const staged = output.intactDigest(path) === digest ? undefined : stage.put(path, content, isUncontested);
       claims.add({ output: path, digest, staged, url: `/${path}`, source: undefined });
     };
@@ -73,7 +71,12 @@ export class Host {
       claims.drop(path);
       write(path, content);
     }
-    const redirectPages = addRedirectPages(unsaid, target, oracle.base, claims, write);
+    // A path that nobody claims is free in the stage too, unless a beaten page lies at such a path.
+    const mirror = `${stage.mirror}/`;
+    const isClear = claims.beaten.every((file) => !file.startsWith(mirror) || claims.get(file.slice(mirror.length)));
+    const redirectPages = addRedirectPages(unsaid, target, oracle.base, claims, (path, page) =>
+      write(path, page, isClear),
+    );
 
     const { differences, problems } = await tell(oracle, [
       ...findScripts(runs),

@@ -5,7 +5,7 @@ import type { Note, Target } from "../../targets/hosting.ts";
 import { isReversible } from "./old-urls.ts";
 import { isMissing, type Oracle } from "./oracle.ts";
 import { isCopied, samplesOf } from "./patterns.ts";
-import { isFileAndMore, isPrefixRule, type Rule } from "./rules.ts";
+import { isFileAndMore, isForOneUrl, isPrefixRule, type Rule } from "./rules.ts";
 import { fill, isWild } from "./shapes.ts";
 import { openForms, type Translation } from "./translate.ts";
 
@@ -70,6 +70,7 @@ async function judge(oracle: Oracle, rule: Rule, { title, rules }: Target): Prom
       remedy: "write it in the host's own terms, or use htbake serve",
     };
   }
+  if (isForOneUrl(rule)) return undefined;
   const forms = openForms(rule).filter((form) => !isFileAndMore(form));
   if ((forms.length === 0 && !rule.isCut) || (isCopied(rule) && forms.every(isReversible))) return undefined;
   const remedy = rules ? `write it more simply, or ${LIST_URLS}` : `${LIST_URLS}, or use a --target that has rules`;

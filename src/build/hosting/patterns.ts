@@ -12,7 +12,7 @@ import { isSameOutcome, matcherOf, regexOf, withoutGroups } from "../../targets/
 import { mountsOf, urlsOfPath } from "../listing.ts";
 import { destinationPath } from "./old-urls.ts";
 import type { Oracle } from "./oracle.ts";
-import { isFileAndMore, type Rule } from "./rules.ts";
+import { isForOneUrl, type Rule } from "./rules.ts";
 import { fill, isWild, prefixOf, SAMPLE } from "./shapes.ts";
 import { openForms, type Translation, translate } from "./translate.ts";
 
@@ -52,10 +52,9 @@ export class PatternChooser {
   async choose(): Promise<Map<Rule, Translation>> {
     const chosen = new Map<Rule, Translation>();
     for (const rule of this.rules) {
-      const { effect, match } = rule.declared;
+      const { effect } = rule.declared;
       const lacksTarget = effect === "redirect" && (rule.target === undefined || !isSafeLocation(rule.target));
-      const needsNone = typeof match === "string" && rule.forms.every(isFileAndMore);
-      if (effect === "proxy" || effect === "alias" || lacksTarget || needsNone || isCopied(rule)) continue;
+      if (effect === "proxy" || effect === "alias" || lacksTarget || isForOneUrl(rule) || isCopied(rule)) continue;
       for (const { patterns, isPartial } of translate(rule, this.oracle.base, this.canSay)) {
         const confirmed = patterns.length > 0 && (await this.confirm(rule, patterns));
         if (!confirmed || confirmed.some((pattern) => this.tellsOfWithheld(pattern))) continue;

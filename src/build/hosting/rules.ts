@@ -4,10 +4,11 @@ import { type Declaration, declared } from "../../config/declarations.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Survey } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { isOneText } from "../../syntax/pcre/index.ts";
 import { authorityOf, hasScheme, type Origin } from "../../syntax/url.ts";
 import { mountsOf, urlsOfPath } from "../listing.ts";
 import { localLocation } from "./locations.ts";
-import { fill, isWild, MOST_SHAPES, piece, SAMPLE, type Shape, shapesOf, wholeShapes } from "./shapes.ts";
+import { fill, isPossible, isWild, MOST_SHAPES, piece, SAMPLE, type Shape, shapesOf, wholeShapes } from "./shapes.ts";
 
 export type DeclaredRule = Extract<Declaration, { kind: "rule" }>;
 
@@ -59,6 +60,12 @@ function readRule(rule: DeclaredRule, scope: Bytes, origin: Origin): Rule {
   const target = targetOf(rule, scope, origin);
   const formOf = (from: Shape, isNarrowed = false): Form => ({ from, to: substitute(target, from), isNarrowed });
   const read = { declared: rule, scope, target, isCut: false };
+  if (typeof match === "object" && isOneText(match.tree.root)) {
+    // The bulk of a long list, and quicker to say directly.
+    const lead = relative ? [piece("text", scope)] : [];
+    const from = [...lead, piece("text", match.prefix, [0])].filter(({ text }) => text !== "");
+    return { ...read, forms: isPossible(from) ? confine(formOf(from), scope) : [] };
+  }
   if (typeof match === "object") {
     const shapes = shapesOf(match.tree.root);
     const forms = shapes
@@ -101,6 +108,7 @@ function targetOf({ target, relative, effect, match }: DeclaredRule, scope: Byte
 }
 
 function substitute(target: Bytes | undefined, from: Shape): Shape | undefined {
+  if (target && !/[\\$%]/.test(target)) return [piece("text", target)];
   return target?.split(/(\\.|\$\d|%\{REQUEST_URI\})/s).flatMap((word, index) => {
     if (index % 2 === 0 || word.startsWith("\\")) return piece("text", word.slice(index % 2));
     return word.startsWith("%") ? from : from.filter(({ groups }) => groups.includes(Number(word[1])));
@@ -119,4 +127,10 @@ export function isFileAndMore({ from }: Form): boolean {
 /** It moves everything below one path. */
 export function isPrefixRule({ forms }: Rule): boolean {
   return forms.every(({ from }) => from.slice(0, -1).every((each) => !isWild(each)) && from.at(-1)?.kind !== "other");
+}
+
+/** It needs no pattern, since the route of that URL says it all. */
+export function isForOneUrl({ declared: { match, conditional }, forms }: Rule): boolean {
+  if (typeof match === "string") return forms.every(isFileAndMore);
+  return match !== undefined && !conditional && isOneText(match.tree.root);
 }

@@ -88,7 +88,13 @@ export function wholeShapes(shape: Shape, folder: Bytes): Shape[] {
   const tail = end === -1 ? [piece("rest", SAMPLE)] : [];
   const leads = start === -1 ? [[piece("rest", SAMPLE)], []] : [[]];
   const shapes = leads.map((lead) => tidy([piece("text", folder), ...lead, ...body, ...tail]));
-  return shapes.filter((whole) => fill(whole).startsWith("/") && !fill(whole).includes("//"));
+  return shapes.filter(isPossible);
+}
+
+/** Whether a request's path can look like this. */
+export function isPossible(shape: Shape): boolean {
+  const path = fill(shape);
+  return path.startsWith("/") && !path.includes("//");
 }
 
 function withGroupZero(inner: Piece): Piece {
@@ -117,7 +123,9 @@ function tidy(shape: Shape): Shape {
 
 /** The text of a shape, with each wildcard's sample unless `choose` has something else. */
 export function fill(shape: Shape, choose: (wildcard: Piece) => Bytes | undefined = () => undefined): Bytes {
-  return shape.map((each) => (isWild(each) ? (choose(each) ?? each.text) : each.text)).join("");
+  let text = "";
+  for (const each of shape) text += isWild(each) ? (choose(each) ?? each.text) : each.text;
+  return text;
 }
 
 /** The text before a shape's first wildcard. */

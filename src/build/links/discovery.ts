@@ -4,7 +4,7 @@ import { folderOf } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
-import { decodePath, type Origin, parseOrigin, splitTarget, targetOf } from "../../syntax/url.ts";
+import { decodePath, formatOrigin, type Origin, parseOrigin, splitTarget, targetOf } from "../../syntax/url.ts";
 import { headerOf, type Job, type Page } from "../page.ts";
 
 /** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
@@ -60,6 +60,8 @@ export function* linksOf(pages: Iterable<Page>, origin: Origin): Generator<{ pag
 export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
   const location = headerOf(page, "Location");
   if (location === undefined) return undefined;
+  const home = `${formatOrigin(origin)}/`;
+  if (location.startsWith(home)) return canonical(location.slice(home.length - 1));
   return location.startsWith("/") || parseOrigin(location)?.host === origin.host
     ? canonical(targetOf(location))
     : undefined;

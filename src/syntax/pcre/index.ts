@@ -1,3 +1,4 @@
+export { isOneText } from "./literals.ts";
 export { allMatches } from "./matches.ts";
 export { type PatternOptions, parsePattern } from "./parse.ts";
 export { compilePattern, literalMatches, type Match, type Pattern, portableSource } from "./pattern.ts";

@@ -33,6 +33,7 @@ export function compilePattern(source: Bytes, options: PatternOptions = {}): Pat
 
 /** Up to `limit` strings that a pattern spells out, or none if it has an open-ended part. */
 export function literalMatches(pattern: Pattern, limit: number): Bytes[] {
+  if (isOneText(pattern.tree.root)) return [pattern.prefix];
   try {
     return (spellings(pattern.tree.root, limit) ?? []).filter((text) => pattern.test(text)).slice(0, limit);
   } catch (error) {

@@ -80,8 +80,11 @@ export function progressBar(): { update: ((done: number, total: number) => void)
     if (performance.now() - drawnAt < REDRAW_MS) return;
     drawnAt = performance.now();
     isDrawn = true;
-    const filled = Math.round((BAR_WIDTH * done) / total);
-    write(STDERR, `\r${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${done}/${total}`);
+    const count = ` ${done}/${total}`;
+    // A line that wraps cannot be drawn over.
+    const width = Math.max(0, Math.min(BAR_WIDTH, (process.stderr.columns || 80) - count.length - 1));
+    const filled = Math.round((width * done) / total);
+    write(STDERR, `\r${"█".repeat(filled)}${"░".repeat(width - filled)}${count}`);
   };
   const clear = (): void => {
     if (isDrawn) write(STDERR, "\r\x1b[K");

@@ -111,15 +111,15 @@ describe.concurrent.skipIf(process.platform === "win32")("colour and the progres
     const child = Bun.spawn([process.execPath, MAIN, "build", "site"], {
       cwd: site.folder,
       env: { ...process.env, ...env, ...more },
-      terminal: { data: (_, bytes) => (shown += Buffer.from(bytes)), exit: closed.resolve },
+      terminal: { cols: 20, data: (_, bytes) => (shown += Buffer.from(bytes)), exit: closed.resolve },
     });
     await Promise.all([child.exited, closed.promise]);
     return shown;
   }
 
-  test("a terminal has both, and the bar is wiped", async () => {
+  test("a terminal has both, and the bar fits and is wiped", async () => {
     const shown = await onTerminal();
-    expect(shown).toMatch(/\r[█░]+ \d+\/\d+/);
+    expect(shown).toMatch(/\r[█░]{15} \d+\/\d+/);
     expect(shown).toContain(`\r${ESCAPE}[K${ESCAPE}[33mwarning`);
   });
 

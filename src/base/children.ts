@@ -1,5 +1,6 @@
 // Child processes, each in a group of its own so that whatever it starts ends with it.
 
+import { readdirSync, readFileSync } from "node:fs";
 import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
 
@@ -66,4 +67,20 @@ export function startProgram(command: Bytes[], folder: Bytes, variables: readonl
     "/",
     env,
   );
+}
+
+/**
+ * Ends what handlers have started by themselves. A terminal's Ctrl-C reaches those anyway, but a signal sent to
+ * htbake alone does not. Only Linux lists a process's children.
+ */
+export function endDescendants(pid = process.pid): void {
+  try {
+    const lists = readdirSync(`/proc/${pid}/task`).map((task) =>
+      readFileSync(`/proc/${pid}/task/${task}/children`, "latin1"),
+    );
+    for (const child of lists.join(" ").match(/\d+/g) ?? []) endDescendants(Number(child));
+    if (pid !== process.pid) process.kill(pid, "SIGKILL");
+  } catch {
+    // It has ended already.
+  }
 }

@@ -64,6 +64,11 @@ export class Disk {
     return found;
   }
 
+  /** Frees what is known of a path that is unlikely to be looked at again. */
+  forget(path: Bytes): void {
+    if (!this.entries.get(path)?.derived) this.entries.delete(path);
+  }
+
   isCurrent(entry: Entry): boolean {
     if (entry.epoch === this.epoch) return true;
     return this.look(entry.path).stamp === entry.stamp;

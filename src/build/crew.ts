@@ -25,7 +25,7 @@ export type ToPageWorker = ({ kind: "open" } & WorkerSetup) | { kind: "render"; 
 export type FromPageWorker = { kind: "ready" } | { kind: "pages"; json: string } | { kind: "failure"; message: Bytes };
 
 /** A thread costs about as much as this many plain pages. */
-const JOBS_PER_THREAD = 1500;
+const JOBS_PER_THREAD = 3000;
 /** Fewer pages are still worth threads if they would take this long. */
 const SLOW_MS = 600;
 const LARGEST_BATCH = 200;

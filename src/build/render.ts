@@ -85,6 +85,7 @@ export class Renderer {
     const findLinks = typeof body === "string" && linkFinderOf(req);
     if (findLinks) warnOfUnparsedIncludes(req, body);
     const [dependencies, shared] = splitDependencies(answer, source);
+    for (const dependency of dependencies) visit.disk.forget(dependency[0]);
     const page: Page = {
       asked: job.url,
       url,

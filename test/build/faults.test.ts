@@ -57,10 +57,20 @@ test("two builds into one folder take turns", async () => {
   expect(readFileSync(join(site.folder, "log"), "utf8")).toBe("start\nend\n".repeat(3));
 });
 
-test.skipIf(process.platform !== "linux")("Ctrl-C leaves no child process", async () => {
-  await using site = makeSite({
-    "a.shtml": '<!--#exec cmd="sleep 60 & echo $! >../pid.new; mv ../pid.new ../pid; wait" -->',
-  });
+const LINGERING = "sleep 60 & echo $! >PID.new; mv PID.new PID; wait";
+
+test.skipIf(process.platform !== "linux").each([
+  ["an include", { "a.shtml": `<!--#exec cmd="${LINGERING.replaceAll("PID", "../pid")}" -->` }],
+  [
+    "a handler",
+    {
+      ".htaccess": "AddHandler slow .htm",
+      "a.htm": "",
+      "_Kernel/handlers/slow.ts": `export default () => Bun.spawn(["sh", "-c", "${LINGERING.replaceAll("PID", "pid")}"]).exited;`,
+    },
+  ],
+])("Ctrl-C leaves no process that %s started", async (_, files) => {
+  await using site = makeSite(files);
   const child = start(site);
   await until(() => existsSync(join(site.folder, "pid")));
   const pid = Number(readFileSync(join(site.folder, "pid"), "utf8"));

@@ -56,6 +56,12 @@ function addPass(args: Args, use: Use): void {
   const match =
     written === undefined ? matchOfSection(use) : use.name === "ProxyPass" ? written : compilePattern(written);
   const options = parameters.filter((word) => !word.includes("=")).map((word) => oneOf(word, ["nocanon", "noquery"]));
+  const unused = parameters.filter((word) => !/^(?:timeout=.*|nocanon)$/i.test(word));
+  if (unused.length > 0)
+    use.say(
+      "notice",
+      `${unused.join(" ")} is passed over: it tunes Apache's pool of connections or its matching of workers`,
+    );
   const isRaw = options.includes("nocanon");
   const pass = { match, ...splitBackEnd(url, use), isRaw, seconds: timeoutIn(parameters), at: use.at };
   const own = use.settings.own(passSlot);

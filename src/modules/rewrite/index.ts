@@ -128,10 +128,24 @@ function directive(
   return defineDirective(usage, summary, "FileInfo", applyToOwn, { raw });
 }
 
-const OPTIONS =
-  "inherit inheritbefore inheritdown inheritdownbefore ignoreinherit allownoslash mergebase allowanyuri ignorecontextinfo legacyprefixdocroot longurloptimization".split(
-    " ",
+const OPTIONS = [
+  "inherit",
+  "inheritbefore",
+  "inheritdown",
+  "inheritdownbefore",
+  "ignoreinherit",
+  "allownoslash",
+  "mergebase",
+];
+const UNUSED_OPTION = /^(?:MaxRedirects=.*|AllowAnyURI|IgnoreContextInfo|LegacyPrefixDocRoot|LongURLOptimization)$/i;
+
+function setOptions(own: RewriteSettings, words: Bytes[], use: Use): void {
+  const { unused = [], others = [] } = Object.groupBy(words, (word) =>
+    UNUSED_OPTION.test(word) ? "unused" : "others",
   );
+  for (const word of unused) use.say("notice", `RewriteOptions ${word} is passed over`);
+  own.options = new Set(others.map((word) => oneOf(word, OPTIONS)));
+}
 
 export const rewrite: Module = {
   names: ["rewrite"],
@@ -147,9 +161,7 @@ export const rewrite: Module = {
     directive(
       "RewriteOptions option...",
       "How rules are inherited, and whether they see a folder without its slash.",
-      (own, words) => {
-        own.options = new Set(words.flatMap((word) => (/^MaxRedirects=/i.test(word) ? [] : oneOf(word, OPTIONS))));
-      },
+      setOptions,
     ),
     directive(CONDITION_USAGE, "A condition of the next rule.", (own, _args, use) => {
       own.pending.push(parseRewriteCondition(use));

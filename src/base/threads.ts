@@ -14,7 +14,11 @@ export function startWorker<Message extends object>(
   events: WorkerEvents<Message>,
 ): Worker {
   const entry = WORKER_ENTRIES[kind];
-  const worker = new Worker(Bun.isStandaloneExecutable ? `./${entry}` : new URL(`../${entry}`, import.meta.url));
+  // Without `env`, a worker would miss what has been set since the start, and load .env from the working directory.
+  const env = { ...process.env } as Record<string, string>;
+  const worker = new Worker(Bun.isStandaloneExecutable ? `./${entry}` : new URL(`../${entry}`, import.meta.url), {
+    env,
+  });
   worker.onmessage = ({ data }: { data: Message | ChildNotice }) =>
     "child" in data ? noteChild(data) : events.onMessage(data);
   worker.onerror = ({ message }) => events.onEnd(message);

@@ -23,7 +23,7 @@ export function noteChild(notice: ChildNotice): void {
   }
 }
 
-export function killGroup(pid: number): void {
+function killGroup(pid: number): void {
   try {
     process.kill(process.platform === "win32" ? pid : -pid, "SIGKILL");
   } catch {

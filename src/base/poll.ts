@@ -1,4 +1,4 @@
-export const DEFAULT_POLL_MS = 100;
+const DEFAULT_POLL_MS = 100;
 
 /**
  * Calls `check` over and over until the result is called. Looking at what was read, in place of listening for

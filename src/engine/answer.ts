@@ -52,7 +52,7 @@ export async function answer(site: Site, question: Question, manner: Manner): Pr
   }
 }
 
-export function firstRequest(visit: Visit): Exchange {
+function firstRequest(visit: Visit): Exchange {
   const { target, body, file } = visit.question;
   const req = new Exchange(visit, target);
   req.requestBody = body;

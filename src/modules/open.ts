@@ -41,7 +41,7 @@ function existing(path: string, kind: "file" | "folder", what: string): string {
   return fromNative(realpathSync(path));
 }
 
-export function originOption(text: string, flag: string): Origin {
+function originOption(text: string, flag: string): Origin {
   const origin = parseOrigin(text);
   if (!origin || targetOf(text) !== "/")
     throw new UsageError(`${flag} takes a URL like https://example.com, not "${text}"`);

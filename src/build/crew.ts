@@ -29,6 +29,7 @@ const JOBS_PER_THREAD = 3000;
 /** Fewer pages are still worth threads if they would take this long. */
 const SLOW_MS = 600;
 const LARGEST_BATCH = 200;
+const TURN_MS = 10;
 
 interface Hand {
   worker: Worker;
@@ -64,16 +65,14 @@ export class Crew {
     this.expect(jobs.length);
     for (const hand of this.hands) this.feed(hand);
     const started = performance.now();
-    let lastTurn = started;
-    while (this.next < jobs.length && !this.failure) {
-      const index = this.next++;
-      this.pages[index] = await this.renderer.render(jobs[index] as Job);
-      this.onPages(1);
+    for (let size = 1; this.next < jobs.length && !this.failure; ) {
+      const [start, before] = [this.next, performance.now()];
+      this.next = Math.min(jobs.length, start + size);
+      this.accept(start, await this.renderer.render(jobs.slice(start, this.next)));
       const now = performance.now();
-      if (now - lastTurn < 5) continue;
-      // The other threads' messages, and Ctrl-C, are heard only between turns.
-      await new Promise(setImmediate);
-      lastTurn = now;
+      // The other threads' messages, and Ctrl-C, are heard only between turns, so a turn is kept short.
+      size = now - before < TURN_MS ? Math.min(2 * size, LARGEST_BATCH / 2) : Math.ceil(size / 2);
+      if (this.next < jobs.length) await new Promise(setImmediate);
       const remaining = ((now - started) / this.next) * (jobs.length - this.next);
       if (now - started > SLOW_MS / 3 && remaining > SLOW_MS) this.hire(this.threads);
     }
@@ -115,16 +114,21 @@ export class Crew {
     }
   }
 
+  private accept(start: number, pages: Page[]): void {
+    for (let offset = 0; offset < pages.length; offset++) this.pages[start + offset] = pages[offset] as Page;
+    this.onPages(pages.length);
+  }
+
   private receive(hand: Hand, message: FromPageWorker): void {
     if (message.kind === "failure") this.failure ??= new OutputError(message.message);
     if (message.kind === "pages") {
       const start = hand.batches.shift() ?? 0;
       const { pages, staged }: Batch = JSON.parse(message.json);
-      unpackPages(pages, this.renderer.site.root).forEach((page, offset) => {
-        page.staged = staged[offset] ?? undefined;
-        this.pages[start + offset] = page;
-      });
-      this.onPages(staged.length);
+      const unpacked = unpackPages(pages, this.renderer.site.root);
+      this.accept(
+        start,
+        unpacked.map((page, offset) => Object.assign(page, { staged: staged[offset] ?? undefined })),
+      );
     }
     hand.isReady = true;
     this.feed(hand);

@@ -37,6 +37,16 @@ export interface RenderSettings {
 /** A larger page is copied without a look at its links, unless they have to be moved. */
 const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
 
+const MOST_HELD_BYTES = 512 * 1024;
+const BYTES_PER_ANSWER = 4096;
+
+interface Answered {
+  job: Job;
+  answer: Answer;
+  url: Bytes;
+  output: Bytes | undefined;
+}
+
 export class Renderer {
   readonly manner: Manner;
   private asking: Bytes = "";
@@ -55,7 +65,23 @@ export class Renderer {
     this.manner = { live: false, mayRun, errorDocuments: false, precedents: new Precedents() };
   }
 
-  async render(job: Job): Promise<Page> {
+  /** Each kind of work is done for several pages before the next kind, which the processor's caches repay. */
+  async render(jobs: Job[]): Promise<Page[]> {
+    const pages: Page[] = [];
+    while (pages.length < jobs.length) {
+      const answered: Answered[] = [];
+      for (let held = 0; held < MOST_HELD_BYTES && pages.length + answered.length < jobs.length; ) {
+        const next = await this.answer(jobs[pages.length + answered.length] as Job);
+        held += typeof next.answer.body === "string" ? next.answer.body.length + BYTES_PER_ANSWER : BYTES_PER_ANSWER;
+        answered.push(next);
+      }
+      for (const { job, answer, output, url } of answered) pages.push(await this.keep(job, answer, output, url));
+      this.stage.flush();
+    }
+    return pages;
+  }
+
+  private async answer(job: Job): Promise<Answered> {
     let url = job.likelyUrl ?? job.url;
     let answer = await this.ask(job.variant?.map ?? url, job.variant?.name);
     if (
@@ -69,7 +95,7 @@ export class Renderer {
     const isPage = (answer.status === 200 || showsError) && !answer.visit.dynamic && !isCatchAll(job, answer.req);
     const output = isPage ? outputPathOf(url, answer.req, job.kind === "file", this.settings) : undefined;
     // A catch-all rule answers for /.env too, but no such name belongs in the output.
-    return this.keep(job, answer, output !== undefined && isHiddenPath(output) ? undefined : output, url);
+    return { job, answer, url, output: output !== undefined && isHiddenPath(output) ? undefined : output };
   }
 
   /** Stages an answer's body at `output`, if that is given, and keeps the facts about it. */

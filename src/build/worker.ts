@@ -6,7 +6,7 @@ import { openSite } from "../modules/open.ts";
 import type { Batch, FromPageWorker, ToPageWorker, WorkerSetup } from "./crew.ts";
 import { Stage } from "./output/stage.ts";
 import { packPages } from "./packing.ts";
-import type { Job, Page } from "./page.ts";
+import type { Job } from "./page.ts";
 import { Renderer } from "./render.ts";
 
 const send = (message: FromPageWorker): void => postMessage(message);
@@ -20,8 +20,7 @@ function open({ setup, settings, stageFolder, name }: WorkerSetup): void {
 }
 
 async function render(jobs: Job[]): Promise<void> {
-  const pages: Page[] = [];
-  for (const job of jobs) pages.push(await renderer.render(job));
+  const pages = await renderer.render(jobs);
   const batch: Batch = {
     pages: packPages(pages, renderer.site.root),
     staged: pages.map(({ staged }) => staged ?? null),

@@ -27,7 +27,7 @@ export function htmlLinkFinder(): (html: Bytes) => Link[] {
       runs.push({ text: html.slice(open.start, open.end), links: links.slice(open.first, open.last) });
     };
 
-    for (let type = cursor.next(); type; type = cursor.next()) {
+    for (let type = cursor.next(); type; type = cursor.nextWithValue()) {
       const before = links.length;
       const run =
         type === "start" && cursor.attributeCount > 0 && !cursor.rawText ? runAt(known, html, cursor.start) : undefined;

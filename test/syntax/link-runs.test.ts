@@ -7,6 +7,7 @@ const MENU = '<a href="/1">1</a><a href=2>2</a><img src="3"><a href="4">4</a>';
 const piece = fc.constantFrom(
   ...[MENU, MENU, MENU.slice(0, -10), '<a href="x">', '<a title="', '">', "<!--", "-->", "text ".repeat(30)],
   ...['<script src="s">', "</script>", "<style>a{b:url(c)}", "</style>", "<textarea>", "</textarea>"],
+  ...["<p>", "</p>", "<p ", ">", "=", "<", "<?x ", "</ ", "<![CDATA[", "]]>", "<TITLE>", "</title>", " href='y>' "],
 );
 
 test("skipping markup that was just seen finds the same links as reading it", () => {
@@ -16,5 +17,5 @@ test("skipping markup that was just seen finds the same links as reading it", ()
     for (const page of pages.map((pieces) => pieces.join("")))
       expect(bare(find(page))).toEqual(bare(findHtmlLinks(page)));
   });
-  fc.assert(property, { seed: 1, numRuns: 1000 });
+  fc.assert(property, { seed: 1, numRuns: 3000 });
 });

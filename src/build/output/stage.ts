@@ -34,8 +34,15 @@ function writeBytes(path: string | Buffer, bytes: Bytes): void {
   );
 }
 
+interface StagedFile {
+  output: Bytes;
+  path: Bytes;
+  body: Bytes | Entry;
+}
+
 export class Stage {
   private readonly made = new Set<Bytes>();
+  private readonly waiting: StagedFile[] = [];
   private count = 0;
 
   constructor(
@@ -55,12 +62,23 @@ export class Stage {
   put(output: Bytes, body: Bytes | Entry, isUncontested = false): Bytes | undefined {
     if (this.folder === undefined) return undefined;
     const path = isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
+    if (isUncontested && typeof body === "string" && body.length < scratch.length / 16)
+      this.waiting.push({ output, path, body });
+    else this.write({ output, path, body });
+    return path;
+  }
+
+  /** Small pages are written together, which is quicker than in turn with making them. `put` leaves only uncontested ones waiting. */
+  flush(): void {
+    for (const file of this.waiting.splice(0)) this.write(file);
+  }
+
+  private write({ output, path, body }: StagedFile): void {
     writing(output, () => {
       this.makeFolder(folderOf(path));
       if (typeof body === "string") writeBytes(toNative(path), body);
       else copyFileSync(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
     });
-    return path;
   }
 
   makeFolder(folder: Bytes): void {

@@ -14,6 +14,16 @@ const PASTED = /^[\w-]+:\xa0|^\xa0|^[\w-]+: +[“‘].*:|^layout: +[“‘]/m;
 /** Below blank lines, only a first `name:` tells front matter from a rule. */
 const BLANKS_ABOVE = /^\s+(?=---[ \t]*[\r\n]+[\w-]+:)/;
 
+/** Only `name: Some words` lines, which YAML can read in no other way. Its parser takes as long as Markdown's. */
+const PLAIN_BLOCK = /^---\n(?:[a-z]+: [A-Za-z]+(?: [\w,.'!?()-]+)+\n)+---\n/;
+
+function splitPlain(block: string, text: string): Matter {
+  const lines = block.split("\n");
+  const data: Matter["data"] = {};
+  for (const line of lines.slice(1, -2)) data[line.slice(0, line.indexOf(":"))] = line.slice(line.indexOf(":") + 2);
+  return { data, body: text.slice(block.length), lines: lines.length - 1 };
+}
+
 const TOML_BLOCK = /^\+\+\+[ \t]*\r?\n((?:.*\r?\n)*?)\+\+\+[ \t]*(?:\r?\n|$)/;
 
 function splitToml([block, toml = ""]: RegExpExecArray, text: string, file: Bytes): Matter {
@@ -29,6 +39,8 @@ function splitToml([block, toml = ""]: RegExpExecArray, text: string, file: Byte
 
 /** Splits off the YAML between two `---` lines at the very top, or the TOML between two `+++` lines. */
 export function splitFrontMatter(saved: string, file: Bytes): Matter {
+  const plain = PLAIN_BLOCK.exec(saved);
+  if (plain) return splitPlain(plain[0], saved);
   const toml = saved.startsWith("+++") && TOML_BLOCK.exec(saved);
   if (toml) return splitToml(toml, saved, file);
   const blanks = BLANKS_ABOVE.exec(saved)?.[0] ?? "";

@@ -1,5 +1,7 @@
 // Liquid, set up so that values are escaped and every file is read through the page's record.
+
 import type * as LiquidJs from "liquidjs";
+import type { Entry } from "../../base/disk.ts";
 import { folderOf } from "../../base/paths.ts";
 import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
@@ -18,7 +20,9 @@ export class Markup extends String {}
 export interface Template {
   file: Bytes;
   data: Record<string, unknown>;
-  parts: LiquidJs.Template[];
+  source: string;
+  /** Parsed when first needed. */
+  parts?: LiquidJs.Template[];
   /** Text and names in turn, where it holds nothing but `{{ name }}`. */
   blanks: string[] | undefined;
 }
@@ -27,7 +31,6 @@ export interface Template {
 interface Engine {
   liquid: LiquidJs.Liquid;
   current: { req: Exchange; file: Bytes } | undefined;
-  templates: WeakMap<object, Template>;
 }
 
 const KEYWORD = /^(?:true|false|nil|null|empty|blank|size)$/;
@@ -55,7 +58,7 @@ function engineOf(site: Site): Engine {
     const partial = findTemplate(req, folderOf(file), fromText(name), "partial");
     if (!partial) throw new Error(`there is no partial "${name}"`);
     yield;
-    return loadTemplate(req, partial).parts;
+    return partsOf(req, loadTemplate(req, partial));
   };
   liquid.registerFilter("escape", (value) => new Markup(escapeValue(String(value ?? ""))));
   liquid.registerFilter("pages", (pattern) => listPages(current().req, String(pattern)));
@@ -68,12 +71,14 @@ function engineOf(site: Site): Engine {
       ...rest,
     );
   });
-  const engine: Engine = { liquid, current: undefined, templates: new WeakMap() };
+  const engine: Engine = { liquid, current: undefined };
   return engine;
 }
 
+const templatesOf = (): WeakMap<Entry, Template> => new WeakMap();
+
 export function loadTemplate(req: Exchange, file: Bytes): Template {
-  const { liquid, templates } = req.site.keep(engineOf);
+  const templates = req.site.keep(templatesOf);
   const entry = req.visit.stat(file);
   let template = templates.get(entry);
   if (!template) {
@@ -82,28 +87,27 @@ export function loadTemplate(req: Exchange, file: Bytes): Template {
     const source = lines ? `{% comment %}${"\n".repeat(lines)}{% endcomment %}${body}` : body;
     const blanks = body.split(/\{\{\s*([a-z]\w*)\s*\}\}/i);
     const isPlain = blanks.every((text, index) => (index % 2 ? !KEYWORD.test(text) : !/\{[{%]/.test(text)));
-    template = {
-      file,
-      data,
-      blanks: isPlain ? blanks : undefined,
-      parts: placing(req, file, () => liquid.parse(source, toText(file))),
-    };
+    template = { file, data, source, blanks: isPlain ? blanks : undefined };
     templates.set(entry, template);
   }
   return template;
 }
 
-export function renderTemplate(
-  req: Exchange,
-  { file, parts, blanks }: Template,
-  values: Record<string, unknown>,
-): string {
+function partsOf(req: Exchange, template: Template): LiquidJs.Template[] {
+  const { file, source } = template;
+  template.parts ??= placing(req, file, () => req.site.keep(engineOf).liquid.parse(source, toText(file)));
+  return template.parts;
+}
+
+export function renderTemplate(req: Exchange, template: Template, values: Record<string, unknown>): string {
+  const { file, blanks } = template;
   // Liquid takes longer over such a layout than Markdown takes over the page.
   if (blanks)
     return blanks.reduce(
       (html, text, index) => html + (index % 2 ? escapeValue(Object.hasOwn(values, text) ? values[text] : "") : text),
     );
   const engine = req.site.keep(engineOf);
+  const parts = partsOf(req, template);
   engine.current = { req, file };
   return placing(req, file, () => engine.liquid.renderSync(parts, values));
 }

@@ -42,7 +42,7 @@ export async function answer(site: Site, question: Question, manner: Manner): Pr
       visit.restOn(site.config.reader.reads);
       return generated(new Exchange(visit, question.target), 500);
     }
-    const { req, failure } = await start(() => firstRequest(visit));
+    const { req, failure } = await start(visit, () => firstRequest(visit));
     return failure === undefined ? finished(req) : await answerFailure(req, failure);
   } catch (thrown) {
     if (!(thrown instanceof Pending)) throw thrown;

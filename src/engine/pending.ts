@@ -6,11 +6,14 @@ export class Pending {
   constructor(readonly ready: Promise<unknown>) {}
 }
 
-export function settle<T>(decide: () => T): T | Promise<T> {
+/** An attempt that has to wait leaves nothing in `trace`. */
+export function settle<T>(decide: () => T, trace?: unknown[]): T | Promise<T> {
+  const traced = trace?.length;
   try {
     return decide();
   } catch (thrown) {
-    if (thrown instanceof Pending) return thrown.ready.then(() => settle(decide));
-    throw thrown;
+    if (!(thrown instanceof Pending)) throw thrown;
+    trace?.splice(traced as number);
+    return thrown.ready.then(() => settle(decide, trace));
   }
 }

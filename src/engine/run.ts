@@ -8,6 +8,7 @@ import { walkSlot } from "./options.ts";
 import { settle } from "./pending.ts";
 import { failWith, prepare, runPhase } from "./phases.ts";
 import { redirected } from "./subrequests.ts";
+import type { Visit } from "./visit.ts";
 
 const DEFAULT_REDIRECTS = 10;
 
@@ -45,11 +46,11 @@ export async function runIncluded(sub: Exchange): Promise<Result & { content: By
 }
 
 /** Prepares and runs the request that `create` makes. It is made again if preparing it has to wait. */
-export function start(create: () => Exchange): Result | Promise<Result> {
+export function start({ manner }: Visit, create: () => Exchange): Result | Promise<Result> {
   const prepared = settle((): Result => {
     const req = create();
     return { req, failure: prepare(req) };
-  });
+  }, manner.trace);
   return prepared instanceof Promise ? prepared.then(runIfReady) : runIfReady(prepared);
 }
 
@@ -70,7 +71,7 @@ export async function follow(from: Exchange, target: Bytes, asGet = false, purpo
     };
   }
   from.trace?.("request", `internal redirect to ${target}`);
-  return start(() => {
+  return start(from.visit, () => {
     const req = redirected(from, target, asGet);
     req.purpose = purpose ?? req.purpose;
     return req;

@@ -89,3 +89,12 @@ test.concurrent("--header is sent", async () => {
     "Varies with the cookie header, the scheme or host name",
   ]);
 });
+
+test.concurrent("waiting for a handler to load repeats no step", async () => {
+  const files = {
+    ".htaccess": "AddHandler own .htm",
+    "_Kernel/handlers/own.ts": "export default (text) => text;",
+    "a.htm": "",
+  };
+  expect((await explained(files, "/a.htm")).filter((line) => line.startsWith("access"))).toHaveLength(1);
+});

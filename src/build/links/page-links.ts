@@ -42,7 +42,7 @@ function areSame(a: Link[], b: Link[]): boolean {
 function collect(links: Link[], { host }: Origin): PageLinks {
   const urls = new Set<Bytes>();
   for (const { url, kind } of links) {
-    if (kind === "base" || url.startsWith("#")) continue;
+    if (kind === "base" || url.startsWith("#") || url.includes("<!--#")) continue;
     const absolute = url.startsWith("//") ? `http:${url}` : url;
     if (!hasScheme(absolute) || (host !== "localhost" && parseOrigin(absolute)?.host === host)) urls.add(url);
   }

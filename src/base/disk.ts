@@ -31,7 +31,7 @@ export type Listing = ReadonlyMap<Bytes, "file" | "folder" | "other">;
 
 const MAX_REMEMBERED = 50_000;
 const KIND_STAMPS: Record<Kind, number> = { missing: 0, unreadable: 1, folder: 2, other: 3, file: 4 };
-const IGNORES_CASE = process.platform === "darwin" || process.platform === "win32";
+export const IGNORES_CASE = process.platform === "darwin" || process.platform === "win32";
 
 /** A remembered view of the file system. It sees changes only after `refresh`. */
 export class Disk {

@@ -1,6 +1,7 @@
 import type { Problem } from "../base/problem.ts";
 import type { Fact } from "../engine/visit.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import type { Pair } from "../syntax/table.ts";
 
 /** A URL to ask for. */
@@ -74,5 +75,5 @@ export function headerOf({ outline }: Page, name: string): Bytes | undefined {
 }
 
 export function isRedirect(page: Page): boolean {
-  return page.outline.status >= 300 && page.outline.status < 400 && headerOf(page, "Location") !== undefined;
+  return isRedirectStatus(page.outline.status) && headerOf(page, "Location") !== undefined;
 }

@@ -1,6 +1,7 @@
 import { isError } from "../base/problem.ts";
 import { type ExplainOptions, type Explanation, explain } from "../build/explain.ts";
 import { reasonPhrase } from "../engine/status-page.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
 import { formatSteps } from "./explain-steps.ts";
@@ -28,7 +29,7 @@ function inBuild({ output, withheld, dynamic, publishedAs, status, diagnostics }
   if (withheld) return `withheld: ${withheld}`;
   if (dynamic) return `not built, since only a server can answer it: ${dynamic}`;
   if (publishedAs) return `a source, published as ${publishedAs}`;
-  return status >= 300 && status < 400 ? "a redirect, carried over as --target allows" : "nothing is written";
+  return isRedirectStatus(status) ? "a redirect, carried over as --target allows" : "nothing is written";
 }
 
 function format(explanation: Explanation): string {

@@ -100,6 +100,17 @@ export function directivesOf<T>(
     defineDirective(usage, summary, placement, (args, use) => apply(use.settings.own(slot), args, use), more);
 }
 
+/** Declares On|Off directives that each set one field of a slot. */
+export function switchesOf<Field extends string>(
+  slot: Slot<Partial<Record<Field, boolean>>>,
+  placement: Placement,
+): (name: string, field: Field, summary: string) => Directive {
+  return (name, field, summary) =>
+    directivesOf(slot, placement)(`${name} On|Off`, summary, (own, [flag]) => {
+      own[field] = isOn(flag);
+    });
+}
+
 export function defineDirective(
   usage: string,
   summary: string,

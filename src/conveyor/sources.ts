@@ -1,10 +1,12 @@
 // The files that make pages and are not pages themselves.
+
 import { folderOf, isInside, nameOf } from "../base/paths.ts";
 import { declared } from "../config/declarations.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
+import { oncePer } from "../syntax/once.ts";
 import {
   fileOfAction,
   filesForHandler,
@@ -21,9 +23,9 @@ interface Sources {
   usesLayouts: boolean;
 }
 
-const known = new WeakMap<Survey, Sources>();
+const sourcesOf = oncePer(findSources);
 
-function findSources(site: Site, { declarations }: Survey): Sources {
+function findSources({ declarations }: Survey, site: Site): Sources {
   const urls = declared(declarations, "action").map(({ url }) => url);
   const handlers = declared(declarations, "handler").map(({ name }) => name);
   const code = new Set([
@@ -57,8 +59,7 @@ export function runsAsProgram(handlers: readonly Bytes[]): boolean {
 
 export function handlerSourceReason(req: Exchange, survey: Survey, path: Bytes): string | undefined {
   const { site } = req;
-  const sources = known.get(survey) ?? findSources(site, survey);
-  known.set(survey, sources);
+  const sources = sourcesOf(survey, site);
   const name = nameOf(path);
   if (sources.code.some((code) => isInside(code, path))) return "a handler";
   if (name === "_layout.html") return "a layout";

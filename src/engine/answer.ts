@@ -4,6 +4,7 @@ import type { Position } from "../base/problem.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapeHtml } from "../syntax/escape.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import { Table } from "../syntax/table.ts";
 import { decodePath } from "../syntax/url.ts";
 import { type Body, Exchange } from "./exchange.ts";
@@ -116,7 +117,7 @@ function finished(req: Exchange): Answer | Promise<Answer> {
 }
 
 function generated(req: Exchange, status: number, text?: Bytes): Answer {
-  const location = status >= 300 && status < 400 ? req.responseHeader("Location") : undefined;
+  const location = isRedirectStatus(status) ? req.responseHeader("Location") : undefined;
   const allowed = req.headers.get("Allow");
   req.status = status;
   req.headers = req.errorHeaders;

@@ -1,8 +1,10 @@
 // Puts into words why a subrequest gave nothing.
+
 import { folderOf, nameOf, withoutExtension } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
 import { type Bytes, toText } from "../syntax/bytes.ts";
 import { closest } from "../syntax/closest.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import type { Exchange } from "./exchange.ts";
 
 export interface Explanation {
@@ -14,7 +16,7 @@ export function explainFailure(req: Exchange, status: number): Explanation {
   const refusal = req.notes.get("refusal");
   if (refusal) return { why: `it is withheld: ${refusal}` };
   if (req.notes.has("adds-slash")) return { why: "it is a folder", hint: "end the path with a slash" };
-  if (status >= 300 && status < 400) return { why: `it redirects to ${req.responseHeader("Location")}` };
+  if (isRedirectStatus(status)) return { why: `it redirects to ${req.responseHeader("Location")}` };
   if (req.isFolder) return { why: "the folder has no index page" };
   if (status !== 404 || req.isFile) return { why: `it answers ${status}` };
   return { why: "no such file", hint: req.file && similarFile(req.visit, req.file.path) };

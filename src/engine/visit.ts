@@ -1,3 +1,4 @@
+import { LimitError } from "../base/limits.ts";
 import type { Position } from "../base/problem.ts";
 import { Reads } from "../base/reads.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -63,7 +64,7 @@ export class Visit extends Reads {
   readonly time: number;
   /** Files that were included into the answer. */
   readonly included: Bytes[] = [];
-  includeCount = 0;
+  private includeCount = 0;
   /** An expression has been evaluated, and may have looked at anything. */
   hasEvaluated = false;
   /** Other forms of the answer that have a name, relative to its URL, but no URL that gives them. */
@@ -84,6 +85,11 @@ export class Visit extends Reads {
   ) {
     super(site.disk);
     this.time = site.setup.now ?? Date.now();
+  }
+
+  countInclude(): void {
+    const limit = this.site.limits.includes;
+    if (++this.includeCount > limit) throw new LimitError("the page has too many includes", "includes", limit);
   }
 
   origin(): Origin {

@@ -1,6 +1,8 @@
 // The anonymous visitor that a build stands for, and the origin that the site wants to be asked at.
+
 import type { Bytes } from "../syntax/bytes.ts";
 import { unescapePercent } from "../syntax/escape.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import { Table } from "../syntax/table.ts";
 import { authorityOf, formatOrigin, type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
 import { type Answer, answer } from "./answer.ts";
@@ -41,7 +43,7 @@ const MOST_HOPS = 4;
 
 /** Where a rule that looked at the scheme or the host sends the client, if that is another origin. */
 function otherOrigin({ status, headers, visit }: Answer): Origin | undefined {
-  if (status < 300 || status >= 400 || visit.facts.has("script") || visit.facts.has("handler")) return undefined;
+  if (!isRedirectStatus(status) || visit.facts.has("script") || visit.facts.has("handler")) return undefined;
   const origin = parseOrigin(headers.get("Location") ?? "");
   const isConditional = [...visit.facts].some((fact) => fact === "host" || fact.startsWith("header:"));
   return origin && isConditional && formatOrigin(origin) !== formatOrigin(visit.question.origin) ? origin : undefined;

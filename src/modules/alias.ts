@@ -9,8 +9,10 @@ import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath, substituteGroups } from "../syntax/escape.ts";
 import type { Template } from "../syntax/expr/index.ts";
+import { oncePer } from "../syntax/once.ts";
 import { compilePattern, type Pattern } from "../syntax/pcre/index.ts";
 import { indexByPrefix } from "../syntax/prefix-index.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import { hasScheme } from "../syntax/url.ts";
 
 interface Mapping {
@@ -56,19 +58,14 @@ export function redirectStatus(word: Bytes): number | undefined {
   return /^\d/.test(word) ? Number.parseInt(word, 10) : STATUS_NAMES.get(lower(word));
 }
 
-export function isRedirect(status: number): boolean {
-  return status >= 300 && status < 400;
-}
-
-const indexes = new WeakMap<Mapping[], ReturnType<typeof indexByPrefix>>();
+const indexOf = oncePer((mappings: Mapping[]) =>
+  indexByPrefix(mappings.map(({ from }) => (typeof from === "string" ? from : from.prefix))),
+);
 
 /** The first mapping that covers the request, and where it leads. */
 function firstMatch(req: Exchange, mappings: Mapping[]): [Mapping, Bytes] | undefined {
   if (mappings.length === 0) return undefined;
-  const index =
-    indexes.get(mappings) ?? indexByPrefix(mappings.map(({ from }) => (typeof from === "string" ? from : from.prefix)));
-  indexes.set(mappings, index);
-  for (const position of index(req.uri)) {
+  for (const position of indexOf(mappings)(req.uri)) {
     const mapping = mappings[position] as Mapping;
     req.at = mapping.at;
     const result = mapped(mapping, req.uri);
@@ -96,7 +93,7 @@ function redirect(req: Exchange, mappings: Mapping[]): Outcome {
   req.decidedAt = rule.at;
   req.trace?.("redirect", `${rule.status} ${target}`, rule.at);
   if (rule.status === 401 || rule.status === 403) return req.refuse("refused by a Redirect", rule.at, rule.status);
-  if (!isRedirect(rule.status)) return rule.status;
+  if (!isRedirectStatus(rule.status)) return rule.status;
   if (!target.startsWith("/") && !hasScheme(target))
     return req.fail(`cannot redirect to "${target}": not a URL`, rule.at);
   const url = target.startsWith("/") && !relative ? req.absolute(target) : target;
@@ -138,9 +135,9 @@ function addRedirect(own: AliasSettings, args: Bytes[], use: Use, fixedStatus?: 
   const status = fixedStatus ?? named ?? 302;
   if (status < 300 || status > 599) throw new InputError(`${status} is not a status that a Redirect can give`);
   const words = named ? args.slice(1) : args;
-  const needed = isRedirect(status) ? 2 : 1;
+  const needed = isRedirectStatus(status) ? 2 : 1;
   const isPattern = use.name === "RedirectMatch";
-  const effect = isRedirect(status) ? "redirect" : "status";
+  const effect = isRedirectStatus(status) ? "redirect" : "status";
   const rule = { kind: "rule", effect, status, folder: use.folder, conditional: isConditional(use) } as const;
   if (words.length === needed - 1 && !isPattern && !use.isServer) {
     own.redirectAll = { status, to: words[0] === undefined ? undefined : templateIn(use, words[0]), at: use.at };

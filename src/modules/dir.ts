@@ -7,8 +7,9 @@ import { adopt, adoptHeaders, lookUpUrl } from "../engine/subrequests.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath } from "../syntax/escape.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import { withQuery } from "../syntax/url.ts";
-import { isRedirect, redirectStatus } from "./alias.ts";
+import { redirectStatus } from "./alias.ts";
 
 interface DirSettings {
   indexes?: Bytes[];
@@ -52,7 +53,7 @@ function standIn(req: Exchange, names: Bytes[], redirect?: number): Outcome {
       return redirect;
     }
     const isLast = index === names.length - 1;
-    if (isRedirect(sub.status) || (isLast && (sub.status === 401 || sub.status === 406))) {
+    if (isRedirectStatus(sub.status) || (isLast && (sub.status === 401 || sub.status === 406))) {
       adoptHeaders(req, sub);
       for (const detail of sub.notes.getAll("status-detail")) req.notes.set("status-detail", detail);
       failed = sub;
@@ -79,7 +80,7 @@ export const dir: Module = {
     }),
     directive("DirectoryIndexRedirect On|Off|status", "Redirects to a folder's index.", (own, [word]) => {
       const status = redirectStatus(word);
-      if (status && !isRedirect(status)) throw new InputError(`"${word}" is not a redirect status`);
+      if (status && !isRedirectStatus(status)) throw new InputError(`"${word}" is not a redirect status`);
       own.redirect = status ?? (isOn(word) ? 302 : undefined);
     }),
     directive("FallbackResource url-path|disabled", "The page for URLs that have no file.", (own, [url], use) => {

@@ -1,4 +1,5 @@
 // What is never given out, whatever the access rules say.
+
 import { folderOf, isInside, nameOf } from "../base/paths.ts";
 import { declared } from "../config/declarations.ts";
 import { CONFIG_NAME } from "../config/server.ts";
@@ -11,6 +12,7 @@ import type { Site } from "../engine/site.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
 import { isHiddenName, LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../engine/survey.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { oncePer } from "../syntax/once.ts";
 import { describe } from "./mime/describe.ts";
 import { interpreterFor, isPhpFile, isScript } from "./scripts/index.ts";
 
@@ -25,23 +27,16 @@ interface Secrets {
   scriptFolders: Bytes[];
 }
 
-const known = new WeakMap<Survey, Secrets>();
-
-function secretsOf(site: Site, survey: Survey): Secrets {
-  let secrets = known.get(survey);
-  if (!secrets) {
-    const files = declared(survey.declarations, "private").flatMap(({ path, reason }) =>
-      placesOf(site, survey, path).map((place) => [place, reason] as const),
-    );
-    secrets = {
-      files: new Map(files),
-      outputs: [...survey.skipped].flatMap(([path, reason]) => (reason === OUTPUT_FOLDER ? path : [])),
-      scriptFolders: declared(survey.declarations, "mount").flatMap(({ path, isScript }) => (isScript ? path : [])),
-    };
-    known.set(survey, secrets);
-  }
-  return secrets;
-}
+const secretsOf = oncePer((survey: Survey, site: Site): Secrets => {
+  const files = declared(survey.declarations, "private").flatMap(({ path, reason }) =>
+    placesOf(site, survey, path).map((place) => [place, reason] as const),
+  );
+  return {
+    files: new Map(files),
+    outputs: [...survey.skipped].flatMap(([path, reason]) => (reason === OUTPUT_FOLDER ? path : [])),
+    scriptFolders: declared(survey.declarations, "mount").flatMap(({ path, isScript }) => (isScript ? path : [])),
+  };
+});
 
 /** A password file is often named by its path on the old server. Its copy in the tree is just as secret. */
 function placesOf({ root, disk }: Site, { reads }: Survey, path: Bytes): Bytes[] {
@@ -60,7 +55,7 @@ function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes): string | 
   const { site, purpose } = req;
   const root = survey.roots.find((candidate) => isInside(candidate, path));
   if (!root) return LEAVES_ROOT;
-  const { files, outputs, scriptFolders } = secretsOf(site, survey);
+  const { files, outputs, scriptFolders } = secretsOf(survey, site);
   const name = nameOf(path);
   const declaredReason = files.get(path);
   if (declaredReason) return declaredReason;

@@ -1,8 +1,10 @@
 // Answers from a finished build, wherever the engine would only make the same page again.
+
 import type { Answer } from "../engine/answer.ts";
 import type { Site } from "../engine/site.ts";
 import type { Question } from "../engine/visit.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { isRead } from "../syntax/methods.ts";
 import type { Table } from "../syntax/table.ts";
 import type { Asker } from "./reply.ts";
 
@@ -18,7 +20,7 @@ export type BuiltPages = (site: Site, question: Question) => BuiltPage | undefin
 
 export function preferring(built: BuiltPages, ask: Asker): Asker {
   return async (site, question, manner) => {
-    const page = question.method === "GET" || question.method === "HEAD" ? built(site, question) : undefined;
+    const page = isRead(question.method) ? built(site, question) : undefined;
     if (!page) return ask(site, question, manner);
     // Access rules and redirects apply to this client as they always do.
     const decision = await ask(site, question, { ...manner, isDry: true, errorDocuments: false });

@@ -1,9 +1,11 @@
 // Keeps someone who previews a site on this machine from being sent to the live one.
+
 import { type Answer, answer } from "../engine/answer.ts";
 import type { Site } from "../engine/site.ts";
 import { type Survey, surveyOf } from "../engine/survey.ts";
 import type { Manner, Question } from "../engine/visit.ts";
 import { answerAtHome, findHome, isSameTarget, LOCAL_ORIGIN, movedTo } from "../engine/visitor.ts";
+import { oncePer } from "../syntax/once.ts";
 import { formatOrigin, type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
 
 /** A request that names the server by address, or as this machine, is not meant for the site's public name. */
@@ -11,22 +13,15 @@ export function isPreview({ host }: Origin): boolean {
   return /^(?:[\d.]+|\[.*\]|(?:.*\.)?localhost|.*\.local)$/.test(host);
 }
 
-const homes = new WeakMap<Survey, Promise<Origin | undefined>>();
-
 /** The public origin, if --origin gives one or the site's rules insist on one. */
-function homeOf(site: Site): Promise<Origin | undefined> {
-  const survey = surveyOf(site);
-  const find = async (): Promise<Origin | undefined> => {
-    const home = site.setup.origin ?? (await findHome(site, LOCAL_ORIGIN));
-    return isPreview(home) && !site.setup.origin ? undefined : home;
-  };
-  if (!homes.has(survey)) homes.set(survey, find());
-  return homes.get(survey) as Promise<Origin | undefined>;
-}
+const homeOf = oncePer(async (_survey: Survey, site: Site): Promise<Origin | undefined> => {
+  const home = site.setup.origin ?? (await findHome(site, LOCAL_ORIGIN));
+  return isPreview(home) && !site.setup.origin ? undefined : home;
+});
 
 export async function answerPreview(site: Site, question: Question, manner: Manner): Promise<Answer> {
   if (!isPreview(question.origin) || site.isBroken) return answer(site, question, manner);
-  const home = await homeOf(site);
+  const home = await homeOf(surveyOf(site), site);
   const asked = home ? movedTo(question, home) : question;
   const result = await answerAtHome(site, asked, manner, (_origin, target) => isSameTarget(target, question.target));
   const location = result.headers.get("Location") ?? "";

@@ -1,7 +1,9 @@
 // Puts an answer on the wire: HEAD, conditional requests and ranges.
+
 import type { Answer } from "../engine/answer.ts";
 import { statusPage } from "../engine/status-page.ts";
 import { toBuffer } from "../syntax/bytes.ts";
+import { isRead } from "../syntax/methods.ts";
 import { parseHttpDate } from "../syntax/time.ts";
 import { parseRanges, type Range } from "./ranges.ts";
 
@@ -66,15 +68,15 @@ export function toResponse(reply: Reply, request: Request): Response {
   const { status, headers, body } = reply;
   if (status === 204 || status === 205 || status === 304) return new Response(null, { status, headers });
   if (status !== 200) return wholeResponse(reply, request);
-  const isRead = request.method === "GET" || request.method === "HEAD";
+  const onlyReads = isRead(request.method);
   // A script has acted on other methods already, so only a file's conditions still count.
   const outcome =
-    reply.isAlwaysSent || !(isRead || headers.has("accept-ranges"))
+    reply.isAlwaysSent || !(onlyReads || headers.has("accept-ranges"))
       ? undefined
       : checkConditions(request.headers, headers);
-  if (outcome === 304 && isRead) return new Response(null, { status: 304, headers: headersOfNotModified(reply) });
+  if (outcome === 304 && onlyReads) return new Response(null, { status: 304, headers: headersOfNotModified(reply) });
   if (outcome) return new Response(null, { status: 412, headers });
-  const range = isRead ? request.headers.get("range") : null;
+  const range = onlyReads ? request.headers.get("range") : null;
   if (range === null || body instanceof ReadableStream) return wholeResponse(reply, request);
   return rangeResponse(request, range, body instanceof Blob ? body : new Blob([body]), headers);
 }

@@ -43,3 +43,8 @@ export function lower(bytes: Bytes): Bytes {
 export function upper(bytes: Bytes): Bytes {
   return isAscii(bytes) ? bytes.toUpperCase() : bytes.replace(/[a-z]+/g, (run) => run.toUpperCase());
 }
+
+/** A header's name as it is usually written: `Content-Type`. */
+export function capitalized(name: string): string {
+  return name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
+}

@@ -62,3 +62,7 @@ export const STATUS_NAMES: Readonly<Record<number, string>> = {
   510: "Not Extended",
   511: "Network Authentication Required",
 };
+
+export function isRedirectStatus(status: number): boolean {
+  return status >= 300 && status < 400;
+}

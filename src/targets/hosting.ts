@@ -98,10 +98,6 @@ export interface Target {
   emit(hosting: Hosting): Emitted;
 }
 
-export function isRedirectStatus(status: number): boolean {
-  return status >= 300 && status < 400;
-}
-
 /** A note about these URLs, or nothing if there are none. */
 export function noteOn(urls: Bytes[], note: Omit<Note, "urls">): Note[] {
   return urls.length === 0 ? [] : [{ ...note, urls }];

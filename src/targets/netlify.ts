@@ -1,11 +1,11 @@
 import { withoutSlash, withSlash } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { unescapePercent } from "../syntax/escape.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import {
   type Emitted,
   errorPageFor,
   type Hosting,
-  isRedirectStatus,
   type Note,
   type PatternRoute,
   type Route,

@@ -1,7 +1,9 @@
 // Version 3 of Vercel's Build Output API: config.json beside a folder of files.
+
 import { withoutSlash } from "../base/paths.ts";
 import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
 import { escapeRegex, unescapePercent } from "../syntax/escape.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import { foldHeaders, type HeaderRule } from "./fold-headers.ts";
 import {
   checkLimit,
@@ -9,7 +11,6 @@ import {
   errorPageFor,
   type HostedPage,
   type Hosting,
-  isRedirectStatus,
   keepHeaders,
   type Note,
   type PatternRoute,

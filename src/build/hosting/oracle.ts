@@ -1,4 +1,5 @@
 // Asks the engine what a URL would give, without making the page.
+
 import { folderOf } from "../../base/paths.ts";
 import { type Answer, answer } from "../../engine/answer.ts";
 import type { Site } from "../../engine/site.ts";
@@ -6,8 +7,9 @@ import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
 import { secrets } from "../../modules/secrets.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { unescapePercent } from "../../syntax/escape.ts";
+import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { hasScheme, type Origin } from "../../syntax/url.ts";
-import { isRedirectStatus, type Route } from "../../targets/hosting.ts";
+import type { Route } from "../../targets/hosting.ts";
 import { browserPath, oneWord } from "../../targets/urls.ts";
 import type { Crawl } from "../crawl.ts";
 import type { Page } from "../page.ts";

@@ -3,6 +3,7 @@ import { answer } from "../../engine/answer.ts";
 import type { Site } from "../../engine/site.ts";
 import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { type Origin, parseOrigin, targetOf } from "../../syntax/url.ts";
 import type { Crawl } from "../crawl.ts";
 import { isRedirect } from "../page.ts";
@@ -27,7 +28,7 @@ export async function findRedirectLoops(site: Site, origin: Origin, urls: Bytes[
     const rules: Problem["at"][] = [];
     for (let at: Origin | undefined = origin; at?.host === origin.host && trail.length <= MOST_HOPS; ) {
       const { status, headers, req } = await answer(site, anonymousQuestion(at, trail.at(-1) as Bytes), DRY);
-      const location: Bytes | undefined = status >= 300 && status < 400 ? headers.get("Location") : undefined;
+      const location: Bytes | undefined = isRedirectStatus(status) ? headers.get("Location") : undefined;
       if (location === undefined) break;
       if (!location.startsWith("/")) at = parseOrigin(location);
       trail.push(targetOf(location).replace(/#.*/s, ""));

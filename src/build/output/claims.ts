@@ -1,4 +1,5 @@
 // Which answer gets each path of the output folder.
+import { IGNORES_CASE } from "../../base/disk.ts";
 import { folderOf } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
@@ -13,8 +14,6 @@ export interface Claim {
   /** It gives way without a word. */
   isOptional?: boolean | undefined;
 }
-
-const IGNORES_CASE = process.platform === "darwin" || process.platform === "win32";
 
 function keyOf(path: Bytes): Bytes {
   return IGNORES_CASE ? path.toLowerCase() : path;

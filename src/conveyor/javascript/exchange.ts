@@ -1,5 +1,5 @@
 // Turns a request into a call for a handler, and the handler's output back into the request.
-import { LimitError } from "../../base/limits.ts";
+
 import { fromNative } from "../../base/paths.ts";
 import { cgiVariable, scriptEnvironment } from "../../engine/cgi-variables.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
@@ -9,8 +9,9 @@ import { settle } from "../../engine/pending.ts";
 import { runIncluded } from "../../engine/run.ts";
 import { lookUpUrl } from "../../engine/subrequests.ts";
 import { charsetOfPage } from "../../engine/text.ts";
-import { fromBuffer, fromText, toBuffer, toText } from "../../syntax/bytes.ts";
+import { capitalized, fromBuffer, fromText, toBuffer, toText } from "../../syntax/bytes.ts";
 import { decodeText, encodeText } from "../../syntax/charset.ts";
+import { isRead } from "../../syntax/methods.ts";
 import { Table } from "../../syntax/table.ts";
 import type { Page } from "../contract.d.ts";
 import type { Call, Output, Traits, Used } from "./messages.ts";
@@ -49,7 +50,7 @@ function callOf(req: Exchange, input: Call["input"]): Call {
   const shared = conveyors.get(req) ?? { conveyor: ++conveyorCount, env: JSON.stringify(scriptEnvironment(req).pairs) };
   conveyors.set(req, shared);
   const pairsOf = (table: Table): [string, string][] => table.pairs.map(([name, value]) => [name, value]);
-  const hasBody = requestBody !== undefined && method !== "GET" && method !== "HEAD";
+  const hasBody = requestBody !== undefined && !isRead(method);
   return {
     input,
     path: toText(req.uri),
@@ -82,18 +83,14 @@ function record(req: Exchange, { files, folders, variables, request }: Used): vo
 }
 
 function takeHeaders(req: Exchange, pairs: [string, string][]): void {
-  req.headers = new Table(
-    pairs.map(([name, value]) => [name.replace(/\b\w/g, (letter) => letter.toUpperCase()), value]),
-  );
+  req.headers = new Table(pairs.map(([name, value]) => [capitalized(name), value]));
   req.contentType = req.headers.get("Content-Type");
   req.headers.delete("Content-Type");
   req.headers.delete("Content-Length");
 }
 
 async function include(req: Exchange, url: string): Promise<string> {
-  const { limits } = req.site;
-  if (++req.visit.includeCount > limits.includes)
-    throw new LimitError("the page has too many includes", "includes", limits.includes);
+  req.visit.countInclude();
   const sub = await settle(() => lookUpUrl(req, fromText(url), "include"));
   const result = sub.status === 200 ? await runIncluded(sub) : { req: sub, failure: sub.status, content: "" };
   if (result.failure)

@@ -2,6 +2,7 @@ import { directivesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
+import { headAsGet } from "../../syntax/methods.ts";
 import { authenticate, authSlot, basicDirectives, challenge } from "./basic.ts";
 import { compatDirectives, compatRefusal, satisfiesAny } from "./compat.ts";
 import { decide, requireDirectives, requireSlot } from "./require.ts";
@@ -20,7 +21,7 @@ function checkAccess(req: Exchange): Outcome {
   const { type } = req.settings.get(authSlot);
   if (type && type.value !== "basic") return req.refuse(`AuthType ${type.value} cannot be evaluated`, type.at);
   const { allowed } = req.settings.get(methodsSlot);
-  if (allowed && !allowed.includes(req.method === "HEAD" ? "GET" : req.method)) {
+  if (allowed && !allowed.includes(headAsGet(req.method))) {
     req.errorHeaders.set("Allow", "");
     return 405;
   }
@@ -60,8 +61,7 @@ export const access: Module = {
       "AllowMethods method...",
       "Refuses other methods. `reset` undoes it.",
       (own, methods) => {
-        own.allowed =
-          methods[0].toLowerCase() === "reset" ? undefined : methods.map((name) => (name === "HEAD" ? "GET" : name));
+        own.allowed = methods[0].toLowerCase() === "reset" ? undefined : methods.map(headAsGet);
       },
     ),
   ],

@@ -1,4 +1,5 @@
 // Require and its containers.
+
 import type { Position } from "../../base/problem.ts";
 import { type Directive, defineDirective, directivesOf, oneOf, type Use } from "../../config/directive.ts";
 import { splitWords, takeWord } from "../../config/parse.ts";
@@ -8,6 +9,7 @@ import { conditionIn, isClientIn, quietScopeOf, scopeOf, templateIn } from "../.
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { parseIpRange } from "../../syntax/ip.ts";
+import { headAsGet } from "../../syntax/methods.ts";
 import { groupsOfUser } from "./basic.ts";
 import { isClientAt, isClientInDomain, isLocalClient } from "./hosts.ts";
 
@@ -80,7 +82,7 @@ const PROVIDERS: Record<string, (raw: Bytes, use: Use) => Test> = {
   env: (raw) => (req) => holds(splitWords(raw).some((name) => req.env.has(name))),
   method: (raw) => {
     const methods = splitWords(raw.replace(/\bHEAD\b/, "GET"));
-    return (req) => holds(methods.includes(req.method === "HEAD" ? "GET" : req.method));
+    return (req) => holds(methods.includes(headAsGet(req.method)));
   },
   expr: (raw, use) => {
     const condition = conditionIn(use, /^"(.*)"$/s.exec(raw)?.[1] ?? raw);

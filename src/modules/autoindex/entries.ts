@@ -1,10 +1,11 @@
 // What a listing shows of a folder: only what the client could be told of by asking for it.
+
 import type { Entry } from "../../base/disk.ts";
 import { folderOf } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { runPhase } from "../../engine/phases.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { isRedirect } from "../alias.ts";
+import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { lookUpPublished, publishedName } from "../published.ts";
 import { isScript } from "../scripts/index.ts";
 import type { Label } from "./settings.ts";
@@ -75,7 +76,7 @@ function isSecret(found: Exchange, entry: Entry): boolean {
 function isShown(view: View, found: Exchange, entry: Entry): boolean {
   const { status, visit } = found;
   const showsForbidden = view.flags.has("showforbidden") && visit.manner.live;
-  const isListed = status === 200 || isRedirect(status) || (showsForbidden && (status === 401 || status === 403));
+  const isListed = status === 200 || isRedirectStatus(status) || (showsForbidden && (status === 401 || status === 403));
   return isListed && found.exists && !isSecret(found, entry);
 }
 

@@ -3,6 +3,7 @@ import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
 import type { Handled, Module } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { settle } from "../../engine/pending.ts";
+import { isRead } from "../../syntax/methods.ts";
 import { addValidators } from "../core/default-handler.ts";
 import { parentRow, rowsOf } from "./entries.ts";
 import { renderRows } from "./forms.ts";
@@ -12,7 +13,7 @@ import { sortRows } from "./sort.ts";
 import { viewOf } from "./view.ts";
 
 async function listFolder(req: Exchange): Promise<Handled> {
-  if (!req.isFolder || (req.method !== "GET" && req.method !== "HEAD")) return undefined;
+  if (!req.isFolder || !isRead(req.method)) return undefined;
   // Nothing is being withheld: the folder merely has no page.
   if (!hasOption(req.settings, Option.Indexes)) return 403;
   // Under DirectorySlash Off these lack the slash that entries are looked up from.

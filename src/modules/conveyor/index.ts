@@ -1,4 +1,5 @@
 // Action, and the conveyor that AddHandler lines add up to.
+
 import { directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { runSteps, stepsOf } from "../../conveyor/chain.ts";
@@ -8,6 +9,7 @@ import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Filter, type Handled, type Module, type Outcome } from "../../engine/module.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
+import { headAsGet } from "../../syntax/methods.ts";
 import { withQuery } from "../../syntax/url.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
 import { settleHandlers } from "./names.ts";
@@ -47,7 +49,7 @@ function handle(req: Exchange): Handled | Promise<Handled> {
 }
 
 function scriptForMethod(req: Exchange): Handled {
-  const method = req.method === "HEAD" ? "GET" : req.method;
+  const method = headAsGet(req.method);
   const script = req.settings.get(methodsSlot)[method];
   if (!script || req.handler || req.previous?.previous || (method === "GET" && req.readQuery() === undefined))
     return undefined;

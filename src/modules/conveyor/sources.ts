@@ -1,4 +1,5 @@
 // Pages that are published under another extension than their source's: page.html from page.md.
+
 import type { Entry } from "../../base/disk.ts";
 import { extensionOf, folderOf, isInside, nameOf, withoutExtension } from "../../base/paths.ts";
 import { declared } from "../../config/declarations.ts";
@@ -8,9 +9,11 @@ import type { Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { folderAt } from "../../engine/folders.ts";
 import type { Outcome } from "../../engine/module.ts";
+import type { Site } from "../../engine/site.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import { type Survey, surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { normalizePath } from "../../syntax/url.ts";
 import { describe } from "../mime/describe.ts";
 import { mimeSlot } from "../mime/settings.ts";
@@ -24,7 +27,9 @@ function conveyorExtensions(settings: Settings): Bytes[] {
   );
 }
 
-const usesConveyors = new WeakMap<Survey, boolean>();
+const usesConveyors = oncePer(({ declarations }: Survey, site: Site): boolean =>
+  declared(declarations, "handler").some(({ name }) => !site.registry.handlers.has(name)),
+);
 
 /** The files beside a missing one that might be published under its name. */
 function* possibleSources({ site, visit }: Exchange, settings: Settings, page: Bytes): Generator<Bytes> {
@@ -34,14 +39,7 @@ function* possibleSources({ site, visit }: Exchange, settings: Settings, page: B
   );
   yield* likely.filter((path) => visit.stat(path).kind === "file");
 
-  const survey = surveyOf(site);
-  if (!usesConveyors.has(survey)) {
-    usesConveyors.set(
-      survey,
-      declared(survey.declarations, "handler").some(({ name }) => !site.registry.handlers.has(name)),
-    );
-  }
-  if (!usesConveyors.get(survey)) return;
+  if (!usesConveyors(surveyOf(site), site)) return;
   // An extension in capitals, or a conveyor that SetHandler gives.
   const start = `${nameOf(stem)}.`;
   for (const name of visit.list(folderOf(page)).keys()) {

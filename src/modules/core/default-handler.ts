@@ -4,6 +4,7 @@ import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { isRead } from "../../syntax/methods.ts";
 import { httpDate } from "../../syntax/time.ts";
 
 const ETAG_PARTS = ["inode", "size", "mtime", "digest"] as const;
@@ -19,7 +20,7 @@ const KNOWN_METHODS = new Set(
 );
 
 export function defaultHandler(req: Exchange): Handled {
-  if (req.method !== "GET" && req.method !== "HEAD" && req.method !== "POST") return otherMethod(req);
+  if (!isRead(req.method) && req.method !== "POST") return otherMethod(req);
   // An earlier step of a conveyor has already made the page.
   if (req.body !== undefined) return "done";
   if (req.file?.kind !== "file" || (req.pathInfo && req.settings.get(pathInfoSlot).accept !== "on")) return 404;

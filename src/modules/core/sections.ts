@@ -12,6 +12,7 @@ import {
 } from "../../engine/sections.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { headAsGet } from "../../syntax/methods.ts";
 import { compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
 import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
 
@@ -85,12 +86,11 @@ function conditional([source]: Args, use: Use): void {
 }
 
 function limit(methods: Args, use: Use): void {
-  const normal = (method: string): string => (method === "HEAD" ? "GET" : method);
-  const named = new Set(methods.map(normal));
+  const named = new Set(methods.map(headAsGet));
   const isExcept = use.name === "<LimitExcept";
   if (named.has("TRACE") && !isExcept) throw new InputError("TRACE cannot be limited");
   use.enter({
-    coversMethod: (method) => named.has(normal(method)) !== isExcept && (use.coversMethod?.(method) ?? true),
+    coversMethod: (method) => named.has(headAsGet(method)) !== isExcept && (use.coversMethod?.(method) ?? true),
   });
 }
 

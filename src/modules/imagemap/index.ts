@@ -5,6 +5,7 @@ import type { Handled, Module } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type MapLine, type Point, parseImageMap } from "../../syntax/image-map.ts";
+import { isRead } from "../../syntax/methods.ts";
 import { type Item, MENU_STYLES, type MenuStyle, renderMenu } from "./menu.ts";
 import { contains, squaredDistance } from "./shapes.ts";
 import { resolveTarget, statusFor } from "./targets.ts";
@@ -52,7 +53,7 @@ function targetOfClick(req: Exchange, lines: MapLine[], click: Point | undefined
 }
 
 async function answerClick(req: Exchange): Promise<Handled> {
-  if (req.method !== "GET" && req.method !== "HEAD") return undefined;
+  if (!isRead(req.method)) return undefined;
   if (req.body === undefined && !req.isFile) return 404;
   const lines = parseImageMap(await req.readContent());
   const { menu = "formatted" } = req.settings.get(slot);

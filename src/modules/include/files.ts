@@ -44,10 +44,8 @@ function failure(verb: string, path: Bytes, sub: Exchange, status: number): Inpu
 
 function includeOne(document: Document, element: SsiElement, how: Bytes, path: Bytes): void | Promise<void> {
   const { req } = document;
-  const { visit, site } = req;
-  if (++visit.includeCount > site.limits.includes) {
-    throw new LimitError("the page has too many includes", "includes", site.limits.includes);
-  }
+  const { visit } = req;
+  visit.countInclude();
   req.trace?.("include", `${how}="${path}"`, document.positionOf(element));
   const found = settle(
     () => (how !== "file" && path.startsWith("/") && sharedFragment(req, path)) || lookUp(document, how, path),

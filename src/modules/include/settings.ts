@@ -1,4 +1,4 @@
-import { type Directive, directivesOf, isOn, oneOf } from "../../config/directive.ts";
+import { type Directive, directivesOf, oneOf, switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 
@@ -30,15 +30,7 @@ function tag(usage: string, summary: string, field: "startTag" | "endTag"): Dire
   });
 }
 
-function flag(
-  name: string,
-  summary: string,
-  field: "legacyExpressions" | "keepsEtag" | "keepsLastModified",
-): Directive {
-  return directive(`${name} On|Off`, summary, (own, [value]) => {
-    own[field] = isOn(value);
-  });
-}
+const flag = switchesOf<"legacyExpressions" | "keepsEtag" | "keepsLastModified">(ssiSlot, "anywhere");
 
 export const ssiDirectives: Directive[] = [
   tag("SSIStartTag text", "What opens an element.", "startTag"),
@@ -46,9 +38,9 @@ export const ssiDirectives: Directive[] = [
   text("SSIErrorMsg text", "What a failed element leaves in the page.", "errorMessage"),
   text("SSITimeFormat format", "The `strftime` format of dates.", "timeFormat"),
   text("SSIUndefinedEcho text", "What `echo` gives for a variable that is not set.", "undefinedEcho"),
-  flag("SSILegacyExprParser", "Reads `if` expressions as Apache 2.2 did.", "legacyExpressions"),
-  flag("SSIETag", "Keeps the file's ETag on a parsed page.", "keepsEtag"),
-  flag("SSILastModified", "Keeps the file's Last-Modified on a parsed page.", "keepsLastModified"),
+  flag("SSILegacyExprParser", "legacyExpressions", "Reads `if` expressions as Apache 2.2 did."),
+  flag("SSIETag", "keepsEtag", "Keeps the file's ETag on a parsed page."),
+  flag("SSILastModified", "keepsLastModified", "Keeps the file's Last-Modified on a parsed page."),
   directivesOf(ssiSlot, "Options")("XBitHack On|Off|Full", "Parses HTML files that are executable.", (own, [mode]) => {
     own.xBitHack = oneOf(mode, ["on", "off", "full"]);
   }),

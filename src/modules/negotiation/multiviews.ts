@@ -5,9 +5,10 @@ import { hasOption, Option } from "../../engine/options.ts";
 import { adopt } from "../../engine/subrequests.ts";
 import { parseRated } from "../../syntax/accept.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { isRead } from "../../syntax/methods.ts";
 import { lookUpPublished, publishedName } from "../published.ts";
 import { isVariantName, namesExtending } from "./names.ts";
-import { failLike, isRead, lookUpVariant, negotiate } from "./negotiate.ts";
+import { failLike, lookUpVariant, negotiate } from "./negotiate.ts";
 import { readMap } from "./type-map.ts";
 import { isTypeMap, SCRIPT_TYPE, type Variant } from "./variant.ts";
 
@@ -44,7 +45,7 @@ export function findVariant(req: Exchange): Outcome {
   if (typeof variants === "number") return variants;
   if (variants.length === 0) return undefined;
   const hasScript = variants.some(({ type }) => type.name === SCRIPT_TYPE);
-  const prefersScripts = hasScript && (!isRead(req) || req.pathInfo !== "" || req.readQuery() !== undefined);
+  const prefersScripts = hasScript && (!isRead(req.method) || req.pathInfo !== "" || req.readQuery() !== undefined);
   const best = negotiate(req, variants, prefersScripts);
   if (typeof best === "number") return best;
   const found = lookUpVariant(req, best);

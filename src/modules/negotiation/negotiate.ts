@@ -1,7 +1,9 @@
 // Chooses among variants, and says in the headers that there was a choice.
+
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapeHtml, escapePath, escapeSegment } from "../../syntax/escape.ts";
+import { isRead } from "../../syntax/methods.ts";
 import { lookUpPublished } from "../published.ts";
 import { select } from "./select.ts";
 import { negotiationSlot } from "./settings.ts";
@@ -21,7 +23,7 @@ const DIMENSIONS: { name: string; header: string; of(variant: Variant): Bytes }[
 export function negotiate(req: Exchange, variants: Variant[], prefersScripts: boolean): Variant | number {
   // Caches are told of the variants only where each has a URL of its own beside this one.
   const isTransparent =
-    isRead(req) && !req.pathInfo && variants.every(({ name, inline }) => !inline && !name.includes("/"));
+    isRead(req.method) && !req.pathInfo && variants.every(({ name, inline }) => !inline && !name.includes("/"));
   const wishes = wishesOf(req, variants, isTransparent, prefersScripts);
   const best = select(variants, wishes, req.settings.get(negotiationSlot), req.env.get("prefer-language"));
   const { errorHeaders } = req;
@@ -39,10 +41,6 @@ export function negotiate(req: Exchange, variants: Variant[], prefersScripts: bo
   if (best) return best;
   req.notes.set("status-detail", `<ul>\n${variants.map(listItem).join("")}</ul>`);
   return wishes.takesList ? 300 : 406;
-}
-
-export function isRead({ method }: Exchange): boolean {
-  return method === "GET" || method === "HEAD";
 }
 
 export function lookUpVariant(req: Exchange, variant: Variant): Exchange {

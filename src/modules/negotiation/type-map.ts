@@ -5,10 +5,11 @@ import { settle } from "../../engine/pending.ts";
 import { parseRated } from "../../syntax/accept.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
+import { isRead } from "../../syntax/methods.ts";
 import { type MapEntry, parseTypeMap, type TypeMap } from "../../syntax/type-map.ts";
 import { withQuery } from "../../syntax/url.ts";
 import { lookUpPublished } from "../published.ts";
-import { isRead, negotiate } from "./negotiate.ts";
+import { negotiate } from "./negotiate.ts";
 import type { Variant } from "./variant.ts";
 
 /** A variant that names no type is never acceptable. */
@@ -57,7 +58,7 @@ function offerInline(req: Exchange, variants: Variant[]): Variant | undefined {
 }
 
 function sendInline(req: Exchange, { type, languages, encoding }: Variant, body: Bytes): Handled {
-  if (!isRead(req) && req.method !== "POST") {
+  if (!isRead(req.method) && req.method !== "POST") {
     req.headers.set("Allow", "GET,POST,OPTIONS,HEAD");
     return 405;
   }

@@ -1,4 +1,4 @@
-import { type Args, type Directive, directivesOf, isOn, oneOf, wholeNumber } from "../../config/directive.ts";
+import { type Args, type Directive, directivesOf, oneOf, switchesOf, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { parseSize } from "../../syntax/size.ts";
@@ -79,12 +79,7 @@ function parseDoctype([name, variant = ""]: Args): HtmlSettings["doctype"] {
 }
 
 const directive = directivesOf(htmlSlot, "FileInfo");
-
-function toggle(name: string, field: Switch, summary: string): Directive {
-  return directive(`${name} On|Off`, summary, (own, [flag]) => {
-    own[field] = isOn(flag);
-  });
-}
+const toggle = switchesOf<Switch>(htmlSlot, "FileInfo");
 
 export const htmlDirectives: Directive[] = [
   toggle("ProxyHTMLEnable", "isEnabled", "Rewrites the links of HTML pages, local or proxied."),

@@ -1,6 +1,8 @@
 // Runs a list of rules. As in Apache, the result so far is kept in `req.filename` and `req.query`.
+
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { indexByPrefix } from "../../syntax/prefix-index.ts";
 import { formatOrigin, parseOrigin, targetOf } from "../../syntax/url.ts";
 import { proxyTarget } from "./back-end.ts";
@@ -24,16 +26,10 @@ export function isAbsoluteUrl(text: Bytes): boolean {
   return ABSOLUTE_URL.test(text);
 }
 
-const indexes = new WeakMap<Rule[], ReturnType<typeof indexByPrefix>>();
-
-function candidatesOf(rules: Rule[], subject: Bytes): readonly number[] {
-  // A chained rule matters even when it fails, since it takes the rest of its chain along.
-  const index =
-    indexes.get(rules) ??
-    indexByPrefix(rules.map((rule) => (rule.negated || rule.flags.chain ? "" : rule.pattern.prefix)));
-  indexes.set(rules, index);
-  return index(subject);
-}
+/** A chained rule matters even when it fails, since it takes the rest of its chain along. */
+const indexOf = oncePer((rules: Rule[]) =>
+  indexByPrefix(rules.map((rule) => (rule.negated || rule.flags.chain ? "" : rule.pattern.prefix))),
+);
 
 /** `folder` is what the rules are relative to, or undefined at the server's top level. */
 export function applyRules(req: Exchange, rules: Rule[], folder: Bytes | undefined): Rewritten {
@@ -68,7 +64,7 @@ function findRule(req: Exchange, rules: Rule[], from: number, folder: Bytes | un
   const subject = folder && whole.startsWith(folder) ? whole.slice(folder.length) : whole;
   let next = from;
   // A trace shows the rules that cannot match too, since one of them may be the one that was meant to.
-  for (const position of req.trace ? rules.keys() : candidatesOf(rules, subject)) {
+  for (const position of req.trace ? rules.keys() : indexOf(rules)(subject)) {
     const rule = rules[position] as Rule;
     const { notInSubrequests, status, isFinalStatus } = rule.flags;
     if (position < next || (req.main && (notInSubrequests || (status && !isFinalStatus)))) continue;

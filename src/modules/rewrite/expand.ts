@@ -1,8 +1,9 @@
 // Fills in `$1`, `%1`, `%{VARIABLE}` and `${map:key|default}`.
+
 import type { Exchange } from "../../engine/exchange.ts";
 import { serverVariable, variableOf } from "../../engine/expressions.ts";
 import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
-import { type Bytes, upper } from "../../syntax/bytes.ts";
+import { type Bytes, capitalized, upper } from "../../syntax/bytes.ts";
 import { escapePath, percent } from "../../syntax/escape.ts";
 import { lookUpMap } from "./maps.ts";
 import type { Context, Flags } from "./settings.ts";
@@ -92,7 +93,7 @@ function variable(name: Bytes, context: Context): Bytes {
 }
 
 function headerName(variable: string): Bytes {
-  return variable.toLowerCase().replaceAll("_", "-").replace(/\b\w/g, upper);
+  return capitalized(variable.toLowerCase().replaceAll("_", "-"));
 }
 
 function readHeader({ req, headersRead }: Context, name: Bytes): Bytes {

@@ -3,8 +3,9 @@ import type { Use } from "../../config/directive.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
+import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { hasScheme } from "../../syntax/url.ts";
-import { isConditional, isRedirect, redirectStatus } from "../alias.ts";
+import { isConditional, redirectStatus } from "../alias.ts";
 import { parseStatus } from "../core/error-document.ts";
 import { splitArguments } from "./arguments.ts";
 import type { Condition, Flags, Rule } from "./settings.ts";
@@ -14,7 +15,7 @@ export const RULE_USAGE = "RewriteRule pattern substitution [flags]";
 const DEFAULT_ROUNDS = 10_000;
 
 function withStatus(status: number): Partial<Flags> {
-  return { status, isFinalStatus: !isRedirect(status) };
+  return { status, isFinalStatus: !isRedirectStatus(status) };
 }
 
 /** By short and long name. */

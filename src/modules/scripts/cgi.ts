@@ -7,6 +7,8 @@ import type { Handled } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { type Bytes, fromText } from "../../syntax/bytes.ts";
 import { escapeShell, unescapePercent } from "../../syntax/escape.ts";
+import { isRead } from "../../syntax/methods.ts";
+import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
 import { type Program, runProgram } from "./program.ts";
 import { takeResponse } from "./response.ts";
@@ -78,11 +80,11 @@ async function runScript(req: Exchange, program: Pick<Program, "command" | "env"
 }
 
 export async function sendAsIs(req: Exchange): Promise<Handled> {
-  if (req.method !== "GET" && req.method !== "HEAD") return undefined;
+  if (!isRead(req.method)) return undefined;
   if (req.body === undefined && !req.isFile) return 404;
   takeResponse(req, await req.readContent());
   const location = req.headers.get("Location");
-  if (!location?.startsWith("/") || (req.status !== 200 && (req.status < 300 || req.status >= 400))) return "done";
+  if (!location?.startsWith("/") || (req.status !== 200 && !isRedirectStatus(req.status))) return "done";
   req.status = 200;
   req.headers.delete("Location");
   return { redirect: location, asGet: true };

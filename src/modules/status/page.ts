@@ -1,8 +1,10 @@
 // What the pages about the running server have in common.
+
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled, Handler } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapeHtml } from "../../syntax/escape.ts";
+import { isRead } from "../../syntax/methods.ts";
 
 const STYLE = `:root{color-scheme:light dark}
 body{max-width:64rem;margin:2rem auto;padding:0 1rem;font:1rem/1.5 system-ui,sans-serif}
@@ -12,7 +14,7 @@ td{font-family:ui-monospace,monospace}`;
 /** A handler that only a running server carries out, and whose answer is never kept. */
 export function whileLive(what: string, render: (req: Exchange, words: URLSearchParams) => Bytes): Handler {
   return (req): Handled => {
-    if (req.method !== "GET" && req.method !== "HEAD") return undefined;
+    if (!isRead(req.method)) return undefined;
     if (!req.visit.manner.live) {
       req.visit.dynamic = what;
       return 503;

@@ -1,4 +1,4 @@
-import { type Bytes, toText } from "./bytes.ts";
+import type { Bytes } from "./bytes.ts";
 import { InputError } from "./error.ts";
 import { compilePattern, type Pattern } from "./pcre/index.ts";
 
@@ -88,7 +88,7 @@ class Parser {
   parse(): Condition {
     const condition = this.chain(0) ?? (() => false);
     const extra = this.tokens[this.position];
-    if (extra) throw new InputError(`unexpected "${toText(extra.text)}" in the expression`);
+    if (extra) throw new InputError(`unexpected "${extra.text}" in the expression`);
     return condition;
   }
 

@@ -29,3 +29,9 @@ export function encodeUtf16(text: string, order: Utf16): Bytes {
   const buffer = Buffer.from(text, "utf16le");
   return fromBuffer(order === "utf-16be" ? buffer.swap16() : buffer);
 }
+
+/** At most `length` bytes, cut between UTF-8 characters. */
+export function startOf(bytes: Bytes, length: number): Bytes {
+  const start = bytes.slice(0, length);
+  return /[\x80-\xbf]/.test(bytes.charAt(length)) ? start.replace(/[\xc2-\xf4][\x80-\xbf]{0,2}$/, "") : start;
+}

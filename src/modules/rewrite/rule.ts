@@ -1,6 +1,6 @@
 import type { UrlRule } from "../../config/declarations.ts";
 import type { Use } from "../../config/directive.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import { type Bytes, upper } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
@@ -59,7 +59,7 @@ export function parseRewriteRule(use: Use, conditions: Condition[]): Rule {
   const flags: Flags = { variables: [], cookies: [] };
   for (const [name, value] of writtenFlags) {
     const read = FLAGS_BY_NAME.get(name);
-    if (!read) throw new InputError(`a rule has no flag "${name.toUpperCase()}"`);
+    if (!read) throw new InputError(`a rule has no flag "${upper(name)}"`);
     Object.assign(flags, read(value, flags));
   }
   const negated = written.startsWith("!");

@@ -1,4 +1,5 @@
 // Runs one program for a request, within the limits on time and output.
+
 import { type Child, endChild, startProgram } from "../../base/children.ts";
 import { LimitError, withinTime } from "../../base/limits.ts";
 import { messageOf, type Position } from "../../base/problem.ts";
@@ -10,6 +11,7 @@ import type { Exchange } from "../../engine/exchange.ts";
 import { type Bytes, fromBuffer, fromText, toBuffer } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import type { Pair, Table } from "../../syntax/table.ts";
+import { startOf } from "../../syntax/unicode.ts";
 
 export interface Program {
   command: Bytes[];
@@ -41,7 +43,7 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
     const streams = [child.stdout, child.stderr].map((stream) => collect(stream, limits["script-bytes"]));
     const [[output = "", complaints]] = await withinTime(Promise.all([Promise.all(streams), child.exited]), seconds);
     if (complaints && !program.ignoresStderr)
-      req.say("warning", `the program said: ${trimBlanks(complaints.slice(0, STDERR_SHOWN))}`, program.at);
+      req.say("warning", `the program said: ${trimBlanks(startOf(complaints, STDERR_SHOWN))}`, program.at);
     return output;
   } finally {
     endChild(child);

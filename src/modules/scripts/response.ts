@@ -1,10 +1,12 @@
 // Reads the header block that scripts and as-is files start with.
+
 import { trimBlanks } from "../../config/parse.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { Table } from "../../syntax/table.ts";
 import { httpDate, parseHttpDate } from "../../syntax/time.ts";
+import { startOf } from "../../syntax/unicode.ts";
 
 /** Moves the headers of `output` into the request, and makes the rest its body. */
 export function takeResponse(req: Exchange, output: Bytes): void {
@@ -15,7 +17,7 @@ export function takeResponse(req: Exchange, output: Bytes): void {
     const [, name, value = ""] = /^([^:\s]+):(.*)$/s.exec(line) ?? [];
     if (!name)
       throw new InputError(
-        `"${line.slice(0, 60)}" is not a header`,
+        `"${startOf(line, 60)}" is not a header`,
         "the output must start with headers and a blank line",
       );
     takeHeader(req, name, trimBlanks(value), others);

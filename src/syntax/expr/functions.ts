@@ -1,4 +1,4 @@
-import { type Bytes, fromBuffer, lower, toBuffer, toText, upper } from "../bytes.ts";
+import { type Bytes, fromBuffer, lower, toBuffer, upper } from "../bytes.ts";
 import { InputError } from "../error.ts";
 import { escapePath, unescapePercent } from "../escape.ts";
 import type { ExprOptions, ExprScope, Word } from "./types.ts";
@@ -26,7 +26,7 @@ function escapeLdap(text: Bytes): Bytes {
 
 function fileContent(path: Bytes, scope: ExprScope): Bytes {
   const content = scope.readFile(path);
-  if (content === undefined) throw new InputError(`the expression cannot read the file "${toText(path)}"`);
+  if (content === undefined) throw new InputError(`the expression cannot read the file "${path}"`);
   return untilNul(content);
 }
 

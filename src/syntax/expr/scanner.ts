@@ -1,5 +1,6 @@
-import { type Bytes, toText } from "../bytes.ts";
+import type { Bytes } from "../bytes.ts";
 import { InputError } from "../error.ts";
+import { startOf } from "../unicode.ts";
 import type { ExprOptions } from "./types.ts";
 
 const MAX_DEPTH = 256;
@@ -57,8 +58,8 @@ export class Scanner {
   }
 
   expected(what: string, hint?: string): InputError {
-    const rest = this.source.slice(this.position, this.position + 30);
-    return new InputError(`expected ${what} ${rest ? `at "${toText(rest)}"` : "at the end of the expression"}`, hint);
+    const rest = startOf(this.source.slice(this.position), 30);
+    return new InputError(`expected ${what} ${rest ? `at "${rest}"` : "at the end of the expression"}`, hint);
   }
 
   nested<T>(parse: () => T): T {

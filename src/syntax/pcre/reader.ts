@@ -1,5 +1,6 @@
-import { type Bytes, toText } from "../bytes.ts";
+import type { Bytes } from "../bytes.ts";
 import { InputError } from "../error.ts";
+import { startOf } from "../unicode.ts";
 import type { Literal, Reference } from "./tree.ts";
 
 /** The options in force, by their letters in `(?imnsxU)`. */
@@ -59,7 +60,7 @@ export class Reader {
   }
 
   fail(reason: string, hint?: string): never {
-    const shown = this.source.length > 100 ? `${this.source.slice(0, 100)}...` : this.source;
-    throw new InputError(`cannot use the regular expression "${toText(shown)}": ${toText(reason)}`, hint);
+    const shown = this.source.length > 100 ? `${startOf(this.source, 100)}...` : this.source;
+    throw new InputError(`cannot use the regular expression "${shown}": ${reason}`, hint);
   }
 }

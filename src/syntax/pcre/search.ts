@@ -1,4 +1,4 @@
-import { type Bytes, toText } from "../bytes.ts";
+import type { Bytes } from "../bytes.ts";
 import { toTable } from "./byte-set.ts";
 import { isCheap } from "./cost.ts";
 import { Machine } from "./machine.ts";
@@ -17,8 +17,8 @@ import {
 
 /** A match was given up, so it is not known whether the subject matches. */
 export class MatchLimitError extends Error {
-  constructor(source: Bytes = "") {
-    super(`the regular expression "${toText(source)}" went past the limit on backtracking`);
+  constructor(source: Bytes) {
+    super(`the regular expression "${source}" went past the limit on backtracking`);
   }
 }
 

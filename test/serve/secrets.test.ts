@@ -27,6 +27,8 @@ const SECRETS = {
   "conf/groups.txt": "SECRET",
   "d/.htpasswd": "SECRET",
   "d/htpasswd": "SECRET",
+  "digest/.htaccess": "# SECRET\nAuthDigestFile users.txt",
+  "digest/users.txt": "SECRET",
   ".env": "SECRET",
   ".git/config": "SECRET",
   "d/node_modules/p/index.js": "SECRET",

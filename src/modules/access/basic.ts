@@ -46,7 +46,7 @@ export function groupsOfUser(req: Exchange): Bytes[] {
   const records = groups ? recordsOf(req, groups) : [];
   return records
     .filter(([, members]) => splitWords(members).includes(req.user ?? ""))
-    .map(([name]) => lower(name.trim()));
+    .map(([name]) => lower(trimBlanks(name)));
 }
 
 export function challenge(req: Exchange, reason: Bytes, at: Position | undefined): number {
@@ -79,7 +79,8 @@ export function authenticate(req: Exchange, at: Position | undefined): number | 
   return undefined;
 }
 
-function secretFile(name: Bytes, use: Use): Located<Bytes> {
+/** Marks a file of passwords or groups as never to be published. */
+export function secretFile(name: Bytes, use: Use): Located<Bytes> {
   const path = use.path(name);
   use.declare({ kind: "private", path, reason: "a password file" });
   // Where an .htaccess file has a relative name, its author may well have meant the file beside it.

@@ -1,9 +1,11 @@
 // Access control by modules that htbake lacks. Whatever it may guard is refused.
+
 import type { Position } from "../../base/problem.ts";
 import { type Directive, defineDirective } from "../../config/directive.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { secretFile } from "./basic.ts";
 
 interface Guard {
   reason: Bytes;
@@ -39,8 +41,7 @@ export function foreignGuard(name: Bytes): Directive | undefined {
   }
   if (!AUTH_SETTINGS.test(name)) return undefined;
   return defineDirective("Setting [value...]", "", "anywhere", (values, use) => {
-    if (/File$/i.test(name) && values[0])
-      use.declare({ kind: "private", path: use.path(values[0]), reason: "a password file" });
+    if (/File$/i.test(name) && values[0]) secretFile(values[0], use);
     use.say("notice", `${name} is passed over: only Basic authentication against files is built in`);
   });
 }

@@ -38,7 +38,7 @@ const definitions = defineSlot<Map<Bytes, Definition>>(
 );
 const optionsSlot = defineSlot<{ logsStderr?: boolean; isOptional?: boolean }>(() => ({}));
 
-const PARAMETER = /([^\s=]+)(?:=(?:"((?:\\.|[^"\\])*)"|(\S*)))?/g;
+const PARAMETER = /([^ \t=]+)(?:=(?:"((?:\\.|[^"\\])*)"|([^ \t]*)))?/g;
 const COMMAND_WORD = /"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'|((?:\\.|[^ \t\\])+)/g;
 
 function parseDefinition(use: Use): Definition {

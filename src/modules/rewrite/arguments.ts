@@ -1,3 +1,4 @@
+import { trimBlanks } from "../../config/parse.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 
@@ -17,7 +18,7 @@ export function splitArguments(raw: Bytes, usage: string): [Bytes, Bytes, flags:
     throw new InputError(`"${third}" is not a list of flags`, hint);
   }
   const flags = third.slice(1, -1).split(",");
-  return [first, second, flags.map((flag) => splitFlag(flag.trim()))];
+  return [first, second, flags.map((flag) => splitFlag(trimBlanks(flag)))];
 }
 
 function splitFlag(flag: Bytes): [string, Bytes] {

@@ -27,8 +27,11 @@ function setCookie(req: Exchange, fields: Bytes): void {
   const parts = [`${name}=${value}`, `path=${path}`, `domain=${domain}`];
   const lifetime = Number.parseInt(minutes ?? "", 10) * 60_000;
   if (lifetime) parts.push(`expires=${formatTime("%a, %d-%b-%Y %T GMT", req.visit.now() + lifetime, "gmt")}`);
-  if (/^(?:true|1|secure)$/i.test(secure)) parts.push("secure");
-  if (/^(?:true|httponly)$/i.test(httpOnly) || (httpOnly && secure === "1")) parts.push("HttpOnly");
+  if (/^(?:true|1|secure)$/i.test(secure)) {
+    parts.push("secure");
+    // Apache heeds this field only on a secure cookie.
+    if (/^(?:true|1|httponly)$/i.test(httpOnly)) parts.push("HttpOnly");
+  }
   if (!/^(?:false|0)$/i.test(sameSite)) parts.push(`SameSite=${sameSite}`);
   top.errorHeaders.add("Set-Cookie", parts.join("; "));
 }

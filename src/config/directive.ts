@@ -137,3 +137,12 @@ export function wholeNumber(word: Bytes): number {
   if (!/^\d+$/.test(word)) throw new InputError(`"${word}" is not a whole number`);
   return Number(word);
 }
+
+const UNIT_MS = { ms: 1, s: 1000, mi: 60_000, min: 60_000, h: 3_600_000 };
+
+/** A number of seconds, or of the unit that follows it. */
+export function secondsIn(word: Bytes): number {
+  const [, amount, unit = "s"] = /^(\d+)(ms|s|min?|h)?$/.exec(word) ?? [];
+  if (!amount) throw new InputError(`"${word}" is not a number of seconds`);
+  return (Number(amount) * UNIT_MS[unit as keyof typeof UNIT_MS]) / 1000;
+}

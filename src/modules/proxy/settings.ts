@@ -4,6 +4,7 @@ import {
   defineDirective,
   directivesOf,
   isOn,
+  secondsIn,
   type Use,
   wholeNumber,
 } from "../../config/directive.ts";
@@ -41,11 +42,11 @@ export const proxySlot = defineSlot<ProxySettings>(
 /** The time limit among `key=value` parameters. The others tune Apache's pool of connections. */
 export function timeoutIn(parameters: Bytes[]): number | undefined {
   const value = parameters.findLast((word) => /^timeout=/i.test(word))?.slice("timeout=".length);
-  return value === undefined ? undefined : parseSeconds(value);
+  return value === undefined ? undefined : parseTimeout(value);
 }
 
-function parseSeconds(word: Bytes): number {
-  const seconds = word.endsWith("ms") ? wholeNumber(word.slice(0, -2)) / 1000 : wholeNumber(word);
+function parseTimeout(word: Bytes): number {
+  const seconds = secondsIn(word);
   if (seconds === 0) throw new InputError("a time limit must be above 0");
   return seconds;
 }
@@ -109,7 +110,7 @@ export const proxyDirectives: Directive[] = [
     "ProxyTimeout seconds",
     "How long a back end may be silent. By default, `script-seconds`.",
     (own, [word]) => {
-      own.seconds = parseSeconds(word);
+      own.seconds = parseTimeout(word);
     },
   ),
   directive("ProxySet key=value...", "Inside `<Proxy>`, sets `timeout=`.", (own, words, use) => {

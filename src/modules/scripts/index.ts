@@ -1,14 +1,12 @@
 // Files that are programs: CGI, PHP, and those of interpreters that htbake cannot run.
 import { extensionOf } from "../../base/paths.ts";
-import { directivesOf } from "../../config/directive.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { isOwnName } from "../../conveyor/resolve.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Handled, type Module } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { InputError } from "../../syntax/error.ts";
 import { checkScript, runCgi, runPhp, sendAsIs } from "./cgi.ts";
-import { timeoutSlot } from "./program.ts";
+import { timeoutDirective } from "./program.ts";
 
 const PHP_EXTENSION = /^\.(?:php\d?|phtml?|pht|phar|phps)$/i;
 /** Hosts name their PHP handlers and types in many ways. */
@@ -70,17 +68,7 @@ function salvageMapping(node: ConfigNode): ConfigNode | undefined {
 
 export const scripts: Module = {
   names: ["cgi", "cgid", "asis"],
-  directives: [
-    directivesOf(timeoutSlot, "config")(
-      "CGIScriptTimeout seconds",
-      "Lowers the time limit of scripts.",
-      (own, [time]) => {
-        const [, amount, unit] = /^(\d+)(ms|s)?$/.exec(time) ?? [];
-        if (!amount) throw new InputError(`"${time}" is not a number of seconds`);
-        own.seconds = Number(amount) / (unit === "ms" ? 1000 : 1);
-      },
-    ),
-  ],
+  directives: [timeoutDirective],
   ignoresNames: always,
   hooks: { fixup: recognize },
   handlers: {

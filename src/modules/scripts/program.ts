@@ -3,6 +3,7 @@
 import { type Child, endChild, startProgram } from "../../base/children.ts";
 import { LimitError, withinTime } from "../../base/limits.ts";
 import { messageOf, type Position } from "../../base/problem.ts";
+import { type Directive, directivesOf, secondsIn } from "../../config/directive.ts";
 import { trimBlanks } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { scriptEnvironment } from "../../engine/cgi-variables.ts";
@@ -23,7 +24,16 @@ export interface Program {
   at?: Position | undefined;
 }
 
-export const timeoutSlot = defineSlot<{ seconds?: number }>(() => ({}));
+/** 0 lowers nothing. */
+const timeoutSlot = defineSlot<{ seconds?: number }>(() => ({}));
+
+export const timeoutDirective: Directive = directivesOf(timeoutSlot, "config")(
+  "CGIScriptTimeout seconds",
+  "Lowers the time limit of scripts.",
+  (own, [time]) => {
+    own.seconds = secondsIn(time);
+  },
+);
 
 const STDERR_SHOWN = 2000;
 
@@ -37,7 +47,7 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
   permitCode(req.site, "a program");
   req.visit.facts.add("script");
   const child = launch(req, program);
-  const seconds = Math.min(limits["script-seconds"], req.settings.get(timeoutSlot).seconds ?? Number.POSITIVE_INFINITY);
+  const seconds = Math.min(limits["script-seconds"], req.settings.get(timeoutSlot).seconds || Number.POSITIVE_INFINITY);
   try {
     void feed(child, program.input ?? "");
     const streams = [child.stdout, child.stderr].map((stream) => collect(stream, limits["script-bytes"]));

@@ -2,7 +2,7 @@ import { LimitError, type Limits } from "../base/limits.ts";
 import { excerptOf, type Position, type Problem } from "../base/problem.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { readSavedText } from "../syntax/saved-text.ts";
-import { BYTE_ORDER_MARKS } from "../syntax/unicode.ts";
+import { withoutUtf8Mark } from "../syntax/unicode.ts";
 
 /** One directive as written. A section's name keeps its "<". */
 export interface ConfigNode {
@@ -14,8 +14,6 @@ export interface ConfigNode {
   /** A section that runs to the end of its file. */
   isUnclosed?: boolean;
 }
-
-const MARK = BYTE_ORDER_MARKS["utf-8"];
 
 type Report = (problem: Problem) => void;
 
@@ -59,7 +57,7 @@ export function* logicalLines(text: Bytes, file: Bytes): Generator<{ text: Bytes
     while (lines[index]?.endsWith("\\") && index + 1 < lines.length) joined += lines[index++]?.slice(0, -1);
     joined += lines[index];
     // Files that were joined into one keep their byte order marks.
-    const trimmed = trimBlanks(joined.startsWith(MARK) ? joined.slice(MARK.length) : joined);
+    const trimmed = trimBlanks(withoutUtf8Mark(joined));
     if (trimmed === "" || trimmed.startsWith("#")) continue;
     yield { text: trimmed, at: { file, line, column: source.search(/[^ \t]|$/) + 1, source: excerptOf(source) } };
   }

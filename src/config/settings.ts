@@ -19,6 +19,22 @@ export function defineSlot<T extends object>(
   return slot;
 }
 
+/** Values by name. An inner section's replace those of the same name. */
+export function defineMapSlot<Key, Value>(): Slot<Map<Key, Value>> {
+  return defineSlot<Map<Key, Value>>(
+    () => new Map(),
+    (outer, inner) => new Map([...outer, ...inner]),
+  );
+}
+
+/** A list in which an inner section's items follow the outer ones. */
+export function defineListSlot<Item>(): Slot<Item[]> {
+  return defineSlot<Item[]>(
+    () => [],
+    (outer, inner) => [...outer, ...inner],
+  );
+}
+
 /** The settings of one section or file, or of several merged. Fixed once its directives have been read. */
 export class Settings {
   private readonly values: unknown[] = [];

@@ -1,6 +1,6 @@
-import { folderOf, isInside, resolvePath, withoutSlash } from "../base/paths.ts";
+import { folderOf, resolvePath, withoutSlash } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
-import { type Args, type Directive, directivesOf, isOn, type Use } from "../config/directive.ts";
+import { type Args, type Directive, directivesOf, switchesOf, type Use } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../engine/expressions.ts";
@@ -14,6 +14,7 @@ import { compilePattern, type Pattern } from "../syntax/pcre/index.ts";
 import { indexByPrefix } from "../syntax/prefix-index.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { hasScheme } from "../syntax/url.ts";
+import { coversPath } from "../syntax/url-prefix.ts";
 
 interface Mapping {
   from: Bytes | Pattern;
@@ -80,7 +81,7 @@ function mapped({ from, to, status }: Mapping, uri: Bytes): Bytes | undefined {
     const result = match && substituteGroups(to, match.groups);
     return status && result ? result.replace(/^[^?#]*/, escapePath) : result;
   }
-  if (!(from.endsWith("/") ? uri.startsWith(from) : isInside(from, uri))) return undefined;
+  if (!coversPath(from, uri)) return undefined;
   return to + (status ? escapePath(uri.slice(from.length)) : uri.slice(from.length));
 }
 
@@ -199,19 +200,15 @@ const directives: Directive[] = [
     addRedirect(own, args, use, 301),
   ),
   directive("RedirectTemp url-path url", "Redirect with 302.", (own, args, use) => addRedirect(own, args, use, 302)),
-  directive("RedirectRelative On|Off", "Leaves a redirect to a path as a path.", (own, [flag]) => {
-    own.relative = isOn(flag);
-  }),
+  switchesOf<"relative">(slot, "FileInfo")("RedirectRelative", "relative", "Leaves a redirect to a path as a path."),
   inConfig("Alias [url-path] path", "Serves a URL from another file or folder.", addAlias),
   inConfig("AliasMatch regex path", "Alias, by pattern.", addAlias),
   inConfig("ScriptAlias [url-path] path", "Alias, for a folder whose files are all CGI scripts.", addAlias),
   inConfig("ScriptAliasMatch regex path", "ScriptAlias, by pattern.", addAlias),
-  inConfig(
-    "AliasPreservePath On|Off",
+  switchesOf<"preservePath">(slot, "config")(
+    "AliasPreservePath",
+    "preservePath",
     "Appends the rest of the URL to an Alias inside `<Location>`.",
-    (own, [flag]) => {
-      own.preservePath = isOn(flag);
-    },
   ),
 ];
 

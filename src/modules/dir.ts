@@ -1,4 +1,4 @@
-import { directivesOf, isOn } from "../config/directive.ts";
+import { directivesOf, isOn, switchesOf } from "../config/directive.ts";
 import { defineSlot, type Settings } from "../config/settings.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../engine/module.ts";
@@ -10,6 +10,7 @@ import { escapePath } from "../syntax/escape.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { withQuery } from "../syntax/url.ts";
 import { redirectStatus } from "./alias.ts";
+import { failLike } from "./negotiation/negotiate.ts";
 
 interface DirSettings {
   indexes?: Bytes[];
@@ -22,6 +23,7 @@ interface DirSettings {
 
 const slot = defineSlot<DirSettings>(() => ({}));
 const directive = directivesOf(slot, "Indexes");
+const toggle = switchesOf<"addSlash" | "checkHandler">(slot, "Indexes");
 
 export function indexNames(settings: Settings): Bytes[] {
   return settings.get(slot).indexes ?? [];
@@ -61,8 +63,7 @@ function standIn(req: Exchange, names: Bytes[], redirect?: number): Outcome {
     }
     if (sub.status !== 200 && sub.status !== 404) failed = sub;
   }
-  const refusal = failed?.notes.get("refusal");
-  return refusal ? req.refuse(refusal, undefined, failed?.status) : failed?.status;
+  return failed && failLike(req, failed);
 }
 
 export const dir: Module = {
@@ -72,12 +73,8 @@ export const dir: Module = {
       const isOff = names.length === 1 && lower(names[0]) === "disabled";
       own.indexes = isOff ? [] : [...(own.indexes ?? []), ...names];
     }),
-    directive("DirectorySlash On|Off", "Redirects a folder's URL to the one with a slash.", (own, [flag]) => {
-      own.addSlash = isOn(flag);
-    }),
-    directive("DirectoryCheckHandler On|Off", "Leaves folders that have a handler to it.", (own, [flag]) => {
-      own.checkHandler = isOn(flag);
-    }),
+    toggle("DirectorySlash", "addSlash", "Redirects a folder's URL to the one with a slash."),
+    toggle("DirectoryCheckHandler", "checkHandler", "Leaves folders that have a handler to it."),
     directive("DirectoryIndexRedirect On|Off|status", "Redirects to a folder's index.", (own, [word]) => {
       const status = redirectStatus(word);
       if (status && !isRedirectStatus(status)) throw new InputError(`"${word}" is not a redirect status`);

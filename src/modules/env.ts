@@ -1,6 +1,6 @@
 import { type Args, directivesOf, type Use } from "../config/directive.ts";
 import { logicalLines, splitWords, trimBlanks } from "../config/parse.ts";
-import { defineSlot } from "../config/settings.ts";
+import { defineMapSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { always, type Module } from "../engine/module.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -10,10 +10,7 @@ import { readSavedText } from "../syntax/saved-text.ts";
 /** A variable's value, or that it is unset, or that it comes from htbake's own environment. */
 type Setting = { value: Bytes } | "unset" | "passed";
 
-const slot = defineSlot<Map<Bytes, Setting>>(
-  () => new Map(),
-  (outer, inner) => new Map([...outer, ...inner]),
-);
+const slot = defineMapSlot<Bytes, Setting>();
 const directive = directivesOf(slot, "FileInfo");
 
 function setVariables(req: Exchange): void {

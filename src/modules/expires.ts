@@ -1,11 +1,11 @@
 import type { Position } from "../base/problem.ts";
-import { directivesOf, isOn } from "../config/directive.ts";
+import { directivesOf, switchesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Module } from "../engine/module.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { httpDate } from "../syntax/time.ts";
+import { httpDate } from "../syntax/http-date.ts";
 
 interface Lifetime {
   from: "access" | "modification";
@@ -18,6 +18,7 @@ const slot = defineSlot<{ active?: boolean; otherwise?: Lifetime; byType: Map<By
   (outer, inner) => ({ ...outer, ...inner, byType: new Map([...outer.byType, ...inner.byType]) }),
 );
 const directive = directivesOf(slot, "Indexes");
+const toggle = switchesOf<"active">(slot, "Indexes");
 
 const DAY = 86_400;
 /** Apache reads only as many letters as tell the units apart. */
@@ -59,9 +60,7 @@ function addExpiry(req: Exchange): void {
 export const expires: Module = {
   names: ["expires"],
   directives: [
-    directive("ExpiresActive On|Off", "Turns the Expires and Cache-Control headers on.", (own, [flag]) => {
-      own.active = isOn(flag);
-    }),
+    toggle("ExpiresActive", "active", "Turns the Expires and Cache-Control headers on."),
     directive("ExpiresDefault lifetime", "How long answers may be cached.", (own, [lifetime], { at }) => {
       own.otherwise = parseLifetime(lifetime, at);
     }),

@@ -1,14 +1,12 @@
 import type { Position } from "../base/problem.ts";
 import { type Directive, defineDirective, type Use } from "../config/directive.ts";
-import { defineSlot } from "../config/settings.ts";
+import { defineListSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { conditionIn, scopeOf, serverVariable } from "../engine/expressions.ts";
 import type { Module } from "../engine/module.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { substituteGroups } from "../syntax/escape.ts";
-import { compilePattern } from "../syntax/pcre/index.ts";
-
-type Groups = (Bytes | undefined)[];
+import { compilePattern, type Groups } from "../syntax/pcre/index.ts";
 
 interface Rule {
   match(req: Exchange): Groups | undefined;
@@ -21,10 +19,7 @@ interface Rule {
   at: Position;
 }
 
-const slot = defineSlot<Rule[]>(
-  () => [],
-  (outer, inner) => [...outer, ...inner],
-);
+const slot = defineListSlot<Rule>();
 
 const ATTRIBUTES = new Map(
   Object.entries({

@@ -61,3 +61,7 @@ function attributesAt(cursor: HtmlCursor): Attribute[] {
 export function attributeValue(attributes: readonly Attribute[], name: string): Bytes | undefined {
   return attributes.find((attribute) => attribute.name === name)?.value;
 }
+
+export function isHtmlType(mediaType: Bytes): boolean {
+  return mediaType === "text/html" || mediaType === "application/xhtml+xml";
+}

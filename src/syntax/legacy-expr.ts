@@ -1,13 +1,13 @@
 import type { Bytes } from "./bytes.ts";
 import { InputError } from "./error.ts";
-import { compilePattern, type Pattern } from "./pcre/index.ts";
+import { compilePattern, type Groups, type Pattern } from "./pcre/index.ts";
 
 export interface LegacyScope {
   /** Substitutes `$variables`. */
   expand(text: Bytes): Bytes;
   isAccessible(url: Bytes): boolean;
   /** `$0` to `$9`. Every regular expression replaces them, with nothing if it fails. */
-  groups: (Bytes | undefined)[];
+  groups: Groups;
 }
 
 type Condition = (scope: LegacyScope) => boolean;

@@ -2,7 +2,7 @@
 import { parseAccept, parseRated, type Rated } from "./accept.ts";
 import { type Bytes, lower } from "./bytes.ts";
 import { readSavedText } from "./saved-text.ts";
-import { BYTE_ORDER_MARKS, sniffUtf16 } from "./unicode.ts";
+import { sniffUtf16, withoutUtf8Mark } from "./unicode.ts";
 
 export interface MapEntry {
   uri?: Bytes;
@@ -24,11 +24,9 @@ const LINE = /([^\r\n]*)(?:\r\n?|\n|$)/y;
 
 class Lines {
   number = 0;
-  private offset: number;
+  private offset = 0;
 
-  constructor(private readonly text: Bytes) {
-    this.offset = text.startsWith(BYTE_ORDER_MARKS["utf-8"]) ? BYTE_ORDER_MARKS["utf-8"].length : 0;
-  }
+  constructor(private readonly text: Bytes) {}
 
   /** Undefined at the end of the text. */
   next(): Bytes | undefined {
@@ -100,7 +98,7 @@ function isVariant({ uri, body, type, languages, encoding, length }: MapEntry): 
 
 /** Inline bodies keep their bytes, line ends included, unless the whole file was saved as UTF-16. */
 export function parseTypeMap(content: Bytes): TypeMap {
-  const lines = new Lines(sniffUtf16(content) ? readSavedText(content) : content);
+  const lines = new Lines(sniffUtf16(content) ? readSavedText(content) : withoutUtf8Mark(content));
   const entries: MapEntry[] = [];
   let entry: MapEntry = {};
   for (let text = lines.next(); text !== undefined; text = lines.next()) {

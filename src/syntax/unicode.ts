@@ -4,6 +4,11 @@ export type Utf16 = "utf-16le" | "utf-16be";
 
 export const BYTE_ORDER_MARKS = { "utf-8": "\xef\xbb\xbf", "utf-16le": "\xff\xfe", "utf-16be": "\xfe\xff" } as const;
 
+export function withoutUtf8Mark(bytes: Bytes): Bytes {
+  const mark = BYTE_ORDER_MARKS["utf-8"];
+  return bytes.startsWith(mark) ? bytes.slice(mark.length) : bytes;
+}
+
 /** Tells UTF-16 by its byte order mark, or else by the zero half of its ASCII characters. */
 export function sniffUtf16(bytes: Bytes): Utf16 | undefined {
   if (bytes.startsWith(BYTE_ORDER_MARKS["utf-16le"])) return "utf-16le";

@@ -100,7 +100,7 @@ test.each([
   ["", ""],
   [`a"b'c}$% \\%{x}`, `a"b'c}$% %{x}`],
   ["%{request_uri} %{SSL_PROTOCOL} %{SSL:ssl_cipher}", "<REQUEST_URI> <SSL_PROTOCOL> <SSL_CIPHER>"],
-  ["%{HTTP_USER_AGENT} %{HTTP_HOST} %{HTTP:A} %{req_novary:A}", "User-Agent:true Host:false A:true A:false"],
+  ["%{HTTP_USER_AGENT} %{HTTP_HOST} %{HTTP:A} %{req_novary:A}", "User-Agent:true Host:true A:true A:false"],
   ["%{resp:a} %{v:a} %{reqenv:a} %{note:a} %{osenv:a} %{ENV:a}", "response:a request:a request:a note:a os:a any:a"],
   ["%{toupper:%{tolower:A}b\xe9$1}", "AB\xe9"],
   ["%{escape:a b/?&\xe9}", "a%20b/%3f&%e9"],

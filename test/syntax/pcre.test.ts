@@ -3,13 +3,12 @@ import fc from "fast-check";
 import { InputError } from "../../src/syntax/error.ts";
 import {
   compilePattern,
-  flatten,
   literalMatches,
   MatchLimitError,
   type Pattern,
-  parsePattern,
   portableSource,
 } from "../../src/syntax/pcre/index.ts";
+import { flatten } from "../../src/syntax/pcre/tree.ts";
 
 const groups = (source, subject, options) => compilePattern(source, options).exec(subject)?.groups;
 
@@ -132,7 +131,7 @@ describe("looking inside", () => {
   ])("the portable source of %s", (source, portable) => expect(portableSource(compilePattern(source))).toBe(portable));
 
   test("the tree shows a prefix and a wildcard", () => {
-    expect(flatten(parsePattern("^/a\\.b/(.*)").root)).toMatchObject([
+    expect(flatten(compilePattern("^/a\\.b/(.*)").tree.root)).toMatchObject([
       { type: "anchor", at: "start" },
       { type: "literal", text: "/a.b/" },
       { type: "repeat", min: 0, max: Infinity, body: { type: "dot" } },

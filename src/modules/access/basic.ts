@@ -1,6 +1,6 @@
 // Basic authentication against htpasswd and group files.
 import type { Position } from "../../base/problem.ts";
-import { type Directive, directivesOf, isOn, type Use } from "../../config/directive.ts";
+import { type Directive, directivesOf, switchesOf, type Use } from "../../config/directive.ts";
 import { splitWords, trimBlanks } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
@@ -26,6 +26,7 @@ interface AuthSettings {
 
 export const authSlot = defineSlot<AuthSettings>(() => ({}));
 const directive = directivesOf(authSlot, "AuthConfig");
+const toggle = switchesOf<"forbidOnFailure">(authSlot, "AuthConfig");
 
 /** The `name:value` lines of a password or group file. */
 function parseRecords(content: Bytes): [name: Bytes, value: Bytes][] {
@@ -112,7 +113,5 @@ export const basicDirectives: Directive[] = [
   directive("AuthGroupFile file", "The file of `group: user user` lines.", (own, [file], use) => {
     own.groups = secretFile(file, use);
   }),
-  directive("AuthzSendForbiddenOnFailure On|Off", "Gives a known user without access 403, not 401.", (own, [flag]) => {
-    own.forbidOnFailure = isOn(flag);
-  }),
+  toggle("AuthzSendForbiddenOnFailure", "forbidOnFailure", "Gives a known user without access 403, not 401."),
 ];

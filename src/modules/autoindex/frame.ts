@@ -1,4 +1,5 @@
 // What stands above and below a listing.
+
 import type { Exchange } from "../../engine/exchange.ts";
 import { settle } from "../../engine/pending.ts";
 import { runIncluded } from "../../engine/run.ts";
@@ -6,6 +7,7 @@ import { lookUpUrl } from "../../engine/subrequests.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { HTML_4_DOCTYPE } from "../../syntax/doctype.ts";
 import { escapeHtml } from "../../syntax/escape.ts";
+import { isHtmlType } from "../../syntax/html.ts";
 import { withQuery } from "../../syntax/url.ts";
 import { emptyTag } from "./cells.ts";
 import type { View } from "./view.ts";
@@ -46,7 +48,7 @@ async function insertOf(
 ): Promise<Insert | undefined> {
   if (url === undefined) return undefined;
   const found = await settle(() => lookUp(url));
-  const isHtml = found.mediaType === "text/html" || found.mediaType === "application/xhtml+xml";
+  const isHtml = isHtmlType(found.mediaType);
   if (found.status !== 200 || !found.isFile || !(isHtml || found.mediaType.startsWith("text/"))) return undefined;
   const { failure, content } = await runIncluded(found);
   if (failure) return undefined;

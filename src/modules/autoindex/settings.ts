@@ -1,5 +1,5 @@
 import { nameOf } from "../../base/paths.ts";
-import { type Directive, directivesOf, isOn, oneOf } from "../../config/directive.ts";
+import { type Directive, directivesOf, oneOf, switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
@@ -51,6 +51,7 @@ export const listingSlot = defineSlot<ListingSettings>(
 );
 
 const directive = directivesOf(listingSlot, "Indexes");
+const toggle = switchesOf<"resetsIgnored">(listingSlot, "Indexes");
 
 /** Only `*` and `?` are special here. */
 function simplePattern(pattern: Bytes, ignoreCase = false): Matcher {
@@ -118,9 +119,7 @@ export const listingDirectives: Directive[] = [
   directive("IndexIgnore name...", "Leaves files out of listings.", (own, patterns) => {
     own.ignored.push(...patterns.map((pattern) => simplePattern(nameOf(pattern))));
   }),
-  directive("IndexIgnoreReset On|Off", "Drops the IndexIgnore patterns of outer sections.", (own, [flag]) => {
-    own.resetsIgnored = isOn(flag);
-  }),
+  toggle("IndexIgnoreReset", "resetsIgnored", "Drops the IndexIgnore patterns of outer sections."),
   directive(
     "IndexOrderDefault Ascending|Descending Name|Date|Size|Description",
     "The order of a listing, unless the query gives one.",

@@ -1,5 +1,5 @@
 import type { Position } from "../../base/problem.ts";
-import { directivesOf, isOn, oneOf, wholeNumber } from "../../config/directive.ts";
+import { directivesOf, oneOf, switchesOf, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { cgiSlot } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
@@ -26,7 +26,6 @@ interface CoreSettings {
 
 const slot = defineSlot<CoreSettings>(() => ({}));
 const directive = directivesOf(slot, "FileInfo");
-const forScripts = directivesOf(cgiSlot, "FileInfo");
 
 function applyOverrides(req: Exchange): Outcome {
   const { forcedType = "none", defaultType = "none", handler, bodyLimit } = req.settings.get(slot);
@@ -96,14 +95,8 @@ export const core: Module = {
     directivesOf(cgiSlot, "server")("ServerAdmin address", "The value of SERVER_ADMIN.", (own, [address]) => {
       own.admin = address;
     }),
-    directivesOf(cgiSlot, "AuthConfig")(
-      "CGIPassAuth On|Off",
-      "Gives scripts the Authorization header.",
-      (own, [flag]) => {
-        own.passAuth = isOn(flag);
-      },
-    ),
-    forScripts(
+    switchesOf<"passAuth">(cgiSlot, "AuthConfig")("CGIPassAuth", "passAuth", "Gives scripts the Authorization header."),
+    directivesOf(cgiSlot, "FileInfo")(
       "CGIVar REQUEST_URI original-uri|current-uri",
       "Which URL scripts see as REQUEST_URI.",
       (own, [name, rule]) => {
@@ -111,9 +104,11 @@ export const core: Module = {
         own.currentUri = oneOf(rule, ["original-uri", "current-uri"]) === "current-uri";
       },
     ),
-    forScripts("QualifyRedirectURL On|Off", "Makes REDIRECT_URL a full URL.", (own, [flag]) => {
-      own.qualifyRedirect = isOn(flag);
-    }),
+    switchesOf<"qualifyRedirect">(cgiSlot, "FileInfo")(
+      "QualifyRedirectURL",
+      "qualifyRedirect",
+      "Makes REDIRECT_URL a full URL.",
+    ),
   ],
   when: slot,
   ignoresNames: always,

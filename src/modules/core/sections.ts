@@ -14,6 +14,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { headAsGet } from "../../syntax/methods.ts";
 import { compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
+import { coversPath } from "../../syntax/url-prefix.ts";
 import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
 
 export function enter(use: Use, changes: Partial<Scope> = {}): Section {
@@ -74,7 +75,7 @@ function location(args: Args, use: Use): void {
 
 function locationMatcher(prefix: Bytes): PathSection["matcher"] {
   if (hasWildcard(prefix)) return compileWildcard(prefix, { pathname: true });
-  return (uri) => (prefix.endsWith("/") ? uri.startsWith(prefix) : isInside(prefix, uri));
+  return (uri) => coversPath(prefix, uri);
 }
 
 function conditional([source]: Args, use: Use): void {

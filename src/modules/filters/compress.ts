@@ -6,7 +6,7 @@ import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
 import { fromBuffer } from "../../syntax/bytes.ts";
 import { brotliSlot, type CompressorSettings, deflateSlot } from "./compression-settings.ts";
-import { accepts, alterEtag, encodingsOf, isWholeAnswer, setEncodings } from "./encodings.ts";
+import { accepts, alterEtag, isEncoded, isWholeAnswer, setEncodings } from "./encodings.ts";
 import { pipeBody, sizeOfBody } from "./streams.ts";
 
 interface Compressor {
@@ -80,7 +80,7 @@ async function compress(req: Exchange, compressor: Compressor): Promise<void> {
 
 function filterOf(name: string, compressor: Compressor): Filter {
   const apply = (req: Exchange): Promise<void> | undefined => {
-    if (!isWholeAnswer(req) || !compressor.isWanted(req) || encodingsOf(req).length > 0) return undefined;
+    if (!isWholeAnswer(req) || !compressor.isWanted(req) || isEncoded(req)) return undefined;
     req.headers.append("Vary", "Accept-Encoding");
     req.notes.set("compressible", "1");
     return req.visit.manner.live ? compress(req, compressor) : undefined;

@@ -1,6 +1,8 @@
 // The headers that describe an encoded body.
+
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { parseAccept } from "../../syntax/accept.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
 import type { CompressorSettings } from "./compression-settings.ts";
 
 export function splitEncodings(list: Bytes | undefined): Bytes[] {
@@ -12,15 +14,18 @@ export function encodingsOf(req: Exchange): Bytes[] {
   return splitEncodings(req.contentEncoding ?? req.responseHeader("Content-Encoding"));
 }
 
+export function isEncoded(req: Exchange): boolean {
+  return encodingsOf(req).length > 0;
+}
+
 /** An include, or a part of a file, cannot be encoded by itself. */
 export function isWholeAnswer(req: Exchange): boolean {
   return !req.main && req.status !== 204 && !req.headers.has("Content-Range");
 }
 
 export function accepts(req: Exchange, encoding: string): boolean {
-  const offers = lower(req.header("Accept-Encoding") ?? "").split(",");
-  const offer = offers.map((one) => one.split(";").map((part) => part.trim())).find(([name]) => name === encoding);
-  return offer !== undefined && !offer.some((parameter) => /^q=0(?:\.0*)?$/.test(parameter));
+  const offer = parseAccept(req.header("Accept-Encoding") ?? "").find(({ name }) => name === encoding);
+  return offer !== undefined && offer.quality > 0;
 }
 
 export function setEncodings(req: Exchange, encodings: Bytes[]): void {

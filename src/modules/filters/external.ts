@@ -2,15 +2,14 @@
 import { LimitError } from "../../base/limits.ts";
 import type { Position } from "../../base/problem.ts";
 import { type Directive, directivesOf, oneOf, type Use, wholeNumber } from "../../config/directive.ts";
-import { defineSlot } from "../../config/settings.ts";
-import { scriptEnvironment } from "../../engine/cgi-variables.ts";
+import { defineMapSlot, defineSlot } from "../../config/settings.ts";
 import { CodeForbidden } from "../../engine/code.ts";
 import { type Exchange, mediaTypeOf } from "../../engine/exchange.ts";
 import type { Filter, InputFilter } from "../../engine/module.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { unescapedQuery } from "../include/variables.ts";
-import { runProgram } from "../scripts/program.ts";
+import { environmentOf, runProgram } from "../scripts/program.ts";
 
 const PARAMETERS = [
   "cmd",
@@ -32,10 +31,7 @@ interface Definition extends Partial<Record<(typeof PARAMETERS)[number], Bytes>>
 }
 
 /** By lower-case name. */
-const definitions = defineSlot<Map<Bytes, Definition>>(
-  () => new Map(),
-  (outer, inner) => new Map([...outer, ...inner]),
-);
+const definitions = defineMapSlot<Bytes, Definition>();
 const optionsSlot = defineSlot<{ logsStderr?: boolean; isOptional?: boolean }>(() => ({}));
 
 const PARAMETER = /([^ \t=]+)(?:=(?:"((?:\\.|[^"\\])*)"|([^ \t]*)))?/g;
@@ -67,7 +63,7 @@ function isEnabled(req: Exchange, { intype, enableenv, disableenv }: Definition,
 
 async function runFilter(req: Exchange, { command, folder, at }: Definition, input: Bytes): Promise<Bytes> {
   const { logsStderr, isOptional } = req.settings.get(optionsSlot);
-  const env = req.visit.unrecorded(() => scriptEnvironment(req));
+  const env = environmentOf(req);
   env.set("DOCUMENT_URI", req.uri);
   env.set("DOCUMENT_PATH_INFO", req.pathInfo);
   if (req.query !== undefined) env.set("QUERY_STRING_UNESCAPED", unescapedQuery(req.query));

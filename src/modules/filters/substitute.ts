@@ -1,5 +1,5 @@
 import type { Position } from "../../base/problem.ts";
-import { type Directive, directivesOf, isOn } from "../../config/directive.ts";
+import { type Directive, directivesOf, switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
@@ -93,14 +93,13 @@ async function substitute(req: Exchange): Promise<void> {
 export const substituteFilter: Filter = { name: "SUBSTITUTE", stage: "content", apply: substitute };
 
 const directive = directivesOf(slot, "FileInfo");
+const toggle = switchesOf<"inheritsBefore">(slot, "FileInfo");
 
 export const substituteDirectives: Directive[] = [
   directive("Substitute s/pattern/replacement/[infq]", "A rule of the SUBSTITUTE filter.", (own, [text], use) => {
     own.rules.push(parseRule(text, use.at));
   }),
-  directive("SubstituteInheritBefore On|Off", "Applies inherited rules first.", (own, [flag]) => {
-    own.inheritsBefore = isOn(flag);
-  }),
+  toggle("SubstituteInheritBefore", "inheritsBefore", "Applies inherited rules first."),
   directive("SubstituteMaxLineLength bytes[K|M|G]", "The longest line that Substitute takes.", (own, [size]) => {
     own.longestLine = parseSize(size);
   }),

@@ -1,30 +1,29 @@
 // Which files MultiViews takes for variants of which names.
+
 import type { Listing } from "../../base/disk.ts";
 import type { Settings } from "../../config/settings.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { describe, extensionsOf, meaningOf } from "../mime/describe.ts";
 import { negotiationSlot } from "./settings.ts";
-
-const extensionIndexes = new WeakMap<Listing, Map<Bytes, Bytes[]>>();
 
 /** Each way to cut extensions off a name, shortest first. */
 function shortenings(name: Bytes): Bytes[] {
   return [...name.matchAll(/(?!^)\./g)].map(({ index }) => name.slice(0, index));
 }
 
+const filesByShortName = oncePer((listing: Listing) => {
+  const index = new Map<Bytes, Bytes[]>();
+  for (const [file, kind] of listing) {
+    if (kind !== "folder") for (const short of shortenings(file)) index.getOrInsert(short, []).push(file);
+  }
+  return index;
+});
+
 /** The files in a folder that are called `name` and then one or more extensions. */
 export function namesExtending(listing: Listing, name: Bytes): Bytes[] {
-  let index = extensionIndexes.get(listing);
-  if (!index) {
-    const pairs = [...listing].flatMap(([file, kind]) =>
-      kind === "folder" ? [] : shortenings(file).map((short) => ({ short, file })),
-    );
-    const groups = Map.groupBy(pairs, ({ short }) => short);
-    index = new Map([...groups].map(([short, group]) => [short, group.map(({ file }) => file)]));
-    extensionIndexes.set(listing, index);
-  }
-  return index.get(name) ?? [];
+  return filesByShortName(listing).get(name) ?? [];
 }
 
 function isNegotiable(settings: Settings, extension: Bytes): boolean {

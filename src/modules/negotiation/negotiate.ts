@@ -48,7 +48,7 @@ export function lookUpVariant(req: Exchange, variant: Variant): Exchange {
   return variant.found;
 }
 
-/** Ends `req` in the way that its variant's look-up ended. */
+/** Ends `req` in the way that a look-up for it ended. */
 export function failLike(req: Exchange, found: Exchange): number {
   const refusal = found.notes.get("refusal");
   return refusal ? req.refuse(refusal, undefined, found.status) : found.status;

@@ -1,17 +1,16 @@
 // Rewrites links as mod_proxy_html does, but on local pages too, and with every other byte left as it was.
+
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter, Module } from "../../engine/module.ts";
 import { charsetOfPage } from "../../engine/text.ts";
 import { lower } from "../../syntax/bytes.ts";
 import { decodeText } from "../../syntax/charset.ts";
+import { isHtmlType } from "../../syntax/html.ts";
+import { isEncoded } from "../filters/encodings.ts";
 import { rewritePage } from "./page.ts";
 import { htmlDirectives, htmlSlot } from "./settings.ts";
 import { interpolate } from "./url-map.ts";
-import { convertPage, isPacked, xml2encDirectives, xml2encFilter } from "./xml2enc.ts";
-
-function isHtml({ mediaType }: Exchange): boolean {
-  return mediaType === "text/html" || mediaType === "application/xhtml+xml";
-}
+import { convertPage, xml2encDirectives, xml2encFilter } from "./xml2enc.ts";
 
 /** The page that includes this one will rewrite it along with the rest, and once is enough. */
 function isRewrittenLater({ main }: Exchange): boolean {
@@ -20,12 +19,12 @@ function isRewrittenLater({ main }: Exchange): boolean {
     /^(?:includes|proxy-html)$/i.test(typeof one === "string" ? one : one.name),
   );
   const isLast = last === filter || (typeof last === "string" && lower(last) === filter.name);
-  return (isLast && isHtml(main)) || isRewrittenLater(main);
+  return (isLast && isHtmlType(main.mediaType)) || isRewrittenLater(main);
 }
 
 async function rewriteLinks(req: Exchange): Promise<void> {
   const isForced = req.variable("PROXY_HTML_FORCE") !== undefined;
-  if (!(isHtml(req) || isForced) || isPacked(req) || isRewrittenLater(req)) return;
+  if (!(isHtmlType(req.mediaType) || isForced) || isEncoded(req) || isRewrittenLater(req)) return;
   const settings = req.settings.get(htmlSlot);
   const maps = settings.interpolates ? interpolate(req, settings.maps) : settings.maps;
   const content = await req.readContent();

@@ -1,4 +1,5 @@
 // How a page's charset is found, and its conversion to another.
+
 import { type Directive, directivesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
@@ -8,6 +9,7 @@ import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { decodeText, encodeText, isKnownCharset } from "../../syntax/charset.ts";
 import { InputError } from "../../syntax/error.ts";
 import { attributeValue, scanHtml } from "../../syntax/html.ts";
+import { isEncoded } from "../filters/encodings.ts";
 import { applyEdits, type Edit, editAttribute } from "./edits.ts";
 
 const startSlot = defineSlot<{ elements?: Bytes[] }>(() => ({}));
@@ -49,12 +51,8 @@ export function convertPage(req: Exchange, page: string, charset: string): void 
   if (req.contentType) req.contentType = withCharset(req.contentType, charset);
 }
 
-export function isPacked(req: Exchange): boolean {
-  return (req.contentEncoding ?? req.responseHeader("Content-Encoding") ?? "identity") !== "identity";
-}
-
 async function toUtf8(req: Exchange): Promise<void> {
-  if (!/^text\/|[/+]xml$/.test(req.mediaType) || isPacked(req)) return;
+  if (!/^text\/|[/+]xml$/.test(req.mediaType) || isEncoded(req)) return;
   const content = await req.readContent();
   const charset = charsetOfPage(req, content);
   const { text, encode } = decodeText(content, charset);

@@ -1,5 +1,7 @@
 // One request to a back end. Unlike `fetch`, this adds no header, tidies no URL and uses no HTTP_PROXY.
+
 import type { IncomingMessage } from "node:http";
+import { TimeLimitError, withinTime } from "../../base/limits.ts";
 import { messageOf } from "../../base/problem.ts";
 import { type Bytes, fromText, toBuffer } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
@@ -33,20 +35,15 @@ export class BackEndError extends InputError {
 }
 
 async function within<T>(work: Promise<T>, { origin, seconds }: Outgoing, hangUp: () => void): Promise<T> {
-  const name = `the back end ${formatOrigin(origin)}`;
-  const { promise: overtime, reject } = Promise.withResolvers<never>();
-  const tooSlow = (): void =>
-    reject(new BackEndError(504, `${name} was silent for ${seconds} seconds`, "ProxyTimeout allows it longer"));
-  const timer = setTimeout(tooSlow, seconds * 1000);
   try {
-    return await Promise.race([work, overtime]);
+    return await withinTime(work, seconds);
   } catch (error) {
     hangUp();
-    throw error instanceof BackEndError
-      ? error
-      : new BackEndError(502, `${name} failed: ${fromText(messageOf(error))}`);
-  } finally {
-    clearTimeout(timer);
+    const name = `the back end ${formatOrigin(origin)}`;
+    if (error instanceof TimeLimitError) {
+      throw new BackEndError(504, `${name} was silent for ${seconds} seconds`, "ProxyTimeout allows it longer");
+    }
+    throw new BackEndError(502, `${name} failed: ${fromText(messageOf(error))}`);
   }
 }
 

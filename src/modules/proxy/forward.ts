@@ -9,6 +9,8 @@ import { BackEndError, type Incoming, send } from "./client.ts";
 import { headersToSend, takeHeaders } from "./headers.ts";
 import { proxySlot } from "./settings.ts";
 
+export const PROXY_HANDLER = "proxy-server";
+
 /** Undefined where the path climbs, which would take it out from under the configured one and the rules for it. */
 function targetToSend(req: Exchange, url: Bytes): Bytes | undefined {
   const own = splitTarget(targetOf(url));
@@ -53,10 +55,8 @@ export async function forward(req: Exchange): Promise<Handled> {
   try {
     if (!origin) throw new BackEndError(502, `${url} is not the URL of an http or https back end`);
     if (target === undefined) return 400;
-    return await takeAnswer(
-      req,
-      await send({ origin, method, target, headers: headersToSend(req, origin), body, seconds }),
-    );
+    const incoming = await send({ origin, method, target, headers: headersToSend(req, origin), body, seconds });
+    return await takeAnswer(req, incoming);
   } catch (error) {
     if (!(error instanceof BackEndError)) throw error;
     req.fail(error.message, req.decidedAt, error.hint);

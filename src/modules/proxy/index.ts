@@ -8,11 +8,9 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { escapeCanonically } from "../../syntax/escape.ts";
 import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
 import { enter, patternOf } from "../core/sections.ts";
-import { forward } from "./forward.ts";
+import { forward, PROXY_HANDLER } from "./forward.ts";
 import { passDirectives, passSlot, translatePass } from "./pass.ts";
 import { proxyDirectives } from "./settings.ts";
-
-const HANDLER = "proxy-server";
 
 const UNSUPPORTED =
   /^(?:NoProxy|Proxy(?:100Continue|BadHeader|Block|Domain|IOBufferSize|MaxForwards|PassInherit|PassInterpolateEnv|ReceiveBufferSize|Remote(?:Match)?|SourceAddress|Via|(?:FCGI|SCGI|Ftp|HC|Express|Websocket)\w+)|AllowCONNECT)$/i;
@@ -20,7 +18,7 @@ const UNSUPPORTED =
 function proxySection(args: Args, use: Use): void {
   const [url] = args;
   const startsWithUrl = (subject: Bytes): boolean => subject.startsWith(url);
-  const matcher = patternOf(args, use) ?? (hasWildcard(url) ? compileWildcard(url, {}) : startsWithUrl);
+  const matcher = patternOf(args, use) ?? (hasWildcard(url) ? compileWildcard(url) : startsWithUrl);
   use.settings.own(serverSections).proxies.push({ ...enter(use), matcher });
 }
 
@@ -32,7 +30,7 @@ function claim(req: Exchange): Outcome {
     req.file = undefined;
   }
   if (!req.filename.startsWith(NOT_A_FILE)) return undefined;
-  req.handlers = [HANDLER];
+  req.handlers = [PROXY_HANDLER];
   if (req.notes.get("proxy-sections") === req.filename) return undefined;
   const { settings } = req;
   applyProxies(req, req.filename.slice(NOT_A_FILE.length));
@@ -62,6 +60,6 @@ export const proxy: Module = {
   ],
   ignoresNames: ({ settings }) => !settings.has(passSlot),
   hooks: { translate: translatePass, guard: claim },
-  handlers: { [HANDLER]: forward },
+  handlers: { [PROXY_HANDLER]: forward },
   passesOver: passOver,
 };

@@ -1,4 +1,5 @@
 // ProxyPass and ProxyPassMatch: which URLs belong to a back end.
+
 import type { Position } from "../../base/problem.ts";
 import { type Args, type Directive, defineDirective, oneOf, type Use } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
@@ -10,6 +11,7 @@ import { InputError } from "../../syntax/error.ts";
 import { escapeCanonically, substituteGroups } from "../../syntax/escape.ts";
 import { compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
 import { parseOrigin, splitTarget } from "../../syntax/url.ts";
+import { coversPath } from "../../syntax/url-prefix.ts";
 import { timeoutIn, withoutInterpolate } from "./settings.ts";
 
 interface Pass {
@@ -73,9 +75,7 @@ function addPass(args: Args, use: Use): void {
 /** The back end's path and query for a path of ours, if the rule covers it. */
 function targetFor({ match, path }: Pass, subject: Bytes, encode: (text: Bytes) => Bytes): Bytes | undefined {
   if (typeof match === "string") {
-    const rest = subject.slice(match.length);
-    const isCovered = subject.startsWith(match) && (match.endsWith("/") || rest === "" || rest.startsWith("/"));
-    return isCovered ? path + encode(rest) : undefined;
+    return coversPath(match, subject) ? path + encode(subject.slice(match.length)) : undefined;
   }
   const groups = match.exec(subject)?.groups.map((group) => group && encode(group));
   if (!groups) return undefined;

@@ -5,6 +5,7 @@ import {
   directivesOf,
   isOn,
   secondsIn,
+  switchesOf,
   type Use,
   wholeNumber,
 } from "../../config/directive.ts";
@@ -75,6 +76,7 @@ function setOverride(own: ProxySettings, [flag, ...words]: Args): void {
 }
 
 const directive = directivesOf(proxySlot, "config");
+const toggle = switchesOf<"preservesHost" | "addsHeaders">(proxySlot, "config");
 
 function cookieDirective(part: "Domain" | "Path"): Directive {
   return directive(
@@ -96,16 +98,8 @@ export const proxyDirectives: Directive[] = [
     "Shows the site's own pages for a back end's errors.",
     setOverride,
   ),
-  directive("ProxyPreserveHost On|Off", "Passes the client's Host header on.", (own, [flag]) => {
-    own.preservesHost = isOn(flag);
-  }),
-  directive(
-    "ProxyAddHeaders On|Off",
-    "Whether the back end gets X-Forwarded-For, -Host and -Server.",
-    (own, [flag]) => {
-      own.addsHeaders = isOn(flag);
-    },
-  ),
+  toggle("ProxyPreserveHost", "preservesHost", "Passes the client's Host header on."),
+  toggle("ProxyAddHeaders", "addsHeaders", "Whether the back end gets X-Forwarded-For, -Host and -Server."),
   directive(
     "ProxyTimeout seconds",
     "How long a back end may be silent. By default, `script-seconds`.",

@@ -3,8 +3,9 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import { serverVariable, variableOf } from "../../engine/expressions.ts";
 import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
-import { type Bytes, capitalized, upper } from "../../syntax/bytes.ts";
+import { type Bytes, upper } from "../../syntax/bytes.ts";
 import { escapePath, percent } from "../../syntax/escape.ts";
+import { HEADER_VARIABLES } from "../../syntax/expr/index.ts";
 import { lookUpMap } from "./maps.ts";
 import type { Context, Flags } from "./settings.ts";
 
@@ -13,8 +14,6 @@ export interface Piece {
   text: Bytes;
   isLiteral: boolean;
 }
-
-const HEADER_VARIABLES = /^HTTP_(ACCEPT|COOKIE|FORWARDED|HOST|PROXY_CONNECTION|REFERER|USER_AGENT)$/;
 
 export function expand(template: Bytes, context: Context, flags?: Flags): Bytes {
   return expandToPieces(template, context, flags).reduce((all, { text }) => all + text, "");
@@ -77,8 +76,8 @@ function escapeGroup(group: Bytes, { escapeGroups = {}, noPlus }: Flags): Bytes 
 function variable(name: Bytes, context: Context): Bytes {
   const { req } = context;
   const [, prefix = "", argument = ""] = /^([\w-]+):(.*)/.exec(name) ?? [];
-  const header = upper(prefix) === "HTTP" ? argument : HEADER_VARIABLES.exec(upper(name))?.[1];
-  if (header) return readHeader(context, prefix ? header : headerName(header));
+  const header = upper(prefix) === "HTTP" ? argument : HEADER_VARIABLES.get(upper(name));
+  if (header) return readHeader(context, header);
   switch (upper(prefix)) {
     case "":
       return /^(?:HTTP_|REDIRECT_|SCRIPT_NAME)/i.test(name) ? "" : serverVariable(req, upper(name));
@@ -90,10 +89,6 @@ function variable(name: Bytes, context: Context): Bytes {
     default:
       return "";
   }
-}
-
-function headerName(variable: string): Bytes {
-  return capitalized(variable.toLowerCase().replaceAll("_", "-"));
 }
 
 function readHeader({ req, headersRead }: Context, name: Bytes): Bytes {

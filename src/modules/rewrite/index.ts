@@ -9,6 +9,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapeCanonically, escapePath } from "../../syntax/escape.ts";
 import { targetOf, withQuery } from "../../syntax/url.ts";
+import { PROXY_HANDLER } from "../proxy/forward.ts";
 import { applyRules, isAbsoluteUrl, type Rewritten } from "./apply.ts";
 import { CONDITION_USAGE, parseRewriteCondition } from "./condition.ts";
 import { forceTypeAndHandler } from "./effects.ts";
@@ -30,7 +31,7 @@ function leave(req: Exchange, { rule, failure, redirectStatus }: Rewritten, oldQ
     req.filename = NOT_A_FILE + escapeUrl(req.filename, noEscape, escapeCanonically);
     req.pathInfo = "";
     req.file = undefined;
-    req.handlers = ["proxy-server"];
+    req.handlers = [PROXY_HANDLER];
     return "done";
   }
   if (!isRedirect) return undefined;

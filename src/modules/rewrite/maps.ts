@@ -1,5 +1,5 @@
 import { type Directive, directivesOf, oneOf } from "../../config/directive.ts";
-import { defineSlot } from "../../config/settings.ts";
+import { defineMapSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { type Bytes, lower, upper } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
@@ -8,10 +8,7 @@ import { readSavedText } from "../../syntax/saved-text.ts";
 
 type Lookup = (req: Exchange, key: Bytes) => Bytes | undefined;
 
-const slot = defineSlot<Map<Bytes, Lookup>>(
-  () => new Map(),
-  (outer, inner) => new Map([...outer, ...inner]),
-);
+const slot = defineMapSlot<Bytes, Lookup>();
 
 const FUNCTIONS = { tolower: lower, toupper: upper, escape: escapePath, unescape: unescapePercent };
 

@@ -2,9 +2,7 @@ import type { Position } from "../../base/problem.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import type { Pattern } from "../../syntax/pcre/index.ts";
-
-export type Groups = (Bytes | undefined)[];
+import type { Groups, Pattern } from "../../syntax/pcre/index.ts";
 
 /** What a rule's and its conditions' text is expanded with. */
 export interface Context {

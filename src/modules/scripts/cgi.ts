@@ -1,7 +1,6 @@
 import { TimeLimitError } from "../../base/limits.ts";
 import { folderOf, nameOf } from "../../base/paths.ts";
 import { withContentAsFile } from "../../conveyor/content-file.ts";
-import { scriptEnvironment } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
@@ -10,7 +9,7 @@ import { escapeShell, unescapePercent } from "../../syntax/escape.ts";
 import { isRead } from "../../syntax/methods.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
-import { type Program, runProgram } from "./program.ts";
+import { environmentOf, type Program, runProgram } from "./program.ts";
 import { takeResponse } from "./response.ts";
 
 /** A status, where the script is not there or may not run now. */
@@ -53,7 +52,7 @@ export function runPhp(req: Exchange): Handled | Promise<Handled> {
   if (status) return status;
   const php = Bun.which("php-cgi", { PATH: process.env.PATH ?? "" });
   if (!php) return req.fail("this is a PHP script, and php-cgi is not on PATH", undefined, "install php-cgi to run it");
-  const env = req.visit.unrecorded(() => scriptEnvironment(req));
+  const env = environmentOf(req);
   // php-cgi runs only where this says that a server sent it.
   env.set("REDIRECT_STATUS", env.get("REDIRECT_STATUS") ?? "200");
   return withContentAsFile(req, (file) => {

@@ -41,6 +41,11 @@ export function shellCommand(line: Bytes): Bytes[] {
   return process.platform === "win32" ? ["cmd.exe", "/c", line] : ["/bin/sh", "-c", line];
 }
 
+/** Running a program is a fact by itself, so the request's facts that go into its variables are not recorded. */
+export function environmentOf(req: Exchange): Table {
+  return req.visit.unrecorded(() => scriptEnvironment(req));
+}
+
 /** Gives what the program prints. What it writes to stderr becomes a warning. */
 export async function runProgram(req: Exchange, program: Program): Promise<Bytes> {
   const { limits } = req.site;
@@ -61,7 +66,7 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
 }
 
 function launch(req: Exchange, { command, folder, env }: Program): Child {
-  const { pairs } = env ?? req.visit.unrecorded(() => scriptEnvironment(req));
+  const { pairs } = env ?? environmentOf(req);
   const variables = pairs.map(([name, value]): Pair => [name.replace(/\W/g, "_"), value.replace(/\0.*/s, "")]);
   try {
     return startProgram(command, req.site.disk.forProgram(folder), variables);

@@ -1,5 +1,5 @@
 import { loadavg } from "node:os";
-import { directivesOf, isOn } from "../../config/directive.ts";
+import { switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { SERVER_SOFTWARE } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
@@ -11,6 +11,7 @@ import { type Figures, figuresOf } from "./figures.ts";
 import { page, table, whileLive } from "./page.ts";
 
 const slot = defineSlot<{ isExtended?: boolean }>(() => ({}));
+const toggle = switchesOf<"isExtended">(slot, "server");
 
 const DEFAULT_REFRESH = 10;
 const TIME_FORMAT = "%A, %d-%b-%Y %H:%M:%S %Z";
@@ -81,14 +82,6 @@ function renderStatus(req: Exchange, words: URLSearchParams): Bytes {
 
 export const status: Module = {
   names: ["status"],
-  directives: [
-    directivesOf(slot, "server")(
-      "ExtendedStatus On|Off",
-      "Shows totals and requests on the status page.",
-      (own, [flag]) => {
-        own.isExtended = isOn(flag);
-      },
-    ),
-  ],
+  directives: [toggle("ExtendedStatus", "isExtended", "Shows totals and requests on the status page.")],
   handlers: { "server-status": whileLive("the server's status", renderStatus) },
 };

@@ -2,7 +2,7 @@ import { type Bytes, fromBuffer, lower, toBuffer, upper } from "../bytes.ts";
 import { InputError } from "../error.ts";
 import { escapePath, unescapePercent } from "../escape.ts";
 import type { ExprOptions, ExprScope, Word } from "./types.ts";
-import { isVariable, varyingHeader } from "./variables.ts";
+import { isVariable } from "./variables.ts";
 
 type StringFunction = (argument: Bytes, scope: ExprScope) => Bytes;
 
@@ -42,8 +42,8 @@ const FILE_FUNCTIONS = new Map<string, StringFunction>([
 
 const FUNCTIONS = new Map<string, StringFunction>([
   ...FILE_FUNCTIONS,
-  ["req", varyingHeader],
-  ["http", varyingHeader],
+  ["req", (name, scope) => scope.requestHeader(name, true)],
+  ["http", (name, scope) => scope.requestHeader(name, true)],
   ["req_novary", (name, scope) => scope.requestHeader(name, false)],
   ["resp", (name, scope) => scope.responseHeader(name)],
   ["reqenv", (name, scope) => scope.env(name, "request")],

@@ -5,7 +5,8 @@ import { Scanner } from "./scanner.ts";
 import type { Condition, ExprOptions, Template } from "./types.ts";
 import { parseString } from "./word.ts";
 
-export type { Condition, ExprOptions, ExprScope, FileFacts, Template } from "./types.ts";
+export type { Condition, ExprOptions, ExprScope, Template } from "./types.ts";
+export { HEADER_VARIABLES } from "./variables.ts";
 
 /**
  * A boolean expression in Apache 2.4's language (ap_expr). Faults are InputErrors at once, except that

@@ -1,5 +1,6 @@
 import type { Bytes } from "../bytes.ts";
 import type { IpRange } from "../ip.ts";
+import type { Groups } from "../pcre/index.ts";
 
 export interface FileFacts {
   kind: "file" | "folder" | "other";
@@ -13,7 +14,7 @@ export interface FileFacts {
 export interface ExprScope {
   /** The name is in upper case. `HTTP_*` variables go through `requestHeader` instead. */
   variable(name: string): Bytes;
-  /** `vary` says whether Apache would name the header in Vary. */
+  /** `vary` is false where the expression asks to keep the header out of Vary. */
   requestHeader(name: Bytes, vary: boolean): Bytes;
   responseHeader(name: Bytes): Bytes;
   env(name: Bytes, source: "request" | "note" | "os" | "any"): Bytes;
@@ -22,7 +23,7 @@ export interface ExprScope {
   isAccessible(target: Bytes, as: "url" | "file"): boolean;
   clientIn(range: IpRange): boolean;
   /** `$0` to `$9`. A regular expression that has groups replaces them, with nothing if it fails. */
-  groups: (Bytes | undefined)[];
+  groups: Groups;
 }
 
 export interface ExprOptions {

@@ -1,8 +1,9 @@
-import { type Bytes, lower } from "../bytes.ts";
+import type { Bytes } from "../bytes.ts";
 import { InputError } from "../error.ts";
-import type { ExprScope, Word } from "./types.ts";
+import type { Word } from "./types.ts";
 
-const HEADERS = new Map([
+/** The only request headers that have a variable of their own. */
+export const HEADER_VARIABLES: ReadonlyMap<string, Bytes> = new Map([
   ["HTTP_ACCEPT", "Accept"],
   ["HTTP_COOKIE", "Cookie"],
   ["HTTP_FORWARDED", "Forwarded"],
@@ -22,19 +23,14 @@ const NAMES = new Set(
   THE_REQUEST TIME TIME_DAY TIME_HOUR TIME_MIN TIME_MON TIME_SEC TIME_WDAY TIME_YEAR`.split(/\s+/),
 );
 
-/** Apache never names Host in Vary: it is part of the URL already. */
-export function varyingHeader(name: Bytes, scope: ExprScope): Bytes {
-  return scope.requestHeader(name, lower(name) !== "host");
-}
-
 export function isVariable(name: string): boolean {
   return NAMES.has(name) || name.startsWith("SSL_");
 }
 
 export function variableWord(written: string): Word {
   const name = written.toUpperCase();
-  const header = HEADERS.get(name);
-  if (header) return { value: (scope) => varyingHeader(header, scope) };
+  const header = HEADER_VARIABLES.get(name);
+  if (header) return { value: (scope) => scope.requestHeader(header, true) };
   if (isVariable(name)) return { value: (scope) => scope.variable(name), variable: name };
   const hint = name.startsWith("HTTP_")
     ? `for a request header, write %{HTTP:${name.slice("HTTP_".length).replaceAll("_", "-")}}`

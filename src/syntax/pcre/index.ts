@@ -1,6 +1,5 @@
 export { isOneText } from "./literals.ts";
 export { allMatches } from "./matches.ts";
-export { type PatternOptions, parsePattern } from "./parse.ts";
-export { compilePattern, literalMatches, type Match, type Pattern, portableSource } from "./pattern.ts";
-export { MatchLimitError } from "./search.ts";
-export { type Anchor, flatten, type PatternNode, type PatternTree } from "./tree.ts";
+export { compilePattern, literalMatches, type Pattern, portableSource } from "./pattern.ts";
+export { type Groups, MatchLimitError } from "./search.ts";
+export type { PatternNode } from "./tree.ts";

@@ -2,7 +2,7 @@ import { type Bytes, lower } from "../bytes.ts";
 import { isCheap } from "./cost.ts";
 import { isOneText, literalPrefix, spellings } from "./literals.ts";
 import { type PatternOptions, parsePattern } from "./parse.ts";
-import { countedSearch, type Found, MatchLimitError, type Search, toRegExp } from "./search.ts";
+import { countedSearch, type Found, type Groups, MatchLimitError, type Search, toRegExp } from "./search.ts";
 import { translate } from "./translate.ts";
 import type { PatternTree } from "./tree.ts";
 
@@ -18,11 +18,7 @@ export interface Pattern {
   test(subject: Bytes): boolean;
 }
 
-export interface Match {
-  index: number;
-  end: number;
-  /** 0 is the whole match. */
-  groups: (Bytes | undefined)[];
+export interface Match extends Found {
   named: Record<string, Bytes | undefined> | undefined;
 }
 
@@ -115,7 +111,7 @@ class CompiledPattern implements Pattern {
     return this.#counted(subject, from);
   }
 
-  #toMatch(index: number, end: number, groups: Match["groups"]): Match {
+  #toMatch(index: number, end: number, groups: Groups): Match {
     if (!this.tree.names) return { index, end, groups, named: undefined };
     const named: Record<string, Bytes | undefined> = Object.create(null);
     for (const [name, numbers] of this.tree.names) for (const number of numbers) named[name] ??= groups[number];

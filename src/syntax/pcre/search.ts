@@ -22,10 +22,13 @@ export class MatchLimitError extends Error {
   }
 }
 
+/** What each group captured. 0 is the whole match. */
+export type Groups = (Bytes | undefined)[];
+
 export interface Found {
   index: number;
   end: number;
-  groups: (Bytes | undefined)[];
+  groups: Groups;
 }
 
 export type Search = (subject: Bytes, from: number) => Found | undefined;
@@ -63,7 +66,7 @@ export function countedSearch(tree: PatternTree, source: Bytes): Search {
       const outcome = machine.attempt(start);
       if (outcome === "out-of-steps") throw new MatchLimitError(source);
       if (outcome === "match") {
-        const groups: Found["groups"] = [];
+        const groups: Groups = [];
         for (let group = 0; group <= groupCount; group++) groups.push(machine.capture(group));
         return { index: machine.registers[0] as number, end: machine.registers[1] as number, groups };
       }

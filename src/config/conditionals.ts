@@ -1,7 +1,9 @@
 // <IfModule>, <IfDefine> and the other tests that are decided while a file is read.
+
 import { resolvePath } from "../base/paths.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import { relation } from "../syntax/numbers.ts";
 import { compilePattern } from "../syntax/pcre/index.ts";
 import type { Vocabulary } from "./directive.ts";
 import type { Reader } from "./expand.ts";
@@ -68,5 +70,5 @@ function matchesVersion(words: Bytes[]): boolean {
   if (pattern !== undefined) return compilePattern(pattern).test(APACHE_VERSION) !== Boolean(negated);
   if (!/^\d+(\.\d+){0,2}$/.test(version)) throw new InputError(`"${version}" is not a version`);
   const order = Bun.semver.order(APACHE_VERSION, `${version}.0.0`.split(".").slice(0, 3).join("."));
-  return operator.includes(order === 0 ? "=" : order < 0 ? "<" : ">") !== Boolean(negated);
+  return operator.includes(relation(order, 0)) !== Boolean(negated);
 }

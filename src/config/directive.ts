@@ -146,3 +146,8 @@ export function secondsIn(word: Bytes): number {
   if (!amount) throw new InputError(`"${word}" is not a number of seconds`);
   return (Number(amount) * UNIT_MS[unit as keyof typeof UNIT_MS]) / 1000;
 }
+
+/** Inside a section that chooses by something other than the folder. */
+export function isConditional({ section }: Use): boolean {
+  return section !== undefined && section !== "<directory";
+}

@@ -1,14 +1,15 @@
 // The directives that act while a file is read, before any module sees it: Define, Include and the <If…> tests.
+
 import { LimitError, type Limits } from "../base/limits.ts";
-import { folderOf, nameOf, resolvePath } from "../base/paths.ts";
+import { resolvePath } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { compileWildcard, hasWildcard } from "../syntax/wildcard.ts";
 import { verdictOf, withoutModule } from "./conditionals.ts";
 import type { Declaration } from "./declarations.ts";
 import type { Vocabulary } from "./directive.ts";
+import { filesAt } from "./included-files.ts";
 import { type ConfigNode, parseConfig, splitWords } from "./parse.ts";
 
 /** The state of reading one configuration, or one .htaccess file. */
@@ -130,28 +131,4 @@ function include({ first, at }: Words, reader: Reader, optional: boolean): Confi
       reader.including.pop();
     }
   });
-}
-
-/** The files that a name, a folder or a wildcard stands for. */
-function filesAt(path: Bytes, reads: Reads): Bytes[] {
-  const entered = new Set<Bytes>();
-  const below = (found: Bytes): Bytes[] => {
-    const { kind, link = found } = reads.stat(found);
-    if (kind !== "folder") return kind === "missing" ? [] : [found];
-    // Symlinks can go round in a circle.
-    if (entered.has(link)) return [];
-    entered.add(link);
-    return [...reads.list(found).keys()].flatMap((name) => below(`${found}/${name}`));
-  };
-  return pathsMatching(path.replace(/\/$/, ""), reads).flatMap(below);
-}
-
-function pathsMatching(pattern: Bytes, reads: Reads): Bytes[] {
-  if (!hasWildcard(pattern) || reads.stat(pattern).kind !== "missing") return [pattern];
-  const matches = compileWildcard(nameOf(pattern));
-  return pathsMatching(folderOf(pattern).slice(0, -1), reads).flatMap((folder) =>
-    [...reads.list(folder).keys()]
-      .filter((name) => name[0] !== "." && matches(name))
-      .map((name) => `${folder}/${name}`),
-  );
 }

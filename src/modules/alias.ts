@@ -1,18 +1,18 @@
 import { folderOf, resolvePath, withoutSlash } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
-import { type Args, type Directive, directivesOf, switchesOf, type Use } from "../config/directive.ts";
+import { type Args, type Directive, directivesOf, isConditional, switchesOf, type Use } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../engine/expressions.ts";
 import type { Module, Outcome } from "../engine/module.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath, substituteGroups } from "../syntax/escape.ts";
 import type { Template } from "../syntax/expr/index.ts";
 import { oncePer } from "../syntax/once.ts";
 import { compilePattern, type Pattern } from "../syntax/pcre/index.ts";
 import { indexByPrefix } from "../syntax/prefix-index.ts";
-import { isRedirectStatus } from "../syntax/statuses.ts";
+import { isRedirectStatus, redirectStatus } from "../syntax/statuses.ts";
 import { hasScheme } from "../syntax/url.ts";
 import { coversPath } from "../syntax/url-prefix.ts";
 
@@ -53,12 +53,6 @@ const slot = defineSlot<AliasSettings>(
   }),
 );
 
-const STATUS_NAMES = new Map(Object.entries({ permanent: 301, temp: 302, seeother: 303, gone: 410 }));
-
-export function redirectStatus(word: Bytes): number | undefined {
-  return /^\d/.test(word) ? Number.parseInt(word, 10) : STATUS_NAMES.get(lower(word));
-}
-
 const indexOf = oncePer((mappings: Mapping[]) =>
   indexByPrefix(mappings.map(({ from }) => (typeof from === "string" ? from : from.prefix))),
 );
@@ -75,11 +69,20 @@ function firstMatch(req: Exchange, mappings: Mapping[]): [Mapping, Bytes] | unde
   return undefined;
 }
 
+/** The query and the fragment stay as they are. */
+function escapeTarget(url: Bytes): Bytes {
+  return url.replace(/^[^?#]*/, escapePath);
+}
+
+function isTarget(url: Bytes): boolean {
+  return url.startsWith("/") || hasScheme(url);
+}
+
 function mapped({ from, to, status }: Mapping, uri: Bytes): Bytes | undefined {
   if (typeof from !== "string") {
     const match = from.exec(uri);
     const result = match && substituteGroups(to, match.groups);
-    return status && result ? result.replace(/^[^?#]*/, escapePath) : result;
+    return status && result ? escapeTarget(result) : result;
   }
   if (!coversPath(from, uri)) return undefined;
   return to + (status ? escapePath(uri.slice(from.length)) : uri.slice(from.length));
@@ -88,15 +91,14 @@ function mapped({ from, to, status }: Mapping, uri: Bytes): Bytes | undefined {
 function redirect(req: Exchange, mappings: Mapping[]): Outcome {
   const { redirectAll, relative } = req.settings.get(slot);
   const [rule, target] = redirectAll
-    ? [redirectAll, redirectAll.to?.(quietScopeOf(req)).replace(/^[^?#]*/, escapePath) ?? ""]
+    ? [redirectAll, escapeTarget(redirectAll.to?.(quietScopeOf(req)) ?? "")]
     : (firstMatch(req, mappings) ?? []);
   if (!rule?.status || target === undefined) return undefined;
   req.decidedAt = rule.at;
   req.trace?.("redirect", `${rule.status} ${target}`, rule.at);
   if (rule.status === 401 || rule.status === 403) return req.refuse("refused by a Redirect", rule.at, rule.status);
   if (!isRedirectStatus(rule.status)) return rule.status;
-  if (!target.startsWith("/") && !hasScheme(target))
-    return req.fail(`cannot redirect to "${target}": not a URL`, rule.at);
+  if (!isTarget(target)) return req.fail(`cannot redirect to "${target}": not a URL`, rule.at);
   const url = target.startsWith("/") && !relative ? req.absolute(target) : target;
   req.headers.set("Location", req.query !== undefined && !url.includes("?") ? `${url}?${req.query}` : url);
   return rule.status;
@@ -131,6 +133,10 @@ function coversOnlyFolders({ settings, uri }: Exchange): boolean {
   return !serverRedirects.some(singlesOut) && !aliases.some(singlesOut) && !folderRedirects.some(singlesOut);
 }
 
+function parseFrom(written: Bytes, { name }: Use): Mapping["from"] {
+  return name.endsWith("Match") ? compilePattern(written) : written.replace(/\/+/g, "/");
+}
+
 function addRedirect(own: AliasSettings, args: Bytes[], use: Use, fixedStatus?: number): void {
   const named = fixedStatus ? undefined : redirectStatus(args[0] ?? "");
   const status = fixedStatus ?? named ?? 302;
@@ -151,41 +157,36 @@ function addRedirect(own: AliasSettings, args: Bytes[], use: Use, fixedStatus?: 
       needed === 2 ? "a redirect takes a path and a URL" : `status ${status} takes a path and no URL`,
     );
   }
-  if (needed === 2 && !isPattern && !to.startsWith("/") && !hasScheme(to)) {
+  if (needed === 2 && !isPattern && !isTarget(to)) {
     throw new InputError(`cannot redirect to "${to}": not a URL`, 'it must start with "/" or a scheme');
   }
-  const from = isPattern ? compilePattern(path) : path.replace(/\/+/g, "/");
+  const from = parseFrom(path, use);
   (use.isServer ? own.serverRedirects : own.folderRedirects).push({ from, to, status, at: use.at });
   use.declare({ ...rule, match: from, target: to });
 }
 
-/** Inside a section that chooses by something other than the folder. */
-export function isConditional({ section }: Use): boolean {
-  return section !== undefined && section !== "<directory";
+function declareMount(use: Use, to: Bytes, url: Bytes | undefined, mayVary: boolean): void {
+  // Of a path with variables in it, the part before them bounds what can be reached.
+  const variable = mayVary ? to.search(/\$\d|%\{/) : -1;
+  const path = withoutSlash(use.path(variable === -1 ? to : folderOf(to.slice(0, variable))));
+  if (/^\/*$/.test(path)) throw new InputError("this would publish the whole disk", "start the path with a folder");
+  use.declare({ kind: "mount", path, url, isScript: use.name.startsWith("Script") });
 }
 
-function addAlias(own: AliasSettings, [first, second]: Args, use: Use): void {
+function addAlias(own: AliasSettings, [first, to]: Args, use: Use): void {
   const isScript = use.name.startsWith("Script");
-  const isPattern = use.name.endsWith("Match");
-  if (second === undefined ? !use.section?.startsWith("<location") : !use.isServer) {
+  if (to === undefined ? !use.section?.startsWith("<location") : !use.isServer) {
     throw new InputError(`${use.name} takes two arguments at the top level, or one inside <Location>`);
   }
-  const to = second ?? first;
-  // Of a path with variables in it, the part before them bounds what can be reached.
-  const variable = isPattern || second === undefined ? to.search(/\$\d|%\{/) : -1;
-  const path = withoutSlash(use.path(variable === -1 ? to : folderOf(to.slice(0, variable))));
-  if (second === undefined) own.aliasAll = { to: templateIn(use, to), isScript, location: use.location, at: use.at };
-  else
-    own.aliases.push({
-      from: isPattern ? compilePattern(first) : first.replace(/\/+/g, "/"),
-      to,
-      isScript,
-      at: use.at,
-    });
-  const url = isPattern ? undefined : second === undefined ? use.location : first;
-  if (/^\/*$/.test(path)) throw new InputError("this would publish the whole disk", "start the path with a folder");
-  use.declare({ kind: "mount", path, url, isScript });
-  const from = own.aliases.at(-1)?.from;
+  if (to === undefined) {
+    own.aliasAll = { to: templateIn(use, first), isScript, location: use.location, at: use.at };
+    declareMount(use, first, use.location, true);
+    return;
+  }
+  const from = parseFrom(first, use);
+  const isPattern = typeof from !== "string";
+  own.aliases.push({ from, to, isScript, at: use.at });
+  declareMount(use, to, isPattern ? undefined : first, isPattern);
   if (isPattern && !isScript)
     use.declare({ kind: "rule", effect: "alias", match: from, folder: undefined, target: to });
 }

@@ -7,9 +7,8 @@ import { adopt, adoptHeaders, lookUpUrl } from "../engine/subrequests.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath } from "../syntax/escape.ts";
-import { isRedirectStatus } from "../syntax/statuses.ts";
+import { isRedirectStatus, redirectStatus } from "../syntax/statuses.ts";
 import { withQuery } from "../syntax/url.ts";
-import { redirectStatus } from "./alias.ts";
 import { failLike } from "./negotiation/negotiate.ts";
 
 interface DirSettings {

@@ -6,6 +6,7 @@ import type { Module } from "../engine/module.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { httpDate } from "../syntax/http-date.ts";
+import { leadingInteger } from "../syntax/numbers.ts";
 
 interface Lifetime {
   from: "access" | "modification";
@@ -26,7 +27,7 @@ const UNITS = Object.entries({ y: 365 * DAY, mo: 30 * DAY, w: 7 * DAY, d: DAY, h
 
 function parseLifetime(text: Bytes, at: Position): Lifetime {
   if (/^[AM]/.test(text)) {
-    return { from: text[0] === "A" ? "access" : "modification", seconds: Number.parseInt(text.slice(1), 10) || 0, at };
+    return { from: text[0] === "A" ? "access" : "modification", seconds: leadingInteger(text.slice(1)), at };
   }
   const bad = (): InputError =>
     new InputError(`"${text}" is not a lifetime`, 'write it like "access plus 1 week 2 days"');

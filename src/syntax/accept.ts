@@ -1,4 +1,5 @@
 import { type Bytes, lower } from "./bytes.ts";
+import { leadingInteger } from "./numbers.ts";
 
 /** One item of an Accept header, or a media type with the parameters that negotiation looks at. All in lower case. */
 export interface Rated {
@@ -31,7 +32,7 @@ export function parseRated(item: Bytes): Rated {
   for (const [, key, quoted, bare = ""] of text.matchAll(PARAMETER)) {
     const value = quoted ?? bare;
     if (key === "q" || key === "qs") rated.quality = parseQuality(value);
-    else if (key === "level") rated.level = Number.parseInt(value, 10) || 0;
+    else if (key === "level") rated.level = leadingInteger(value);
     else if (key === "charset") rated.charset = value;
   }
   rated.level ||= HTML_LEVELS.get(name) ?? 0;

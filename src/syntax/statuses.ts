@@ -1,3 +1,6 @@
+import { type Bytes, lower } from "./bytes.ts";
+import { InputError } from "./error.ts";
+
 /** The statuses that Apache knows, with their names in the HTTP registry. */
 export const STATUS_NAMES: Readonly<Record<number, string>> = {
   100: "Continue",
@@ -65,4 +68,16 @@ export const STATUS_NAMES: Readonly<Record<number, string>> = {
 
 export function isRedirectStatus(status: number): boolean {
   return status >= 300 && status < 400;
+}
+
+export function parseStatus(word: Bytes): number {
+  if (!/^\d{3}$/.test(word) || !STATUS_NAMES[Number(word)]) throw new InputError(`"${word}" is not an HTTP status`);
+  return Number(word);
+}
+
+const STATUS_WORDS = new Map(Object.entries({ permanent: 301, temp: 302, seeother: 303, gone: 410 }));
+
+/** A number, or one of the words that redirecting directives take for one. */
+export function redirectStatus(word: Bytes): number | undefined {
+  return /^\d/.test(word) ? Number.parseInt(word, 10) : STATUS_WORDS.get(lower(word));
 }

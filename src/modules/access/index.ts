@@ -49,10 +49,17 @@ function checkRequirements(req: Exchange): Outcome {
 }
 
 export const access: Module = {
-  names:
-    "authz_core authz_host authz_user authz_groupfile access_compat authn_core authn_file auth_basic allowmethods".split(
-      " ",
-    ),
+  names: [
+    "authz_core",
+    "authz_host",
+    "authz_user",
+    "authz_groupfile",
+    "access_compat",
+    "authn_core",
+    "authn_file",
+    "auth_basic",
+    "allowmethods",
+  ],
   directives: [
     ...requireDirectives,
     ...compatDirectives,

@@ -33,10 +33,9 @@ export function foreignGuard(name: Bytes): Directive | undefined {
     return defineDirective("Guard [value...]", "", "anywhere", ([value = ""], use) => {
       const reason = `${name} cannot be evaluated`;
       const coversMethod = use.coversMethod ?? ((): boolean => true);
-      use.settings.own(guardSlot)[lower(name)] = LIFTS_GUARD.test(value)
-        ? undefined
-        : { reason, at: use.at, coversMethod };
-      if (!LIFTS_GUARD.test(value)) use.say("warning", `${reason}, so what it guards is withheld`);
+      const guard = LIFTS_GUARD.test(value) ? undefined : { reason, at: use.at, coversMethod };
+      use.settings.own(guardSlot)[lower(name)] = guard;
+      if (guard) use.say("warning", `${reason}, so what it guards is withheld`);
     });
   }
   if (!AUTH_SETTINGS.test(name)) return undefined;

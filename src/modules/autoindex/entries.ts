@@ -8,7 +8,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { lookUpPublished, publishedName } from "../published.ts";
 import { isScript } from "../scripts/index.ts";
-import type { Label } from "./settings.ts";
+import { ANY_FOLDER, type Label } from "./settings.ts";
 import { hasColumns, type View } from "./view.ts";
 
 export interface Row {
@@ -22,7 +22,6 @@ export interface Row {
   description?: Bytes | undefined;
 }
 
-const ANY_FOLDER = "^^DIRECTORY^^";
 const TITLE_WITHIN = 8191;
 
 /** An encoded file goes by its encoding, not its type. */

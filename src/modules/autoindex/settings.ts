@@ -6,6 +6,9 @@ import { InputError } from "../../syntax/error.ts";
 import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
 import { indexOptionsDirective } from "./options.ts";
 
+/** The name by which AddIcon and AddAlt mean every folder. */
+export const ANY_FOLDER = "^^DIRECTORY^^";
+
 type Matcher = (subject: Bytes) => boolean;
 
 /** An icon, its alternative text or a description, and the entries that get it. */
@@ -60,7 +63,7 @@ function simplePattern(pattern: Bytes, ignoreCase = false): Matcher {
 
 function labelsFor(by: Label["by"], value: Bytes, patterns: Bytes[]): Label[] {
   return patterns.map((written) => {
-    const pattern = written === "**DIRECTORY**" ? "^^DIRECTORY^^" : written;
+    const pattern = written === "**DIRECTORY**" ? ANY_FOLDER : written;
     const isEnding = by === "path" && !/[*?]/.test(pattern);
     return { by, value, matches: simplePattern(isEnding ? `*${pattern}` : pattern, by !== "path") };
   });

@@ -1,11 +1,8 @@
+import { compare as compareBytes } from "../../base/diagnostics.ts";
 import { type Bytes, lower, upper } from "../../syntax/bytes.ts";
 import type { Row } from "./entries.ts";
 import type { Column } from "./settings.ts";
 import type { View } from "./view.ts";
-
-function compareBytes(a: Bytes, b: Bytes): number {
-  return a < b ? -1 : Number(a > b);
-}
 
 /** Runs of digits go by their value, or as fractions if one starts with a zero. Spaces do not count. */
 function compareVersions(a: Bytes, b: Bytes): number {

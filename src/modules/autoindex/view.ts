@@ -27,8 +27,10 @@ export function viewOf(req: Exchange): View {
   const flags = new Set(options.flags);
   const turn = (flag: Flag, isOn: boolean): unknown => (isOn ? flags.add(flag) : flags.delete(flag));
   const { C, O, F, V, P = "" } = argumentsOf((flags.has("ignoreclient") ? undefined : req.readQuery()) ?? "");
-  if (F) turn("fancyindexing", F !== "0");
-  if (F) turn("htmltable", F === "2");
+  if (F) {
+    turn("fancyindexing", F !== "0");
+    turn("htmltable", F === "2");
+  }
   if (V) turn("versionsort", V === "1");
   const pattern = /%(?![\da-f]{2})|%00|%2f/i.test(P) ? "" : unescapePercent(P);
   const matches = compileWildcard(pattern.replaceAll("\\", "\\\\"));

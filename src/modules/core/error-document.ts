@@ -2,14 +2,8 @@ import { type Directive, directivesOf } from "../../config/directive.ts";
 import { type ErrorDocument, errorDocuments } from "../../engine/answer.ts";
 import { quietScopeOf, templateIn } from "../../engine/expressions.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { InputError } from "../../syntax/error.ts";
-import { STATUS_NAMES } from "../../syntax/statuses.ts";
+import { parseStatus } from "../../syntax/statuses.ts";
 import { hasScheme } from "../../syntax/url.ts";
-
-export function parseStatus(word: Bytes): number {
-  if (!/^\d{3}$/.test(word) || !STATUS_NAMES[Number(word)]) throw new InputError(`"${word}" is not an HTTP status`);
-  return Number(word);
-}
 
 function kindOf(document: Bytes): ErrorDocument["kind"] {
   if (lower(document) === "default") return "default";

@@ -1,4 +1,12 @@
-import { type Directive, directivesOf, OVERRIDES, oneOf, type Use, wholeNumber } from "../../config/directive.ts";
+import {
+  type Directive,
+  directivesOf,
+  OVERRIDES,
+  type Override,
+  oneOf,
+  type Use,
+  wholeNumber,
+} from "../../config/directive.ts";
 import { Option, type OptionChanges, optionsSlot, type WalkSettings, walkSlot } from "../../engine/options.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
@@ -44,7 +52,7 @@ function setOptions(own: OptionChanges, words: Bytes[], { allowed }: Use): void 
 }
 
 function setOverrides(own: WalkSettings, words: Bytes[]): void {
-  const classes = new Set<(typeof OVERRIDES)[number]>();
+  const classes = new Set<Override>();
   own.overrides = { classes };
   for (const word of words) {
     const [name = "", value] = word.split("=");
@@ -79,9 +87,9 @@ export const optionDirectives: Directive[] = [
   atServer(
     "LimitInternalRecursion redirects [subrequests]",
     "How far redirects and subrequests may go.",
-    (own, [a, b]) => {
-      own.maxRedirects = wholeNumber(a);
-      own.maxSubrequests = wholeNumber(b ?? a);
+    (own, [redirects, subrequests]) => {
+      own.maxRedirects = wholeNumber(redirects);
+      own.maxSubrequests = wholeNumber(subrequests ?? redirects);
     },
   ),
 ];

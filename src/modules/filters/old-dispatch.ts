@@ -1,6 +1,8 @@
 // Apache 2.2's test in FilterProvider, such as `resp=Content-Type $text/html`.
+
 import type { Exchange } from "../../engine/exchange.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { leadingInteger, relation } from "../../syntax/numbers.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
 
 function parseSubject(dispatch: Bytes): (req: Exchange) => Bytes | undefined {
@@ -21,7 +23,7 @@ function parseMatch(match: Bytes): (value: Bytes) => boolean {
   }
   const [, signs, number] = /^([<>]=?|=)(-?\d+)$/.exec(match) ?? [];
   if (!signs) return (value) => lower(value) === lower(match);
-  return (value) => signs.includes("<=>".charAt(Math.sign((Number.parseInt(value, 10) || 0) - Number(number)) + 1));
+  return (value) => signs.includes(relation(leadingInteger(value), Number(number)));
 }
 
 export function parseOldDispatch(dispatch: Bytes, match: Bytes): (req: Exchange) => boolean {

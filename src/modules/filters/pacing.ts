@@ -1,8 +1,10 @@
 // BUFFER and RATE_LIMIT: they change when bytes arrive, never which.
+
 import { type Directive, directivesOf, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
+import { leadingInteger } from "../../syntax/numbers.ts";
 import { pipeBody, sizeOfBody } from "./streams.ts";
 
 const KIB = 1024;
@@ -28,7 +30,7 @@ function buffer(req: Exchange): void {
 }
 
 function limitRate(req: Exchange): void {
-  const bytesIn = (variable: string): number => (Number.parseInt(req.variable(variable) ?? "", 10) || 0) * KIB;
+  const bytesIn = (variable: string): number => leadingInteger(req.variable(variable) ?? "") * KIB;
   const perTick = Math.ceil(bytesIn("rate-limit") / TICKS_A_SECOND);
   if (req.main || !req.visit.manner.live || perTick <= 0) return;
   let allowance = Math.max(perTick, bytesIn("rate-initial-burst"));

@@ -42,8 +42,9 @@ function splitBackEnd(url: Bytes, use: Use): Pick<Pass, "origin" | "path"> {
   return { origin, path };
 }
 
-/** Inside <Location> or <LocationMatch>, the section says which URLs are meant. */
-function matchOfSection(use: Use): Pass["match"] {
+/** Inside <Location> or <LocationMatch>, nothing is written: the section says which URLs are meant. */
+function matchOf(written: Bytes | undefined, use: Use): Pass["match"] {
+  if (written !== undefined) return use.name === "ProxyPass" ? written : compilePattern(written);
   const match = use.location ?? use.locationPattern;
   if (match === undefined)
     throw new InputError(`${use.name} belongs at the top level, or in a <Location> with no wildcards`);
@@ -55,8 +56,7 @@ function addPass(args: Args, use: Use): void {
   const written = use.isServer ? (words.shift() ?? "") : undefined;
   const [url, ...parameters] = words;
   if (url === undefined) throw new InputError(`${use.name} needs a path and a URL at the top level`);
-  const match =
-    written === undefined ? matchOfSection(use) : use.name === "ProxyPass" ? written : compilePattern(written);
+  const match = matchOf(written, use);
   const options = parameters.filter((word) => !word.includes("=")).map((word) => oneOf(word, ["nocanon", "noquery"]));
   const unused = parameters.filter((word) => !/^(?:timeout=.*|nocanon)$/i.test(word));
   if (unused.length > 0)

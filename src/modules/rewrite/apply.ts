@@ -4,7 +4,7 @@ import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { oncePer } from "../../syntax/once.ts";
 import { indexByPrefix } from "../../syntax/prefix-index.ts";
-import { formatOrigin, parseOrigin, targetOf } from "../../syntax/url.ts";
+import { formatOrigin, parseOrigin, targetOf, withQuery } from "../../syntax/url.ts";
 import { proxyTarget } from "./back-end.ts";
 import { noteTypeAndHandler, setVariablesAndCookies } from "./effects.ts";
 import { expandToPieces } from "./expand.ts";
@@ -131,7 +131,7 @@ function applyRule(context: Context, rule: Rule, folder: Bytes | undefined, resu
     } else if (flags.status && !isAbsoluteUrl(target)) target = req.absolute(target);
     else if (!flags.status) target = withoutOwnOrigin(req, target);
     req.filename = target;
-    req.trace?.("rewrite", `becomes ${target}${req.query === undefined ? "" : `?${req.query}`}`, at);
+    req.trace?.("rewrite", `becomes ${withQuery(target, req.query)}`, at);
     result.rule = rule;
     if (isAbsoluteUrl(target)) result.redirectStatus = flags.status ?? 302;
   }
@@ -153,7 +153,7 @@ function takeQuery(req: Exchange, target: Bytes, flags: Flags): Bytes {
   const mark = flags.queryAtLastMark ? target.lastIndexOf("?") : target.indexOf("?");
   if (mark === -1 || !takesQuery) return target;
   const own = target.slice(mark + 1);
-  const query = !flags.appendQuery ? own : own ? `${own}&${req.query ?? ""}` : req.query;
-  req.query = query?.replace(/&$/, "") || undefined;
+  const appended = own ? `${own}&${req.query ?? ""}` : req.query;
+  req.query = (flags.appendQuery ? appended : own)?.replace(/&$/, "") || undefined;
   return target.slice(0, mark);
 }

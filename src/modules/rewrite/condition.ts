@@ -3,6 +3,7 @@ import type { Use } from "../../config/directive.ts";
 import { conditionIn, isAccessible, scopeOf, testedFile } from "../../engine/expressions.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { leadingInteger, relation } from "../../syntax/numbers.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
 import { splitArguments } from "./arguments.ts";
 import { expand } from "./expand.ts";
@@ -29,10 +30,6 @@ const FILE_TESTS: Record<string, (entry: Entry) => boolean> = {
 /** The outcomes of a comparison that each operator accepts. */
 const ACCEPTED: Record<string, Bytes> = { "-eq": "=", "-ne": "<>", "-lt": "<", "-le": "<=", "-gt": ">", "-ge": ">=" };
 
-function relation<T>(a: T, b: T): string {
-  return a === b ? "=" : a < b ? "<" : ">";
-}
-
 function parseTest(pattern: Bytes, noCase: boolean, negated: boolean): Test {
   const fileTest = pattern.startsWith("-") && FILE_TESTS[pattern];
   if (fileTest) return (path, { req }) => path.startsWith("/") && fileTest(testedFile(req, path));
@@ -40,8 +37,8 @@ function parseTest(pattern: Bytes, noCase: boolean, negated: boolean): Test {
     return (target, { req }) => isAccessible(req, target, pattern === "-U" ? "url" : "file");
 
   const [, numeric, number = ""] = /^(-(?:eq|ne|lt|le|gt|ge))(.+)/s.exec(pattern) ?? [];
-  const integer = (text: Bytes): number => Number.parseInt(text, 10) || 0;
-  if (numeric) return (subject) => (ACCEPTED[numeric] as Bytes).includes(relation(integer(subject), integer(number)));
+  const accepted = numeric && ACCEPTED[numeric];
+  if (accepted) return (subject) => accepted.includes(relation(leadingInteger(subject), leadingInteger(number)));
 
   const [, operator, operand = ""] = (pattern.length > 1 && /^([<>]=?|=)(.*)/s.exec(pattern)) || [];
   if (operator) {

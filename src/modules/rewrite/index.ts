@@ -1,21 +1,17 @@
 import { isInside, withoutSlash, withSlash } from "../../base/paths.ts";
-import { type Args, type Directive, defineDirective, isOn, oneOf, type Use } from "../../config/directive.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import type { Module, Outcome } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { InputError } from "../../syntax/error.ts";
 import { escapeCanonically, escapePath } from "../../syntax/escape.ts";
 import { targetOf, withQuery } from "../../syntax/url.ts";
 import { PROXY_HANDLER } from "../proxy/forward.ts";
 import { applyRules, isAbsoluteUrl, type Rewritten } from "./apply.ts";
-import { CONDITION_USAGE, parseRewriteCondition } from "./condition.ts";
+import { rewriteDirectives } from "./directives.ts";
 import { forceTypeAndHandler } from "./effects.ts";
-import { mapDirective } from "./maps.ts";
-import { describeRule, parseRewriteRule, RULE_USAGE } from "./rule.ts";
-import { folderSlot, type RewriteSettings, serverSlot } from "./settings.ts";
+import { folderSlot, serverSlot } from "./settings.ts";
 
 function hasEnded(req: Exchange | undefined): boolean {
   return req !== undefined && (req.notes.has("rewrite-end") || hasEnded(req.previous));
@@ -48,11 +44,9 @@ function rewriteAtServer(req: Exchange): Outcome {
   const { isOn, rules } = req.settings.get(serverSlot);
   if (!isOn || hasEnded(req)) return undefined;
   const scriptUrl = req.main?.env.get("SCRIPT_URL") ?? req.env.get("REDIRECT_SCRIPT_URL") ?? req.uri;
+  const scriptUri = req.visit.unrecorded(() => req.absolute(scriptUrl));
   req.env.set("SCRIPT_URL", scriptUrl);
-  req.env.set(
-    "SCRIPT_URI",
-    req.visit.unrecorded(() => req.absolute(scriptUrl)),
-  );
+  req.env.set("SCRIPT_URI", scriptUri);
   const { query } = req;
   req.filename = req.uri;
   const result = applyRules(req, rules, undefined);
@@ -98,83 +92,17 @@ function urlOfFile({ filename, site, mount }: Exchange): Bytes {
 function rebaseRedirect(req: Exchange, folder: Bytes, base: Bytes | undefined): void {
   const path = targetOf(req.filename);
   if (!path.startsWith(folder) || folder === "/") return;
-  if (base) req.filename = req.filename.slice(0, -path.length) + replacePrefix(path, folder, base);
-  else
-    req.say(
-      "warning",
-      "this redirects to the folder's path on disk, as Apache would",
-      req.decidedAt,
-      'add RewriteBase, or start the target with "/"',
-    );
-}
-
-/** Inside <Files> or <If> the rules belong to no folder: they see the whole file path, and need absolute targets. */
-function baseOf({ section = "<directory", folder, location }: Use): Bytes {
-  return (section === "<directory" ? folder : location && withSlash(location)) ?? "*/";
-}
-
-function directive(
-  usage: string,
-  summary: string,
-  apply: (own: RewriteSettings, args: Args, use: Use) => void,
-): Directive {
-  const raw = usage === RULE_USAGE || usage === CONDITION_USAGE;
-  const applyToOwn = (args: Args, use: Use): void => {
-    const own = use.settings.own(use.isServer ? serverSlot : folderSlot);
-    if (!use.isServer) own.folder = baseOf(use);
-    apply(own, args, use);
-    // Folders inherit whether rewriting is on, and its options, from the top level.
-    if (use.isServer) Object.assign(use.settings.own(folderSlot), { isOn: own.isOn, options: own.options });
-  };
-  return defineDirective(usage, summary, "FileInfo", applyToOwn, { raw });
-}
-
-const OPTIONS = [
-  "inherit",
-  "inheritbefore",
-  "inheritdown",
-  "inheritdownbefore",
-  "ignoreinherit",
-  "allownoslash",
-  "mergebase",
-];
-const UNUSED_OPTION = /^(?:MaxRedirects=.*|AllowAnyURI|IgnoreContextInfo|LegacyPrefixDocRoot|LongURLOptimization)$/i;
-
-function setOptions(own: RewriteSettings, words: Bytes[], use: Use): void {
-  const { unused = [], others = [] } = Object.groupBy(words, (word) =>
-    UNUSED_OPTION.test(word) ? "unused" : "others",
-  );
-  for (const word of unused) use.say("notice", `RewriteOptions ${word} is passed over`);
-  own.options = new Set(others.map((word) => oneOf(word, OPTIONS)));
+  if (base) {
+    req.filename = req.filename.slice(0, -path.length) + replacePrefix(path, folder, base);
+    return;
+  }
+  const hint = 'add RewriteBase, or start the target with "/"';
+  req.say("warning", "this redirects to the folder's path on disk, as Apache would", req.decidedAt, hint);
 }
 
 export const rewrite: Module = {
   names: ["rewrite"],
-  directives: [
-    directive("RewriteEngine On|Off", "Turns the rules on.", (own, [flag]) => {
-      own.isOn = isOn(flag);
-    }),
-    directive("RewriteBase url-path", "The URL of this folder, for relative substitutions.", (own, [base], use) => {
-      if (use.isServer) throw new InputError("RewriteBase belongs in an .htaccess file or a <Directory>");
-      if (!base.startsWith("/")) throw new InputError('RewriteBase must start with "/"');
-      own.base = base;
-    }),
-    directive(
-      "RewriteOptions option...",
-      "How rules are inherited, and whether they see a folder without its slash.",
-      setOptions,
-    ),
-    directive(CONDITION_USAGE, "A condition of the next rule.", (own, _args, use) => {
-      own.pending.push(parseRewriteCondition(use));
-    }),
-    directive(RULE_USAGE, "Rewrites or redirects URLs that match.", (own, _args, use) => {
-      const rule = parseRewriteRule(use, own.pending.splice(0));
-      const description = describeRule(rule, own.rules.at(-1), use);
-      if (description) use.declare(description);
-      own.rules.push(rule);
-    }),
-    mapDirective,
-  ],
+  directives: rewriteDirectives,
   when: folderSlot,
   hooks: {
     translate: rewriteAtServer,

@@ -1,12 +1,11 @@
 import type { UrlRule } from "../../config/declarations.ts";
-import type { Use } from "../../config/directive.ts";
+import { isConditional, type Use } from "../../config/directive.ts";
 import { type Bytes, upper } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { leadingInteger } from "../../syntax/numbers.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
-import { isRedirectStatus } from "../../syntax/statuses.ts";
+import { isRedirectStatus, parseStatus, redirectStatus } from "../../syntax/statuses.ts";
 import { hasScheme } from "../../syntax/url.ts";
-import { isConditional, redirectStatus } from "../alias.ts";
-import { parseStatus } from "../core/error-document.ts";
 import { splitArguments } from "./arguments.ts";
 import type { Condition, Flags, Rule } from "./settings.ts";
 
@@ -33,7 +32,7 @@ const FLAGS: Record<string, (value: Bytes, flags: Flags) => Partial<Flags>> = {
   "g gone": () => withStatus(410),
   "h handler": (handler) => ({ handler }),
   "l last": (_, { stop }) => ({ stop: stop ?? "last" }),
-  "n next": (rounds) => ({ rounds: Number.parseInt(rounds, 10) || DEFAULT_ROUNDS }),
+  "n next": (rounds) => ({ rounds: leadingInteger(rounds) || DEFAULT_ROUNDS }),
   "nc nocase": () => ({ noCase: true }),
   "ne noescape": () => ({ noEscape: true }),
   "ns nosubreq": () => ({ notInSubrequests: true }),
@@ -43,7 +42,7 @@ const FLAGS: Record<string, (value: Bytes, flags: Flags) => Partial<Flags>> = {
   "qsd qsdiscard": () => ({ discardQuery: true }),
   "qsl qslast": () => ({ queryAtLastMark: true }),
   "r redirect": (code) => withStatus(/^\d/.test(code) ? parseStatus(code) : (redirectStatus(code) ?? 302)),
-  "s skip": (count) => ({ skip: Number.parseInt(count, 10) || 0 }),
+  "s skip": (count) => ({ skip: leadingInteger(count) }),
   "t type": (type) => ({ type }),
   unsafeallow3f: () => ({ allowEscapedMark: true }),
   // These lift guards against reaching outside the root. Here that can never be done, with or without them.

@@ -6,8 +6,6 @@ import type { Handled } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { type Bytes, fromText } from "../../syntax/bytes.ts";
 import { escapeShell, unescapePercent } from "../../syntax/escape.ts";
-import { isRead } from "../../syntax/methods.ts";
-import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
 import { environmentOf, type Program, runProgram } from "./program.ts";
 import { takeResponse } from "./response.ts";
@@ -76,15 +74,4 @@ async function runScript(req: Exchange, program: Pick<Program, "command" | "env"
   if (!location.startsWith("/")) return 302;
   req.headers.delete("Location");
   return { redirect: location, asGet: true, purpose: req.purpose === "action" ? "client" : req.purpose };
-}
-
-export async function sendAsIs(req: Exchange): Promise<Handled> {
-  if (!isRead(req.method)) return undefined;
-  if (req.body === undefined && !req.isFile) return 404;
-  takeResponse(req, await req.readContent());
-  const location = req.headers.get("Location");
-  if (!location?.startsWith("/") || (req.status !== 200 && !isRedirectStatus(req.status))) return "done";
-  req.status = 200;
-  req.headers.delete("Location");
-  return { redirect: location, asGet: true };
 }

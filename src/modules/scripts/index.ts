@@ -1,11 +1,13 @@
 // Files that are programs: CGI, PHP, and those of interpreters that htbake cannot run.
+
 import { extensionOf } from "../../base/paths.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { isOwnName } from "../../conveyor/resolve.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Handled, type Module } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { checkScript, runCgi, runPhp, sendAsIs } from "./cgi.ts";
+import { sendAsIs } from "./as-is.ts";
+import { checkScript, runCgi, runPhp } from "./cgi.ts";
 import { timeoutDirective } from "./program.ts";
 
 const PHP_EXTENSION = /^\.(?:php\d?|phtml?|pht|phar|phps)$/i;

@@ -37,6 +37,12 @@ export const timeoutDirective: Directive = directivesOf(timeoutSlot, "config")(
 
 const STDERR_SHOWN = 2000;
 
+const LAUNCH_ERRORS: Record<string, string> = {
+  EACCES: "it is not executable (chmod +x)",
+  ENOENT: "the program, or the one on its #! line, does not exist (or that line ends in CRLF)",
+  ENOEXEC: "it has no #! line",
+};
+
 export function shellCommand(line: Bytes): Bytes[] {
   return process.platform === "win32" ? ["cmd.exe", "/c", line] : ["/bin/sh", "-c", line];
 }
@@ -72,17 +78,10 @@ function launch(req: Exchange, { command, folder, env }: Program): Child {
     return startProgram(command, req.site.disk.forProgram(folder), variables);
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
-    throw new InputError(
-      `cannot run ${req.site.disk.short(command[0] ?? "")}: ${fromText(LAUNCH_ERRORS[code] ?? messageOf(error))}`,
-    );
+    const reason = fromText(LAUNCH_ERRORS[code] ?? messageOf(error));
+    throw new InputError(`cannot run ${req.site.disk.short(command[0] ?? "")}: ${reason}`);
   }
 }
-
-const LAUNCH_ERRORS: Record<string, string> = {
-  EACCES: "it is not executable (chmod +x)",
-  ENOENT: "the program, or the one on its #! line, does not exist (or that line ends in CRLF)",
-  ENOEXEC: "it has no #! line",
-};
 
 async function feed({ stdin }: Child, input: Bytes): Promise<void> {
   try {

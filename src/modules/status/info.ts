@@ -41,6 +41,11 @@ function describeServer({ site, visit }: Exchange): Bytes {
   return `<h2>Server Settings</h2>\n${table(rows)}`;
 }
 
+function describeConfig({ site }: Exchange): Bytes {
+  const rows = configRows(site, site.config.nodes, () => true);
+  return `<h2>Configuration</h2>\n${table(rows, PLACES)}`;
+}
+
 /** A module may stand for several of Apache's, and several may share a name. */
 function describeModule({ site, settings }: Exchange, file: string, parts: Module[]): Bytes {
   const directives = parts.flatMap((part) => part.directives);
@@ -62,21 +67,13 @@ function describeModule({ site, settings }: Exchange, file: string, parts: Modul
 }
 
 function renderInfo(req: Exchange, words: URLSearchParams): Bytes {
-  const { registry, config } = req.site;
-  const named = registry.modules.filter(({ names }) => names.length > 0);
+  const named = req.site.registry.modules.filter(({ names }) => names.length > 0);
   const modules = [...Map.groupBy(named, ({ names: [name = ""] }) => fileNameOf(name))];
   const links = modules.map(([file]) => `<a href="?${file}">${file}</a>`).sort();
   const sections: [string, () => Bytes][] = [
     ["server", () => describeServer(req)],
     ["list", () => `<h2>Modules</h2>\n<p>${links.join(", ")}</p>\n`],
-    [
-      "config",
-      () =>
-        `<h2>Configuration</h2>\n${table(
-          configRows(req.site, config.nodes, () => true),
-          PLACES,
-        )}`,
-    ],
+    ["config", () => describeConfig(req)],
     ...modules.map(([file, parts]): [string, () => Bytes] => [file, () => describeModule(req, file, parts)]),
   ];
   const asked = sections.filter(([name]) => words.has(name));

@@ -1,0 +1,17 @@
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Handled } from "../../engine/module.ts";
+import { isRead } from "../../syntax/methods.ts";
+import { isRedirectStatus } from "../../syntax/statuses.ts";
+import { takeResponse } from "./response.ts";
+
+/** Sends a file that starts with its own headers. */
+export async function sendAsIs(req: Exchange): Promise<Handled> {
+  if (!isRead(req.method)) return undefined;
+  if (req.body === undefined && !req.isFile) return 404;
+  takeResponse(req, await req.readContent());
+  const location = req.headers.get("Location");
+  if (!location?.startsWith("/") || (req.status !== 200 && !isRedirectStatus(req.status))) return "done";
+  req.status = 200;
+  req.headers.delete("Location");
+  return { redirect: location, asGet: true };
+}

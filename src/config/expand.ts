@@ -41,8 +41,9 @@ export function reportingAt<T>(reads: Reads, at: Position, work: () => T): T | u
 
 function spend({ spent, limits }: Reader, bytes: number): void {
   spent.bytes += bytes;
-  if (spent.bytes > limits["config-bytes"])
+  if (spent.bytes > limits["config-bytes"]) {
     throw new LimitError("the configuration is too large", "config-bytes", limits["config-bytes"]);
+  }
 }
 
 export function readConfigFile(file: Bytes, reader: Reader): ConfigNode[] {

@@ -187,8 +187,9 @@ function addAlias(own: AliasSettings, [first, to]: Args, use: Use): void {
   const isPattern = typeof from !== "string";
   own.aliases.push({ from, to, isScript, at: use.at });
   declareMount(use, to, isPattern ? undefined : first, isPattern);
-  if (isPattern && !isScript)
+  if (isPattern && !isScript) {
     use.declare({ kind: "rule", effect: "alias", match: from, folder: undefined, target: to });
+  }
 }
 
 const directive = directivesOf(slot, "FileInfo");

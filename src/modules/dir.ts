@@ -81,8 +81,9 @@ export const dir: Module = {
     }),
     directive("FallbackResource url-path|disabled", "The page for URLs that have no file.", (own, [url], use) => {
       own.fallback = lower(url) === "disabled" ? undefined : url;
-      if (own.fallback)
+      if (own.fallback) {
         use.declare({ kind: "rule", effect: "fallback", match: use.location, folder: use.folder, target: url });
+      }
     }),
   ],
   ignoresNames: always,

@@ -29,8 +29,9 @@ function setFromFile(own: Map<Bytes, Setting>, [file]: Args, use: Use): void {
   for (const { text, at } of logicalLines(readSavedText(use.reads.read(path)), path)) {
     const [, name = "", written = ""] = /^([^=]*)=?(.*)/s.exec(text) ?? [];
     const isQuoted = /^[ \t]*["']/.test(written);
-    if (isQuoted && !QUOTED.test(trimBlanks(written)))
+    if (isQuoted && !QUOTED.test(trimBlanks(written))) {
       throw new InputError(`line ${at.line} of ${file} must end with its closing quote`);
+    }
     own.set(name, { value: isQuoted ? (splitWords(written)[0] ?? "") : written });
   }
 }

@@ -38,11 +38,13 @@ function passOver(name: Bytes): Directive | undefined {
     defineDirective("Foreign [value...]", "", "anywhere", (_args, { reads, at }) =>
       reads.report({ severity, message, at, once }),
     );
-  if (RUNS_THE_SERVER.test(name))
+  if (RUNS_THE_SERVER.test(name)) {
     return saying("notice", "directives for processes, logs and TLS are passed over", true);
+  }
   if (HARMLESS.test(name)) return saying("notice", `${name} has no bearing on the output`, true);
-  if (CHANGES_ANSWERS.test(name))
+  if (CHANGES_ANSWERS.test(name)) {
     return saying("warning", `${name} is not supported, so some answers may differ from Apache's`);
+  }
   return undefined;
 }
 

@@ -43,8 +43,9 @@ function existing(path: string, kind: "file" | "folder", what: string): string {
 
 function originOption(text: string, flag: string): Origin {
   const origin = parseOrigin(text);
-  if (!origin || targetOf(text) !== "/")
+  if (!origin || targetOf(text) !== "/") {
     throw new UsageError(`${flag} takes a URL like https://example.com, not "${text}"`);
+  }
   return origin;
 }
 
@@ -77,7 +78,8 @@ export function setupOf(options: SiteOptions): PlainSetup {
 
 export function openSite(setup: PlainSetup, steps: SiteOptions["steps"] = {}): Site {
   const site = new Site({ ...setup, registry });
-  for (const [name, handler] of Object.entries(steps))
+  for (const [name, handler] of Object.entries(steps)) {
     site.keep(libraryOf).steps.set(fromText(name), functionStep(site, handler, name));
+  }
   return site;
 }

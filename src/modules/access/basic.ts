@@ -66,15 +66,17 @@ export function authenticate(req: Exchange, at: Position | undefined): number | 
   }
   const encoded = /^basic\s+(\S+)/i.exec(req.header("Authorization") ?? "")?.[1];
   if (!encoded) return challenge(req, "needs a password", at);
-  if (providers?.value.includes("file") === false)
+  if (providers?.value.includes("file") === false) {
     return req.refuse("its AuthBasicProvider cannot be asked", providers.at);
+  }
   if (!users) return req.fail("there is no AuthUserFile to check the password against", type.at);
 
   const [, user = "", password = ""] = /^([^:]*):?(.*)$/s.exec(fromBuffer(Buffer.from(encoded, "base64"))) ?? [];
   const hash = recordsOf(req, users).find(([name]) => name === user)?.[1];
   const check = `${encoded} ${hash}`;
-  if (req.visit.verified !== check && !(hash && verifyPassword(password, hash)))
+  if (req.visit.verified !== check && !(hash && verifyPassword(password, hash))) {
     return challenge(req, "wrong password", at);
+  }
   req.visit.verified = check;
   req.user = user;
   return undefined;
@@ -85,8 +87,9 @@ export function secretFile(name: Bytes, use: Use): Located<Bytes> {
   const path = use.path(name);
   use.declare({ kind: "private", path, reason: "a password file" });
   // Where an .htaccess file has a relative name, its author may well have meant the file beside it.
-  if (use.folder && !name.startsWith("/"))
+  if (use.folder && !name.startsWith("/")) {
     use.declare({ kind: "private", path: use.folder + name, reason: "a password file" });
+  }
   return { value: path, at: use.at };
 }
 

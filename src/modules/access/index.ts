@@ -39,11 +39,13 @@ function checkRequirements(req: Exchange): Outcome {
     const status = authenticate(req, at);
     if (status) return status;
     ({ verdict, at } = decide(req, rules));
-    if (verdict !== "granted" && !req.settings.get(authSlot).forbidOnFailure)
+    if (verdict !== "granted" && !req.settings.get(authSlot).forbidOnFailure) {
       return challenge(req, "not for this user", at);
+    }
   }
-  if (verdict !== "granted")
+  if (verdict !== "granted") {
     return req.refuse(verdict === "unknown" ? "its Require cannot be evaluated" : "denied by Require", at);
+  }
   req.trace?.("access", "granted", at);
   return undefined;
 }

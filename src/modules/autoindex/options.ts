@@ -74,11 +74,13 @@ function setValue(own: IndexOptions, name: (typeof VALUED)[number], value: Bytes
     if (value === undefined) throw new InputError(`${name} needs a value`, `write ${name}=VALUE`);
     own[name] = value;
   } else {
-    if (value === undefined && !isOff)
+    if (value === undefined && !isOff) {
       throw new InputError(`${name} needs a value`, `write ${name}=NUMBER or ${name}=*`);
+    }
     const width = value === undefined ? DEFAULT_WIDTH : value === "*" ? value : wholeNumber(value);
-    if (width !== "*" && width < LEAST_WIDTHS[name])
+    if (width !== "*" && width < LEAST_WIDTHS[name]) {
       throw new InputError(`${name} must be at least ${LEAST_WIDTHS[name]}`);
+    }
     own[name] = width;
   }
 }

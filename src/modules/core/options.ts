@@ -60,8 +60,9 @@ function setOverrides(own: WalkSettings, words: Bytes[]): void {
     if (choice === "none") classes.clear();
     for (const override of OVERRIDES) if (choice === "all" || choice === lower(override)) classes.add(override);
     if (choice === "nonfatal") own.overrides.nonfatal = oneOf(value ?? "", ["override", "unknown", "all"]);
-    if (choice === "options" && value)
+    if (choice === "options" && value) {
       own.overrides.options = value.split(",").reduce((all, one) => all | bitsOf(one), 0);
+    }
   }
 }
 

@@ -74,8 +74,9 @@ async function compress(req: Exchange, compressor: Compressor): Promise<void> {
   if (size === undefined || size > MOST_HELD_BYTES) return;
   req.body = fromBuffer(await new Response(req.body as ReadableStream).bytes());
   const figures = { input: size, output: req.body.length, ratio: Math.floor((req.body.length * 100) / (size || 1)) };
-  for (const [figure, note] of Object.entries(settings.notes ?? {}))
+  for (const [figure, note] of Object.entries(settings.notes ?? {})) {
     req.notes.set(note, String(figures[figure as keyof typeof figures]));
+  }
 }
 
 function filterOf(name: string, compressor: Compressor): Filter {

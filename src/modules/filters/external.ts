@@ -39,8 +39,9 @@ const COMMAND_WORD = /"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'|((?:\\.|[^ \t\\])+
 
 function parseDefinition(use: Use): Definition {
   const given: Partial<Definition> = {};
-  for (const [, key = "", quoted, bare] of [...use.raw.matchAll(PARAMETER)].slice(1))
+  for (const [, key = "", quoted, bare] of [...use.raw.matchAll(PARAMETER)].slice(1)) {
     given[oneOf(key, PARAMETERS)] = quoted ?? bare ?? "";
+  }
   const [program, ...args] = [...(given.cmd ?? "").matchAll(COMMAND_WORD)].map(([, double, single, bare]) =>
     (double ?? single ?? bare ?? "").replace(/\\(.)/g, "$1"),
   );
@@ -104,8 +105,9 @@ export const externalDirectives: Directive[] = [
       const definition = parseDefinition(use);
       own.set(lower(name), definition);
       const [program = ""] = definition.command;
-      if (program.includes("/"))
+      if (program.includes("/")) {
         use.declare({ kind: "private", path: use.path(program), reason: "a filter's program" });
+      }
     },
   ),
   directivesOf(optionsSlot, "config")(

@@ -17,8 +17,9 @@ function mayRun(req: Exchange, flags: ProtocolFlag[]): boolean {
 
 function followProtocol(req: Exchange, flags: ProtocolFlag[]): void {
   const { headers } = req;
-  if (flags.includes("proxy=transform") && req.filename.startsWith(NOT_A_FILE))
+  if (flags.includes("proxy=transform") && req.filename.startsWith(NOT_A_FILE)) {
     headers.add("Warning", `214 ${req.visit.origin().host} Transformation applied`);
+  }
   if ((flags.findLast((flag) => flag.startsWith("change")) ?? "change=no") !== "change=no") {
     headers.delete("ETag");
     headers.delete("Content-MD5");

@@ -36,8 +36,9 @@ const slot = defineSlot<SubstituteSettings>(
 function parseRule(text: Bytes, at: Position): Rule {
   const delimiter = text.charAt(1);
   const [from, replacement, ...rest] = text.slice(2).split(delimiter);
-  if (!/^s./i.test(text) || !from || replacement === undefined)
+  if (!/^s./i.test(text) || !from || replacement === undefined) {
     throw new InputError(`"${text}" is not a substitution`, "write s/pattern/replacement/flags");
+  }
   const flags = lower(rest.join(delimiter));
   if (/[^infq]/.test(flags)) {
     const hint = `the flags are i, n, f and q; where the text holds "${delimiter}", choose another delimiter`;

@@ -16,8 +16,9 @@ function join(base: Bytes, value: Bytes): Bytes {
   if (!climb) return origin + folderOf(path) + value;
   const folders = path.split("/").slice(0, -1);
   const steps = climb.split("/").length;
-  if (folders.length === 0 || steps > Math.max(1, folders.length - 1))
+  if (folders.length === 0 || steps > Math.max(1, folders.length - 1)) {
     throw new InputError(`"${value}" climbs above the top of "${base}"`);
+  }
   return origin + folders.slice(0, -steps).join("/") + value.slice(climb.length);
 }
 

@@ -52,8 +52,9 @@ export function readMap(
 function offerInline(req: Exchange, variants: Variant[]): Variant | undefined {
   if (req.main || req.purpose !== "client") return undefined;
   const { question, inlineVariants } = req.visit;
-  for (const { inline } of variants)
+  for (const { inline } of variants) {
     if (inline?.uri && PUBLISHABLE_URI.test(inline.uri)) inlineVariants.add(inline.uri);
+  }
   return variants.find(({ inline }) => inline?.uri !== undefined && inline.uri === question.variant);
 }
 

@@ -25,8 +25,9 @@ export function accepted(req: Exchange, header: string): Rated[] | undefined {
 function readNegotiate(req: Exchange): Pick<Wishes, "takesList" | "method"> {
   const header = req.header("Negotiate");
   // Lynx sends this header without meaning it.
-  if (header === undefined || (header === "trans" && req.header("User-Agent")?.startsWith("Lynx")))
+  if (header === undefined || (header === "trans" && req.header("User-Agent")?.startsWith("Lynx"))) {
     return { takesList: false, method: "usual" };
+  }
   const words: Bytes[] = parseAccept(header).map(({ name }) => name);
   return {
     takesList: words.some((word) => /^(?:trans$|vlist$|guess-small$|\*$|\d)/.test(word)),

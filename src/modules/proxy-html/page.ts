@@ -22,11 +22,13 @@ function* editTag(tag: StartTag, settings: HtmlSettings): Generator<Edit> {
   const { links = STANDARD_LINKS, events = STANDARD_EVENTS, isExtended, maps, doctype } = settings;
   for (const attribute of tag.attributes) {
     if (links.has(`${tag.name} ${attribute.name}`)) yield* editAttribute(attribute, (link) => mendLink(settings, link));
-    else if (isExtended && events.has(attribute.name))
+    else if (isExtended && events.has(attribute.name)) {
       yield* editAttribute(attribute, (code) => mapCode(maps, code, "event"));
+    }
   }
-  if (doctype?.isXml && !tag.selfClosing && VOID_ELEMENT.test(tag.name))
+  if (doctype?.isXml && !tag.selfClosing && VOID_ELEMENT.test(tag.name)) {
     yield { start: tag.end - 1, end: tag.end - 1, text: " /" };
+  }
 }
 
 function sendAsHeader(req: Exchange, { attributes }: StartTag): void {

@@ -23,8 +23,9 @@ export function knownCharset(name: Bytes): string {
 function withoutLeadingJunk(req: Exchange, page: string): string {
   const { elements } = req.settings.get(startSlot);
   if (!elements) return page;
-  for (const token of scanHtml(page))
+  for (const token of scanHtml(page)) {
     if (token.type === "start" && elements.includes(token.name)) return page.slice(token.start);
+  }
   return page;
 }
 

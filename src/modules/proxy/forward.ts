@@ -22,8 +22,9 @@ function targetToSend(req: Exchange, url: Bytes): Bytes | undefined {
 async function takeAnswer(req: Exchange, { status, headers, body }: Incoming): Promise<Handled> {
   if (req.settings.get(proxySlot).overrides?.(status)) {
     await body.cancel();
-    if (status === 401)
+    if (status === 401) {
       for (const value of headers.getAll("WWW-Authenticate")) req.errorHeaders.add("WWW-Authenticate", value);
+    }
     return status;
   }
   // An ErrorDocument keeps the status that it stands for.

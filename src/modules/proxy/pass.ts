@@ -35,10 +35,11 @@ function splitBackEnd(url: Bytes, use: Use): Pick<Pass, "origin" | "path"> {
   if (url === "!") return { origin: undefined, path: "" };
   const [, origin, path = ""] = /^([a-z][\w+.-]*:\/*[^/?$]*)(.*)/is.exec(url) ?? [];
   if (!origin) throw new InputError(`"${url}" is not a URL`, "write it like http://127.0.0.1:3000/");
-  if (!/^https?:/i.test(origin))
+  if (!/^https?:/i.test(origin)) {
     use.say("warning", `only http and https back ends can be asked, so ${url} answers 502`);
-  else if (!parseOrigin(origin) || /^\$\d[.:]/.test(path) || /[.-]$/.test(origin))
+  } else if (!parseOrigin(origin) || /^\$\d[.:]/.test(path) || /[.-]$/.test(origin)) {
     throw new InputError(`"${url}" does not name a fixed host`, "a request may choose only the path and the query");
+  }
   return { origin, path };
 }
 
@@ -46,8 +47,9 @@ function splitBackEnd(url: Bytes, use: Use): Pick<Pass, "origin" | "path"> {
 function matchOf(written: Bytes | undefined, use: Use): Pass["match"] {
   if (written !== undefined) return use.name === "ProxyPass" ? written : compilePattern(written);
   const match = use.location ?? use.locationPattern;
-  if (match === undefined)
+  if (match === undefined) {
     throw new InputError(`${use.name} belongs at the top level, or in a <Location> with no wildcards`);
+  }
   return match;
 }
 
@@ -59,11 +61,12 @@ function addPass(args: Args, use: Use): void {
   const match = matchOf(written, use);
   const options = parameters.filter((word) => !word.includes("=")).map((word) => oneOf(word, ["nocanon", "noquery"]));
   const unused = parameters.filter((word) => !/^(?:timeout=.*|nocanon)$/i.test(word));
-  if (unused.length > 0)
+  if (unused.length > 0) {
     use.say(
       "notice",
       `${unused.join(" ")} is passed over: it tunes Apache's pool of connections or its matching of workers`,
     );
+  }
   const isRaw = options.includes("nocanon");
   const pass = { match, ...splitBackEnd(url, use), isRaw, seconds: timeoutIn(parameters), at: use.at };
   const own = use.settings.own(passSlot);

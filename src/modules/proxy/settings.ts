@@ -63,8 +63,9 @@ function addReverse(own: ProxySettings, args: Args, use: Use): void {
   const [first, second] = withoutInterpolate(args, use);
   const outer = second === undefined ? use.location : first;
   const inner = second ?? first;
-  if (outer === undefined || inner === undefined)
+  if (outer === undefined || inner === undefined) {
     throw new InputError("ProxyPassReverse needs a path and a URL, or the URL alone inside <Location>");
+  }
   own.urls.push({ inner, outer });
 }
 

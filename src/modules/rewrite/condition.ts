@@ -33,8 +33,9 @@ const ACCEPTED: Record<string, Bytes> = { "-eq": "=", "-ne": "<>", "-lt": "<", "
 function parseTest(pattern: Bytes, noCase: boolean, negated: boolean): Test {
   const fileTest = pattern.startsWith("-") && FILE_TESTS[pattern];
   if (fileTest) return (path, { req }) => path.startsWith("/") && fileTest(testedFile(req, path));
-  if (pattern === "-U" || pattern === "-F")
+  if (pattern === "-U" || pattern === "-F") {
     return (target, { req }) => isAccessible(req, target, pattern === "-U" ? "url" : "file");
+  }
 
   const [, numeric, number = ""] = /^(-(?:eq|ne|lt|le|gt|ge))(.+)/s.exec(pattern) ?? [];
   const accepted = numeric && ACCEPTED[numeric];

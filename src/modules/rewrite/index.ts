@@ -56,8 +56,9 @@ function rewriteAtServer(req: Exchange): Outcome {
     req.uri = req.filename;
     return undefined;
   }
-  if (!surveyOf(req.site).roots.some((root) => isInside(root, req.filename)))
+  if (!surveyOf(req.site).roots.some((root) => isInside(root, req.filename))) {
     req.filename = req.site.root + req.filename;
+  }
   return "done";
 }
 

@@ -26,8 +26,9 @@ function pickOne(req: Exchange, choices: Bytes[] | undefined): Bytes | undefined
 
 export function lookUpMap(req: Exchange, name: Bytes, key: Bytes): Bytes | undefined {
   const lookup = req.settings.get(slot).get(name);
-  if (!lookup)
+  if (!lookup) {
     req.say("warning", `there is no RewriteMap "${name}"`, req.at, "maps are declared in the server configuration");
+  }
   return lookup?.(req, key);
 }
 
@@ -44,8 +45,9 @@ export const mapDirective: Directive = directivesOf(slot, "server")(
     }
     const path = use.path(argument);
     use.declare({ kind: "private", path, reason: "configuration" });
-    if (kind !== "txt" && kind !== "rnd")
+    if (kind !== "txt" && kind !== "rnd") {
       throw new InputError(`a ${type} map cannot be read`, "export it as a txt map");
+    }
     use.reads.parsed(path, parseMap);
     own.set(name, (req, key) => {
       const value = req.visit.parsed(path, parseMap).get(key);

@@ -63,8 +63,9 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
     void feed(child, program.input ?? "");
     const streams = [child.stdout, child.stderr].map((stream) => collect(stream, limits["script-bytes"]));
     const [[output = "", complaints]] = await withinTime(Promise.all([Promise.all(streams), child.exited]), seconds);
-    if (complaints && !program.ignoresStderr)
+    if (complaints && !program.ignoresStderr) {
       req.say("warning", `the program said: ${trimBlanks(startOf(complaints, STDERR_SHOWN))}`, program.at);
+    }
     return output;
   } finally {
     endChild(child);

@@ -15,11 +15,12 @@ export function takeResponse(req: Exchange, output: Bytes): void {
   const others = new Table();
   for (const line of lines.filter((text) => text !== "")) {
     const [, name, value = ""] = /^([^:\s]+):(.*)$/s.exec(line) ?? [];
-    if (!name)
+    if (!name) {
       throw new InputError(
         `"${startOf(line, 60)}" is not a header`,
         "the output must start with headers and a blank line",
       );
+    }
     takeHeader(req, name, trimBlanks(value), others);
   }
   if (!end) throw new InputError("the output ends before its headers do", "a blank line must follow them");

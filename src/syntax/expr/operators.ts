@@ -84,8 +84,9 @@ export function binaryCondition(operator: string, left: Word, right: Word): Cond
   const name = operator.toLowerCase();
   if (name === "-ipmatch") {
     const range = constantRange(operator, right);
-    if (left.variable === "REMOTE_ADDR" || left.variable === "CONN_REMOTE_ADDR")
+    if (left.variable === "REMOTE_ADDR" || left.variable === "CONN_REMOTE_ADDR") {
       return (scope) => scope.clientIn(range);
+    }
     return (scope) => range.contains(left.value(scope));
   }
   const wildcard = WILDCARDS.get(name);

@@ -71,8 +71,9 @@ class CompiledPattern implements Pattern {
 
   exec(subject: Bytes, from = 0): Match | undefined {
     if (!this.#hasPrefix(subject)) return undefined;
-    if (this.#isOneText)
+    if (this.#isOneText) {
       return from === 0 && subject === this.prefix ? this.#toMatch(0, subject.length, [subject]) : undefined;
+    }
     const native = this.#nativeFor(subject, from);
     if (!native) {
       const found = this.#countedSearch(subject, from);

@@ -9,8 +9,7 @@ const [{ run }, { endDescendants }] = await Promise.all([import("./cli/run.ts"),
 // Exiting, unlike dying of the signal, lets the scripts and the perl that were started be ended too.
 for (const [signal, number] of Object.entries({ SIGHUP: 1, SIGINT: 2, SIGTERM: 15 })) {
   process.on(signal, () => {
-    // A server may have opened the user's browser.
-    if (!args.includes("--open")) endDescendants();
+    endDescendants();
     process.exit(128 + number);
   });
 }

@@ -5,6 +5,7 @@ import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
 
 const running = new Set<number>();
+const apart = new Set<number>();
 let isWatchingExit = false;
 
 /** What a worker tells its parent, since only the main thread learns that the process is ending. */
@@ -23,12 +24,16 @@ export function noteChild(notice: ChildNotice): void {
   }
 }
 
-function killGroup(pid: number): void {
+function signal(pid: number, name: NodeJS.Signals): void {
   try {
-    process.kill(process.platform === "win32" ? pid : -pid, "SIGKILL");
+    process.kill(pid, name);
   } catch {
     // It has ended already.
   }
+}
+
+function killGroup(pid: number): void {
+  signal(process.platform === "win32" ? pid : -pid, "SIGKILL");
 }
 
 export type Child = Bun.Subprocess<"pipe", "pipe", "pipe">;
@@ -69,18 +74,38 @@ export function startProgram(command: Bytes[], folder: Bytes, variables: readonl
   );
 }
 
+/** Starts a program that is the user's from then on, such as a browser. It outlives htbake. */
+export function startApart(command: string[]): void {
+  const child = Bun.spawn(command, { stdio: ["ignore", "ignore", "ignore"], detached: true });
+  child.unref();
+  apart.add(child.pid);
+  void child.exited.then(() => apart.delete(child.pid));
+}
+
+/** Only Linux lists a process's children, and it does so by thread. */
+function childrenOf(pid: number): number[] {
+  const unlessEnded = (read: () => string[] | null): string[] => {
+    try {
+      return read() ?? [];
+    } catch {
+      return [];
+    }
+  };
+  return unlessEnded(() => readdirSync(`/proc/${pid}/task`))
+    .flatMap((task) => unlessEnded(() => readFileSync(`/proc/${pid}/task/${task}/children`, "latin1").match(/\d+/g)))
+    .map(Number);
+}
+
 /**
  * Ends what handlers have started by themselves. A terminal's Ctrl-C reaches those anyway, but a signal sent to
- * htbake alone does not. Only Linux lists a process's children.
+ * htbake alone does not.
  */
-export function endDescendants(pid = process.pid): void {
-  try {
-    const lists = readdirSync(`/proc/${pid}/task`).map((task) =>
-      readFileSync(`/proc/${pid}/task/${task}/children`, "latin1"),
-    );
-    for (const child of lists.join(" ").match(/\d+/g) ?? []) endDescendants(Number(child));
-    if (pid !== process.pid) process.kill(pid, "SIGKILL");
-  } catch {
-    // It has ended already.
+export function endDescendants(parent = process.pid): void {
+  for (const child of childrenOf(parent)) {
+    if (apart.has(child)) continue;
+    // A shell whose command is ended would go on to its next one.
+    signal(child, "SIGSTOP");
+    endDescendants(child);
+    signal(child, "SIGKILL");
   }
 }

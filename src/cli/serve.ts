@@ -1,3 +1,4 @@
+import { startApart } from "../base/children.ts";
 import type { Diagnostic } from "../base/diagnostics.ts";
 import { type RequestEntry, serve } from "../index.ts";
 import { defineCommand, numberOf, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
@@ -53,7 +54,7 @@ function openBrowser(url: string): void {
   const openers: Record<string, string[]> = { darwin: ["open"], win32: ["rundll32", "url.dll,FileProtocolHandler"] };
   const opener = process.env.BROWSER ? [process.env.BROWSER] : (openers[process.platform] ?? ["xdg-open"]);
   try {
-    Bun.spawn([...opener, url], { stdio: ["ignore", "ignore", "ignore"], detached: true }).unref();
+    startApart([...opener, url]);
   } catch {
     printAside(`Cannot open a browser: there is no ${opener[0]}. Open ${url} yourself.`);
   }

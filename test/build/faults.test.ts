@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { isRunning, until } from "../support/processes.ts";
 import { MAIN, makeSite, readTree } from "../support/site.ts";
 
 const pagesOf = (version) =>
@@ -12,18 +13,6 @@ const start = (site, ...args) =>
     cwd: site.folder,
     stderr: "pipe",
   });
-
-async function until(isSo) {
-  while (!isSo()) await Bun.sleep(1);
-}
-
-function isRunning(pid) {
-  try {
-    return !readFileSync(`/proc/${pid}/stat`, "utf8").includes(") Z ");
-  } catch {
-    return false;
-  }
-}
 
 test.each([
   ["staging", ".out.htbake/stage/site"],

@@ -2,11 +2,9 @@
 import { expect, test } from "bun:test";
 import { existsSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
+import { withHandler } from "../support/answers.ts";
+import { isRunning, until } from "../support/processes.ts";
 import { MAIN, makeSite } from "../support/site.ts";
-
-async function until(isDone) {
-  while (!isDone()) await Bun.sleep(10);
-}
 
 function start(site, args, env) {
   const child = Bun.spawn([process.execPath, MAIN, ...args], {
@@ -22,6 +20,7 @@ function start(site, args, env) {
     child[name].pipeTo(new WritableStream({ write }));
   }
   return {
+    child,
     said,
     async url() {
       await until(() => said.stdout.endsWith("\n"));
@@ -75,6 +74,29 @@ test.concurrent.skipIf(process.platform === "win32")("serve opens a browser and 
   expect(second.stderr).toContain("already in use");
   expect(second.status).not.toBe(0);
 });
+
+test.concurrent.skipIf(process.platform !== "linux")(
+  "Ctrl-C ends what a handler started, but not the browser",
+  async () => {
+    const lingering = (name) => `#!/bin/sh\necho $$ >../${name}.new; mv ../${name}.new ../${name}.pid; exec sleep 60`;
+    await using site = makeSite(
+      withHandler('export default (input) => (Bun.spawn(["../helper"]), input);', {
+        "../browser": lingering("browser"),
+        "../helper": lingering("helper"),
+      }),
+    );
+    await using server = start(site, ["serve", "--port", "0", "--open"], { BROWSER: join(site.folder, "browser") });
+    await fetch(`${await server.url()}a.htm`);
+    const pids = () => ["browser", "helper"].map((name) => Number(textOf(site, `../${name}.pid`)));
+    await until(() => pids().every(Boolean));
+    const [browser, helper] = pids();
+    server.child.kill("SIGINT");
+    expect(await server.child.exited).toBe(130);
+    await until(() => !isRunning(helper));
+    expect(isRunning(browser)).toBe(true);
+    process.kill(browser);
+  },
+);
 
 test.concurrent("serve --built answers from the build until the source changes", async () => {
   await using site = makeSite({

@@ -1,15 +1,16 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync } from "node:fs";
 import { cgi, expectAnswers, ofSeverity, outcome, pagesOf, wrappers } from "../support/answers.ts";
+import { isRunning } from "../support/processes.ts";
 import { MAIN, makeSite } from "../support/site.ts";
 
 const LINGERS = "sleep 60 >/dev/null 2>&1 &\necho $! > ../pid.new; mv ../pid.new ../pid";
 
-/** Waits for the process that a script noted to end. One that nobody has reaped yet has ended too. */
+/** Waits for the process that a script noted to end. */
 async function hasEnded(site) {
   const pid = readFileSync(`${site.folder}/pid`, "utf8").trim();
   for (let tries = 0; tries < 100; tries++) {
-    if (/^\s*(?:Z|$)/.test(Bun.spawnSync(["ps", "-o", "stat=", "-p", pid]).stdout.toString())) return true;
+    if (!isRunning(pid)) return true;
     await Bun.sleep(20);
   }
   return false;

@@ -73,3 +73,14 @@ test("headers, types and languages are differences only where the host cannot ca
   expect(await kinds("github")).toEqual(["header", "language", "type"]);
   expect(await kinds("vercel")).toEqual([]);
 });
+
+test.each([
+  ["static", 0],
+  ["cloudflare", 1],
+])("a 410 rule is one difference on %s, with its known URLs", async (target, warnings) => {
+  await using site = makeSite({ ".htaccess": "Redirect gone /old" });
+  expect(await site.build({ target })).toMatchObject({
+    differences: [{ kind: "status", urls: ["/old/*", "/old"], file: ".htaccess", line: 1 }],
+    counts: { warnings },
+  });
+});

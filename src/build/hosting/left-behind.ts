@@ -5,11 +5,12 @@ import type { Note, Target } from "../../targets/hosting.ts";
 import { isReversible } from "./old-urls.ts";
 import { isMissing, type Oracle } from "./oracle.ts";
 import { isCopied, samplesOf } from "./patterns.ts";
+import { lostStatus } from "./redirect-pages.ts";
 import { isFileAndMore, isForOneUrl, isPrefixRule, type Rule } from "./rules.ts";
 import { fill, isWild } from "./shapes.ts";
 import { openForms, type Translation } from "./translate.ts";
 
-type Verdict = Pick<Note, "cause" | "remedy" | "severity">;
+type Verdict = Pick<Note, "cause" | "remedy" | "severity"> & Partial<Pick<Note, "kind">>;
 
 const LIST_URLS = "name other URLs with --route";
 
@@ -48,7 +49,8 @@ function judgeTranslated(
   return undefined;
 }
 
-async function judge(oracle: Oracle, rule: Rule, { title, rules }: Target): Promise<Verdict | undefined> {
+async function judge(oracle: Oracle, rule: Rule, target: Target): Promise<Verdict | undefined> {
+  const { title, rules } = target;
   const { effect, conditional, status = 200, match } = rule.declared;
   if (effect === "proxy")
     return {
@@ -74,12 +76,7 @@ async function judge(oracle: Oracle, rule: Rule, { title, rules }: Target): Prom
   const forms = openForms(rule).filter((form) => !isFileAndMore(form));
   if ((forms.length === 0 && !rule.isCut) || (isCopied(rule) && forms.every(isReversible))) return undefined;
   const remedy = rules ? `write it more simply, or ${LIST_URLS}` : `${LIST_URLS}, or use a --target that has rules`;
-  if (status >= 400)
-    return {
-      severity: rules && "warning",
-      cause: `${title} answers 404 where these rules answer ${status}`,
-      remedy: "none is needed, unless crawlers must be told",
-    };
+  if (status >= 400) return lostStatus(target, status);
   if (effect !== "redirect") {
     const cause = "of the URLs that this rule answers, only those that the build knows of are written";
     return { severity: (await leadsToScript(oracle, rule)) ? undefined : "warning", cause, remedy };

@@ -77,12 +77,23 @@ function isWritable(file: Bytes): boolean {
   return file.split("/").every((name) => name.length <= MOST_NAME_BYTES && !isHiddenName(name) && !name.includes("\\"));
 }
 
-function notesOn({ title, rules }: Target, paged: Bytes[], lost: Bytes[], gone: Route[]): Note[] {
-  const severity = rules && "warning";
+/** It is said of a rule and of its known URLs in the same words, which makes them one difference. */
+export function lostStatus({ title, rules }: Target, status: number): Omit<Note, "urls"> {
+  return {
+    kind: "status",
+    severity: rules && "warning",
+    cause: `${title} answers 404 where Apache answers ${status}`,
+    remedy: "none is needed, unless crawlers must be told",
+  };
+}
+
+function notesOn(target: Target, paged: Bytes[], lost: Bytes[], gone: Route[]): Note[] {
+  const { title, rules } = target;
+  const byStatus = Map.groupBy(gone, ({ status }) => status);
   return [
     ...noteOn(paged, {
       kind: "status",
-      severity,
+      severity: rules && "warning",
       cause: `${title} has no rule for these redirects, so each is a page that answers 200 and sends browsers on`,
       remedy: rules
         ? "redirect a plain path to a path or an https URL"
@@ -94,16 +105,9 @@ function notesOn({ title, rules }: Target, paged: Bytes[], lost: Bytes[], gone: 
       cause: "a redirect is left behind, since its page cannot have the file that it needs",
       remedy: "rename what is in its way, or use another --target",
     }),
-    ...Array.from(Map.groupBy(gone, ({ status }) => status)).flatMap(([status, routes]) =>
-      noteOn(
-        routes.map(({ from }) => from),
-        {
-          kind: "status",
-          severity,
-          cause: `${title} answers 404 where Apache answers ${status}`,
-          remedy: "none is needed, unless crawlers must be told",
-        },
-      ),
-    ),
+    ...Array.from(byStatus, ([status, routes]) => ({
+      ...lostStatus(target, status),
+      urls: routes.map(({ from }) => from),
+    })),
   ];
 }

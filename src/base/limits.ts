@@ -17,13 +17,16 @@ export const DEFAULT_LIMITS = {
 };
 
 export type Limits = typeof DEFAULT_LIMITS;
-export type LimitName = keyof Limits;
+type LimitName = keyof Limits;
 
 export class LimitError extends InputError {
   constructor(what: string, name: LimitName, limit: number) {
     super(`${what} (the limit ${name} is ${limit})`, `raise it with --limit ${name}=N`);
   }
 }
+
+/** About 24 days. A timer that is set for longer fires at once. */
+const MOST_TIMER_SECONDS = Math.floor(2 ** 31 / 1000);
 
 export function resolveLimits(chosen: Record<string, number | undefined> = {}): Limits {
   for (const [name, value] of Object.entries(chosen)) {
@@ -32,7 +35,8 @@ export function resolveLimits(chosen: Record<string, number | undefined> = {}): 
     }
     if (!(Number(value) > 0)) throw new UsageError(`the limit ${name} must be a number above 0`);
   }
-  return { ...DEFAULT_LIMITS, ...chosen };
+  const limits = { ...DEFAULT_LIMITS, ...chosen };
+  return { ...limits, "script-seconds": Math.min(limits["script-seconds"], MOST_TIMER_SECONDS) };
 }
 
 export class TimeLimitError extends LimitError {}

@@ -50,6 +50,11 @@ test("a fault that a finished page left behind does not fail the next one", asyn
   expect([await outcome(scriptor.runUri("/a.htm")), await outcome(scriptor.runUri("/b.htm"))]).toEqual(["A", "B"]);
 });
 
+test.each([99_999_999, Infinity])("a time limit of %d seconds is as good as none", async (seconds) => {
+  await using site = makeSite(withHandler("export default (input) => Bun.sleep(20).then(() => input);"));
+  expect((await site.build({ limits: { "script-seconds": seconds } })).diagnostics).toEqual([]);
+});
+
 test("a page that includes itself fails at the limit", async () => {
   await using site = makeSite(withHandler("export default (_, page) => page.include(page.path);"));
   const errors = ofSeverity(await site.build({ limits: { "include-depth": 2 } }), "error");

@@ -1,12 +1,13 @@
 import type { Bytes } from "../syntax/bytes.ts";
-import { unescapePercent } from "../syntax/escape.ts";
 import {
   checkLimit,
   type Emitted,
   type HostedPage,
   type Hosting,
+  longest,
   type Note,
   noteOn,
+  type Outcome,
   type PatternRoute,
   type Route,
   type Target,
@@ -23,7 +24,7 @@ import {
   patternWords,
   sourceOf,
 } from "./rule-files.ts";
-import { isSameOutcome, matcherOf } from "./urls.ts";
+import { folderOfBase, isSameOutcome, matcherOf } from "./urls.ts";
 
 const TITLE = "Cloudflare Pages";
 const STATUSES = [200, 301, 302, 303, 307, 308];
@@ -34,7 +35,7 @@ function addressOf(url: Bytes): Bytes {
   return url.replace(/(?<=\/)index\.html$|(?<!\/)\.html$/, "");
 }
 
-function isSayable({ status, to = "" }: Pick<Route, "status" | "to">): boolean {
+function isSayable({ status, to = "" }: Outcome): boolean {
   return STATUSES.includes(status) && /^(?:\/|https:\/\/)/.test(to);
 }
 
@@ -77,16 +78,21 @@ function emit(hosting: Hosting): Emitted {
     else unsaid.push(route);
   }
   // A rule beats a file here. A page that one would hide, or send round in a loop, gets a rewrite to itself first.
-  const isTaken = (url: Bytes): boolean =>
-    exact.has(url) || matches(url).some(({ pattern }, n) => n === 0 && !isGap(pattern));
+  const isTaken = (url: Bytes): boolean => {
+    const [first] = matches(url);
+    return exact.has(url) || (first !== undefined && !isGap(first.pattern));
+  };
   const pinned = new Set(pages.filter(({ url }) => isPlainPath(url) && (isTaken(url) || isTaken(addressOf(url)))));
   for (const { url } of pinned) exact.set(url, `${url} ${addressOf(url)} 200`);
 
-  const ours = (lines: Bytes[]): Bytes[] => {
-    // Only the first line for a source counts, and the host complains of the others.
-    return lines.filter((line) => ownSources.size !== ownSources.add(sourceOf(line)).size);
+  // Only the first line for a source counts, and the host complains of the others.
+  const sources = new Set(ownSources);
+  const isFirst = (line: Bytes): boolean => {
+    const isNew = !sources.has(sourceOf(line));
+    sources.add(sourceOf(line));
+    return isNew;
   };
-  const redirects = mergeRedirects(own, ours([...exact.values()]), ours(patterns.map(patternLine)));
+  const redirects = mergeRedirects(own, [...exact.values()].filter(isFirst), patterns.map(patternLine).filter(isFirst));
   const moved = pages.filter((page) => !pinned.has(page) && addressOf(page.url) !== page.url);
   const served = pages.map((page): HostedPage => (pinned.has(page) ? page : { ...page, url: addressOf(page.url) }));
   const headers = headersFile(TITLE, hosting.ownFile("_headers"), served, "remove");
@@ -99,16 +105,18 @@ function emit(hosting: Hosting): Emitted {
       ...headers.notes,
       ...checkRedirects(redirects.filter(isRuleLine)),
       ...checkHeaders(headers.blocks),
-      ...noteOn(
-        moved.map(({ url }) => url).filter((url) => !url.endsWith("/index.html")),
-        {
-          kind: "address",
-          cause: `${TITLE} redirects each /NAME.html to /NAME, and shows the page there`,
-          remedy: "none is needed: the old URLs still arrive",
-        },
-      ),
+      ...noteMoved(moved),
     ],
   };
+}
+
+function noteMoved(pages: HostedPage[]): Note[] {
+  const urls = pages.map(({ url }) => url).filter((url) => !url.endsWith("/index.html"));
+  return noteOn(urls, {
+    kind: "address",
+    cause: `${TITLE} redirects each /NAME.html to /NAME, and shows the page there`,
+    remedy: "none is needed: the old URLs still arrive",
+  });
 }
 
 /** Each page under a rewrite takes a rule to stay visible. A rewrite over too many is left out. */
@@ -132,8 +140,7 @@ function sparingPages({ patterns, routes }: Hosting, pages: HostedPage[]): { pat
 
 /** Where there are too many patterns, those that lead to no page make room. */
 function patternsThatFit(all: PatternRoute[], ownSources: Bytes[]): { patterns: PatternRoute[]; notes: Note[] } {
-  const firstDynamic = ownSources.findIndex((from) => !isPlainPath(from));
-  const room = MOST.dynamic - (firstDynamic === -1 ? 0 : ownSources.length - firstDynamic);
+  const room = MOST.dynamic - countDynamic(ownSources);
   if (all.length <= room) return { patterns: all, notes: [] };
   const minor = all.filter(({ isMinor }) => isMinor);
   const notes = noteOn(
@@ -149,18 +156,18 @@ function patternsThatFit(all: PatternRoute[], ownSources: Bytes[]): { patterns: 
   return { patterns: all.filter(({ isMinor }) => !isMinor), notes };
 }
 
-function longest(lines: Bytes[]): number {
-  return lines.reduce((most, { length }) => Math.max(most, length), 0);
+/** Every line from the first pattern on counts as dynamic. */
+function countDynamic(sources: Bytes[]): number {
+  const first = sources.findIndex((from) => !isPlainPath(from));
+  return first === -1 ? 0 : sources.length - first;
 }
 
 function checkRedirects(lines: Bytes[]): Note[] {
-  // Every line from the first pattern on counts as dynamic.
-  const firstDynamic = lines.findIndex((line) => !isPlainPath(sourceOf(line)));
-  const count = firstDynamic === -1 ? lines.length : firstDynamic;
+  const dynamic = countDynamic(lines.map(sourceOf));
   const remedy = "move some to Cloudflare's Bulk Redirects, or leave their URLs out with --ignore";
   return [
-    ...checkLimit(TITLE, count, MOST.static, "static redirects", remedy),
-    ...checkLimit(TITLE, lines.length - count, MOST.dynamic, "dynamic redirects", remedy),
+    ...checkLimit(TITLE, lines.length - dynamic, MOST.static, "static redirects", remedy),
+    ...checkLimit(TITLE, dynamic, MOST.dynamic, "dynamic redirects", remedy),
     ...checkLimit(TITLE, longest(lines), MOST.redirectLength, "characters in a redirect", "shorten its URLs"),
   ];
 }
@@ -174,7 +181,7 @@ function checkHeaders(blocks: Map<Bytes, Bytes[]>): Note[] {
 
 export const cloudflare: Target = {
   title: TITLE,
-  pageFolder: (base) => unescapePercent(base).slice(1),
+  pageFolder: folderOfBase,
   fileForBareUrl: (path) => `${path}.html`,
   rules: { canSay, hasLanguages: false },
   limits: { files: 20_000, fileBytes: 25 * 1024 ** 2 },

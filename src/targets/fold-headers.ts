@@ -1,4 +1,5 @@
 // Turns the headers of each URL into a few rules by folder and by extension.
+import { compare } from "../base/diagnostics.ts";
 import { extensionOf } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { HostedPage } from "./hosting.ts";
@@ -33,6 +34,7 @@ type AddRule = (path: Bytes, suffix: Bytes | undefined, value: Bytes | undefined
 
 /** Rules that give each page just its headers when they are applied in order. */
 export function foldHeaders(pages: HostedPage[], overriding: Overriding): HeaderRule[] {
+  // The first page of each URL counts.
   const byUrl = [...new Map(pages.toReversed().map((page) => [page.url, page])).values()].reverse();
   const names = new Map<Bytes, Bytes>();
   for (const headers of new Set(byUrl.map((page) => page.headers)))
@@ -57,7 +59,7 @@ export function foldHeaders(pages: HostedPage[], overriding: Overriding): Header
   const rank = ({ path, suffix }: HeaderRule): number =>
     suffix === undefined ? Number.MAX_SAFE_INTEGER : path.length * 2 + Number(suffix !== "");
   return [...rules]
-    .sort(([a, first], [b, second]) => rank(first) - rank(second) || (a < b ? -1 : 1))
+    .sort(([a, first], [b, second]) => rank(first) - rank(second) || compare(a, b))
     .map(([, rule]) => rule);
 }
 
@@ -72,12 +74,8 @@ function agree(entries: Entry[]): boolean {
 function fold(folder: Bytes, entries: Entry[], overriding: Overriding, add: AddRule): void {
   if (entries.every((entry) => isRight(entry, entry.given))) return;
   const give = (group: Entry[], path: Bytes, suffix: Bytes | undefined, value: Bytes | undefined): void => {
-    add(
-      path,
-      suffix,
-      value,
-      group.some(({ given }) => given !== undefined),
-    );
+    const replaces = group.some(({ given }) => given !== undefined);
+    add(path, suffix, value, replaces);
     for (const entry of group) entry.given = value;
   };
   const byExtension = Map.groupBy(entries, ({ url }) => extensionOf(url));

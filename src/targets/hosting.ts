@@ -3,6 +3,7 @@
 import type { Position } from "../base/problem.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
+import { withCommas } from "../syntax/thousands.ts";
 
 /** The answer for one URL that is not simply a file. */
 export interface Route {
@@ -14,11 +15,13 @@ export interface Route {
   language?: string;
 }
 
+export type Outcome = Pick<Route, "status" | "to">;
+
 /** A `name` stands for one whole name of a path, and `rest` for any text. */
 export type Part = Bytes | { wildcard: "name" | "rest" };
 
 /** A route for all URLs of a shape. In `to`, `$1` and so on are its wildcards, or the groups of its regex. */
-export interface PatternRoute extends Pick<Route, "status" | "to"> {
+export interface PatternRoute extends Outcome {
   /** Undefined where only the regex can say it. */
   parts: Part[] | undefined;
   /** Matches whole paths, and means the same in JavaScript and PCRE. */
@@ -105,9 +108,13 @@ export function noteOn(urls: Bytes[], note: Omit<Note, "urls">): Note[] {
 
 /** An error, if `count` is past the limit. */
 export function checkLimit(host: string, count: number, most: number, things: string, remedy: Bytes): Note[] {
-  const [found, limit] = [count, most].map((number) => String(number).replace(/\B(?=(?:\d{3})+$)/g, ","));
-  const cause = `${host} has a limit of ${limit} ${things}, and the site needs ${found}`;
+  const cause = `${host} has a limit of ${withCommas(most)} ${things}, and the site needs ${withCommas(count)}`;
   return count > most ? [{ kind: "limit", severity: "error", cause, remedy, urls: [] }] : [];
+}
+
+/** The length of the longest, for a limit on that. */
+export function longest(texts: string[]): number {
+  return texts.reduce((most, { length }) => Math.max(most, length), 0);
 }
 
 /** The page to show with a status at a URL: its own if there is one, or else the one for 404. */

@@ -1,7 +1,7 @@
 import { withoutSlash, withSlash } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
-import { unescapePercent } from "../syntax/escape.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
+import { splitTarget } from "../syntax/url.ts";
 import {
   type Emitted,
   errorPageFor,
@@ -20,7 +20,7 @@ import {
   mergeRedirects,
   patternWords,
 } from "./rule-files.ts";
-import { isSameOutcome, matcherOf } from "./urls.ts";
+import { folderOfBase, isSameOutcome, matcherOf } from "./urls.ts";
 
 const TITLE = "Netlify";
 
@@ -60,7 +60,7 @@ function emit(hosting: Hosting): Emitted {
     const [first] = matches(from);
     const key = `${withoutSlash(from)} ${language}`;
     // A rule that only adds or drops the slash would match its own result.
-    if (isRedirectStatus(status) && withoutSlash(to?.replace(/[?#].*/, "") ?? "") === withoutSlash(from)) continue;
+    if (isRedirectStatus(status) && withoutSlash(splitTarget(to ?? "").path) === withoutSlash(from)) continue;
     if (!language && first && isForced(first.pattern) && isSameOutcome(first, route)) continue;
     const hidesPage = !language && pageUrls.has(withoutSlash(from));
     if (hidesPage || !isPlainPath(from) || !isSayableDestination(to)) unsaid.push(route);
@@ -99,7 +99,7 @@ function changedStatuses({ routes, patterns }: Hosting): Note[] {
 
 export const netlify: Target = {
   title: TITLE,
-  pageFolder: (base) => unescapePercent(base).slice(1),
+  pageFolder: folderOfBase,
   fileForBareUrl: (path) => `${path}.html`,
   rules: { canSay, hasLanguages: true },
   emit,

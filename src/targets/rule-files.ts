@@ -1,5 +1,6 @@
 // The `_redirects` and `_headers` files, which Netlify and Cloudflare share.
 import type { Bytes } from "../syntax/bytes.ts";
+import { substituteGroups } from "../syntax/escape.ts";
 import type { Pair } from "../syntax/table.ts";
 import { foldHeaders, type HeaderRule, type Overriding } from "./fold-headers.ts";
 import { type HostedPage, keepHeaders, type Note, noteOn, type PatternRoute } from "./hosting.ts";
@@ -12,7 +13,7 @@ export function patternWords({ parts = [], to }: PatternRoute): { from: Bytes; t
     names.push(part.wildcard === "rest" ? ":splat" : `:p${names.length + 1}`);
     return part.wildcard === "rest" ? "*" : names.at(-1);
   });
-  return { from: from.join(""), to: to?.replace(/\$(\d)/g, (_, number: string) => names[Number(number) - 1] ?? "") };
+  return { from: from.join(""), to: to && substituteGroups(to, [undefined, ...names]) };
 }
 
 /** Neither file has a way to escape what it takes for a wildcard. */

@@ -1,8 +1,8 @@
 // URLs as hosts see them, and what a list of patterns does with one.
 import type { Bytes } from "../syntax/bytes.ts";
-import { escapeRegex, percent, unescapePercent } from "../syntax/escape.ts";
+import { escapeRegex, percent, substituteGroups, unescapePercent } from "../syntax/escape.ts";
 import { indexByPrefix } from "../syntax/prefix-index.ts";
-import type { Part, PatternRoute, Route } from "./hosting.ts";
+import type { Outcome, Part, PatternRoute } from "./hosting.ts";
 
 function upperPercent(char: string): string {
   return percent(char).toUpperCase();
@@ -23,14 +23,17 @@ export function withoutGroups(url: Bytes): Bytes {
   return url.replaceAll("$", "%24");
 }
 
+/** The folder that a base stands for: "", or a path that ends in "/". */
+export function folderOfBase(base: Bytes): Bytes {
+  return unescapePercent(base).slice(1);
+}
+
 export function regexOf(parts: Part[]): string {
   const sources = parts.map((part) =>
     typeof part === "string" ? escapeRegex(part) : part.wildcard === "name" ? "([^/]+)" : "(.*)",
   );
   return `^${sources.join("")}$`;
 }
-
-type Outcome = Pick<Route, "status" | "to">;
 
 /** Whether two answers differ only in how their URLs are escaped. */
 export function isSameOutcome(a: Outcome | undefined, b: Outcome): boolean {
@@ -58,7 +61,7 @@ export function matcherOf(patterns: PatternRoute[]): (url: Bytes) => Matched[] {
         ? url.startsWith(prefix) && [url, url.slice(prefix.length)]
         : compiled[position]?.exec(url);
       if (!groups) return [];
-      const to = pattern.to?.replace(/\$(\d)/g, (_, number: string) => groups[Number(number)] ?? "");
+      const to = pattern.to && substituteGroups(pattern.to, groups);
       return { pattern, status: pattern.status, to };
     });
 }

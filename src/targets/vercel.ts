@@ -2,7 +2,7 @@
 
 import { withoutSlash } from "../base/paths.ts";
 import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
-import { escapeRegex, unescapePercent } from "../syntax/escape.ts";
+import { escapeRegex } from "../syntax/escape.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { foldHeaders, type HeaderRule } from "./fold-headers.ts";
 import {
@@ -12,12 +12,13 @@ import {
   type HostedPage,
   type Hosting,
   keepHeaders,
+  longest,
   type Note,
   type PatternRoute,
   type Route,
   type Target,
 } from "./hosting.ts";
-import { isSameOutcome, matcherOf, withoutGroups } from "./urls.ts";
+import { folderOfBase, isSameOutcome, matcherOf, withoutGroups } from "./urls.ts";
 
 const TITLE = "Vercel";
 const FOLDER = "static/";
@@ -111,18 +112,18 @@ function emit(hosting: Hosting): Emitted {
 }
 
 function checkRoutes(routes: VercelRoute[]): Note[] {
-  const longest = routes.reduce((most, { src, dest = "" }) => Math.max(most, src.length, dest.length), 0);
+  const urls = routes.flatMap(({ src, dest = "" }) => [src, dest]);
   const tooMany = checkLimit(TITLE, routes.length, MOST_ROUTES, "routes", "ask Vercel for more, or use --ignore");
   return [
     // This limit is the account's, not the format's.
     ...tooMany.map((note): Note => ({ ...note, severity: "warning" })),
-    ...checkLimit(TITLE, longest, MOST_CHARACTERS, "characters in a route", "shorten its URLs"),
+    ...checkLimit(TITLE, longest(urls), MOST_CHARACTERS, "characters in a route", "shorten its URLs"),
   ];
 }
 
 export const vercel: Target = {
   title: TITLE,
-  pageFolder: (base) => FOLDER + unescapePercent(base).slice(1),
+  pageFolder: (base) => FOLDER + folderOfBase(base),
   // It serves a folder's index at the folder's URL without the slash too.
   fileForBareUrl: (path) => `${path}/index.html`,
   rules: { canSay: () => true, hasLanguages: true },

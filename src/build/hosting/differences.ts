@@ -2,6 +2,7 @@
 import { placeOf } from "../../base/diagnostics.ts";
 import type { Problem } from "../../base/problem.ts";
 import { type Bytes, toText } from "../../syntax/bytes.ts";
+import { hasScheme } from "../../syntax/url.ts";
 import { checkLimit, type Note, noteOn, type Target } from "../../targets/hosting.ts";
 import type { Claims } from "../output/claims.ts";
 import type { Page } from "../page.ts";
@@ -26,14 +27,15 @@ export async function tell(
     const count = group.reduce((sum, { urls }) => sum + urls.length, 0);
     const urls = group.slice(0, MOST_URLS).flatMap((finding) => finding.urls.slice(0, MOST_URLS));
     const places = await placesOf(oracle, group);
+    const at = places[0]?.[0];
     if (severity) {
-      const more = count > 1 ? ` and ${count - 1} more` : "";
-      const isEach = places.length > 1 && places.length <= MOST_PLACES_SHOWN;
-      for (const [at, url] of isEach ? places : [[places[0]?.[0], urls[0] && urls[0] + more] as const])
+      const tellAt = (at: Problem["at"], url: Bytes | undefined): void => {
         problems.push({ severity, message: url ? `${cause}: ${url}` : cause, hint: remedy, at });
+      };
+      if (places.length > 1 && places.length <= MOST_PLACES_SHOWN) for (const place of places) tellAt(...place);
+      else tellAt(at, count > 1 ? `${urls[0]} and ${count - 1} more` : urls[0]);
     }
     if (kind === "limit") continue;
-    const at = places[0]?.[0];
     differences.push({
       kind,
       cause: toText(cause),
@@ -81,7 +83,7 @@ export function noteErrorPages({ crawl }: Oracle, { title }: Target): Note[] {
 
 /** A server sends /a on to /a/ where the page is a/index.html, and links that were relative to / then start from /a/. */
 export function noteMovedPages(runs: Run[], { title }: Target): Note[] {
-  const isRelative = (link: Bytes): boolean => !/^(?:[/?]|[a-z][a-z\d+.-]*:)/i.test(link);
+  const isRelative = (link: Bytes): boolean => !/^[/?]/.test(link) && !hasScheme(link);
   const isMoved = ({ kind, url, output }: Page): boolean =>
     kind !== "file" && output?.endsWith("/index.html") === true && !/\/(?:index\.html)?$/.test(url);
   const withRelative = new Set(
@@ -111,19 +113,14 @@ export function checkSizes({ site }: Oracle, claims: Claims, { title, limits }: 
   const remedy = "leave some out with --ignore";
   const mebibytes = (bytes: number): number => Math.ceil(bytes / 1024 ** 2);
   const total = all.reduce((sum, { size }) => sum + size, 0);
+  const noteTooLarge = ({ url, size, source }: (typeof all)[number]): Note[] => {
+    const elsewhere = "host it elsewhere, and leave it out with --ignore";
+    const notes = checkLimit(title, mebibytes(size), mebibytes(fileBytes), "MiB in a file", elsewhere);
+    return notes.map((note) => ({ ...note, urls: [url], at: source === undefined ? undefined : { file: source } }));
+  };
   return [
     ...checkLimit(title, all.length, files, "files", remedy),
     ...checkLimit(title, mebibytes(total), mebibytes(totalBytes), "MiB in all", remedy),
-    ...all
-      .filter(({ size }) => size > fileBytes)
-      .flatMap(({ url, size, source }) =>
-        checkLimit(
-          title,
-          mebibytes(size),
-          mebibytes(fileBytes),
-          "MiB in a file",
-          "host it elsewhere, and leave it out with --ignore",
-        ).map((note) => ({ ...note, urls: [url], at: source === undefined ? undefined : { file: source } })),
-      ),
+    ...all.filter(({ size }) => size > fileBytes).flatMap(noteTooLarge),
   ];
 }

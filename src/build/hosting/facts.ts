@@ -10,7 +10,9 @@ import type { Run } from "./runs.ts";
 
 const IN_BROWSER = "do it in the browser, or use htbake serve";
 
-const SUBJECTS: Partial<Record<Fact, [kind: Difference["kind"], subject: string, remedy: string]>> = {
+type Subject = [kind: Difference["kind"], subject: string, remedy: string];
+
+const SUBJECTS: Partial<Record<Fact, Subject>> = {
   query: ["query", "the query", IN_BROWSER],
   "header:cookie": ["cookie", "a cookie", IN_BROWSER],
   "header:user-agent": ["user-agent", "the user agent", IN_BROWSER],
@@ -22,7 +24,7 @@ const SUBJECTS: Partial<Record<Fact, [kind: Difference["kind"], subject: string,
   script: ["script", "what a script prints", "build again when that changes, or use htbake serve"],
 };
 
-function subjectOf(fact: Fact): (typeof SUBJECTS)[Fact] {
+function subjectOf(fact: Fact): Subject | undefined {
   // Hosts compress by themselves.
   const isHeader = fact.startsWith("header:") && fact !== "header:accept-encoding";
   return (
@@ -64,16 +66,23 @@ export async function findDependentPages(oracle: Oracle, runs: Run[], byLanguage
       for (const { url } of pages) if (!isLanguage || !byLanguage.has(oracle.hosted(url))) urls.push(url);
     }
   }
+  return [...findingsOnPages(shown), ...findingsOnRules(read)];
+}
 
-  const findings = [...shown].sort().flatMap(([fact, urls]): Finding | [] => {
-    const [kind, subject, remedy] = subjectOf(fact) as NonNullable<(typeof SUBJECTS)[Fact]>;
+function findingsOnPages(shown: Map<Fact, Bytes[]>): Finding[] {
+  return [...shown].sort().flatMap(([fact, urls]): Finding | [] => {
+    const [kind, subject, remedy] = subjectOf(fact) as Subject;
     return urls.length === 0
       ? []
       : { kind, cause: `pages that depend on ${subject} stay as they were built`, remedy, urls };
   });
-  if (read.size === 0) return findings;
+}
+
+/** All that rules read makes one finding. */
+function findingsOnRules(read: Map<Fact, Bytes[]>): Finding[] {
+  if (read.size === 0) return [];
   const subjects = [...read.keys()].sort().map((fact) => subjectOf(fact)?.[1]);
   const cause = `rules look at ${subjects.join(", ")}; the host answers everyone as they answer an anonymous visitor`;
   const urls = [...read.values()].reduce((a, b) => (a.length < b.length ? b : a));
-  return [...findings, { kind: "rule", cause, remedy: "put bans and the like in the host's firewall", urls }];
+  return [{ kind: "rule", cause, remedy: "put bans and the like in the host's firewall", urls }];
 }

@@ -2,19 +2,18 @@
 import type { Bytes } from "../../syntax/bytes.ts";
 import { hasScheme } from "../../syntax/url.ts";
 import type { Note, Target } from "../../targets/hosting.ts";
-import { isReversible } from "./old-urls.ts";
+import { isCopied, isFileAndMore, isForOneUrl, isPrefixRule, isReversible, openForms, samplesOf } from "./forms.ts";
 import { isMissing, type Oracle } from "./oracle.ts";
-import { isCopied, samplesOf } from "./patterns.ts";
 import { lostStatus } from "./redirect-pages.ts";
-import { isFileAndMore, isForOneUrl, isPrefixRule, type Rule } from "./rules.ts";
+import type { Rule } from "./rules.ts";
 import { fill, isWild } from "./shapes.ts";
-import { openForms, type Translation } from "./translate.ts";
+import type { Translation } from "./translate.ts";
 
 type Verdict = Pick<Note, "cause" | "remedy" | "severity"> & Partial<Pick<Note, "kind">>;
 
 const LIST_URLS = "name other URLs with --route";
 
-/** One note for each cause, with a place for each rule that it is about. */
+/** A note for each such rule, at its place. */
 export async function noteRules(
   oracle: Oracle,
   target: Target,
@@ -79,7 +78,7 @@ async function judge(oracle: Oracle, rule: Rule, target: Target): Promise<Verdic
   if (status >= 400) return lostStatus(target, status);
   if (effect !== "redirect") {
     const cause = "of the URLs that this rule answers, only those that the build knows of are written";
-    return { severity: (await leadsToScript(oracle, rule)) ? undefined : "warning", cause, remedy };
+    return { severity: leadsToScript(oracle, rule) ? undefined : "warning", cause, remedy };
   }
   const isMove = !rules && (typeof match === "string" || (isPrefixRule(rule) && forms.every(isReversible)));
   if (isMove) return { cause: "of the URLs below a redirected path, only those of known pages are redirected", remedy };
@@ -97,7 +96,7 @@ function isForOrigin({ declared: { effect, target = "" }, forms }: Rule): boolea
   return effect === "redirect" && isElsewhere && keepsPath && forms.some(({ from }) => from.some(isWild));
 }
 
-/** What keeps a rule from applying to the build's visitor, in words. */
+/** What keeps a rule from applying to the build's visitor, in words, or "carried" if language routes stand for it. */
 async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean): Promise<string | undefined> {
   const [url] = samplesOf(rule);
   const { at, ignoresVisitor } = rule.declared;
@@ -115,6 +114,6 @@ async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean)
 }
 
 /** Scripts are reported by themselves. */
-async function leadsToScript(oracle: Oracle, { target }: Rule): Promise<boolean> {
+function leadsToScript(oracle: Oracle, { target }: Rule): boolean {
   return oracle.crawl.byUrl.get(target?.replace(/[?#].*|(?<=\.\w+)\/.*/, "") ?? "")?.outline.dynamic !== undefined;
 }

@@ -4,32 +4,13 @@ import type { Problem } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, escapeRegex, unescapePercent } from "../../syntax/escape.ts";
 import { isRedirect, type Page } from "../page.ts";
-import { isRootRelative } from "./locations.ts";
+import { destinationPath, isFileAndMore, isPrefixRule } from "./forms.ts";
 import { isMissing, type Oracle } from "./oracle.ts";
-import { type Form, isFileAndMore, isPrefixRule, type Rule } from "./rules.ts";
-import { fill, isWild, piece, prefixOf, type Shape } from "./shapes.ts";
+import type { Form, Rule } from "./rules.ts";
+import { fill, isWild, prefixOf } from "./shapes.ts";
 
 /** An old URL may lead to an old URL, and so on. */
 const MOST_ROUNDS = 4;
-
-/** The decoded path that a form leads to, if that is in the site. */
-export function destinationPath({ to }: Form): Shape | undefined {
-  if (!to || !isRootRelative(fill(to))) return undefined;
-  const path: Shape = [];
-  for (const each of to) {
-    const end = isWild(each) ? -1 : each.text.search(/[?#]/);
-    if (isWild(each)) path.push(each);
-    else path.push(piece("text", unescapePercent(end === -1 ? each.text : each.text.slice(0, end))));
-    if (end !== -1) break;
-  }
-  return path;
-}
-
-/** Whether each of its URLs that leads to a page can be told from that page's. */
-export function isReversible(form: Form): boolean {
-  const path = destinationPath(form) ?? [];
-  return form.from.every((each) => !isWild(each) || each.text === "" || path.includes(each));
-}
 
 /** Decoded URLs in order, so that those with a prefix are found quickly. */
 class SortedUrls {

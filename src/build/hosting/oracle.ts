@@ -9,14 +9,12 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { unescapePercent } from "../../syntax/escape.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { hasScheme, type Origin } from "../../syntax/url.ts";
-import type { Route } from "../../targets/hosting.ts";
+import type { Outcome } from "../../targets/hosting.ts";
 import { browserPath, oneWord } from "../../targets/urls.ts";
 import type { Crawl } from "../crawl.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
 import { localLocation, underBase } from "./locations.ts";
-
-export type Outcome = Pick<Route, "status" | "to">;
 
 /** A dry answer stops before the handler that would find the file missing. */
 export function isMissing({ status, req }: Answer): boolean {

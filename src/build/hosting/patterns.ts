@@ -1,5 +1,6 @@
 // Chooses the patterns that a host gets: those that give sample URLs what the engine gives them.
 
+import { compare } from "../../base/diagnostics.ts";
 import { nameOf, withoutSlash, withSlash } from "../../base/paths.ts";
 import type { Position } from "../../base/problem.ts";
 import type { Answer } from "../../engine/answer.ts";
@@ -7,33 +8,23 @@ import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../../syntax/escape.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
+import { splitTarget } from "../../syntax/url.ts";
 import type { PatternRoute, Target } from "../../targets/hosting.ts";
 import { isSafeLocation } from "../../targets/redirect-page.ts";
 import { isSameOutcome, matcherOf, regexOf, withoutGroups } from "../../targets/urls.ts";
 import { mountsOf, urlsOfPath } from "../listing.ts";
-import { destinationPath } from "./old-urls.ts";
+import { isCopied, isForOneUrl, openForms, samplesOf } from "./forms.ts";
 import type { Oracle } from "./oracle.ts";
-import { isForOneUrl, type Rule } from "./rules.ts";
-import { fill, isWild, prefixOf, SAMPLE } from "./shapes.ts";
-import { openForms, type Translation, translate } from "./translate.ts";
+import type { Rule } from "./rules.ts";
+import { prefixOf } from "./shapes.ts";
+import { type Translation, translate } from "./translate.ts";
 
-const OTHER_RESTS = [`${SAMPLE}/A b.html`, `${SAMPLE}/`];
 const MOST_FOLDERS_TRIED = 500;
 
-/** Encoded URLs that a rule should apply to, and that no site has. */
-export function samplesOf(rule: Rule): Bytes[] {
-  // A plain path treats all that is below it alike.
-  const rests = typeof rule.declared.match === "string" ? [] : OTHER_RESTS;
-  const urls = rule.forms.flatMap(({ from }) => [
-    fill(from),
-    ...rests.map((rest) => fill(from, ({ kind }) => (kind === "rest" ? rest : undefined))),
-  ]);
-  return [...new Set(urls)].filter((url) => !url.includes("//")).map(escapePath);
-}
-
-/** A rewrite that picks its page by the URL is written out as files instead, which every host can serve. */
-export function isCopied({ declared, forms }: Rule): boolean {
-  return declared.effect === "rewrite" && forms.some((form) => destinationPath(form)?.some(isWild));
+/** Keeps later patterns out of the folder at `prefix`. */
+function gapAt(prefix: Bytes, at: Position): PatternRoute {
+  const parts = [prefix, { wildcard: "rest" } as const];
+  return { parts, regex: regexOf(parts), prefix, status: 404, to: undefined, yieldsToFiles: true, isMinor: false, at };
 }
 
 export class PatternChooser {
@@ -60,8 +51,7 @@ export class PatternChooser {
         const confirmed = patterns.length > 0 && (await this.confirm(rule, patterns));
         if (!confirmed || confirmed.some((pattern) => this.tellsOfWithheld(pattern))) continue;
         const isMinor = this.leadsToOnePage(rule);
-        const marked = confirmed.map((pattern) => (isMinor ? { ...pattern, isMinor } : pattern));
-        chosen.set(rule, { patterns: marked, isPartial });
+        chosen.set(rule, { patterns: confirmed.map((pattern) => ({ ...pattern, isMinor })), isPartial });
         break;
       }
     }
@@ -72,7 +62,7 @@ export class PatternChooser {
   private leadsToOnePage({ declared: { match, effect }, target = "" }: Rule): boolean {
     if (typeof match !== "string" || effect !== "redirect") return false;
     const { byUrl } = this.oracle.crawl;
-    const path = escapePath(unescapePercent(target.replace(/[?#].*/, "")));
+    const path = escapePath(unescapePercent(splitTarget(target).path));
     return byUrl.get(path)?.output !== undefined && !byUrl.has(withSlash(path));
   }
 
@@ -124,18 +114,7 @@ export class PatternChooser {
       const answer = await oracle.ask(url);
       const outcome = oracle.outcomeOf(answer);
       if (answer.visit.withheld || outcome.status !== 404) continue;
-      const parts = [prefix, { wildcard: "rest" } as const];
-      const { at } = rule.declared;
-      const gap = {
-        parts,
-        regex: regexOf(parts),
-        prefix,
-        status: 404,
-        to: undefined,
-        yieldsToFiles: true,
-        isMinor: false,
-        at,
-      };
+      const gap = gapAt(prefix, rule.declared.at);
       if (!this.canSay(gap) || this.wouldHide(rule, unescapePercent(folder))) return undefined;
       gaps.push(gap);
     }
@@ -144,13 +123,11 @@ export class PatternChooser {
 
   /** Whether a gap at this folder would keep a later rule from its URLs. */
   private wouldHide(rule: Rule, folder: Bytes): boolean {
-    return this.rules
-      .slice(this.rules.indexOf(rule) + 1)
-      .some(
-        (later) =>
-          (isRedirectStatus(later.declared.status ?? 0) || later.scope.startsWith(folder)) &&
-          openForms(later).some(({ from }) => prefixOf(from).startsWith(folder) || folder.startsWith(prefixOf(from))),
-      );
+    const overlaps = (prefix: Bytes): boolean => prefix.startsWith(folder) || folder.startsWith(prefix);
+    const reaches = (later: Rule): boolean =>
+      (isRedirectStatus(later.declared.status ?? 0) || later.scope.startsWith(folder)) &&
+      openForms(later).some(({ from }) => overlaps(prefixOf(from)));
+    return this.rules.slice(this.rules.indexOf(rule) + 1).some(reaches);
   }
 
   private publicFolders(prefixes: Bytes[]): Bytes[] {
@@ -161,7 +138,7 @@ export class PatternChooser {
       this.folders = [...survey.folders.keys()]
         .flatMap((path) => urlsOfPath(mounts, path).map(escapePath))
         .filter((url) => crawl.byUrl.has(url) && !crawl.byUrl.get(url)?.outline.withheld)
-        .sort((a, b) => a.split("/").length - b.split("/").length || (a < b ? -1 : 1))
+        .sort((a, b) => a.split("/").length - b.split("/").length || compare(a, b))
         .slice(0, MOST_FOLDERS_TRIED);
     }
     return this.folders.filter((url) =>
@@ -169,6 +146,7 @@ export class PatternChooser {
     );
   }
 
+  /** Whether the pattern, which a host may publish, names something that is withheld. */
   private tellsOfWithheld({ regex, parts, to = "" }: PatternRoute): boolean {
     const { crawl, base } = this.oracle;
     const fixed = escapePath(unescapePercent(to.slice(base.length - 1).replace(/[$?#].*/, "")));

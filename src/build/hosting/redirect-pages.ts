@@ -3,6 +3,7 @@ import { withoutSlash } from "../../base/paths.ts";
 import { isHiddenName } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { unescapePercent } from "../../syntax/escape.ts";
+import { splitTarget } from "../../syntax/url.ts";
 import { type Note, noteOn, type Route, type Target } from "../../targets/hosting.ts";
 import { redirectPage } from "../../targets/redirect-page.ts";
 import type { Claims } from "../output/claims.ts";
@@ -35,20 +36,12 @@ export function addRedirectPages(
     filesFor(unescapePercent(url.slice(base.length)), target).map((file) => target.pageFolder(base) + file);
   const written = new Map<Bytes, Bytes>();
   const [paged, lost, gone]: [Bytes[], Bytes[], Route[]] = [[], [], []];
-  // A folder's index.html is also the page for the folder's own URL, which matters more.
-  const isIndex = ({ from }: Route): boolean => from.endsWith("/index.html");
-  // "/a/" can only have the folder. If "/a" leads to the same place, the page is that of "/a", as its rule wrote it.
-  const places = new Map(unsaid.map(({ from, to = "" }) => [from, placeOf(to)]));
-  const needsFolder = ({ from }: Route): boolean =>
-    from.endsWith("/") && places.get(from) !== places.get(withoutSlash(from));
-  const rank = (route: Route): number =>
-    needsFolder(route) ? 0 : isIndex(route) ? 3 : route.from.endsWith("/") ? 2 : 1;
-  for (const route of [...Map.groupBy(unsaid, rank)].sort(([a], [b]) => a - b).flatMap(([, routes]) => routes)) {
+  for (const route of inOrderOfNeed(unsaid)) {
     const { from, to } = route;
     if (to === undefined) gone.push(route);
     if (to === undefined || route.language) continue;
     const outputs = outputsOf(from);
-    const path = to.replace(/[?#].*/, "");
+    const { path } = splitTarget(to);
     const place = placeOf(to);
     const arrivals = path.startsWith(base) ? outputsOf(path) : [];
     // The file that the host finds is the destination's own, or already leads there.
@@ -69,8 +62,26 @@ export function addRedirectPages(
   return { lost, notes: notesOn(target, paged, lost, gone) };
 }
 
+function isIndex({ from }: Route): boolean {
+  return from.endsWith("/index.html");
+}
+
+/** "/a", "/a/" and "/a/index.html" may all want one file, and the first to ask gets it. */
+function inOrderOfNeed(routes: Route[]): Route[] {
+  const places = new Map(routes.map(({ from, to = "" }) => [from, placeOf(to)]));
+  const rank = (route: Route): number => {
+    const { from } = route;
+    // A folder's index.html is also the page for the folder's own URL, which matters more.
+    if (isIndex(route)) return 3;
+    if (!from.endsWith("/")) return 1;
+    // "/a/" can only have the folder. If "/a" leads to the same place, the page is that of "/a", as its rule wrote it.
+    return places.get(from) === places.get(withoutSlash(from)) ? 2 : 0;
+  };
+  return [...Map.groupBy(routes, rank)].sort(([a], [b]) => a - b).flatMap(([, group]) => group);
+}
+
 function placeOf(url: Bytes): Bytes {
-  return withoutSlash(url.replace(/[?#].*/, "").replace(/\/index\.html$/, "/"));
+  return withoutSlash(splitTarget(url).path.replace(/\/index\.html$/, "/"));
 }
 
 function isWritable(file: Bytes): boolean {

@@ -1,4 +1,5 @@
 // The routes for the URLs that the crawl knows.
+import { compare } from "../../base/diagnostics.ts";
 import { declared } from "../../config/declarations.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
@@ -68,7 +69,7 @@ function languagesOf({ crawl, site }: Oracle): string[] {
   );
   const tags = new Set([...stated, ...named, ...folders].map((tag) => tag.toLowerCase()));
   // "pt-br" comes before "pt", which matches it too.
-  return [...tags].filter((tag) => LANGUAGE_TAG.test(tag)).sort((a, b) => b.length - a.length || (a < b ? -1 : 1));
+  return [...tags].filter((tag) => LANGUAGE_TAG.test(tag)).sort((a, b) => b.length - a.length || compare(a, b));
 }
 
 /** For each URL whose answer goes by Accept-Language, a route for each language that gets another. */

@@ -1,5 +1,5 @@
 // The site's rules in the order that Apache tries them, each as shapes of URLs and where they lead.
-import { extensionOf, isInside, withoutSlash, withSlash } from "../../base/paths.ts";
+import { isInside, withoutSlash, withSlash } from "../../base/paths.ts";
 import { type Declaration, declared } from "../../config/declarations.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Survey } from "../../engine/survey.ts";
@@ -10,7 +10,7 @@ import { mountsOf, urlsOfPath } from "../listing.ts";
 import { localLocation } from "./locations.ts";
 import { fill, isPossible, isWild, MOST_SHAPES, piece, SAMPLE, type Shape, shapesOf, wholeShapes } from "./shapes.ts";
 
-export type DeclaredRule = Extract<Declaration, { kind: "rule" }>;
+type DeclaredRule = Extract<Declaration, { kind: "rule" }>;
 
 export interface Form {
   /** Decoded. */
@@ -113,24 +113,4 @@ function substitute(target: Bytes | undefined, from: Shape): Shape | undefined {
     if (index % 2 === 0 || word.startsWith("\\")) return piece("text", word.slice(index % 2));
     return word.startsWith("%") ? from : from.filter(({ groups }) => groups.includes(Number(word[1])));
   });
-}
-
-const FILE_EXTENSION =
-  /^\.(?:[sxp]?html?|php\d?|aspx?|jsp|cfm|cgi|pl|pdf|txt|xml|rss|docx?|zip|gz|png|jpe?g|gif|svg|css|mp[34])$/i;
-
-/** The form only adds whatever may follow a file's name, as `^a\.html` and `Redirect /a.html` do. */
-export function isFileAndMore({ from }: Form): boolean {
-  const isLastOpen = from.findIndex(isWild) === from.length - 1 && from.at(-1)?.groups.every((group) => group === 0);
-  return isLastOpen === true && FILE_EXTENSION.test(extensionOf(withoutSlash(fill(from.slice(0, -1)))));
-}
-
-/** It moves everything below one path. */
-export function isPrefixRule({ forms }: Rule): boolean {
-  return forms.every(({ from }) => from.slice(0, -1).every((each) => !isWild(each)) && from.at(-1)?.kind !== "other");
-}
-
-/** It needs no pattern, since the route of that URL says it all. */
-export function isForOneUrl({ declared: { match, conditional }, forms }: Rule): boolean {
-  if (typeof match === "string") return forms.every(isFileAndMore);
-  return match !== undefined && !conditional && isOneText(match.tree.root);
 }

@@ -2,11 +2,13 @@
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapeRegex } from "../../syntax/escape.ts";
 import { type Pattern, portableSource } from "../../syntax/pcre/index.ts";
+import { sharedLength } from "../../syntax/shared-length.ts";
 import type { Part, PatternRoute } from "../../targets/hosting.ts";
 import { browserPath, oneWord, regexOf, withoutGroups } from "../../targets/urls.ts";
+import { isFileAndMore, openForms } from "./forms.ts";
 import { underBase } from "./locations.ts";
-import { type Form, isFileAndMore, type Rule } from "./rules.ts";
-import { fill, isWild, prefixOf, type Shape } from "./shapes.ts";
+import type { Form, Rule } from "./rules.ts";
+import { isWild, prefixOf, type Shape } from "./shapes.ts";
 
 export interface Translation {
   patterns: PatternRoute[];
@@ -29,9 +31,9 @@ function partsOf(shape: Shape, base: Bytes): Part[] | undefined {
   return parts;
 }
 
-function routeOf({ declared }: Rule): Pick<PatternRoute, "status" | "yieldsToFiles" | "at"> {
+function routeOf({ declared }: Rule): Pick<PatternRoute, "status" | "yieldsToFiles" | "isMinor" | "at"> {
   const { status = 200, conditional, at } = declared;
-  return { status, yieldsToFiles: status === 200 || conditional === true, at };
+  return { status, yieldsToFiles: status === 200 || conditional === true, isMinor: false, at };
 }
 
 function wildcardRoute(rule: Rule, form: Form, base: Bytes): PatternRoute | undefined {
@@ -42,14 +44,7 @@ function wildcardRoute(rule: Rule, form: Form, base: Bytes): PatternRoute | unde
     isWild(each) ? `$${wildcards.indexOf(each) + 1}` : withoutGroups(oneWord(each.text)),
   );
   const to = words && underBase(words.join(""), base);
-  return {
-    ...routeOf(rule),
-    parts,
-    regex: regexOf(parts),
-    prefix: parts[0] as Bytes,
-    to,
-    isMinor: false,
-  };
+  return { ...routeOf(rule), parts, regex: regexOf(parts), prefix: parts[0] as Bytes, to };
 }
 
 /** The pattern as it applies to whole encoded paths, with the same groups. */
@@ -68,12 +63,6 @@ function wholeRegex(pattern: Pattern, folder: Bytes, scope: Bytes): string | und
   return `^${inScope}${lead}${whole}${/(?<!\\)\$$/.test(whole) ? "" : ".*$"}`;
 }
 
-function sharedStart(a: Bytes, b: Bytes): Bytes {
-  let length = 0;
-  while (length < a.length && a[length] === b[length]) length++;
-  return a.slice(0, length);
-}
-
 function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
   const { declared, target, forms } = rule;
   const { match, relative } = declared;
@@ -82,23 +71,15 @@ function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
   const regex = wholeRegex(match, relative ? scope : base.slice(0, -1), scope);
   const to = target?.replace(/\\(.)|\$(?!\d)/gs, (dollar, plain?: Bytes) => withoutGroups(plain ?? dollar));
   if (regex === undefined || forms.length === 0) return undefined;
-  const prefix = forms.map(({ from }) => underBase(browserPath(prefixOf(from)), base)).reduce(sharedStart);
+  const prefixes = forms.map(({ from }) => underBase(browserPath(prefixOf(from)), base));
+  const prefix = prefixes.reduce((a, b) => a.slice(0, sharedLength(a, b)));
   return {
     ...routeOf(rule),
     parts: undefined,
     regex,
     prefix: !rule.isCut && prefix.startsWith(scope) ? prefix : scope,
     to: to && underBase(oneWord(to), base),
-    isMinor: false,
   };
-}
-
-/** The forms that need a pattern. `(.*)/?` needs only one of its two. */
-export function openForms({ forms }: Rule): Form[] {
-  const open = new Map(forms.toReversed().flatMap((form) => (form.from.some(isWild) ? [[fill(form.from), form]] : [])));
-  const isSpare = ({ from }: Form): boolean =>
-    from.at(-1)?.text === "/" && from.at(-2)?.kind === "rest" && open.has(fill(from.slice(0, -1)));
-  return [...open.values()].reverse().filter((form) => !isSpare(form));
 }
 
 /** The ways to write a rule for a host, best first. */

@@ -1,21 +1,16 @@
 import { type Bytes, toText } from "../../syntax/bytes.ts";
+import { sharedLength } from "../../syntax/shared-length.ts";
 
 const MOST_LINES = 3;
 const MOST_COLUMNS = 100;
 const LEAD_COLUMNS = 30;
 
-function sharedStart(a: ArrayLike<string>, b: ArrayLike<string>): number {
-  let count = 0;
-  while (count < a.length && a[count] === b[count]) count++;
-  return count;
-}
-
 /** The first few lines where two texts part, "-" for the old one's and "+" for the new one's. */
 export function shortDiff(old: Bytes, current: Bytes): string[] {
   const [a, b] = [old.split("\n"), current.split("\n")];
-  const start = sharedStart(a, b);
-  const end = sharedStart(a.slice(start).reverse(), b.slice(start).reverse());
-  const from = Math.max(0, sharedStart(toText(a[start] ?? ""), toText(b[start] ?? "")) - LEAD_COLUMNS);
+  const start = sharedLength(a, b);
+  const end = sharedLength(a.slice(start).reverse(), b.slice(start).reverse());
+  const from = Math.max(0, sharedLength(toText(a[start] ?? ""), toText(b[start] ?? "")) - LEAD_COLUMNS);
   const side = (sign: string, lines: Bytes[], others: Bytes[]): string[] => {
     const changed = lines.slice(start, lines.length - end);
     const known = new Set(others.slice(start));

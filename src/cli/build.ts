@@ -1,4 +1,4 @@
-import { UsageError } from "../base/problem.ts";
+import { isError, UsageError } from "../base/problem.ts";
 import { build } from "../build/build.ts";
 import type { BuildOptions } from "../build/options.ts";
 import type { BuildResult } from "../build/result.ts";
@@ -7,7 +7,8 @@ import { TARGETS } from "../targets/index.ts";
 import { summarize } from "./build-summary.ts";
 import { defineCommand, JSON_FLAG, numberOf, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
-import { print, printAside, printJson, progressBar } from "./terminal.ts";
+import { progressBar } from "./progress.ts";
+import { print, printAside, printJson } from "./terminal.ts";
 
 export const buildCommand = defineCommand({
   summary: "Write the site as static files",
@@ -43,7 +44,12 @@ export const buildCommand = defineCommand({
     const bar = progressBar();
     const options: BuildOptions = {
       ...siteOptionsOf(values, source),
-      ...{ out, base, strict, clean, prerender, ignore },
+      out,
+      base,
+      strict,
+      clean,
+      prerender,
+      ignore,
       target: values.target as BuildOptions["target"],
       mtime: values.mtime as BuildOptions["mtime"],
       keepGoing: values["keep-going"],
@@ -51,14 +57,11 @@ export const buildCommand = defineCommand({
       routes: values.route,
       jobs: numberOf(values.jobs, "--jobs"),
       onProgress: quiet ? undefined : bar.update,
-      onWait: () => quiet || printAside("Waiting for another build into the same folder…"),
+      onWait: quiet ? undefined : () => printAside("Waiting for another build into the same folder…"),
     };
     const show = (result: BuildResult): void => {
       bar.clear();
-      printDiagnostics(
-        result.diagnostics.filter(({ severity }) => !quiet || severity === "error"),
-        source,
-      );
+      printDiagnostics(quiet ? result.diagnostics.filter(isError) : result.diagnostics, source);
       if (json) printJson(result);
       else if (!quiet) (result.ok ? print : printAside)(summarize(result, out ?? "_site"));
     };

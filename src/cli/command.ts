@@ -53,8 +53,8 @@ export function parseCall({ flags, operands }: Command, args: string[]): [Values
       throw new UsageError(`unknown flag ${token.rawName}${suggestion ? `; did you mean --${suggestion}?` : ""}`);
     }
     const isMissing = !token.value || (!token.inlineValue && token.value.startsWith("--"));
-    if (flag.value ? isMissing : token.inlineValue)
-      throw new UsageError(`${token.rawName} ${flag.value ? `needs ${flag.value}` : "takes no value"}`);
+    if (flag.value && isMissing) throw new UsageError(`${token.rawName} needs ${flag.value}`);
+    if (!flag.value && token.inlineValue) throw new UsageError(`${token.rawName} takes no value`);
     if (flag.repeats) (values[token.name] as unknown[]).push(token.value);
     else values[token.name] = token.value ?? true;
   }
@@ -66,9 +66,9 @@ export function parseCall({ flags, operands }: Command, args: string[]): [Values
 }
 
 export function numberOf(text: string | undefined, flag: string, most = Number.MAX_SAFE_INTEGER): number | undefined {
-  if (text !== undefined && !(/^\d+$/.test(text) && Number(text) <= most))
-    throw new UsageError(`${flag} cannot be "${text}"`);
-  return text === undefined ? undefined : Number(text);
+  if (text === undefined) return undefined;
+  if (!/^\d+$/.test(text) || Number(text) > most) throw new UsageError(`${flag} cannot be "${text}"`);
+  return Number(text);
 }
 
 export const SOURCE = { "[SRC]": "The document root (default: the working directory)" };

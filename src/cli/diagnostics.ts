@@ -1,5 +1,6 @@
 import { isAbsolute, join, relative, sep } from "node:path";
 import { type Diagnostic, formatPlace, relationOf } from "../base/diagnostics.ts";
+import { isError } from "../base/problem.ts";
 import { counted, paint, plain, printAside } from "./terminal.ts";
 
 const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;
@@ -14,10 +15,8 @@ function formatDiagnostic(diagnostic: Diagnostic): string {
   if (excerpt) lines.push(`${paint("dim", `${String(line).padStart(4)} |`)} ${plain(excerpt.replaceAll("\t", "  "))}`);
   const chain = includedFrom.map(({ file, line }) => plain(formatPlace({ file, line })));
   const others = count > 1 ? `and ${counted(count - 1, chain.length > 0 ? "other page" : "more time")}` : "";
-  if (chain.length > 0)
-    lines.push(
-      `  ${relationOf(includedFrom[0]).toLowerCase()} ${[...new Set(chain)].join(", from ")}${others && `, ${others}`}`,
-    );
+  const reached = `${relationOf(includedFrom[0]).toLowerCase()} ${[...new Set(chain)].join(", from ")}`;
+  if (chain.length > 0) lines.push(`  ${reached}${others && `, ${others}`}`);
   else if (others && severity !== "notice") lines.push(paint("dim", `  ${others}`));
   if (hint) lines.push(`  ${paint("dim", "hint:")} ${plain(hint)}`);
   return lines.join("\n");
@@ -32,12 +31,13 @@ function annotationOf({ severity, message, hint, file, line, column }: Diagnosti
   const properties = Object.entries({ file: path, line, col: column }).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}=${escaped(String(value)).replace(/[:,]/g, encodeURIComponent)}`,
   );
-  return `::${severity}${properties.length > 0 ? " " : ""}${properties.join(",")}::${escaped(hint ? `${message}\nhint: ${hint}` : message)}`;
+  const command = `${severity} ${properties.join(",")}`.trimEnd();
+  return `::${command}::${escaped(hint ? `${message}\nhint: ${hint}` : message)}`;
 }
 
 /** Errors come last, where the eye lands. `source` is the root that their paths start from. */
 export function printDiagnostics(diagnostics: Diagnostic[], source = "."): void {
-  const lesser = diagnostics.filter(({ severity }) => severity !== "error");
+  const lesser = diagnostics.filter((diagnostic) => !isError(diagnostic));
   const hidden = new Set(lesser.slice(MOST_LESSER));
   const shown = diagnostics.filter((diagnostic) => !hidden.has(diagnostic));
   if (hidden.size > 0) printAside(`${counted(hidden.size, "more warning")} left out; --json lists them all\n`);

@@ -21,8 +21,9 @@ function toCitty(name: string, { summary, operands, flags }: Command): CommandDe
 }
 
 function withExamples(usage: string, examples: string[]): string {
-  const text = `${usage.trimEnd()}\n\n${paint("underline", paint("bold", "EXAMPLES"))}\n\n${examples.map((line) => `  ${line}`).join("\n")}`;
-  return text.replace(/ +$/gm, "");
+  const heading = paint("underline", paint("bold", "EXAMPLES"));
+  const lines = [usage.trimEnd(), "", heading, "", ...examples.map((line) => `  ${line}`)];
+  return lines.join("\n").replace(/ +$/gm, "");
 }
 
 export async function commandHelp(name: string, command: Command): Promise<string> {

@@ -31,13 +31,18 @@ async function dispatch([name, ...args]: string[]): Promise<number | undefined> 
   const command = Object.hasOwn(COMMANDS, name) ? await COMMANDS[name]?.() : undefined;
   if (!command) {
     const suggestion = closest(name, Object.keys(COMMANDS));
-    throw new UsageError(
-      `unknown ${name.startsWith("-") ? "flag" : "command"} ${name}${suggestion ? `; did you mean ${suggestion}?` : ""}`,
-    );
+    const what = name.startsWith("-") ? "flag" : "command";
+    throw new UsageError(`unknown ${what} ${name}${suggestion ? `; did you mean ${suggestion}?` : ""}`);
   }
   if (!args.some((arg) => HELP.includes(arg))) return command.run(...parseCall(command, args));
   print(await (await import("./help.ts")).commandHelp(name, command));
   return 0;
+}
+
+function explainError(error: unknown, name: string): { message: string; hint?: string | undefined } {
+  if (error instanceof InputError) return { message: toText(error.message), hint: error.hint && toText(error.hint) };
+  if (!(error instanceof UsageError)) return { message: messageOf(error) };
+  return { message: error.message, hint: `see htbake ${Object.hasOwn(COMMANDS, name) ? `${name} ` : ""}--help` };
 }
 
 /** Gives the exit status, or nothing if the process is to go on running. */
@@ -45,11 +50,9 @@ export async function run(args: string[]): Promise<number | undefined> {
   try {
     return await dispatch(args);
   } catch (error) {
-    const isUsage = error instanceof UsageError;
-    const command = Object.hasOwn(COMMANDS, args[0] ?? "") ? `${args[0]} ` : "";
-    const hint = isUsage ? `see htbake ${command}--help` : error instanceof InputError && error.hint;
-    const message = error instanceof InputError ? toText(error.message) : messageOf(error);
-    printAside(`${paint("red", "error")}  ${plain(message)}${hint ? `\n  ${paint("dim", "hint:")} ${hint}` : ""}`);
-    return isUsage ? 2 : 1;
+    const { message, hint } = explainError(error, args[0] ?? "");
+    printAside(`${paint("red", "error")}  ${plain(message)}`);
+    if (hint) printAside(`  ${paint("dim", "hint:")} ${plain(hint)}`);
+    return error instanceof UsageError ? 2 : 1;
   }
 }

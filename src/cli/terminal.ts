@@ -2,6 +2,7 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { type ColorName, colorize } from "consola/utils";
+import { withCommas } from "../syntax/thousands.ts";
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -48,6 +49,15 @@ export function printAside(text: string): void {
   writeLine(STDERR, text);
 }
 
+/** With no line end, so that it can be drawn over. */
+export function drawAside(text: string): void {
+  write(STDERR, text);
+}
+
+export function canRedraw(): boolean {
+  return isatty(STDERR) && process.env.TERM !== "dumb";
+}
+
 export function printJson(value: unknown): void {
   write(STDOUT, `${JSON.stringify(value, undefined, 2)}\n`);
 }
@@ -57,38 +67,17 @@ export function plain(text: string): string {
   return text.replace(/[\0-\x08\x0b-\x1f\x7f-\x9f]/g, "\ufffd");
 }
 
-export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(?:\d{3})+$)/g, ",");
+export function counted(count: number, noun: string): string {
+  return `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+/** The lines for the first few items, and one that says how many are left. */
+export function firstOf<T>(items: T[], most: number, describe: (item: T) => string | string[]): string[] {
+  const rest = items.length - most;
+  const more = rest > 0 ? [paint("dim", `and ${withCommas(rest)} more; --json lists them all`)] : [];
+  return [...items.slice(0, most).flatMap(describe), ...more];
 }
 
 export function paintStatus(status: number): string {
   return paint(status >= 500 ? "red" : status >= 400 ? "yellow" : status >= 300 ? "cyan" : "green", String(status));
-}
-
-const BAR_WIDTH = 28;
-const REDRAW_MS = 80;
-
-/** A bar that appears only on a terminal, and only if the work takes long enough to need one. */
-export function progressBar(): { update: ((done: number, total: number) => void) | undefined; clear(): void } {
-  let drawnAt = performance.now();
-  let isDrawn = false;
-  const update = (done: number, total: number): void => {
-    if (performance.now() - drawnAt < REDRAW_MS) return;
-    drawnAt = performance.now();
-    isDrawn = true;
-    const count = ` ${done}/${total}`;
-    // A line that wraps cannot be drawn over.
-    const width = Math.max(0, Math.min(BAR_WIDTH, (process.stderr.columns || 80) - count.length - 1));
-    const filled = Math.round((width * done) / total);
-    write(STDERR, `\r${"█".repeat(filled)}${"░".repeat(width - filled)}${count}`);
-  };
-  const clear = (): void => {
-    if (isDrawn) write(STDERR, "\r\x1b[K");
-    isDrawn = false;
-  };
-  return { update: isatty(STDERR) && process.env.TERM !== "dumb" ? update : undefined, clear };
 }

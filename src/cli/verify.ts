@@ -2,7 +2,8 @@ import { UsageError } from "../base/problem.ts";
 import { type Comparison, type VerifyResult, verify } from "../build/verify/index.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
-import { counted, paint, plain, print, printJson, progressBar } from "./terminal.ts";
+import { progressBar } from "./progress.ts";
+import { counted, firstOf, paint, plain, print, printJson } from "./terminal.ts";
 
 const MOST_SHOWN = 50;
 
@@ -31,8 +32,7 @@ function format({ ok, against, counts, urls }: VerifyResult): string {
     counts.skipped > 0 && `${counts.skipped} dynamic and not asked for`,
   ];
   return [
-    ...worstFirst.slice(0, MOST_SHOWN).flatMap(describe),
-    ...(urls.length > MOST_SHOWN ? [paint("dim", `and ${urls.length - MOST_SHOWN} more; --json lists them all`)] : []),
+    ...firstOf(worstFirst, MOST_SHOWN, describe),
     `Compared ${counted(counts.urls, "URL")} with ${against}: ${details.filter(Boolean).join(", ")}`,
   ].join("\n");
 }

@@ -2,13 +2,7 @@
 import type { Site } from "../engine/site.ts";
 import { type Survey, surveyOf } from "../engine/survey.ts";
 import type { Fact, Visit } from "../engine/visit.ts";
-import type { Reply } from "./response.ts";
-
-export interface Served {
-  reply: Reply;
-  /** Undefined where the engine was not asked. */
-  visit: Visit | undefined;
-}
+import type { Served } from "./reply.ts";
 
 interface Kept extends Served {
   visit: Visit;

@@ -40,7 +40,8 @@ function describe(diagnostic: Diagnostic): Bytes {
 export function errorOverlay(visit: Visit): Bytes {
   const errors = toDiagnostics([...visit.allProblems()].filter(isError), visit.disk);
   if (errors.length === 0) return "";
-  const title = `htbake: ${errors.length === 1 ? "this page has an error" : `this page has ${errors.length} errors`}. It reloads when you save.`;
+  const count = errors.length === 1 ? "an error" : `${errors.length} errors`;
+  const title = `htbake: this page has ${count}. It reloads when you save.`;
   return `<style>${STYLE}</style><div id="htbake-errors" role="alert"><section>
 <header>${title}<label><input type="checkbox">Hide</label></header>${errors.slice(0, MOST_SHOWN).map(describe).join("")}
 </section></div>`;

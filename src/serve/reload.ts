@@ -5,11 +5,10 @@ import type { Visit } from "../engine/visit.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../syntax/bytes.ts";
 import { sniffUtf16 } from "../syntax/unicode.ts";
 import { targetOf } from "../syntax/url.ts";
-import type { Served } from "./cache.ts";
 import type { LiveSite } from "./live-site.ts";
 import { errorOverlay } from "./overlay.ts";
 import CLIENT from "./reload-client.js" with { type: "text" };
-import type { Reply } from "./response.ts";
+import type { Reply, Served } from "./reply.ts";
 
 const PREFIX = "/.htbake/";
 const MOST_WATCHED = 2000;
@@ -68,29 +67,20 @@ export class LiveReload {
     if (!visit) return reply;
     const headers = new Headers(reply.headers);
     const type = headers.get("content-type") ?? "";
-    this.watch(
-      { address, target: targetOf(request.url).replace(/[?&]htbake=\d+$/, ""), isStyle: type.startsWith("text/css") },
-      visit,
-    );
+    const target = targetOf(request.url).replace(/[?&]htbake=\d+$/, "");
+    this.watch({ address, target, isStyle: type.startsWith("text/css") }, visit);
     headers.set("Cache-Control", "no-cache");
     headers.delete("expires");
 
-    const isPage = /^document$|frame$/.test(request.headers.get("sec-fetch-dest") ?? "document");
-    if (!isPage || !type.startsWith("text/html") || headers.has("content-encoding") || request.headers.has("range")) {
-      return { ...reply, headers };
-    }
-    if (reply.body instanceof Blob && reply.body.size > visit.site.limits["page-bytes"]) return { ...reply, headers };
+    const isTooLarge = reply.body instanceof Blob && reply.body.size > visit.site.limits["page-bytes"];
+    if (isTooLarge || !isPlainPage(request, headers)) return { ...reply, headers };
     const html = fromBuffer(await new Response(reply.body).bytes());
     if (sniffUtf16(html)) return { ...reply, headers, body: toBuffer(html) };
     headers.delete("etag");
     headers.delete("last-modified");
-    const extra = `${showsErrors ? errorOverlay(visit) : ""}<script src="${PREFIX}reload.js?since=${this.latest}" async></script>`;
-    const end = html.toLowerCase().lastIndexOf("</body>");
-    return {
-      ...reply,
-      headers,
-      body: toBuffer(end === -1 ? html + extra : html.slice(0, end) + extra + html.slice(end)),
-    };
+    const overlay = showsErrors ? errorOverlay(visit) : "";
+    const script = `<script src="${PREFIX}reload.js?since=${this.latest}" async></script>`;
+    return { ...reply, headers, body: toBuffer(atEndOfBody(html, overlay + script)) };
   }
 
   private get latest(): number {
@@ -134,4 +124,16 @@ export class LiveReload {
     }
     socket.data.since = this.latest;
   }
+}
+
+/** Whole, uncompressed HTML that a browser is about to show. */
+function isPlainPage({ headers: asked }: Request, own: Headers): boolean {
+  const isShown = /^document$|frame$/.test(asked.get("sec-fetch-dest") ?? "document");
+  const isHtml = own.get("content-type")?.startsWith("text/html") === true;
+  return isShown && isHtml && !own.has("content-encoding") && !asked.has("range");
+}
+
+function atEndOfBody(html: Bytes, extra: Bytes): Bytes {
+  const end = html.toLowerCase().lastIndexOf("</body>");
+  return end === -1 ? html + extra : html.slice(0, end) + extra + html.slice(end);
 }

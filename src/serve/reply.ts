@@ -1,18 +1,38 @@
 // From a request to its reply, by way of the engine.
+import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
 import { LimitError } from "../base/limits.ts";
 import { messageOf } from "../base/problem.ts";
 import type { Answer } from "../engine/answer.ts";
 import type { Site } from "../engine/site.ts";
+import { statusPage } from "../engine/status-page.ts";
 import { type Client, type Manner, type Question, Visit } from "../engine/visit.ts";
-import { fromText } from "../syntax/bytes.ts";
+import { fromText, toBuffer } from "../syntax/bytes.ts";
 import { escapeHtml } from "../syntax/escape.ts";
-import type { Served } from "./cache.ts";
 import { readBody, toQuestion } from "./question.ts";
-import { statusReply, toReply } from "./response.ts";
 
-const LIVE: Manner = { live: true, mayRun: () => true, errorDocuments: true };
+/** An answer in the form that is quickest to send, perhaps many times. */
+export interface Reply {
+  status: number;
+  headers: Headers;
+  body: Uint8Array<ArrayBuffer> | Blob | ReadableStream<Uint8Array>;
+  /** Its date says nothing of the files that it includes, so it is never "not modified". */
+  isAlwaysSent?: boolean;
+  /** A compressor added to Vary. Apache answers 304 before any filter runs. */
+  isCompressible?: boolean;
+}
+
+export interface Served {
+  reply: Reply;
+  /** Undefined where the engine was not asked. */
+  visit: Visit | undefined;
+}
 
 export type Asker = (site: Site, question: Question, manner: Manner) => Promise<Answer>;
+
+const LIVE: Manner = { live: true, mayRun: () => true, errorDocuments: true };
+/** Larger files go from the disk to the socket without passing through memory. */
+const MOST_HELD_BYTES = 256 * 1024;
+const SHOWN_BY_BROWSERS = /^(?:text|image|audio|video|font)\/|^application\/(?:json|javascript|wasm)\b/;
 
 export async function replyTo(site: Site, request: Request, client: Client, ask: Asker): Promise<Served> {
   const limit = site.limits["request-bytes"];
@@ -38,4 +58,40 @@ export async function replyTo(site: Site, request: Request, client: Client, ask:
     });
     return { reply: statusReply(500), visit };
   }
+}
+
+/** Tells the listener of a reply's problems, if it has any. */
+export function reportProblems({ visit }: Served, listener: ((diagnostics: Diagnostic[]) => void) | undefined): void {
+  const problems = visit?.allProblems();
+  if (visit && problems?.size) listener?.(toDiagnostics(problems, visit.disk));
+}
+
+export function statusReply(status: number, detail?: string): Reply {
+  const headers = new Headers({ "Content-Type": "text/html; charset=utf-8" });
+  return { status, headers, body: toBuffer(statusPage(status, detail)) };
+}
+
+function toReply({ status, headers, body, visit, req }: Answer): Reply {
+  if (status < 200 || status > 599) throw new RangeError(`${status} cannot be the status of an answer`);
+  const reply = {
+    status,
+    headers: new Headers(headers.pairs as [string, string][]),
+    isAlwaysSent: req.notes.has("always-send"),
+    isCompressible: req.notes.has("compressible"),
+  };
+  reply.headers.delete("content-length");
+  if (typeof body === "string") return { ...reply, body: toBuffer(body) };
+  if (body instanceof ReadableStream) return { ...reply, body };
+  if (body.size <= MOST_HELD_BYTES) return { ...reply, body: toBuffer(visit.read(body.path)) };
+  visit.checkReadable(body.path);
+  keepFileNameOut(reply.headers);
+  return { ...reply, body: Bun.file(visit.disk.native(body.path) as string) };
+}
+
+/** Given a file, Bun guesses a missing type from its name, and tells the client that name unless it is text or media. */
+function keepFileNameOut(headers: Headers): void {
+  const type = headers.get("content-type");
+  if (type === null) headers.set("Content-Type", "application/octet-stream");
+  if (!headers.has("content-disposition") && !SHOWN_BY_BROWSERS.test(type ?? ""))
+    headers.set("Content-Disposition", "inline");
 }

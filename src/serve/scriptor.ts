@@ -1,18 +1,18 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
+import type { Diagnostic } from "../base/diagnostics.ts";
 import { fromNative, toNativeText } from "../base/paths.ts";
 import type { AnyHandler } from "../conveyor/javascript/page.ts";
 import { functionStep } from "../conveyor/javascript/steps.ts";
 import { libraryOf } from "../conveyor/resolve.ts";
 import { answer } from "../engine/answer.ts";
 import type { Site } from "../engine/site.ts";
-import { ANONYMOUS } from "../engine/visitor.ts";
+import { ANONYMOUS, LOCAL_ORIGIN } from "../engine/visitor.ts";
 import { openSite, type PlainSetup, type SiteOptions, setupOf } from "../modules/open.ts";
 import { type Bytes, fromText, lower } from "../syntax/bytes.ts";
 import { formatOrigin } from "../syntax/url.ts";
 import { LiveSite } from "./live-site.ts";
-import { type Asker, replyTo } from "./reply.ts";
+import { type Asker, replyTo, reportProblems } from "./reply.ts";
 import { Traffic } from "./traffic.ts";
 
 /** A handler's name, resolved as in an .htaccess file, or the function itself. */
@@ -50,11 +50,9 @@ export class Scriptor {
 
   /** Runs a URL through its conveyor. With `filename`, that file is used in place of the one the URL maps to. */
   runUri(uri: string, filename?: string): Promise<Response> {
-    const { origin } = this.setup;
-    const request = new Request(
-      new URL(uri.replace(/^\/+/, "/"), origin ? formatOrigin(origin) : "http://localhost").href,
-    );
-    return this.respond(request, (site, question, manner) => {
+    const { origin = LOCAL_ORIGIN } = this.setup;
+    const url = new URL(uri.replace(/^\/+/, "/"), formatOrigin(origin));
+    return this.respond(new Request(url.href), (site, question, manner) => {
       const file = filename === undefined ? undefined : site.disk.named(this.locate(filename));
       return answer(site, { ...question, file }, manner);
     });
@@ -108,12 +106,9 @@ export class Scriptor {
 
   private async respond(request: Request, ask: Asker, address?: string): Promise<Response> {
     const client = address === undefined ? ANONYMOUS : { address, port: 0 };
-    const { reply, visit } = await this.traffic.during(request, client, () =>
-      replyTo(this.live.refresh(), request, client, ask),
-    );
-    const problems = visit?.allProblems();
-    if (visit && problems?.size) this.options.onDiagnostics?.(toDiagnostics(problems, visit.disk));
-    const response = this.traffic.send(reply, request);
+    const served = await this.traffic.during(request, client, () => replyTo(this.live.refresh(), request, client, ask));
+    reportProblems(served, this.options.onDiagnostics);
+    const response = this.traffic.send(served.reply, request);
     return request.method === "HEAD" ? new Response(null, response) : response;
   }
 

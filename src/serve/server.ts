@@ -6,11 +6,11 @@ import { openSite, type SiteOptions, setupOf } from "../modules/open.ts";
 import { InputError } from "../syntax/error.ts";
 import { isLoopback } from "../syntax/ip.ts";
 import { parseOrigin, targetOf } from "../syntax/url.ts";
-import { ReplyCache, type Served } from "./cache.ts";
+import { ReplyCache } from "./cache.ts";
 import { LiveSite } from "./live-site.ts";
-import { answerPreview, isPreview } from "./preview.ts";
+import { isPreview } from "./preview.ts";
 import { type Listener, LiveReload } from "./reload.ts";
-import { type Asker, replyTo } from "./reply.ts";
+import { type Asker, replyTo, reportProblems, type Served } from "./reply.ts";
 import { Traffic } from "./traffic.ts";
 
 export interface ServeOptions extends SiteOptions {
@@ -42,7 +42,7 @@ export interface RunningServer {
   stop(): Promise<void>;
 }
 
-export function startServer(options: ServeOptions, ask: Asker = answerPreview): RunningServer {
+export function startServer(options: ServeOptions, ask: Asker): RunningServer {
   const { port = 8080, host = "127.0.0.1", onRequest, onDiagnostics } = options;
   const setup = setupOf(options);
   const traffic = new Traffic();
@@ -79,11 +79,9 @@ export function startServer(options: ServeOptions, ask: Asker = answerPreview): 
 
   async function respond(request: Request, client: Client, kept: Served | undefined): Promise<Response> {
     const served = kept ?? (await replyTo(live.current(), request, client, ask));
-    const { visit } = served;
     if (!kept) {
       cache.offer(request, served);
-      const problems = visit?.allProblems();
-      if (visit && problems?.size) onDiagnostics?.(toDiagnostics(problems, visit.disk));
+      reportProblems(served, onDiagnostics);
     }
     const reply = reload
       ? await reload.decorate(request, served, client.address, isOwner(request, client))

@@ -3,7 +3,8 @@ import { messageOf } from "../base/problem.ts";
 import type { Site } from "../engine/site.ts";
 import type { Client } from "../engine/visit.ts";
 import { type Figures, figuresOf, newFigures } from "../modules/status/figures.ts";
-import { type Reply, toResponse } from "./response.ts";
+import type { Reply } from "./reply.ts";
+import { toResponse } from "./response.ts";
 
 export class Traffic {
   private readonly figures: Figures = newFigures();

@@ -42,7 +42,8 @@ export function openBuilt(folder: string): BuiltPages {
 function fits({ outline }: Page, { target, headers }: Question): boolean {
   const hasQuery = splitTarget(target).query !== undefined;
   const isSameHere = (fact: Fact): boolean => {
-    if (fact === "query" || fact === "script") return !hasQuery && (fact === "query" || !headers.has("Cookie"));
+    if (fact === "query") return !hasQuery;
+    if (fact === "script") return !hasQuery && !headers.has("Cookie");
     if (!fact.startsWith("header:")) return fact === "date" || fact === "handler";
     const name = fact.slice("header:".length);
     return !["*", "user-agent", "accept"].includes(name) && !headers.has(name);

@@ -1,6 +1,3 @@
-// Finds a site's faults without running its code or writing anything.
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
 import { isError, type Problem } from "../base/problem.ts";
 import { Reads } from "../base/reads.ts";
@@ -18,6 +15,7 @@ import { escapePath } from "../syntax/escape.ts";
 import { Build } from "./build.ts";
 import { findRedirectLoops } from "./links/redirect-loops.ts";
 import { mountsOf, urlsOfPath } from "./listing.ts";
+import { asTrial } from "./options.ts";
 
 export interface CheckOptions extends SiteOptions {
   /** Makes warnings errors. */
@@ -31,8 +29,7 @@ export interface CheckResult {
 }
 
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
-  const nowhere = join(tmpdir(), crypto.randomUUID());
-  const build = new Build({ ...options, strict: false, exec: false, dryRun: true, out: nowhere });
+  const build = new Build(asTrial({ ...options, strict: false, exec: false }));
   await build.run();
   const { site, problems, settings } = build;
   if (!site.isBroken) {

@@ -52,11 +52,8 @@ export async function explain(url: string, options: ExplainOptions = {}): Promis
   try {
     const question = await questionFor(site, url, options.headers ?? []);
     const trace: TraceStep[] = [];
-    return describe(
-      await answer(site, question, { live: false, mayRun: () => false, errorDocuments: true, trace }),
-      trace,
-      place,
-    );
+    const result = await answer(site, question, { live: false, mayRun: () => false, errorDocuments: true, trace });
+    return describe(result, trace, place);
   } finally {
     site.close();
   }

@@ -1,4 +1,5 @@
-import { availableParallelism } from "node:os";
+import { availableParallelism, tmpdir } from "node:os";
+import { join } from "node:path";
 import { UsageError } from "../base/problem.ts";
 import type { SiteOptions } from "../modules/open.ts";
 import { type Bytes, fromText } from "../syntax/bytes.ts";
@@ -30,6 +31,11 @@ export interface BuildOptions extends SiteOptions {
   onProgress?: ((done: number, total: number) => void) | undefined;
   /** Called if another build has the output folder, which this one then waits for. */
   onWait?: (() => void) | undefined;
+}
+
+/** For a build that is run for its findings. With an output that is not there, it reuses nothing and writes nothing. */
+export function asTrial(options: BuildOptions): BuildOptions {
+  return { ...options, dryRun: true, out: join(tmpdir(), crypto.randomUUID()) };
 }
 
 export function targetOption({ target = "static" }: BuildOptions): TargetName {

@@ -1,12 +1,9 @@
-// Compares the answers that a build is made of with those of the server that it is to replace.
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { compare, type Diagnostic } from "../../base/diagnostics.ts";
 import { isError, UsageError } from "../../base/problem.ts";
 import type { SiteOptions } from "../../modules/open.ts";
 import { formatOrigin, type Origin, parseOrigin } from "../../syntax/url.ts";
 import { Build } from "../build.ts";
-import type { BuildOptions } from "../options.ts";
+import { asTrial, type BuildOptions } from "../options.ts";
 import { isRedirect, type Page } from "../page.ts";
 import { Comparer, type Comparison } from "./comparer.ts";
 
@@ -56,8 +53,7 @@ function isBuilt(page: Page): boolean {
 
 export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   const server = serverOf(options.against);
-  const nowhere = join(tmpdir(), crypto.randomUUID());
-  const build = new Build({ ...options, onProgress: undefined, keepGoing: true, dryRun: true, out: nowhere });
+  const build = new Build(asTrial({ ...options, onProgress: undefined, keepGoing: true }));
   const built = await build.run();
   const diagnostics = built.diagnostics.filter(isError);
   const pages = [...(build.crawl?.byUrl.values() ?? [])].filter(isBuilt);

@@ -12,13 +12,20 @@ import { charsetOfPage } from "../../engine/text.ts";
 import { capitalized, fromBuffer, fromText, toBuffer, toText } from "../../syntax/bytes.ts";
 import { decodeText, encodeText } from "../../syntax/charset.ts";
 import { isRead } from "../../syntax/methods.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { Table } from "../../syntax/table.ts";
 import type { Page } from "../contract.d.ts";
 import type { Call, Output, Traits, Used } from "./messages.ts";
 
-/** What all the steps of one page's conveyor are told alike. */
-const conveyors = new WeakMap<Exchange, Pick<Call, "conveyor" | "env">>();
 let conveyorCount = 0;
+
+/** What all the steps of one page's conveyor are told alike. */
+const sharedOf = oncePer(
+  (req: Exchange): Pick<Call, "conveyor" | "env"> => ({
+    conveyor: ++conveyorCount,
+    env: JSON.stringify(scriptEnvironment(req).pairs),
+  }),
+);
 
 export async function runCall(
   req: Exchange,
@@ -47,8 +54,7 @@ export async function runCall(
 
 function callOf(req: Exchange, input: Call["input"]): Call {
   const { site, visit, method, requestBody, contentType } = req;
-  const shared = conveyors.get(req) ?? { conveyor: ++conveyorCount, env: JSON.stringify(scriptEnvironment(req).pairs) };
-  conveyors.set(req, shared);
+  const shared = sharedOf(req);
   const pairsOf = (table: Table): [string, string][] => table.pairs.map(([name, value]) => [name, value]);
   const hasBody = requestBody !== undefined && !isRead(method);
   return {
@@ -75,10 +81,12 @@ function record(req: Exchange, { files, folders, variables, request }: Used): vo
   const { visit } = req;
   const named = (path: string): string => visit.disk.named(fromNative(path));
   for (const file of files) visit.stat(named(file));
-  for (const folder of folders)
-    visit.disk.look(named(folder)).kind === "folder" ? visit.list(named(folder)) : visit.stat(named(folder));
+  for (const folder of folders.map(named)) {
+    if (visit.disk.look(folder).kind === "folder") visit.list(folder);
+    else visit.stat(folder);
+  }
   // Reading a variable again is what notes the fact behind it.
-  for (const name of variables) cgiVariable(req, name) ?? req.variable(name);
+  for (const name of variables) if (cgiVariable(req, name) === undefined) req.variable(name);
   if (request) for (const fact of ["host", "query", "header:*"] as const) visit.facts.add(fact);
 }
 

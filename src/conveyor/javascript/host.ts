@@ -53,7 +53,7 @@ class Thread implements Runner {
   }
 }
 
-export class Host {
+class Host {
   /** Every file that the workers have loaded. Replaced, along with the workers, once any of them changes. */
   private modules: Reads;
   private checkedAt = -1;
@@ -67,14 +67,12 @@ export class Host {
 
   currentModules(): Reads {
     const { disk } = this.site;
-    if (this.checkedAt !== disk.epoch && !this.modules.isCurrent()) this.renew();
+    if (this.checkedAt !== disk.epoch && !this.modules.isCurrent()) {
+      this.modules = new Reads(disk);
+      this.pool.renew();
+    }
     this.checkedAt = disk.epoch;
     return this.modules;
-  }
-
-  renew(): void {
-    this.modules = new Reads(this.site.disk);
-    this.pool.renew();
   }
 
   async ask<Kind extends keyof Jobs>(

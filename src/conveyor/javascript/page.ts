@@ -1,14 +1,10 @@
 // The handler's side of a call. It runs in a worker, or in place for a function given to the library.
 
-import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, sep } from "node:path";
-import type FastGlob from "fast-glob";
-import { describeFileError } from "../../base/reads.ts";
 import { toText } from "../../syntax/bytes.ts";
-import { decodeText, detectCharset } from "../../syntax/charset.ts";
 import type { Pair } from "../../syntax/table.ts";
 import type { Handler, HandlerResult, HandlerTraits, NotFound, Page } from "../contract.d.ts";
 import type { Call, Output, Traits, Used } from "./messages.ts";
+import { glob, read } from "./site-files.ts";
 
 const NOT_FOUND: NotFound = Object.freeze({ notFound: true });
 
@@ -91,9 +87,8 @@ async function bodyOf(result: HandlerResult): Promise<Output["body"]> {
   if (result instanceof ArrayBuffer) return new Uint8Array(result);
   if (result instanceof Response) return result.bytes();
   if (result === NOT_FOUND) return undefined;
-  throw new Error(
-    `it returned ${result === undefined ? "nothing" : typeof result}, not a string, bytes, a Response or page.notFound()`,
-  );
+  const what = result === undefined ? "nothing" : typeof result;
+  throw new Error(`it returned ${what}, not a string, bytes, a Response or page.notFound()`);
 }
 
 function watchedVariables(json: string, used: Used): Page["env"] {
@@ -104,7 +99,10 @@ function watchedVariables(json: string, used: Used): Page["env"] {
       if (typeof name === "string") used.variables.push(name);
       return Reflect.get(target, name);
     },
-    has: (target, name) => used.variables.push(String(name)) > 0 && name in target,
+    has: (target, name) => {
+      used.variables.push(String(name));
+      return name in target;
+    },
     getOwnPropertyDescriptor: (target, name) => {
       used.variables.push(String(name));
       return Reflect.getOwnPropertyDescriptor(target, name);
@@ -114,54 +112,4 @@ function watchedVariables(json: string, used: Used): Page["env"] {
       return Reflect.ownKeys(target);
     },
   });
-}
-
-function isWithin(root: string, path: string): boolean {
-  const rest = relative(root, path);
-  return rest.split(sep)[0] !== ".." && !isAbsolute(rest);
-}
-
-/** A relative path starts beside the page or, if its first folder or file is not there, at the root. */
-function startOf({ root, file }: Call, used: Used, path: string): string {
-  if (path.startsWith("/")) return root;
-  const [first = ""] = path.split("/");
-  if (/[*?[{(]/.test(first)) return dirname(file);
-  const beside = join(dirname(file), first);
-  used.files.push(beside);
-  return existsSync(beside) ? dirname(file) : root;
-}
-
-function read(call: Call, used: Used, path: string): string {
-  const isNative = path === call.file || path.startsWith(call.root + sep);
-  const file = isNative ? join(path) : join(startOf(call, used, path), path);
-  used.files.push(file);
-  try {
-    if (path !== call.file && !isWithin(call.root, existsSync(file) ? realpathSync(file) : file)) {
-      throw new Error("it is outside the site");
-    }
-    const bytes = readFileSync(file, "latin1");
-    return decodeText(bytes, detectCharset(bytes, { markup: /\.s?html?$/i.test(file) })).text;
-  } catch (error) {
-    throw new Error(`cannot read "${path}": ${describeFileError(error)}`);
-  }
-}
-
-function glob(call: Call, used: Used, pattern: string): string[] {
-  const cwd = startOf(call, used, pattern);
-  const fastGlob: typeof FastGlob = require("fast-glob");
-  const list = (folder: string, options: { withFileTypes: true }): unknown => {
-    used.folders.push(folder);
-    return readdirSync(folder, options);
-  };
-  const relativePattern = pattern.replace(/^\/+/, "");
-  if (!fastGlob.isDynamicPattern(relativePattern)) used.files.push(join(cwd, relativePattern));
-  const found = fastGlob.sync(relativePattern, {
-    cwd,
-    followSymbolicLinks: false,
-    suppressErrors: true,
-    ignore: ["**/node_modules", "_site"],
-    fs: { readdirSync: list as typeof readdirSync },
-  });
-  const inside = found.filter((path) => isWithin(call.root, join(cwd, path)));
-  return inside.sort().map((path) => (pattern.startsWith("/") ? `/${path}` : path));
 }

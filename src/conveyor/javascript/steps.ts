@@ -7,11 +7,12 @@ import { Pending } from "../../engine/pending.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { stepError } from "../failure.ts";
 import type { Step } from "../step.ts";
 import { runCall } from "./exchange.ts";
 import { hostOf } from "./host.ts";
-import type { Settled, Traits } from "./messages.ts";
+import type { HandlerAddress, Settled, Traits } from "./messages.ts";
 import { type AnyHandler, callHandler, type Relay, routesOf, traitsOf } from "./page.ts";
 import { failureOf } from "./thrown.ts";
 
@@ -23,7 +24,11 @@ interface Loading {
   epoch?: number;
 }
 
-const loadings = new WeakMap<Reads, Map<Bytes, Loading>>();
+const loadingsOf = oncePer((_modules: Reads) => new Map<Bytes, Loading>());
+
+function addressOf({ disk }: Site, file: Bytes, name: Bytes): HandlerAddress {
+  return { file: disk.nativeText(file), name: toText(name) };
+}
 
 function unwrap<T>(result: Settled<T>, reads: Reads, file?: Bytes): T {
   if (result.failure) throw stepError(reads, result.failure, file);
@@ -35,8 +40,7 @@ function loadedTraits(site: Site, reads: Reads, file: Bytes, name: Bytes): Trait
   const host = site.keep(hostOf);
   const modules = host.currentModules();
   reads.restOn(modules);
-  const known = loadings.get(modules) ?? new Map<Bytes, Loading>();
-  loadings.set(modules, known);
+  const known = loadingsOf(modules);
   const key = `${name} ${file}`;
   const found = known.get(key);
   if (found?.traits) return found.traits;
@@ -46,11 +50,7 @@ function loadedTraits(site: Site, reads: Reads, file: Bytes, name: Bytes): Trait
   modules.stat(file);
   const load = async (): Promise<void> => {
     try {
-      const result = await host.ask(
-        { kind: "load", file: site.disk.nativeText(file), name: toText(name) },
-        undefined,
-        true,
-      );
+      const result = await host.ask({ kind: "load", ...addressOf(site, file, name) }, undefined, true);
       loading.traits = unwrap(result, reads, file);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -68,7 +68,7 @@ export function moduleStep(site: Site, reads: Reads, file: Bytes, name: Bytes): 
   permitCode(site, `the handler ${name}`);
   const traits = loadedTraits(site, reads, file, name);
   const host = site.keep(hostOf);
-  const address = { file: site.disk.nativeText(file), name: toText(name) };
+  const address = addressOf(site, file, name);
   return {
     name,
     origin: site.disk.short(file),

@@ -30,7 +30,9 @@ async function runPerl(req: Exchange, file: Bytes, name: Bytes): Promise<Handled
     perl.loaded = new Reads(disk);
   }
   const { loaded } = perl;
-  const watch = (code: Bytes): unknown => loaded.files.some(({ path }) => path === code) || loaded.stat(code);
+  const watch = (code: Bytes): void => {
+    if (!loaded.files.some(({ path }) => path === code)) loaded.stat(code);
+  };
   if (name) watch(file);
   visit.restOn(loaded);
 
@@ -42,7 +44,7 @@ async function runPerl(req: Exchange, file: Bytes, name: Bytes): Promise<Handled
     await req.readContent(),
     req.requestBody ?? "",
   ];
-  const result = await perl.pool.run((process) => process.ask([...fields, ...variables], site.limits["script-bytes"]));
+  const result = await perl.pool.run((runner) => runner.ask([...fields, ...variables], site.limits["script-bytes"]));
   for (const path of result.required) watch(disk.named(resolvePath("/", path)));
   if (result.complaints) req.say("warning", `perl said: ${trimBlanks(result.complaints)}`);
   if (result.error) {

@@ -48,8 +48,9 @@ function minifierFor(mediaType: string): ((text: string) => Promise<string>) | u
 async function run(req: Exchange): Promise<"done"> {
   const minify = minifierFor(req.mediaType);
   req.body ??= req.file;
-  const isOwnText = req.body === req.file && req.mediaType !== "text/html";
   if (!minify) return "done";
+  // An error's line is the file's own only if no step came before, and it is not in a style or script of a page.
+  const isOwnText = req.body === req.file && req.mediaType !== "text/html";
   const content = await req.readContent();
   const { text, encode } = decodeText(content, charsetOfPage(req, content));
   try {

@@ -51,8 +51,9 @@ export class LiveReload {
 
   /** Answers the URLs of the reloading itself. "upgraded" means that there is nothing left to send. */
   route(request: Request, server: Server<Listener>, address: () => string): Response | "upgraded" | undefined {
-    if (!request.url.includes(PREFIX)) return undefined;
-    const { pathname, searchParams, host } = new URL(request.url, "http://localhost");
+    const url = request.url.includes(PREFIX) && URL.parse(request.url, "http://localhost");
+    if (!url) return undefined;
+    const { pathname, searchParams, host } = url;
     if (pathname === `${PREFIX}reload.js`)
       return new Response(CLIENT, { headers: { "Content-Type": "text/javascript" } });
     if (pathname !== `${PREFIX}changes`) return undefined;

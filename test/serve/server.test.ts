@@ -73,3 +73,9 @@ test("--no-reload adds nothing", async () => {
   expect(await (await get("/d/")).text()).not.toMatch(/Nonsense|<script/);
   expect(await outcome(get("/.htbake/reload.js"))).toBe(403);
 });
+
+test("a Host that is no name is a bad request at the URLs of live reload too", async () => {
+  await using site = makeSite();
+  const { port } = await site.serve({ reload: true });
+  expect((await rawRequest(port, "GET /.htbake/changes HTTP/1.1\r\nHost: [")).status).toBe(400);
+});

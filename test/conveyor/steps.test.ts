@@ -146,6 +146,28 @@ describe("layout", () => {
   });
 
   test.each([
+    ["*.md", "AB"],
+    ["b.md", "B"],
+    ["**/*.md", "ABC"],
+    ["{b,deep/c}.md", "BC"],
+    ["../*.md", "T"],
+    ["/*.md", "T"],
+    ["../../*.md", ""],
+  ])("the pages of %s are found from a folder whose name looks like a pattern", async (pattern, titles) => {
+    await using site = makeSite({
+      ...GENERATOR,
+      "_layout.html": `{{ "${pattern}" | pages | map: "title" | join: "" }}`,
+      "../outside.md": matter("title: O"),
+      "top.md": matter("title: T"),
+      "notes [1]/a.md": matter("title: A"),
+      "notes [1]/b.md": matter("title: B"),
+      "notes [1]/deep/c.md": matter("title: C"),
+    });
+    await site.build();
+    expect(site.output()["notes [1]/a.html"]).toBe(titles);
+  });
+
+  test.each([
     [undefined, { file: "a.md", message: expect.stringContaining('no layout "_layout.html"') }],
     [matter("a: 1", "\n{% if %}"), { file: "_layout.html", line: 5 }],
     ["\n{{ title | nope }}", { file: "_layout.html", line: 2 }],

@@ -12,15 +12,17 @@ const MOST_BYTES = 4 * 1024 * 1024;
 /** The front matter and `url` of each page whose file matches. A page that this visitor may not see is left out. */
 export function listPages(req: Exchange, pattern: string): Record<string, unknown>[] {
   const { root } = req.site;
-  const whole = resolvePath(pattern.startsWith("/") ? root : folderOf(req.filename), `./${fromText(pattern)}`);
-  if (!isInside(root, whole)) return [];
-  const fromRoot = whole.slice(root.length);
-  const start = folderOf(fromRoot.replace(/[*?[{].*/, ""));
-  const depth = fromRoot.includes("**") ? Number.POSITIVE_INFINITY : fromRoot.slice(start.length).split("/").length;
-  const glob = new Bun.Glob(toText(fromRoot));
+  // The page's folder is no part of the pattern, whatever its name holds.
+  const lead = folderOf(pattern.replace(/[*?[{].*/, ""));
+  const start = resolvePath(pattern.startsWith("/") ? root : folderOf(req.filename), `./${fromText(lead)}`);
+  if (!isInside(root, start)) return [];
+  const rest = pattern.slice(lead.length);
+  const depth = rest.includes("**") ? Number.POSITIVE_INFINITY : rest.split("/").length;
+  // With a slash in front, a name that starts with "!" is not taken for a negation.
+  const glob = new Bun.Glob(`/${rest}`);
 
-  return filesBelow(req, root + start, depth).flatMap((file) => {
-    if (!glob.match(toText(file.slice(root.length))) || /\/_[^/]*$/.test(file)) return [];
+  return filesBelow(req, start, depth).flatMap((file) => {
+    if (!glob.match(`/${toText(file.slice(start.length))}`) || /\/_[^/]*$/.test(file)) return [];
     const sub = lookUpFile(req, file, "include");
     if (sub.status !== 200 || !sub.isFile) return [];
     const isSmall = (sub.file?.size ?? 0) < MOST_BYTES;

@@ -76,3 +76,14 @@ export function positionAt(file: Bytes, text: Bytes, offset: number): Position {
   const source = excerptOf(text.slice(start, end === -1 ? text.length : end), offset - start);
   return { file, line, column: offset - start + 1, source };
 }
+
+/** A fault of another server's, which ends the request with a status that says so. */
+export class BackEndError extends InputError {
+  constructor(
+    readonly status: 502 | 504,
+    message: Bytes,
+    hint?: Bytes,
+  ) {
+    super(message, hint);
+  }
+}

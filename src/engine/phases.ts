@@ -1,5 +1,5 @@
 // Decides what answers a request, without running any of it.
-import { PlacedError } from "../base/problem.ts";
+import { BackEndError, PlacedError } from "../base/problem.ts";
 import { InputError } from "../syntax/error.ts";
 import { MatchLimitError } from "../syntax/pcre/index.ts";
 import { decodePath } from "../syntax/url.ts";
@@ -51,11 +51,15 @@ function decide(req: Exchange): number | undefined {
 }
 
 /** Bad input fails the request, so a rule that cannot be evaluated never lets anyone in. */
-export function failWith(req: Exchange, error: unknown): 500 {
+export function failWith(req: Exchange, error: unknown): number {
   if (error instanceof CodeForbidden) {
     req.visit.dynamic ??= error.message;
     req.hasFailed = true;
     return 500;
+  }
+  if (error instanceof BackEndError) {
+    req.fail(error.message, req.decidedAt, error.hint);
+    return error.status;
   }
   if (error instanceof PlacedError) return req.fail(error.message, error.at, error.hint);
   if (error instanceof InputError) return req.fail(error.message, req.at, error.hint);

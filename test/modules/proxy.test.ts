@@ -51,6 +51,14 @@ test("a body that is cut short does not pass for a whole one", async () => {
   await expect(response.text()).rejects.toThrow("the back end");
 });
 
+test("a body that is cut short under a text filter gives 502", async () => {
+  using broken = rawBackEnd("HTTP/1.1 200 OK\r\nContent-Type: text/html\r\nContent-Length: 100\r\n\r\nshort");
+  await using site = makeSite({
+    "htbake.conf": `ProxyPass / ${broken.url}/\n<Location />\nSetOutputFilter SUBSTITUTE\nSubstitute s/a/b/\n</Location>`,
+  });
+  expect((await (await site.serve()).get("/")).status).toBe(502);
+});
+
 test.each([
   ["timeout=100ms", {}],
   ["\nProxyTimeout 100ms", {}],

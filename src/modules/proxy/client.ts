@@ -2,9 +2,8 @@
 
 import type { IncomingMessage } from "node:http";
 import { TimeLimitError, withinTime } from "../../base/limits.ts";
-import { messageOf } from "../../base/problem.ts";
+import { BackEndError, messageOf } from "../../base/problem.ts";
 import { type Bytes, fromText, toBuffer } from "../../syntax/bytes.ts";
-import { InputError } from "../../syntax/error.ts";
 import { type Pair, Table } from "../../syntax/table.ts";
 import { formatOrigin, type Origin } from "../../syntax/url.ts";
 
@@ -22,16 +21,6 @@ export interface Incoming {
   status: number;
   headers: Table;
   body: ReadableStream<Uint8Array>;
-}
-
-export class BackEndError extends InputError {
-  constructor(
-    readonly status: 502 | 504,
-    message: Bytes,
-    hint?: Bytes,
-  ) {
-    super(message, hint);
-  }
 }
 
 async function within<T>(work: Promise<T>, { origin, seconds }: Outgoing, hangUp: () => void): Promise<T> {

@@ -1,11 +1,12 @@
 // The handler of a request whose file name is a back end's URL.
+import { BackEndError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { percent, unescapePercent } from "../../syntax/escape.ts";
 import { parseOrigin, splitTarget, targetOf, withQuery } from "../../syntax/url.ts";
-import { BackEndError, type Incoming, send } from "./client.ts";
+import { type Incoming, send } from "./client.ts";
 import { headersToSend, takeHeaders } from "./headers.ts";
 import { proxySlot } from "./settings.ts";
 
@@ -53,14 +54,8 @@ export async function forward(req: Exchange): Promise<Handled> {
   const seconds = Number(
     req.notes.get("proxy-timeout") ?? settings.get(proxySlot).seconds ?? site.limits["script-seconds"],
   );
-  try {
-    if (!origin) throw new BackEndError(502, `${url} is not the URL of an http or https back end`);
-    if (target === undefined) return 400;
-    const incoming = await send({ origin, method, target, headers: headersToSend(req, origin), body, seconds });
-    return await takeAnswer(req, incoming);
-  } catch (error) {
-    if (!(error instanceof BackEndError)) throw error;
-    req.fail(error.message, req.decidedAt, error.hint);
-    return error.status;
-  }
+  if (!origin) throw new BackEndError(502, `${url} is not the URL of an http or https back end`);
+  if (target === undefined) return 400;
+  const incoming = await send({ origin, method, target, headers: headersToSend(req, origin), body, seconds });
+  return takeAnswer(req, incoming);
 }

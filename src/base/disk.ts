@@ -30,6 +30,7 @@ export interface Entry {
 export type Listing = ReadonlyMap<Bytes, "file" | "folder" | "other">;
 
 const MAX_REMEMBERED = 50_000;
+const MOST_READ_AHEAD_BYTES = 64 * 1024;
 const KIND_STAMPS: Record<Kind, number> = { missing: 0, unreadable: 1, folder: 2, other: 3, file: 4 };
 export const IGNORES_CASE = process.platform === "darwin" || process.platform === "win32";
 
@@ -37,6 +38,7 @@ export const IGNORES_CASE = process.platform === "darwin" || process.platform ==
 export class Disk {
   epoch = 0;
   private readonly entries = new Map<Bytes, Entry>();
+  private readonly readEarly = new Map<Bytes, Bytes>();
 
   constructor(
     /** The document root as the configuration names it. */
@@ -64,6 +66,13 @@ export class Disk {
     return found;
   }
 
+  /** Like `look`, for a path that is likely to be missing: its folder's listing, if that is at hand, can tell. */
+  lookForMissing(path: Bytes): Entry {
+    const folder = this.entries.get(folderOf(path));
+    const listing = folder?.epoch === this.epoch ? (folder.derived?.get(readListing) as Listing) : undefined;
+    return listing && !isListed(listing, nameOf(path)) ? this.entryOf(path, "missing") : this.look(path);
+  }
+
   /** Frees what is known of a path that is unlikely to be looked at again. */
   forget(path: Bytes): void {
     if (!this.entries.get(path)?.derived) this.entries.delete(path);
@@ -75,7 +84,21 @@ export class Disk {
   }
 
   read(path: Bytes): Bytes {
-    return readFileSync(this.native(path), "latin1");
+    return this.readEarly.get(path) ?? readFileSync(this.native(path), "latin1");
+  }
+
+  /** Reads small files one after another, which is quicker than in turn with other work. Drops the last call's. */
+  readAhead(paths: Bytes[]): void {
+    this.readEarly.clear();
+    for (const path of paths) {
+      const { kind, link, size } = this.look(path);
+      if (kind !== "file" || link !== undefined || size > MOST_READ_AHEAD_BYTES) continue;
+      try {
+        this.readEarly.set(path, this.read(path));
+      } catch {
+        // Whoever needs the file will find that out.
+      }
+    }
   }
 
   /** The names in a folder, in byte order. */
@@ -119,10 +142,8 @@ export class Disk {
 
   private inspectVariable(path: Bytes): Entry {
     const value = process.env[path.slice(1)];
-    const entry = this.inspect("");
-    return value === undefined
-      ? { ...entry, path }
-      : { ...entry, path, kind: "other", stamp: 1 + Bun.hash.crc32(value) };
+    if (value === undefined) return this.entryOf(path, "missing");
+    return { ...this.entryOf(path, "other"), stamp: 1 + Bun.hash.crc32(value) };
   }
 
   private inspect(path: Bytes): Entry {
@@ -145,6 +166,10 @@ export class Disk {
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === "EACCES") kind = "unreadable";
     }
+    return this.entryOf(path, kind, stats, link, linkUid);
+  }
+
+  private entryOf(path: Bytes, kind: Kind, stats?: Stats, link?: Bytes, linkUid?: number): Entry {
     const mtimeMs = this.mtimes?.get(this.short(withoutSlash(path))) ?? stats?.mtimeMs ?? 0;
     const hasContents = stats && (kind === "file" || path.endsWith("/"));
     const stamp = hasContents && stats ? stampOf(stats) + mtimeMs : KIND_STAMPS[kind];
@@ -167,10 +192,14 @@ export class Disk {
   /** Such disks find "SECRET.TXT" and "secret.txt." too, which would slip past a rule for "secret.txt". */
   private isSpelledAsStored(path: Bytes): boolean {
     if (path.endsWith("/") || path === this.root || !isInside(this.root, path)) return true;
-    const listing = this.list(this.look(folderOf(path)));
-    const name = nameOf(path);
-    return listing.has(name) || ["NFC", "NFD"].some((form) => listing.has(fromText(toText(name).normalize(form))));
+    return isListed(this.list(this.look(folderOf(path))), nameOf(path));
   }
+}
+
+/** Some disks find a name in either normal form. */
+function isListed(listing: Listing, name: Bytes): boolean {
+  if (listing.has(name)) return true;
+  return !isAscii(name) && ["NFC", "NFD"].some((form) => listing.has(fromText(toText(name).normalize(form))));
 }
 
 /** Built on ctime, which an edit moves even when it restores the size and the modification time. */

@@ -3,6 +3,8 @@ import { posix, resolve } from "node:path";
 import { type Bytes, fromText, isAscii, toBuffer, toText } from "../syntax/bytes.ts";
 
 const WINDOWS = process.platform === "win32";
+const DOT = 0x2e;
+const SLASH = 0x2f;
 
 export function fromNative(path: string): Bytes {
   const absolute = fromText(resolve(path));
@@ -33,8 +35,18 @@ export function isInside(folder: Bytes, path: Bytes): boolean {
 /** Several times quicker than `lastIndexOf`, and called for every name of every request. */
 function lastSlashOf(path: Bytes): number {
   let at = path.length - 1;
-  while (at >= 0 && path.charCodeAt(at) !== 0x2f) at--;
+  while (at >= 0 && path.charCodeAt(at) !== SLASH) at--;
   return at;
+}
+
+/** Where the last extension starts, or the length. */
+export function stemLengthOf(path: Bytes): number {
+  for (let at = path.length - 1; at > 0; at--) {
+    const byte = path.charCodeAt(at);
+    if (byte === SLASH) break;
+    if (byte === DOT) return path.charCodeAt(at - 1) === SLASH ? path.length : at;
+  }
+  return path.length;
 }
 
 /** Everything up to and including the last slash. */
@@ -48,12 +60,11 @@ export function nameOf(path: Bytes): Bytes {
 
 /** The last extension with its dot, or "". */
 export function extensionOf(path: Bytes): Bytes {
-  const dot = path.lastIndexOf(".");
-  return dot > lastSlashOf(path) + 1 ? path.slice(dot) : "";
+  return path.slice(stemLengthOf(path));
 }
 
 export function withoutExtension(path: Bytes): Bytes {
-  return path.slice(0, path.length - extensionOf(path).length);
+  return path.slice(0, stemLengthOf(path));
 }
 
 export function withSlash(path: Bytes): Bytes {

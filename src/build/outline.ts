@@ -1,7 +1,7 @@
 // Boils an answer down to what a build keeps of it.
 
 import type { Entry } from "../base/disk.ts";
-import { withoutExtension } from "../base/paths.ts";
+import { stemLengthOf } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
 import type { Answer } from "../engine/answer.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -27,11 +27,11 @@ function isSameKey(a: unknown[], b: unknown[]): boolean {
 
 /** Splits what an answer read into the page's own files, such as a.html and a.md, and the rest. */
 export function splitDependencies({ visit }: Answer, source: Bytes | undefined): [own: Dependency[], shared: Entry[]] {
-  const stem = source && `${withoutExtension(source)}.`;
+  const stem = source?.slice(0, stemLengthOf(source) + 1);
   const own: Entry[] = [];
   const shared: Entry[] = [];
   for (const entry of visit.files) {
-    const list = stem && (entry.path === source || entry.path.startsWith(stem)) ? own : shared;
+    const list = (stem?.endsWith(".") ? entry.path.startsWith(stem) : entry.path === source) ? own : shared;
     if (list.length > MOST_COMPARED || !list.includes(entry)) list.push(entry);
   }
   return [own.map(dependencyOf), shared];

@@ -38,7 +38,7 @@ export interface RenderSettings {
 const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
 
 const MOST_HELD_BYTES = 512 * 1024;
-const BYTES_PER_ANSWER = 4096;
+const BATCH = 50;
 
 interface Answered {
   job: Job;
@@ -49,7 +49,8 @@ interface Answered {
 
 export class Renderer {
   readonly manner: Manner;
-  private asking: Bytes = "";
+  /** Of files that have been read, and not just copied. */
+  private readonly readExtensions = new Set<Bytes>();
   private readonly outliner = new Outliner();
   private readonly collectLinks: ReturnType<typeof linkCollector>;
 
@@ -60,25 +61,40 @@ export class Renderer {
   ) {
     this.collectLinks = linkCollector(settings.origin);
     const isNamed = compileGlobs(settings.prerender);
-    const mayRun = (url: Bytes, script: Bytes): boolean =>
-      [url, site.disk.short(script), unescapePercent(this.asking)].some(isNamed);
+    const mayRun = ({ uri, filename, visit }: Exchange): boolean =>
+      [uri, site.disk.short(filename), unescapePercent(visit.question.target)].some(isNamed);
     this.manner = { live: false, mayRun, errorDocuments: false, precedents: new Precedents() };
   }
 
   /** Each kind of work is done for several pages before the next kind, which the processor's caches repay. */
   async render(jobs: Job[]): Promise<Page[]> {
     const pages: Page[] = [];
-    while (pages.length < jobs.length) {
+    for (let start = 0; start < jobs.length; start += BATCH) {
+      const batch = jobs.slice(start, start + BATCH);
+      this.site.disk.readAhead(this.likelyReads(batch));
       const answered: Answered[] = [];
-      for (let held = 0; held < MOST_HELD_BYTES && pages.length + answered.length < jobs.length; ) {
-        const next = await this.answer(jobs[pages.length + answered.length] as Job);
-        held += typeof next.answer.body === "string" ? next.answer.body.length + BYTES_PER_ANSWER : BYTES_PER_ANSWER;
+      let held = 0;
+      for (const job of batch) {
+        const next = await this.answer(job);
         answered.push(next);
+        held += typeof next.answer.body === "string" ? next.answer.body.length : 0;
+        if (held > MOST_HELD_BYTES) await this.keepAll(answered.splice(0), pages);
       }
-      for (const { job, answer, output, url } of answered) pages.push(await this.keep(job, answer, output, url));
-      this.stage.flush();
+      await this.keepAll(answered, pages);
     }
+    this.site.disk.readAhead([]);
     return pages;
+  }
+
+  private likelyReads(jobs: Job[]): Bytes[] {
+    const files: Bytes[] = [];
+    for (const { file } of jobs) if (file && this.readExtensions.has(extensionOf(file))) files.push(file);
+    return files;
+  }
+
+  private async keepAll(answered: Answered[], pages: Page[]): Promise<void> {
+    for (const { job, answer, output, url } of answered) pages.push(await this.keep(job, answer, output, url));
+    this.stage.flush();
   }
 
   private async answer(job: Job): Promise<Answered> {
@@ -109,6 +125,7 @@ export class Renderer {
           ? answer.body
           : await bodyOf(answer, this.settings);
     const findLinks = typeof body === "string" && linkFinderOf(req);
+    if (typeof body === "string" && job.file) this.readExtensions.add(extensionOf(job.file));
     if (findLinks) warnOfUnparsedIncludes(req, body);
     const [dependencies, shared] = splitDependencies(answer, source);
     for (const dependency of dependencies) visit.disk.forget(dependency[0]);
@@ -150,13 +167,12 @@ export class Renderer {
   ask(url: Bytes, variant?: Bytes): Promise<Answer> {
     const question = anonymousQuestion(this.settings.origin, url);
     question.variant = variant;
-    this.asking = url;
     return answerAtHome(this.site, question, this.manner, this.mayMove);
   }
 
-  private readonly mayMove = (to: Origin, target: Bytes): boolean => {
+  private readonly mayMove = (to: Origin, target: Bytes, asked: Bytes): boolean => {
     const { origin, isOriginFixed } = this.settings;
-    return isSameTarget(target, this.asking) && (to.host === origin.host || !isOriginFixed);
+    return isSameTarget(target, asked) && (to.host === origin.host || !isOriginFixed);
   };
 }
 

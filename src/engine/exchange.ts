@@ -5,7 +5,7 @@ import type { Settings } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { type Pair, Table } from "../syntax/table.ts";
 import { formatOrigin, splitTarget } from "../syntax/url.ts";
-import type { Filter } from "./module.ts";
+import type { Filter, Handler } from "./module.ts";
 import type { Site } from "./site.ts";
 import type { Visit } from "./visit.ts";
 
@@ -72,8 +72,8 @@ export class Exchange {
   /** Handler names in order. More than one make a conveyor. */
   handlers: readonly Bytes[] = [];
   handlersAt: Position | undefined;
-  /** A conveyor or an Action has been found for it. */
-  hasSteps = false;
+  /** Runs the conveyor or the Action that has been found for it. */
+  planned: Handler | undefined;
   /** Those handlers are running as a chain. */
   isConveyor = false;
   /** The look-up of the file that this page is made from, where that has another name. */

@@ -53,6 +53,8 @@ export interface Phases {
   fixup: Hook;
   /** The last word on whether the file may be given out. */
   guard: Hook;
+  /** In place of all those, for a file that is decided as its neighbour was. */
+  recheck: Hook;
   addFilters: Hook;
   /** Response headers, after the filters. */
   finish: Hook;
@@ -62,7 +64,7 @@ export interface Phases {
 
 export type Phase = keyof Phases;
 
-const DECIDING_PHASES: Phase[] = ["early", "start", "translate", "inspect", "access", "type", "fixup"];
+const DECIDING_PHASES: Phase[] = ["early", "start", "translate", "inspect", "access", "type", "fixup", "guard"];
 
 export const always = (): boolean => true;
 
@@ -74,8 +76,8 @@ export interface Module {
   when?: Slot<unknown>;
   hooks?: Partial<Phases>;
   /**
-   * Whether its hooks before the guard, expressions aside, would do just the same for any other file of this
-   * extension in this folder. Where a module does not say, the answer is no.
+   * Whether its hooks up to the guard would do just the same for any other file of this extension in this folder,
+   * but for expressions and for what its "recheck" sees to. Where a module does not say, the answer is no.
    */
   ignoresNames?(req: Exchange): boolean;
   /** Sees each request before the handler that it names does. */
@@ -101,7 +103,7 @@ interface BoundHook {
 export class Registry implements Vocabulary {
   readonly handlers: ReadonlyMap<string, Handler>;
   readonly interceptors: Handler[];
-  /** The modules with a hook before the guard. */
+  /** The modules with a hook up to the guard. */
   readonly deciders: Module[];
   private readonly directives: Map<string, Directive>;
   private readonly phases = new Map<Phase, BoundHook[]>();

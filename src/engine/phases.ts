@@ -32,7 +32,10 @@ function statusOf(phase: Phase, req: Exchange): number | undefined {
 export function prepare(req: Exchange): number | undefined {
   const { precedents } = req.visit.manner;
   try {
-    return (precedents ? precedents.decide(req, decide) : decide(req)) ?? statusOf("guard", req);
+    if (precedents?.follow(req)) return statusOf("recheck", req);
+    const status = decide(req);
+    if (status === undefined) precedents?.learn(req);
+    return status;
   } catch (error) {
     return failWith(req, error);
   }
@@ -46,7 +49,8 @@ function decide(req: Exchange): number | undefined {
     (req.main ? undefined : statusOf("inspect", req)) ??
     statusOf("access", req) ??
     statusOf("type", req) ??
-    statusOf("fixup", req)
+    statusOf("fixup", req) ??
+    statusOf("guard", req)
   );
 }
 

@@ -1,5 +1,5 @@
 // Most files of a large site are decided just as their neighbours are: same folder, same extension, and no rule
-// that looks at names. Such a decision is made once and then followed. The guard still sees every file.
+// that looks at names. Such a decision is made once and then followed. Secrets are still looked for in each.
 
 import type { Entry, Kind } from "../base/disk.ts";
 import { nameOf } from "../base/paths.ts";
@@ -8,13 +8,13 @@ import type { Settings } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { Exchange } from "./exchange.ts";
 import { filesSections, mergeMatching, serverSections } from "./sections.ts";
-import { copyDecision, subrequest, takeDecision } from "./subrequests.ts";
+import { copyDecision } from "./subrequests.ts";
 
 /** A folder's URL, a plain name and one extension. */
 const ORDINARY_URL = /^(\/(?:[\w-][\w.-]*\/)*)([a-z\d][\w-]*)(\.[a-z\d]+)$/i;
 
 interface Precedent {
-  /** The request as it was before its guard. */
+  /** The request as it was decided. */
   decided: Exchange;
   /** What the decision read, but for the files of its own name. */
   reads: Reads;
@@ -30,21 +30,32 @@ export class Precedents {
   /** By extension. Undefined where the names matter. */
   private readonly known = new Map<Bytes, Precedent | undefined>();
 
-  decide(req: Exchange, decideAfresh: (req: Exchange) => number | undefined): number | undefined {
-    const isFirst = !req.main && !req.previous && !req.filename && !req.trace && req.method === "GET";
-    const parts = isFirst ? ORDINARY_URL.exec(req.target) : null;
-    if (!parts) return decideAfresh(req);
-    const [folder, extension] = [parts[1] as Bytes, parts[3] as Bytes];
-    if (folder !== this.folder) this.known.clear();
-    this.folder = folder;
-    const stem = req.site.root + folder + parts[2];
-    const precedent = this.known.get(extension);
-    if (precedent && follow(req, precedent, stem)) return undefined;
-    const status = decideAfresh(req);
-    if (status === undefined && req.isFile && !this.known.has(extension))
-      this.known.set(extension, precedentOf(req, stem));
-    return status;
+  /** Gives `req` the decision for a neighbour, if there is one that holds for it too. */
+  follow(req: Exchange): boolean {
+    const parts = partsOf(req);
+    if (!parts || parts[1] !== this.folder) return false;
+    const precedent = this.known.get(parts[3] as Bytes);
+    return precedent !== undefined && follow(req, precedent, stemOf(req, parts));
   }
+
+  /** Takes note of a request that has been decided and is ready to run. */
+  learn(req: Exchange): void {
+    const parts = req.isFile ? partsOf(req) : null;
+    if (!parts) return;
+    if (parts[1] !== this.folder) this.known.clear();
+    this.folder = parts[1];
+    const extension = parts[3] as Bytes;
+    if (!this.known.has(extension)) this.known.set(extension, precedentOf(req, stemOf(req, parts)));
+  }
+}
+
+function partsOf({ main, previous, visit, trace, method, target }: Exchange): RegExpExecArray | null {
+  return main || previous || visit.question.file || trace || method !== "GET" ? null : ORDINARY_URL.exec(target);
+}
+
+/** The file's path without its extension. */
+function stemOf({ site }: Exchange, parts: RegExpExecArray): Bytes {
+  return site.root + parts[1] + parts[2];
 }
 
 function isBlind(req: Exchange): boolean {
@@ -54,7 +65,7 @@ function isBlind(req: Exchange): boolean {
     locations.length + directoryPatterns.length + visit.facts.size + visit.problems.length === 0 &&
     !visit.hasEvaluated &&
     req.uri === req.target &&
-    req.filename === site.root + req.uri &&
+    (req.source ? req.filename === req.source.filename : req.filename === site.root + req.uri) &&
     req.requestHeaders.pairs === visit.question.headers.pairs &&
     (req.source?.settings ?? settings) === settings &&
     site.registry.deciders.every(({ when, ignoresNames }) => (when && !settings.has(when)) || ignoresNames?.(req))
@@ -68,9 +79,9 @@ function isOrdinary(req: Exchange, settings: Settings, { path, link }: Entry): b
 
 function precedentOf(req: Exchange, stem: Bytes): Precedent | undefined {
   const { visit, settings } = req;
-  const { own = [], shared = [] } = Object.groupBy(new Set(visit.files), ({ path }) =>
-    path.startsWith(`${stem}.`) ? "own" : "shared",
-  );
+  const files = [...new Set(visit.files)];
+  const own = files.filter(({ path }) => path.startsWith(`${stem}.`));
+  const shared = files.filter((entry) => !own.includes(entry));
   const hasListed = shared.some(({ path }) => path.endsWith("/"));
   if (hasListed || !isBlind(req) || !own.every((entry) => isOrdinary(req, settings, entry))) return undefined;
   const reads = new Reads(visit.disk);
@@ -90,8 +101,10 @@ function follow(req: Exchange, { decided, reads, own, answering }: Precedent, st
   const { visit } = req;
   let file: Entry | undefined;
   for (let index = 0; index < own.length; index++) {
-    const entry = visit.stat(stem + own[index]?.extension);
-    if (entry.kind !== own[index]?.kind || !isOrdinary(req, decided.settings, entry)) return false;
+    const { extension, kind } = own[index] as Precedent["own"][number];
+    const path = stem + extension;
+    const entry = visit.note(kind === "missing" ? visit.disk.lookForMissing(path) : visit.disk.look(path));
+    if (entry.kind !== kind || !isOrdinary(req, decided.settings, entry)) return false;
     if (index === answering) file = entry;
   }
   if (!file) return false;
@@ -99,12 +112,6 @@ function follow(req: Exchange, { decided, reads, own, answering }: Precedent, st
   copyDecision(req, decided);
   req.uri = req.target;
   req.file = file;
-  req.filename = decided.source ? req.site.root + req.uri : file.path;
-  if (decided.source) {
-    req.source = subrequest(req, "", "source");
-    takeDecision(req.source, decided.source);
-    req.source.file = file;
-    req.source.filename = file.path;
-  }
+  req.filename = file.path;
   return true;
 }

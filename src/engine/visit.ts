@@ -4,6 +4,7 @@ import { Reads } from "../base/reads.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Table } from "../syntax/table.ts";
 import type { Origin } from "../syntax/url.ts";
+import type { Exchange } from "./exchange.ts";
 import type { Precedents } from "./precedents.ts";
 import type { Site } from "./site.ts";
 
@@ -42,7 +43,7 @@ export interface Manner {
   /** A server is running, so its status pages and back ends are there to be asked. */
   live: boolean;
   /** Whether a script that is asked for by its own URL may run. */
-  mayRun(url: Bytes, script: Bytes): boolean;
+  mayRun(req: Exchange): boolean;
   /** Whether a failure is worth rendering its ErrorDocument. */
   errorDocuments: boolean;
   /** Stops short of the handler: only the status, and what would answer, are wanted. */

@@ -57,14 +57,14 @@ export async function answerAtHome(
   site: Site,
   question: Question,
   manner: Manner,
-  mayMove: (origin: Origin, target: Bytes) => boolean,
+  mayMove: (origin: Origin, target: Bytes, asked: Bytes) => boolean,
 ): Promise<Answer> {
   const first = await answer(site, question, manner);
   let last = first;
   for (let hop = 0; hop < MOST_HOPS; hop++) {
     const origin = otherOrigin(last);
     const location = last.headers.get("Location") ?? "";
-    if (!origin || !mayMove(origin, targetOf(location))) return last;
+    if (!origin || !mayMove(origin, targetOf(location), question.target)) return last;
     const next = await answer(site, movedTo(question, origin), manner);
     if (next.headers.get("Location") === location) return last;
     last = next;

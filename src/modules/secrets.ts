@@ -6,7 +6,7 @@ import { CONFIG_NAME } from "../config/server.ts";
 import { handlerSourceReason, runsAsProgram } from "../conveyor/sources.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { folderAt } from "../engine/folders.ts";
-import type { Module, Outcome } from "../engine/module.ts";
+import { always, type Module, type Outcome } from "../engine/module.ts";
 import { accessFileNames } from "../engine/options.ts";
 import type { Site } from "../engine/site.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
@@ -118,4 +118,4 @@ function guard(req: Exchange): Outcome {
   return reason === undefined ? undefined : req.refuse(reason);
 }
 
-export const secrets: Module = { names: [], directives: [], hooks: { guard } };
+export const secrets: Module = { names: [], directives: [], ignoresNames: always, hooks: { guard, recheck: guard } };

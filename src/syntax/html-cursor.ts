@@ -12,9 +12,8 @@ const EQUALS = 0x3d;
 const CLOSE = 0x3e;
 const QUESTION = 0x3f;
 
-const rawTextElement = nameLookup(["script", "style", "textarea", "title", "xmp"]);
-/** What opens something in which ">" does not end a tag. */
-const SPECIAL = /<(?:!|script|style|textarea|title|xmp)/gi;
+export const RAW_TEXT_ELEMENTS = ["script", "style", "textarea", "title", "xmp"];
+const rawTextElement = nameLookup(RAW_TEXT_ELEMENTS);
 const COMMENT_END = /--!?>/g;
 const SCRIPT_MARK = /<!(?=--)|-->|<\/?script[\t\n\f\r />]/gi;
 
@@ -43,8 +42,6 @@ export class HtmlCursor {
   private readonly offsets: number[] = [];
   /** The latest tag opened this element, whose contents are not markup. */
   rawText: string | undefined;
-  private nextSpecial = -1;
-  private nextEquals = -1;
 
   constructor(readonly html: Bytes) {}
 
@@ -64,22 +61,6 @@ export class HtmlCursor {
       if (byte === BANG || byte === QUESTION || byte === SLASH) return this.readDeclaration(at);
     }
     return undefined;
-  }
-
-  /** Like `next`, but may pass over tags that have no attribute with a value. */
-  nextWithValue(): TokenType | undefined {
-    const { html, end } = this;
-    if (this.rawText) return this.next();
-    if (this.nextSpecial < end) {
-      SPECIAL.lastIndex = end;
-      this.nextSpecial = SPECIAL.exec(html)?.index ?? html.length;
-    }
-    if (this.nextEquals < end) this.nextEquals = (html.indexOf("=", end) + 1 || html.length + 1) - 1;
-    // Up to there nothing is quoted, so each ">" is outside a tag or ends one.
-    let at = Math.min(this.nextSpecial, this.nextEquals);
-    while (at > end && html.charCodeAt(at - 1) !== CLOSE) at--;
-    this.end = at;
-    return this.next();
   }
 
   attributeStart(index: number): number {

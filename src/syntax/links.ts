@@ -10,7 +10,7 @@ export { findCssLinks };
 
 type Finder = (text: Bytes) => Link[];
 
-const linkAttribute = nameLookup([
+export const LINK_ATTRIBUTES = [
   "href",
   "xlink:href",
   "src",
@@ -25,7 +25,8 @@ const linkAttribute = nameLookup([
   "longdesc",
   "content",
   "style",
-]);
+] as const;
+const linkAttribute = nameLookup(LINK_ATTRIBUTES);
 const knownElement = nameLookup(["a", "area", "base", "link", "frame", "iframe", "form", "object", "meta", "style"]);
 const PAGE_RELATION = /\b(?:canonical|alternate|next|prev|previous|first|last|up|index|author|help|license)\b/i;
 const REFRESH_DELAY = /^\s*[\d.]+(?=[\s;,])\s*[;,]?\s*(?:url\s*=\s*)?(["']?)/i;

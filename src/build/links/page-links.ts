@@ -2,7 +2,8 @@
 
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { htmlLinkFinder } from "../../syntax/link-runs.ts";
+import { isHtmlType } from "../../syntax/html.ts";
+import { HtmlLinkFinder } from "../../syntax/link-runs.ts";
 import { findCssLinks, findHtmlLinks, type Link } from "../../syntax/links.ts";
 import { hasScheme, type Origin, parseOrigin } from "../../syntax/url.ts";
 
@@ -17,16 +18,16 @@ export const NO_LINKS: PageLinks = { urls: [], base: undefined };
 
 export function linkFinderOf({ mediaType, contentEncoding }: Exchange): ((text: Bytes) => Link[]) | undefined {
   if (contentEncoding !== undefined) return undefined;
-  if (mediaType === "text/html" || mediaType === "application/xhtml+xml") return findHtmlLinks;
+  if (isHtmlType(mediaType)) return findHtmlLinks;
   return mediaType === "text/css" ? findCssLinks : undefined;
 }
 
 /** Gives the very same object for a page whose links are those of the page before. */
 export function linkCollector(origin: Origin): (body: Bytes, find: (text: Bytes) => Link[]) => PageLinks {
-  const findInHtml = htmlLinkFinder();
+  const htmlFinder = new HtmlLinkFinder();
   let last = { links: [] as Link[], result: NO_LINKS };
   return (body, find) => {
-    const links = find === findHtmlLinks ? findInHtml(body) : find(body);
+    const links = find === findHtmlLinks ? htmlFinder.find(body) : find(body);
     if (!areSame(links, last.links)) last = { links, result: collect(links, origin) };
     return last.result;
   };

@@ -18,10 +18,15 @@ const BLANKS_ABOVE = /^\s+(?=---[ \t]*[\r\n]+[\w-]+:)/;
 const PLAIN_BLOCK = /^---\n(?:[a-z]+: [A-Za-z]+(?: [\w,.'!?()-]+)+\n)+---\n/;
 
 function splitPlain(block: string, text: string): Matter {
-  const lines = block.split("\n");
   const data: Matter["data"] = {};
-  for (const line of lines.slice(1, -2)) data[line.slice(0, line.indexOf(":"))] = line.slice(line.indexOf(":") + 2);
-  return { data, body: text.slice(block.length), lines: lines.length - 1 };
+  let lines = 2;
+  for (let start = "---\n".length; start < block.length - "---\n".length; lines++) {
+    const colon = block.indexOf(":", start);
+    const end = block.indexOf("\n", colon);
+    data[block.slice(start, colon)] = block.slice(colon + 2, end);
+    start = end + 1;
+  }
+  return { data, body: text.slice(block.length), lines };
 }
 
 const TOML_BLOCK = /^\+\+\+[ \t]*\r?\n((?:.*\r?\n)*?)\+\+\+[ \t]*(?:\r?\n|$)/;
@@ -39,8 +44,12 @@ function splitToml([block, toml = ""]: RegExpExecArray, text: string, file: Byte
 
 /** Splits off the YAML between two `---` lines at the very top, or the TOML between two `+++` lines. */
 export function splitFrontMatter(saved: string, file: Bytes): Matter {
+  if (!/^[\s+-]/.test(saved)) return { data: {}, body: saved, lines: 0 };
   const plain = PLAIN_BLOCK.exec(saved);
-  if (plain) return splitPlain(plain[0], saved);
+  return plain ? splitPlain(plain[0], saved) : splitAny(saved, file);
+}
+
+function splitAny(saved: string, file: Bytes): Matter {
   const toml = saved.startsWith("+++") && TOML_BLOCK.exec(saved);
   if (toml) return splitToml(toml, saved, file);
   const blanks = BLANKS_ABOVE.exec(saved)?.[0] ?? "";

@@ -8,7 +8,8 @@ import { escapePath } from "../../syntax/escape.ts";
 import type { Step } from "../step.ts";
 import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
-import { loadTemplate, Markup, renderTemplate } from "./liquid.ts";
+import { renderLiquid } from "./liquid.ts";
+import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
 
 const DEFAULT_LAYOUT = "_layout.html";
 
@@ -30,6 +31,26 @@ function isNone(name: unknown): boolean {
   return name === false || name === null || name === "none";
 }
 
+function urlOf({ uri }: Exchange): Bytes {
+  return escapePath(uri.replace(/\/index\.html$/, "/"));
+}
+
+function fill(req: Exchange, layout: Template, data: Record<string, unknown>, content: string): string {
+  const { blanks } = layout;
+  if (!blanks) {
+    const page = { url: urlOf(req), ...data };
+    return renderLiquid(req, layout, { ...page, page, content: new Markup(content) });
+  }
+  // Liquid takes longer over such a layout than Markdown takes over the page.
+  let html = blanks[0] as string;
+  for (let index = 1; index < blanks.length; index += 2) {
+    const name = blanks[index] as string;
+    const value = Object.hasOwn(data, name) ? data[name] : name === "url" ? urlOf(req) : "";
+    html += (name === "content" ? content : escapeValue(value)) + blanks[index + 1];
+  }
+  return html;
+}
+
 async function wrap(req: Exchange): Promise<"done"> {
   const isFirst = typeof req.body !== "string";
   const content = await req.readContent();
@@ -43,7 +64,6 @@ async function wrap(req: Exchange): Promise<"done"> {
 
   let html = matter.body;
   const used: Bytes[] = [];
-  const url = escapePath(req.uri.replace(/\/index\.html$/, "/"));
   for (
     let name: unknown = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;
     name !== undefined && !isNone(name);
@@ -52,7 +72,7 @@ async function wrap(req: Exchange): Promise<"done"> {
     used.push(layout.file);
     req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
     data = { ...layout.data, ...data };
-    html = renderTemplate(req, layout, { url, ...data, page: { url, ...data }, content: new Markup(html) });
+    html = fill(req, layout, data, html);
     name = layout.data.layout;
   }
   req.body = encode(html);

@@ -1,44 +1,20 @@
 // Liquid, set up so that values are escaped and every file is read through the page's record.
 
 import type * as LiquidJs from "liquidjs";
-import type { Entry } from "../../base/disk.ts";
 import { folderOf } from "../../base/paths.ts";
 import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Site } from "../../engine/site.ts";
-import { decodeSource } from "../../engine/text.ts";
 import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
-import { escapeHtml } from "../../syntax/escape.ts";
 import { lineOf } from "../failure.ts";
 import { findTemplate } from "./find-template.ts";
-import { splitFrontMatter } from "./front-matter.ts";
 import { listPages } from "./page-list.ts";
-
-/** Text that is HTML already. */
-export class Markup extends String {}
-
-export interface Template {
-  file: Bytes;
-  data: Record<string, unknown>;
-  source: string;
-  /** Parsed when first needed. */
-  parts?: LiquidJs.Template[];
-  /** Text and names in turn, where it holds nothing but `{{ name }}`. */
-  blanks: string[] | undefined;
-}
+import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
 
 /** Rendering is synchronous, so one page at a time is the current one. */
 interface Engine {
   liquid: LiquidJs.Liquid;
   current: { req: Exchange; file: Bytes } | undefined;
-}
-
-const KEYWORD = /^(?:true|false|nil|null|empty|blank|size)$/;
-
-function escapeValue(value: unknown): string {
-  if (value instanceof Markup) return value.toString();
-  if (Array.isArray(value)) return value.map(escapeValue).join("");
-  return escapeHtml(String(value ?? "")).replaceAll("'", "&#39;");
 }
 
 function engineOf(site: Site): Engine {
@@ -75,37 +51,14 @@ function engineOf(site: Site): Engine {
   return engine;
 }
 
-const templatesOf = (): WeakMap<Entry, Template> => new WeakMap();
-
-export function loadTemplate(req: Exchange, file: Bytes): Template {
-  const templates = req.site.keep(templatesOf);
-  const entry = req.visit.stat(file);
-  let template = templates.get(entry);
-  if (!template) {
-    const { data, body, lines } = splitFrontMatter(decodeSource(req, req.visit.read(file)), file);
-    // A comment in place of the front matter keeps the line numbers of errors right.
-    const source = lines ? `{% comment %}${"\n".repeat(lines)}{% endcomment %}${body}` : body;
-    const blanks = body.split(/\{\{\s*([a-z]\w*)\s*\}\}/i);
-    const isPlain = blanks.every((text, index) => (index % 2 ? !KEYWORD.test(text) : !/\{[{%]/.test(text)));
-    template = { file, data, source, blanks: isPlain ? blanks : undefined };
-    templates.set(entry, template);
-  }
-  return template;
-}
-
 function partsOf(req: Exchange, template: Template): LiquidJs.Template[] {
   const { file, source } = template;
   template.parts ??= placing(req, file, () => req.site.keep(engineOf).liquid.parse(source, toText(file)));
   return template.parts;
 }
 
-export function renderTemplate(req: Exchange, template: Template, values: Record<string, unknown>): string {
-  const { file, blanks } = template;
-  // Liquid takes longer over such a layout than Markdown takes over the page.
-  if (blanks)
-    return blanks.reduce(
-      (html, text, index) => html + (index % 2 ? escapeValue(Object.hasOwn(values, text) ? values[text] : "") : text),
-    );
+export function renderLiquid(req: Exchange, template: Template, values: Record<string, unknown>): string {
+  const { file } = template;
   const engine = req.site.keep(engineOf);
   const parts = partsOf(req, template);
   engine.current = { req, file };

@@ -6,7 +6,7 @@ import { runSteps, stepsOf } from "../../conveyor/chain.ts";
 import { actionsSlot, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
-import { always, type Filter, type Handled, type Module, type Outcome } from "../../engine/module.ts";
+import { always, type Filter, type Handled, type Handler, type Module, type Outcome } from "../../engine/module.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
 import { headAsGet } from "../../syntax/methods.ts";
@@ -25,8 +25,6 @@ function isPlainApache({ handlers, site, settings }: Exchange): boolean {
   return handlers.length === 1 && site.registry.handlers.has(name) && !settings.get(actionsSlot).has(name);
 }
 
-const planned = new WeakMap<Exchange, Step[]>();
-
 function plan(req: Exchange): Outcome {
   if (req.handler === REWRITTEN) return undefined;
   const hasTypeAction = req.handlers.length === 0 && req.settings.get(actionsSlot).has(req.mediaType);
@@ -34,18 +32,24 @@ function plan(req: Exchange): Outcome {
   // No handler is loaded for a file that is only looked for and is not there.
   if (!req.exists && req.main && req.purpose !== "include") return undefined;
   const steps = stepsOf(req, hasTypeAction ? [req.mediaType] : req.handlers);
-  planned.set(req, steps);
-  req.hasSteps = true;
+  req.planned = handlerOf(steps);
   return checkSource(req, steps);
 }
 
+function handlerOf(steps: Step[]): Handler | undefined {
+  const [first] = steps;
+  if (!first) return undefined;
+  if (first.isStock && steps.length === 1) return (req) => first.run(req) as ReturnType<Handler>;
+  const usual = steps.some(({ virtual }) => virtual) ? "on" : "off";
+  return (req) =>
+    req.pathInfo && req.exists && (req.settings.get(pathInfoSlot).accept ?? usual) !== "on"
+      ? 404
+      : runSteps(req, steps);
+}
+
 function handle(req: Exchange): Handled | Promise<Handled> {
-  const steps = planned.get(req);
-  const [first] = steps ?? [];
-  if (!steps || !first) return scriptForMethod(req) ?? (req.handler ? undefined : answerWithVirtualIndex(req));
-  if (first.isStock && steps.length === 1) return first.run(req) as Handled | Promise<Handled>;
-  const takesPathInfo = req.settings.get(pathInfoSlot).accept ?? (steps.some(({ virtual }) => virtual) ? "on" : "off");
-  return req.pathInfo && req.exists && takesPathInfo !== "on" ? 404 : runSteps(req, steps);
+  if (req.planned) return req.planned(req);
+  return scriptForMethod(req) ?? (req.handler ? undefined : answerWithVirtualIndex(req));
 }
 
 function scriptForMethod(req: Exchange): Handled {

@@ -1,4 +1,4 @@
-import { type Dirent, lstatSync, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
+import { lstatSync, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { type Bytes, fromBuffer, fromText, isAscii, toText } from "../syntax/bytes.ts";
 import { folderOf, fromNative, isInside, nameOf, toNative, toNativeText, withoutSlash } from "./paths.ts";
 
@@ -66,11 +66,15 @@ export class Disk {
     return found;
   }
 
-  /** Like `look`, for a path that is likely to be missing: its folder's listing, if that is at hand, can tell. */
-  lookForMissing(path: Bytes): Entry {
-    const folder = this.entries.get(folderOf(path));
-    const listing = folder?.epoch === this.epoch ? (folder.derived?.get(readListing) as Listing) : undefined;
-    return listing && !isListed(listing, nameOf(path)) ? this.entryOf(path, "missing") : this.look(path);
+  /** The names in a folder, if they have been read since the last refresh. */
+  listingAtHand(folder: Bytes): Listing | undefined {
+    const entry = this.entries.get(folder);
+    return entry?.epoch === this.epoch ? (entry.derived?.get(readListing) as Listing | undefined) : undefined;
+  }
+
+  /** Like `look`, but a name that its folder's listing lacks is missing without a question to the system. */
+  lookIn(listing: Listing, path: Bytes, name: Bytes): Entry {
+    return isListed(listing, name) ? this.look(path) : this.entryOf(path, "missing");
   }
 
   /** Frees what is known of a path that is unlikely to be looked at again. */
@@ -218,16 +222,15 @@ function resolveLink(native: string | Buffer): Bytes {
 }
 
 export function readListing(native: string | Buffer): Listing {
-  let found: Dirent[] = readdirSync(native, { withFileTypes: true });
-  let names = found.map((item) => item.name);
-  if (!names.every(isAscii)) {
+  const found = readdirSync(native, { withFileTypes: true });
+  const names = found.map((item) => item.name);
+  const listing = new Map<Bytes, "file" | "folder" | "other">();
+  if (!isAscii(names.join(""))) {
     // Names that are not UTF-8 survive only as buffers, and those come without their types.
-    names = readdirSync(native, "buffer").map(fromBuffer);
-    found = [];
+    for (const name of readdirSync(native, "buffer").map(fromBuffer).sort()) listing.set(name, "other");
+    return listing;
   }
-  const kinds = names.map((name, index) => {
-    const item = found[index];
-    return [name, item?.isFile() ? "file" : item?.isDirectory() ? "folder" : "other"] as const;
-  });
-  return new Map(kinds.sort(([a], [b]) => (a < b ? -1 : 1)));
+  for (const name of names.sort()) listing.set(name, "file");
+  for (const item of found) if (!item.isFile()) listing.set(item.name, item.isDirectory() ? "folder" : "other");
+  return listing;
 }

@@ -6,7 +6,7 @@ import { Reads } from "../base/reads.ts";
 import { declared, type UrlRule } from "../config/declarations.ts";
 import { libraryOf, resolveStep } from "../conveyor/resolve.ts";
 import { CodeForbidden } from "../engine/code.ts";
-import { folderAt } from "../engine/folders.ts";
+import { type Folder, folderAt } from "../engine/folders.ts";
 import { settle } from "../engine/pending.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
@@ -40,34 +40,38 @@ export function urlsOfPath(mounts: Mount[], path: Bytes): Bytes[] {
 export function listTree(site: Site, survey: Survey, isIgnored: (path: Bytes) => boolean): Job[] {
   const { disk } = site;
   const mounts = mountsOf(site, survey);
-  const namers = site.registry.modules.flatMap((module) => module.otherNames ?? []);
   const jobs: Job[] = [];
-  for (const { path, settings } of survey.folders.values()) {
-    const listing = survey.reads.problems.some(({ at }) => `${at?.file}/` === path)
-      ? new Map()
-      : disk.list(disk.look(path));
-    for (const folderUrl of urlsOfPath(mounts, path).filter((url) => !isIgnored(url))) {
-      const prefix = escapePath(folderUrl);
-      jobs.push({ url: prefix, kind: "folder" });
-      for (const [name, kind] of listing) {
-        if (
-          kind === "folder" ||
-          (kind === "other" && disk.look(path + name).kind === "folder") ||
-          isIgnored(folderUrl + name)
-        )
-          continue;
-        const url = prefix + escapePath(name);
-        const extension = publishedExtensionOf(settings, name);
-        jobs.push({ url, kind: "file", file: path + name, likelyUrl: extension && withoutExtension(url) + extension });
-        for (const namer of namers) {
-          for (const other of namer(settings, name, listing))
-            jobs.push({ url: prefix + escapePath(other), kind: "route" });
-        }
-      }
-    }
-  }
-  const aliasedFiles = mounts.filter(({ path, url }) => disk.look(path).kind === "file" && !isIgnored(url));
-  return [...jobs, ...aliasedFiles.map(({ path, url }): Job => ({ url: escapePath(url), kind: "file", file: path }))];
+  for (const folder of survey.folders.values())
+    for (const url of urlsOfPath(mounts, folder.path))
+      if (!isIgnored(url)) listFolder(site, folder, url, isIgnored, jobs);
+  for (const { path, url } of mounts)
+    if (disk.look(path).kind === "file" && !isIgnored(url))
+      jobs.push({ url: escapePath(url), kind: "file", file: path });
+  return jobs;
+}
+
+function listFolder(
+  { disk, registry }: Site,
+  { path, settings }: Folder,
+  folderUrl: Bytes,
+  isIgnored: (path: Bytes) => boolean,
+  jobs: Job[],
+): void {
+  const prefix = escapePath(folderUrl);
+  jobs.push({ url: prefix, kind: "folder" });
+  // The survey has reported a folder that it could not list.
+  const listing = disk.listingAtHand(path);
+  const namers = registry.modules.flatMap((module) => module.otherNames?.(settings) ?? []);
+  listing?.forEach((kind, name) => {
+    if (kind === "folder" || (kind === "other" && disk.look(path + name).kind === "folder")) return;
+    if (isIgnored(folderUrl + name)) return;
+    const escaped = escapePath(name);
+    const extension = publishedExtensionOf(settings, name);
+    const likelyUrl = extension && prefix + withoutExtension(escaped) + extension;
+    jobs.push({ url: prefix + escaped, kind: "file", file: path + name, likelyUrl });
+    for (const namer of namers)
+      for (const other of namer(name, listing)) jobs.push({ url: prefix + escapePath(other), kind: "route" });
+  });
 }
 
 const MOST_PER_PATTERN = 200;

@@ -76,8 +76,9 @@ export interface Module {
   when?: Slot<unknown>;
   hooks?: Partial<Phases>;
   /**
-   * Whether its hooks up to the guard would do just the same for any other file of this extension in this folder,
-   * but for expressions and for what its "recheck" sees to. Where a module does not say, the answer is no.
+   * Whether its hooks up to the guard would do just the same for any file of one extension, here and in every
+   * folder with these settings where it also says yes. Expressions, and what its "recheck" sees to, do not count.
+   * Where a module does not say, the answer is no.
    */
   ignoresNames?(req: Exchange): boolean;
   /** Sees each request before the handler that it names does. */
@@ -85,8 +86,8 @@ export interface Module {
   handlers?: Record<string, Handler>;
   findFilter?(name: Bytes, req: Exchange): Filter | undefined;
   findInputFilter?(name: Bytes, req: Exchange): InputFilter | undefined;
-  /** Other names in the same folder under which a file may be the answer, for a build to try. */
-  otherNames?(settings: Settings, name: Bytes, siblings: Listing): Bytes[];
+  /** Where a file may be the answer under other names in its folder, what gives those, for a build to try. */
+  otherNames?(settings: Settings): ((name: Bytes, siblings: Listing) => Bytes[]) | undefined;
   /** The file that answers in place of a missing one. */
   standInFor?(req: Exchange, path: Bytes): Entry | undefined;
   /** Directives that the module recognizes but does not carry out. */

@@ -75,11 +75,12 @@ function enter(site: Site, found: Survey, path: Bytes, trail: Bytes[]): void {
   reads.shared.push(folder.reads);
   for (const declaration of folder.declarations) found.declarations.push(declaration);
 
-  for (const [name, listedKind] of reportingAt(reads, { file: path }, () => reads.list(path)) ?? []) {
-    if (listedKind === "file") {
-      found.fileCount++;
-      continue;
-    }
+  const others: Bytes[] = [];
+  reportingAt(reads, { file: path }, () => reads.list(path))?.forEach((kind, name) => {
+    if (kind === "file") found.fileCount++;
+    else others.push(name);
+  });
+  for (const name of others) {
     const child = folder.path + name;
     const { kind, link } = reads.stat(child);
     if (kind !== "folder") continue;

@@ -124,13 +124,13 @@ function translate(req: Exchange): Outcome {
   return "done";
 }
 
-/** No mapping could single out a file beside the one asked for. */
-function coversOnlyFolders({ settings, uri }: Exchange): boolean {
+/** No mapping covers this folder or a file in it. */
+function passesFolderBy({ settings, uri }: Exchange): boolean {
   const { serverRedirects, aliases, folderRedirects } = settings.get(slot);
   const folder = folderOf(uri);
-  const singlesOut = ({ from }: Mapping): boolean =>
-    typeof from !== "string" || (folderOf(from) === folder && from !== folder);
-  return !serverRedirects.some(singlesOut) && !aliases.some(singlesOut) && !folderRedirects.some(singlesOut);
+  const mayCover = ({ from }: Mapping): boolean =>
+    typeof from !== "string" || folder.startsWith(from) || folderOf(from) === folder;
+  return !serverRedirects.some(mayCover) && !aliases.some(mayCover) && !folderRedirects.some(mayCover);
 }
 
 function parseFrom(written: Bytes, { name }: Use): Mapping["from"] {
@@ -217,6 +217,6 @@ const directives: Directive[] = [
 export const alias: Module = {
   names: ["alias"],
   directives,
-  ignoresNames: coversOnlyFolders,
+  ignoresNames: passesFolderBy,
   hooks: { translate, fixup: (req) => redirect(req, req.settings.get(slot).folderRedirects) },
 };

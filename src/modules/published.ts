@@ -30,5 +30,7 @@ export function publishedName(found: Exchange, file: Bytes): Bytes {
 /** The extension that a file is published with, going by its name alone and by built-in steps alone. */
 export function publishedExtensionOf(settings: Settings, name: Bytes): Bytes | undefined {
   const { handlers } = describe(settings, name);
-  return handlers?.names.map((step) => BUILT_IN_STEPS.get(step)?.extension).findLast((extension) => extension);
+  let extension: Bytes | undefined;
+  if (handlers) for (const step of handlers.names) extension = BUILT_IN_STEPS.get(step)?.extension ?? extension;
+  return extension;
 }

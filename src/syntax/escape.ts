@@ -6,7 +6,7 @@ export function percent(char: string): string {
 
 /** A path as it may stand in a URL. Apache writes the hex digits in lower case. */
 export function escapePath(path: Bytes): Bytes {
-  return path.replace(/[^\w$\-.+!*'(),:;@&=/~]/g, percent);
+  return /[^\w./-]/.test(path) ? path.replace(/[^\w$\-.+!*'(),:;@&=/~]/g, percent) : path;
 }
 
 /** The same as a back end gets it, with the hex digits in upper case. */

@@ -1,5 +1,6 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import { always, type Module } from "../../engine/module.ts";
+import { hasOption, Option } from "../../engine/options.ts";
 import { findVariant } from "./multiviews.ts";
 import { negotiatedNames } from "./names.ts";
 import { negotiationDirectives } from "./settings.ts";
@@ -21,5 +22,6 @@ export const negotiation: Module = {
   ignoresNames: always,
   hooks: { type: findVariant, fixup: spellEncoding },
   handlers: { "type-map": answerFromMap, [MAP_TYPE]: answerFromMap },
-  otherNames: negotiatedNames,
+  otherNames: (settings) =>
+    hasOption(settings, Option.MultiViews) ? (name, siblings) => negotiatedNames(settings, name, siblings) : undefined,
 };

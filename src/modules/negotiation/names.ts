@@ -2,7 +2,6 @@
 
 import type { Listing } from "../../base/disk.ts";
 import type { Settings } from "../../config/settings.ts";
-import { hasOption, Option } from "../../engine/options.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { oncePer } from "../../syntax/once.ts";
 import { describe, extensionsOf, meaningOf } from "../mime/describe.ts";
@@ -56,7 +55,6 @@ function keepsType(settings: Settings, file: Bytes, name: Bytes): boolean {
 
 /** The negotiated names that are worth a file of their own: `page.html`, and `page` if there is a choice. */
 export function negotiatedNames(settings: Settings, file: Bytes, siblings: Listing): Bytes[] {
-  if (!hasOption(settings, Option.MultiViews)) return [];
   const names = shortenings(file).filter((name) => isVariantName(settings, file, name));
   const isShared = (stem: Bytes): boolean =>
     namesExtending(siblings, stem).some((other) => other !== file && isVariantName(settings, other, stem));

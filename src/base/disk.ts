@@ -23,6 +23,8 @@ export interface Entry {
   /** Differs whenever the entry may have changed. NaN, which equals nothing, if it is too young to tell. */
   stamp: number;
   epoch: number;
+  /** Where it was read ahead. */
+  content: Bytes | undefined;
   /** What was worked out from the contents, by the function that did so. */
   derived: Map<unknown, unknown> | undefined;
 }
@@ -38,7 +40,6 @@ export const IGNORES_CASE = process.platform === "darwin" || process.platform ==
 export class Disk {
   epoch = 0;
   private readonly entries = new Map<Bytes, Entry>();
-  private readonly readEarly = new Map<Bytes, Bytes>();
 
   constructor(
     /** The document root as the configuration names it. */
@@ -88,21 +89,19 @@ export class Disk {
   }
 
   read(path: Bytes): Bytes {
-    return this.readEarly.get(path) ?? readFileSync(this.native(path), "latin1");
+    return readFileSync(this.native(path), "latin1");
   }
 
-  /** Reads small files one after another, which is quicker than in turn with other work. Drops the last call's. */
-  readAhead(paths: Bytes[]): void {
-    this.readEarly.clear();
-    for (const path of paths) {
-      const { kind, link, size } = this.look(path);
-      if (kind !== "file" || link !== undefined || size > MOST_READ_AHEAD_BYTES) continue;
-      try {
-        this.readEarly.set(path, this.read(path));
-      } catch {
-        // Whoever needs the file will find that out.
-      }
+  /** A look that is not remembered, for a file that is wanted once. A small one can be read right away. */
+  glance(path: Bytes, withContent: boolean): Entry {
+    const entry = this.inspect(path);
+    if (!withContent || entry.kind !== "file" || entry.link || entry.size > MOST_READ_AHEAD_BYTES) return entry;
+    try {
+      entry.content = this.read(path);
+    } catch {
+      // Whoever needs the file will find that out.
     }
+    return entry;
   }
 
   /** The names in a folder, in byte order. */
@@ -189,6 +188,7 @@ export class Disk {
       inode: stats?.ino ?? 0,
       stamp: link ? stamp + Bun.hash.crc32(link) : stamp,
       epoch: this.epoch,
+      content: undefined,
       derived: undefined,
     };
   }

@@ -25,7 +25,12 @@ export class Reads {
   }
 
   read(path: Bytes): Bytes {
-    const { kind } = this.stat(path);
+    return this.contentOf(this.stat(path));
+  }
+
+  contentOf(entry: Entry): Bytes {
+    const { path, kind, content } = this.note(entry);
+    if (content !== undefined) return content;
     // Opening a pipe or a device could block for ever.
     if (kind === "other") throw new InputError(`cannot read ${this.disk.short(path)}: not a regular file`);
     try {
@@ -92,7 +97,7 @@ export class Reads {
   }
 
   note(entry: Entry): Entry {
-    if (this.files.at(-1) !== entry) this.files.push(entry);
+    if (this.files[this.files.length - 1] !== entry) this.files.push(entry);
     return entry;
   }
 

@@ -50,8 +50,9 @@ export async function renderErrorPages(
       location === undefined
         ? answer
         : { ...answer, body: redirectPage(localLocation(location, renderer.settings.origin)) };
-    const page = await renderer.keep(
+    const page = await renderer.keeper.keep(
       { url, kind: "route" },
+      url,
       shown,
       outputPathOf(url, answer.req, true, renderer.settings),
     );

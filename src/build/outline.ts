@@ -6,7 +6,7 @@ import type { Reads } from "../base/reads.ts";
 import type { Answer } from "../engine/answer.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
-import type { PageLinks } from "./links/page-links.ts";
+import { NO_LINKS, type PageLinks } from "./links/page-links.ts";
 import type { Dependency, Outline } from "./page.ts";
 
 /** These differ from file to file, or from one build to the next. */
@@ -15,7 +15,7 @@ const MOST_REMEMBERED = 8;
 /** Past this many, looking for repeats costs more than keeping them. */
 const MOST_COMPARED = 64;
 
-function dependencyOf({ path, stamp }: Entry): Dependency {
+export function dependencyOf({ path, stamp }: Entry): Dependency {
   return [path, stamp];
 }
 
@@ -26,7 +26,7 @@ function isSameKey(a: unknown[], b: unknown[]): boolean {
 }
 
 /** Splits what an answer read into the page's own files, such as a.html and a.md, and the rest. */
-export function splitDependencies({ visit }: Answer, source: Bytes | undefined): [own: Dependency[], shared: Entry[]] {
+export function splitDependencies({ visit }: Answer, source: Bytes | undefined): [own: Entry[], shared: Entry[]] {
   const stem = source?.slice(0, stemLengthOf(source) + 1);
   const own: Entry[] = [];
   const shared: Entry[] = [];
@@ -34,7 +34,7 @@ export function splitDependencies({ visit }: Answer, source: Bytes | undefined):
     const list = (stem?.endsWith(".") ? entry.path.startsWith(stem) : entry.path === source) ? own : shared;
     if (list.length > MOST_COMPARED || !list.includes(entry)) list.push(entry);
   }
-  return [own.map(dependencyOf), shared];
+  return [own, shared];
 }
 
 /** Neighbours in the tree are usually alike, so comparing with the last few finds nearly all that can be shared. */
@@ -55,11 +55,19 @@ class Recent<Value> {
 export class Outliner {
   private readonly outlines = new Recent<Outline>();
   private readonly dependencies = new Recent<Dependency[]>();
+  private linked: { bare: Outline; links: PageLinks; outline: Outline } | undefined;
 
-  describe({ status, headers, visit }: Answer, shared: Entry[], links: PageLinks): Outline {
+  withLinks(bare: Outline, links: PageLinks): Outline {
+    if (this.linked?.bare !== bare || this.linked.links !== links)
+      this.linked = { bare, links, outline: { ...bare, links: links.urls, base: links.base } };
+    return this.linked.outline;
+  }
+
+  /** Without its links. */
+  describe({ status, headers, visit }: Answer, shared: Entry[]): Outline {
     const { withheld, dynamic, facts, included, inlineVariants } = visit;
     const dependencies = this.dependenciesOf(shared, visit.shared);
-    const key: unknown[] = [status, withheld, dynamic, links, dependencies];
+    const key: unknown[] = [status, withheld, dynamic, dependencies];
     const pairs: Pair[] = [];
     for (const pair of headers.pairs) {
       if (NOT_SHARED.test(pair[0]) || (pair[0] === "Expires" && facts.has("date"))) continue;
@@ -78,8 +86,8 @@ export class Outliner {
         dynamic,
         included: [...new Set(included)],
         dependencies,
-        links: links.urls,
-        base: links.base,
+        links: NO_LINKS.urls,
+        base: undefined,
         variants: inlineVariants.size > 0 ? [...inlineVariants] : undefined,
       })
     );

@@ -2,13 +2,12 @@
 
 import type { Entry } from "../base/disk.ts";
 import { extensionOf, nameOf } from "../base/paths.ts";
-import { type Answer, answerFailure } from "../engine/answer.ts";
+import { type Answer, answer, answerFailure } from "../engine/answer.ts";
 import type { Exchange } from "../engine/exchange.ts";
-import { failWith } from "../engine/phases.ts";
 import { Precedents } from "../engine/precedents.ts";
 import type { Site } from "../engine/site.ts";
 import { isHiddenName } from "../engine/survey.ts";
-import type { Manner } from "../engine/visit.ts";
+import { type Manner, Visit } from "../engine/visit.ts";
 import { anonymousQuestion, answerAtHome, isSameTarget } from "../engine/visitor.ts";
 import { describe } from "../modules/mime/describe.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -16,12 +15,11 @@ import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import type { Origin } from "../syntax/url.ts";
 import { TARGETS, type TargetName } from "../targets/index.ts";
 import { compileGlobs } from "./globs.ts";
-import { linkCollector, linkFinderOf, NO_LINKS } from "./links/page-links.ts";
-import { rebase } from "./links/rebase.ts";
-import { Outliner, splitDependencies } from "./outline.ts";
-import { digestOf, type Stage } from "./output/stage.ts";
+import { Keeper } from "./keeper.ts";
+import { linkFinderOf } from "./links/page-links.ts";
+import type { Stage } from "./output/stage.ts";
 import type { Job, Page } from "./page.ts";
-import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
+import { Series } from "./series.ts";
 
 export interface RenderSettings {
   origin: Origin;
@@ -34,72 +32,76 @@ export interface RenderSettings {
   keepGoing: boolean;
 }
 
-/** A larger page is copied without a look at its links, unless they have to be moved. */
-const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
-
-const MOST_HELD_BYTES = 512 * 1024;
+/** So many files are read, then made into pages, then written: the processor's caches repay that. */
 const BATCH = 50;
-
-interface Answered {
-  job: Job;
-  answer: Answer;
-  url: Bytes;
-  output: Bytes | undefined;
-}
 
 export class Renderer {
   readonly manner: Manner;
+  readonly keeper: Keeper;
+  private readonly precedents = new Precedents();
   /** Of files that have been read, and not just copied. */
   private readonly readExtensions = new Set<Bytes>();
-  private readonly outliner = new Outliner();
-  private readonly collectLinks: ReturnType<typeof linkCollector>;
+  private series: Series | undefined;
 
   constructor(
     readonly site: Site,
     readonly settings: RenderSettings,
     readonly stage: Stage,
   ) {
-    this.collectLinks = linkCollector(settings.origin);
     const isNamed = compileGlobs(settings.prerender);
     const mayRun = ({ uri, filename, visit }: Exchange): boolean =>
       [uri, site.disk.short(filename), unescapePercent(visit.question.target)].some(isNamed);
-    this.manner = { live: false, mayRun, errorDocuments: false, precedents: new Precedents() };
+    this.manner = { live: false, mayRun, errorDocuments: false, precedents: this.precedents };
+    this.keeper = new Keeper(settings, stage);
   }
 
-  /** Each kind of work is done for several pages before the next kind, which the processor's caches repay. */
   async render(jobs: Job[]): Promise<Page[]> {
     const pages: Page[] = [];
     for (let start = 0; start < jobs.length; start += BATCH) {
       const batch = jobs.slice(start, start + BATCH);
-      this.site.disk.readAhead(this.likelyReads(batch));
-      const answered: Answered[] = [];
-      let held = 0;
-      for (const job of batch) {
-        const next = await this.answer(job);
-        answered.push(next);
-        held += typeof next.answer.body === "string" ? next.answer.body.length : 0;
-        if (held > MOST_HELD_BYTES) await this.keepAll(answered.splice(0), pages);
+      const files = batch.map((job) => this.lookAhead(job));
+      for (let index = 0; index < batch.length; index++) {
+        const job = batch[index] as Job;
+        const file = files[index];
+        pages.push((file && this.continueSeries(job, file)) ?? (await this.renderAlone(job, file)));
       }
-      await this.keepAll(answered, pages);
+      this.stage.flush();
     }
-    this.site.disk.readAhead([]);
     return pages;
   }
 
-  private likelyReads(jobs: Job[]): Bytes[] {
-    const files: Bytes[] = [];
-    for (const { file } of jobs) if (file && this.readExtensions.has(extensionOf(file))) files.push(file);
-    return files;
+  /** Only a follower can use what is found. Other requests look for themselves. */
+  private lookAhead({ file }: Job): Entry | undefined {
+    if (file === undefined || this.precedents.isEmpty) return undefined;
+    return this.site.disk.glance(file, this.readExtensions.has(extensionOf(file)));
   }
 
-  private async keepAll(answered: Answered[], pages: Page[]): Promise<void> {
-    for (const { job, answer, output, url } of answered) pages.push(await this.keep(job, answer, output, url));
-    this.stage.flush();
+  private continueSeries(job: Job, file: Entry): Page | undefined {
+    const url = job.likelyUrl ?? job.url;
+    const made = this.series?.make(url, file);
+    if (!made) return undefined;
+    const { req } = made.answer;
+    return this.keeper.record(job, url, made, outputPathOf(url, req, true, this.settings), req.body as Bytes);
   }
 
-  private async answer(job: Job): Promise<Answered> {
+  private async renderAlone(job: Job, file: Entry | undefined): Promise<Page> {
+    const { site, manner } = this;
+    const question = anonymousQuestion(this.settings.origin, job.variant?.map ?? job.likelyUrl ?? job.url);
+    question.variant = job.variant?.name;
+    const follower = file && this.precedents.followerFor(new Visit(site, question, manner));
+    if (follower?.isPlain && !this.series?.follower.isLike(follower)) {
+      this.series = new Series(follower, this.keeper.outliner);
+      return this.continueSeries(job, file as Entry) ?? this.renderAlone(job, file);
+    }
+    const own = follower?.take(question.target, file as Entry);
+    if (!follower || !own) return this.keep(job, await answerAtHome(site, question, manner, this.mayMove));
+    follower.req.visit.files.push(...own);
+    return this.keep(job, await answer(site, question, manner, follower.req));
+  }
+
+  private async keep(job: Job, first: Answer): Promise<Page> {
     let url = job.likelyUrl ?? job.url;
-    let answer = await this.ask(job.variant?.map ?? url, job.variant?.name);
+    let answer = first;
     if (
       job.likelyUrl ? answer.req.filename !== job.file : answer.visit.publishedAs !== undefined && job.kind === "file"
     ) {
@@ -110,48 +112,10 @@ export class Renderer {
     if (showsError) answer = await showFailure(answer);
     const isPage = (answer.status === 200 || showsError) && !answer.visit.dynamic && !isCatchAll(job, answer.req);
     const output = isPage ? outputPathOf(url, answer.req, job.kind === "file", this.settings) : undefined;
+    if (job.file && isPage && (typeof answer.body === "string" || linkFinderOf(answer.req)))
+      this.readExtensions.add(extensionOf(job.file));
     // A catch-all rule answers for /.env too, but no such name belongs in the output.
-    return { job, answer, url, output: output !== undefined && isHiddenPath(output) ? undefined : output };
-  }
-
-  /** Stages an answer's body at `output`, if that is given, and keeps the facts about it. */
-  async keep(job: Job, answer: Answer, output: Bytes | undefined, url = job.url): Promise<Page> {
-    const { req, visit, headers } = answer;
-    const source = req.isFile ? req.filename : job.file;
-    const body =
-      output === undefined
-        ? undefined
-        : typeof answer.body === "string"
-          ? answer.body
-          : await bodyOf(answer, this.settings);
-    const findLinks = typeof body === "string" && linkFinderOf(req);
-    if (typeof body === "string" && job.file) this.readExtensions.add(extensionOf(job.file));
-    if (findLinks) warnOfUnparsedIncludes(req, body);
-    const [dependencies, shared] = splitDependencies(answer, source);
-    for (const dependency of dependencies) visit.disk.forget(dependency[0]);
-    const page: Page = {
-      asked: job.url,
-      url,
-      kind: job.kind,
-      source,
-      outline: this.outliner.describe(answer, shared, findLinks ? this.collectLinks(body, findLinks) : NO_LINKS),
-      dependencies,
-      lastModified: headers.get("Last-Modified"),
-      etag: headers.get("ETag"),
-      problems: visit.problems.length > 0 ? [...visit.problems] : undefined,
-      output: undefined,
-      digest: undefined,
-      staged: undefined,
-    };
-    if (output === undefined || body === undefined) return page;
-    page.output = output;
-    const { base } = this.settings;
-    const published = findLinks && base !== "/" ? rebase(body, base, findLinks) : body;
-    page.digest = digestOf(published);
-    if (page.digest === job.previous?.digest && output === job.previous.output) return page;
-    const isOwnPlace = job.file === source && source === this.site.root + unescapePercent(job.url);
-    page.staged = this.stage.put(output, published, isOwnPlace && (url === job.url || req.source !== undefined));
-    return page;
+    return this.keeper.keep(job, url, answer, output !== undefined && isHiddenPath(output) ? undefined : output);
   }
 
   /** A source's own URL tells which URL it is published under. */
@@ -164,10 +128,8 @@ export class Renderer {
     return [published, resting(page, own)];
   }
 
-  ask(url: Bytes, variant?: Bytes): Promise<Answer> {
-    const question = anonymousQuestion(this.settings.origin, url);
-    question.variant = variant;
-    return answerAtHome(this.site, question, this.manner, this.mayMove);
+  ask(url: Bytes): Promise<Answer> {
+    return answerAtHome(this.site, anonymousQuestion(this.settings.origin, url), this.manner, this.mayMove);
   }
 
   private readonly mayMove = (to: Origin, target: Bytes, asked: Bytes): boolean => {
@@ -192,20 +154,6 @@ function isCatchAll({ kind, url }: Job, req: Exchange): boolean {
 
 function isHiddenPath(path: Bytes): boolean {
   return /(?:^|\/)(?:\.|node_modules)/.test(path) && path.split("/").some(isHiddenName);
-}
-
-/** Undefined where it cannot be read. */
-async function bodyOf({ req, body }: Answer, { base }: RenderSettings): Promise<Bytes | Entry | undefined> {
-  try {
-    req.body = body;
-    if (typeof body === "string" || body instanceof ReadableStream) return await req.readContent();
-    if (linkFinderOf(req) && (body.size <= MOST_SCANNED_BYTES || base !== "/")) return req.visit.read(body.path);
-    req.visit.checkReadable(body.path);
-    return body;
-  } catch (error) {
-    failWith(req, error);
-    return undefined;
-  }
 }
 
 /** Where a URL's page goes in the output folder. A file of the tree keeps its name, whatever that is. */

@@ -1,19 +1,21 @@
-const OPTION = "BUN_JSC_useFTLJIT";
+/** Neither is a stable API, which is why only the binary, whose Bun is fixed, uses them. */
+const TUNING = {
+  // A build is over before JavaScriptCore's top optimizer has paid for itself, and meanwhile that takes a core.
+  BUN_JSC_useFTLJIT: "0",
+  // Huge pages spare nine page faults in ten.
+  MIMALLOC_ALLOW_THP: "1",
+  MIMALLOC_PURGE_DELAY: "1000",
+};
 
-/**
- * A build is over before JavaScriptCore's top optimizer has paid for itself, and meanwhile it takes a core from the
- * pages: a large build is a quarter quicker without it. It can only be turned off as the process starts, so the
- * binary starts itself again, in place. That takes a few milliseconds. The option is no stable API, which is why
- * only the binary, whose Bun is fixed, uses it.
- */
+/** These can only be set as a process starts, so the binary starts itself again, in place, in a few milliseconds. */
 export function restartTunedFor(args: string[]): void {
   const isOneBuild = args[0] === "build" && !args.includes("--watch");
-  const isTuned = OPTION in process.env;
-  // It is not meant for programs that handlers start.
-  delete process.env[OPTION];
+  const isTuned = "BUN_JSC_useFTLJIT" in process.env;
+  // They are not meant for programs that handlers start.
+  if (isTuned) for (const name of Object.keys(TUNING)) delete process.env[name];
   if (!isOneBuild || !Bun.isStandaloneExecutable || process.platform !== "linux" || isTuned) return;
   try {
-    process.execve?.(process.execPath, [process.execPath, ...args], { ...process.env, [OPTION]: "0" });
+    process.execve?.(process.execPath, [process.execPath, ...args], { ...process.env, ...TUNING });
   } catch {
     // As under an emulator. It only runs more slowly.
   }

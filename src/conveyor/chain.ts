@@ -59,7 +59,8 @@ export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
     req.trace?.("conveyor", `${step.name} (${step.origin})`, req.handlersAt);
     let handled: Awaited<ReturnType<Step["run"]>>;
     try {
-      handled = await step.run(req);
+      const started = step.run(req);
+      handled = started instanceof Promise ? await started : started;
     } catch (error) {
       if (step.isStock || !(error instanceof InputError) || error instanceof CodeForbidden) throw error;
       return failStep(req, step, error);
@@ -68,6 +69,12 @@ export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
     if (handled !== "done") return handled;
   }
   return "done";
+}
+
+/** For steps that are all plain, and a request that has a file. */
+export function runPlainSteps(req: Exchange, steps: Step[]): void {
+  req.isConveyor = true;
+  for (const step of steps) step.run(req);
 }
 
 /** Names both the place in the handler and the page that it was making. */

@@ -11,7 +11,7 @@ import { type Body, Exchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
 import { Pending } from "./pending.ts";
 import { failWith, runPhase } from "./phases.ts";
-import { follow, start } from "./run.ts";
+import { follow, run, start } from "./run.ts";
 import type { Site } from "./site.ts";
 import { statusPage } from "./status-page.ts";
 import { finalContentType } from "./text.ts";
@@ -36,14 +36,15 @@ export interface ErrorDocument {
 
 export const errorDocuments = defineSlot<Record<number, ErrorDocument>>(() => ({}));
 
-export async function answer(site: Site, question: Question, manner: Manner): Promise<Answer> {
-  const visit = new Visit(site, question, manner);
+/** `decided` is the question's request, where a precedent has made that ready to run. */
+export async function answer(site: Site, question: Question, manner: Manner, decided?: Exchange): Promise<Answer> {
+  const visit = decided?.visit ?? new Visit(site, question, manner);
   try {
     if (site.isBroken) {
       visit.restOn(site.config.reader.reads);
       return generated(new Exchange(visit, question.target), 500);
     }
-    const { req, failure } = await start(visit, () => firstRequest(visit));
+    const { req, failure } = await (decided ? run(decided) : start(visit, () => firstRequest(visit)));
     return failure === undefined ? finished(req) : await answerFailure(req, failure);
   } catch (thrown) {
     if (!(thrown instanceof Pending)) throw thrown;
@@ -93,7 +94,8 @@ export async function answerFailure(req: Exchange, status: number): Promise<Answ
   return generated(req, status);
 }
 
-function finished(req: Exchange): Answer | Promise<Answer> {
+/** The answer of a request whose body is complete. */
+export function finished(req: Exchange): Answer {
   try {
     runPhase("finish", req);
   } catch (error) {

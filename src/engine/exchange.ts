@@ -5,7 +5,7 @@ import type { Settings } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { type Pair, Table } from "../syntax/table.ts";
 import { formatOrigin, splitTarget } from "../syntax/url.ts";
-import type { Filter, Handler } from "./module.ts";
+import type { Filter, Plan } from "./module.ts";
 import type { Site } from "./site.ts";
 import type { Visit } from "./visit.ts";
 
@@ -72,8 +72,7 @@ export class Exchange {
   /** Handler names in order. More than one make a conveyor. */
   handlers: readonly Bytes[] = [];
   handlersAt: Position | undefined;
-  /** Runs the conveyor or the Action that has been found for it. */
-  planned: Handler | undefined;
+  plan: Plan | undefined;
   /** Those handlers are running as a chain. */
   isConveyor = false;
   /** The look-up of the file that this page is made from, where that has another name. */
@@ -124,7 +123,7 @@ export class Exchange {
   }
 
   get handler(): Bytes | undefined {
-    return this.handlers.at(-1);
+    return this.handlers[this.handlers.length - 1];
   }
 
   /** The content type without its parameters, in lower case. */
@@ -176,7 +175,13 @@ export class Exchange {
     if (typeof body === "string") return body;
     if (body instanceof ReadableStream) return this.drain(body);
     this.checkSize(body.size);
-    return this.visit.read(body.path);
+    return this.visit.contentOf(body);
+  }
+
+  /** Waits only for a stream. */
+  withContent<T>(use: (req: Exchange, content: Bytes) => T): T | Promise<T> {
+    const content = this.readContent();
+    return typeof content === "string" ? use(this, content) : content.then((late) => use(this, late));
   }
 
   /** A small file that is included is likely to be included again, so what `parse` makes of it is kept. */

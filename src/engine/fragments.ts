@@ -71,7 +71,7 @@ function decide({ site, question, manner }: Visit, url: Bytes): Known {
     !isPersonal &&
     visit.facts.size + visit.problems.length + decided.env.pairs.length === 0 &&
     decided.requestHeaders.pairs === question.headers.pairs;
-  const isSimple = decided.status === 200 && decided.isFile && !decided.decidedAt && !decided.planned;
+  const isSimple = decided.status === 200 && decided.isFile && !decided.decidedAt && !decided.plan;
   const isFileItself =
     decided.handlers.every((name) => name === "default-handler") && !site.registry.handlers.has(decided.mediaType);
   if (!isSimple || !isFileItself || !isShared())

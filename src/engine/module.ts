@@ -21,6 +21,13 @@ export interface Result {
 export type Hook = (req: Exchange) => Outcome | void;
 export type Handler = (req: Exchange) => Handled | Promise<Handled>;
 
+/** The conveyor or the Action that has been found for a request. */
+export interface Plan {
+  run: Handler;
+  /** The same, where no step waits, runs the site's code or changes more than the body, its type and its data. */
+  runPlainly?: ((req: Exchange) => void) | undefined;
+}
+
 /**
  * Content filters run first, in the order they were added; then those that see the finished page.
  * A number is Apache's filter type, on whose scale those two are 10 and 20.

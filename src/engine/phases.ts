@@ -30,11 +30,9 @@ function statusOf(phase: Phase, req: Exchange): number | undefined {
 
 /** Gives a status where the request ends here. One that comes with a file name skips the translation of its URL. */
 export function prepare(req: Exchange): number | undefined {
-  const { precedents } = req.visit.manner;
   try {
-    if (precedents?.follow(req)) return statusOf("recheck", req);
     const status = decide(req);
-    if (status === undefined) precedents?.learn(req);
+    if (status === undefined) req.visit.manner.precedents?.learn(req);
     return status;
   } catch (error) {
     return failWith(req, error);

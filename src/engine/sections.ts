@@ -77,6 +77,10 @@ export function mergeMatching(
   return merged;
 }
 
+export function isSelectedByName(req: Exchange, settings: Settings, name: Bytes): boolean {
+  return mergeMatching(req, settings.get(filesSections), name) !== undefined;
+}
+
 export function applyFiles(req: Exchange): void {
   req.settings = req.settings.with(mergeMatching(req, req.settings.get(filesSections), nameOf(req.filename)));
 }

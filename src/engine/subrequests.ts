@@ -81,7 +81,7 @@ export function takeDecision(req: Exchange, sub: Exchange): void {
 /** The same with all that was set on the way, and shared with `from` only where it is never changed. */
 export function copyDecision(req: Exchange, from: Exchange): void {
   takeDecision(req, from);
-  req.planned = from.planned;
+  req.plan = from.plan;
   req.isCleared = from.isCleared;
   req.filters = from.filters.slice();
   req.inputFilters = from.inputFilters.slice();

@@ -2,6 +2,7 @@
 
 import type { Bytes } from "../syntax/bytes.ts";
 import { unescapePercent } from "../syntax/escape.ts";
+import { oncePer } from "../syntax/once.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { Table } from "../syntax/table.ts";
 import { authorityOf, formatOrigin, type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
@@ -21,7 +22,7 @@ function noteScheme(headers: Table, { scheme }: Origin): void {
   if (scheme === "https") headers.set("X-Forwarded-Proto", scheme);
 }
 
-export function anonymousQuestion(origin: Origin, target: Bytes): Question {
+const anonymousHeaders = oncePer((origin: Origin): Table => {
   // Sites often ban clients that send no User-Agent.
   const headers = new Table([
     ["Host", authorityOf(origin)],
@@ -29,7 +30,11 @@ export function anonymousQuestion(origin: Origin, target: Bytes): Question {
     ["Accept", "*/*"],
   ]);
   noteScheme(headers, origin);
-  return { method: "GET", target, origin, headers, client: ANONYMOUS };
+  return headers;
+});
+
+export function anonymousQuestion(origin: Origin, target: Bytes): Question {
+  return { method: "GET", target, origin, headers: anonymousHeaders(origin).copy(), client: ANONYMOUS };
 }
 
 export function movedTo(question: Question, origin: Origin): Question {

@@ -7,6 +7,8 @@ import { addLinksOfToken, LINK_ATTRIBUTES, type Link } from "./links.ts";
 interface Run {
   text: Bytes;
   links: Link[];
+  /** The one that came after it last time. */
+  next?: Run;
 }
 
 const IDLE_ATTRIBUTE = `(?: (?!(?:${LINK_ATTRIBUTES.join("|")})=)[a-z-]+="[^"<]*")?`;
@@ -26,6 +28,7 @@ function openingAt(html: Bytes, start: number): Bytes {
 export class HtmlLinkFinder {
   /** By their opening. */
   private readonly runs = new Map<Bytes, Run>();
+  private latest: Run | undefined;
   private keptBytes = 0;
 
   /** Gives what `findHtmlLinks` does, except that the offsets are not to be relied on. */
@@ -35,8 +38,8 @@ export class HtmlLinkFinder {
     const fresh: Stretch[] = [];
     for (NOTABLE.lastIndex = 0; NOTABLE.test(html); NOTABLE.lastIndex = cursor.end) {
       cursor.end = NOTABLE.lastIndex - 1;
-      const run = this.runs.get(openingAt(html, cursor.end));
-      if (run && html.startsWith(run.text, cursor.end)) {
+      const run = this.runAt(html, cursor.end);
+      if (run) {
         for (const link of run.links) links.push(link);
         cursor.end += run.text.length;
       } else if (!readToken(cursor, links, fresh)) break;
@@ -45,9 +48,22 @@ export class HtmlLinkFinder {
     return links;
   }
 
+  private runAt(html: Bytes, start: number): Run | undefined {
+    const { latest } = this;
+    let run = latest?.next;
+    if (!run || !html.startsWith(run.text, start)) {
+      run = this.runs.get(openingAt(html, start));
+      if (!run || !html.startsWith(run.text, start)) return undefined;
+      if (latest) latest.next = run;
+    }
+    this.latest = run;
+    return run;
+  }
+
   private remember(html: Bytes, links: Link[], stretches: Stretch[]): void {
     if (this.keptBytes > MOST_KEPT_BYTES) {
       this.runs.clear();
+      this.latest = undefined;
       this.keptBytes = 0;
     }
     this.keptBytes += html.length;

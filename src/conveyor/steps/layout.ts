@@ -5,6 +5,7 @@ import { type Bytes, fromText, isAscii } from "../../syntax/bytes.ts";
 import { decodeText } from "../../syntax/charset.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/escape.ts";
+import { oncePer } from "../../syntax/once.ts";
 import type { Step } from "../step.ts";
 import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
@@ -13,7 +14,8 @@ import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts"
 
 const DEFAULT_LAYOUT = "_layout.html";
 
-function findLayout(req: Exchange, from: Bytes, name: unknown, used: Bytes[]): Bytes {
+function findLayout(req: Exchange, name: unknown, used: Bytes[]): Bytes {
+  const from = folderOf(used.at(-1) ?? req.filename);
   const wanted = fromText(String(name));
   let file = findTemplate(req, from, wanted, "layout");
   // A layout that names its own file name means the next one up.
@@ -31,6 +33,19 @@ function isNone(name: unknown): boolean {
   return name === false || name === null || name === "none";
 }
 
+/** One request may stand for each page of a folder in turn. */
+const knownLayouts = oncePer((_req: Exchange): Map<unknown, Template[]> => new Map());
+
+/** The layout of that name, and those around it. */
+function layoutsOf(req: Exchange, first: unknown): Template[] {
+  const layouts: Template[] = [];
+  for (let name = first; name !== undefined && !isNone(name); name = layouts.at(-1)?.data.layout) {
+    const used = layouts.map(({ file }) => file);
+    layouts.push(loadTemplate(req, findLayout(req, name, used)));
+  }
+  return layouts;
+}
+
 function urlOf({ uri }: Exchange): Bytes {
   return escapePath(uri.replace(/\/index\.html$/, "/"));
 }
@@ -42,18 +57,17 @@ function fill(req: Exchange, layout: Template, data: Record<string, unknown>, co
     return renderLiquid(req, layout, { ...page, page, content: new Markup(content) });
   }
   // Liquid takes longer over such a layout than Markdown takes over the page.
-  let html = blanks[0] as string;
+  const parts = blanks.slice();
   for (let index = 1; index < blanks.length; index += 2) {
     const name = blanks[index] as string;
     const value = Object.hasOwn(data, name) ? data[name] : name === "url" ? urlOf(req) : "";
-    html += (name === "content" ? content : escapeValue(value)) + blanks[index + 1];
+    parts[index] = name === "content" ? content : escapeValue(value);
   }
-  return html;
+  return parts.join("");
 }
 
-async function wrap(req: Exchange): Promise<"done"> {
+function wrap(req: Exchange, content: Bytes): "done" {
   const isFirst = typeof req.body !== "string";
-  const content = await req.readContent();
   // After an earlier step, a page that is all ASCII may hold examples of <meta> but has no charset of its own.
   const charset =
     isFirst || !isAscii(content) ? charsetOfPage(req, content) : (charsetOf(finalContentType(req)) ?? "utf-8");
@@ -63,20 +77,19 @@ async function wrap(req: Exchange): Promise<"done"> {
   req.data = data;
 
   let html = matter.body;
-  const used: Bytes[] = [];
-  for (
-    let name: unknown = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;
-    name !== undefined && !isNone(name);
-  ) {
-    const layout = loadTemplate(req, findLayout(req, folderOf(used.at(-1) ?? req.filename), name, used));
-    used.push(layout.file);
+  const name = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;
+  for (const layout of knownLayouts(req).getOrInsertComputed(name, () => layoutsOf(req, name))) {
     req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
     data = { ...layout.data, ...data };
     html = fill(req, layout, data, html);
-    name = layout.data.layout;
   }
   req.body = encode(html);
   return "done";
 }
 
-export const layoutStep: Step = { name: "layout", origin: "built in", run: wrap };
+export const layoutStep: Step = {
+  name: "layout",
+  origin: "built in",
+  isPlain: true,
+  run: (req) => req.withContent(wrap),
+};

@@ -1,5 +1,6 @@
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import { decodeSource, finalContentType } from "../../engine/text.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
 import { encodeText } from "../../syntax/charset.ts";
 import type { Step } from "../step.ts";
 import { splitFrontMatter } from "./front-matter.ts";
@@ -37,9 +38,9 @@ function toHtml(markdown: string): string {
   return /\.[mM][daDA]/.test(markdown) ? html.replace(LOCAL_MARKDOWN_LINK, "$1.html") : html;
 }
 
-async function render(req: Exchange): Promise<"done"> {
-  const { data, body } = splitFrontMatter(decodeSource(req, await req.readContent()), req.filename);
-  req.data = { ...req.data, ...data };
+function render(req: Exchange, content: Bytes): "done" {
+  const { data, body } = splitFrontMatter(decodeSource(req, content), req.filename);
+  req.data = req.data ? { ...req.data, ...data } : data;
   if (req.mediaType !== "text/html") req.contentType = "text/html";
   const declared = charsetOf(finalContentType(req));
   const html = toHtml(body);
@@ -48,4 +49,10 @@ async function render(req: Exchange): Promise<"done"> {
   return "done";
 }
 
-export const markdownStep: Step = { name: "markdown", origin: "built in", extension: ".html", run: render };
+export const markdownStep: Step = {
+  name: "markdown",
+  origin: "built in",
+  isPlain: true,
+  extension: ".html",
+  run: (req) => req.withContent(render),
+};

@@ -2,11 +2,19 @@
 
 import { directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import { runSteps, stepsOf } from "../../conveyor/chain.ts";
+import { runPlainSteps, runSteps, stepsOf } from "../../conveyor/chain.ts";
 import { actionsSlot, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
-import { always, type Filter, type Handled, type Handler, type Module, type Outcome } from "../../engine/module.ts";
+import {
+  always,
+  type Filter,
+  type Handled,
+  type Handler,
+  type Module,
+  type Outcome,
+  type Plan,
+} from "../../engine/module.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
 import { headAsGet } from "../../syntax/methods.ts";
@@ -32,23 +40,24 @@ function plan(req: Exchange): Outcome {
   // No handler is loaded for a file that is only looked for and is not there.
   if (!req.exists && req.main && req.purpose !== "include") return undefined;
   const steps = stepsOf(req, hasTypeAction ? [req.mediaType] : req.handlers);
-  req.planned = handlerOf(steps);
+  req.plan = planOf(steps);
   return checkSource(req, steps);
 }
 
-function handlerOf(steps: Step[]): Handler | undefined {
+function planOf(steps: Step[]): Plan | undefined {
   const [first] = steps;
   if (!first) return undefined;
-  if (first.isStock && steps.length === 1) return (req) => first.run(req) as ReturnType<Handler>;
-  const usual = steps.some(({ virtual }) => virtual) ? "on" : "off";
-  return (req) =>
-    req.pathInfo && req.exists && (req.settings.get(pathInfoSlot).accept ?? usual) !== "on"
-      ? 404
-      : runSteps(req, steps);
+  if (first.isStock && steps.length === 1) return { run: (req) => first.run(req) as ReturnType<Handler> };
+  const refusesPathInfo = (req: Exchange): boolean =>
+    (req.settings.get(pathInfoSlot).accept ?? (steps.some(({ virtual }) => virtual) ? "on" : "off")) !== "on";
+  return {
+    run: (req) => (req.pathInfo && req.exists && refusesPathInfo(req) ? 404 : runSteps(req, steps)),
+    runPlainly: steps.every(({ isPlain }) => isPlain) ? (req) => runPlainSteps(req, steps) : undefined,
+  };
 }
 
 function handle(req: Exchange): Handled | Promise<Handled> {
-  if (req.planned) return req.planned(req);
+  if (req.plan) return req.plan.run(req);
   return scriptForMethod(req) ?? (req.handler ? undefined : answerWithVirtualIndex(req));
 }
 

@@ -33,7 +33,8 @@ export type Listing = ReadonlyMap<Bytes, "file" | "folder" | "other">;
 
 const MAX_REMEMBERED = 50_000;
 const MOST_READ_AHEAD_BYTES = 64 * 1024;
-const KIND_STAMPS: Record<Kind, number> = { missing: 0, unreadable: 1, folder: 2, other: 3, file: 4 };
+export const MISSING_STAMP = 0;
+const KIND_STAMPS: Record<Kind, number> = { missing: MISSING_STAMP, unreadable: 1, folder: 2, other: 3, file: 4 };
 export const IGNORES_CASE = process.platform === "darwin" || process.platform === "win32";
 
 /** A remembered view of the file system. It sees changes only after `refresh`. */
@@ -93,7 +94,7 @@ export class Disk {
   }
 
   /** A look that is not remembered, for a file that is wanted once. A small one can be read right away. */
-  glance(path: Bytes, withContent: boolean): Entry {
+  glance(path: Bytes, withContent = false): Entry {
     const entry = this.inspect(path);
     if (!withContent || entry.kind !== "file" || entry.link || entry.size > MOST_READ_AHEAD_BYTES) return entry;
     try {

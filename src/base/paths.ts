@@ -32,6 +32,11 @@ export function isInside(folder: Bytes, path: Bytes): boolean {
   return path.startsWith(folder) && (path.length === folder.length || path[folder.length] === "/" || folder === "/");
 }
 
+/** `folder` is what `folderOf` gives for the path. Makes no string, for loops over every page. */
+export function isDirectlyIn(folder: Bytes | undefined, path: Bytes): boolean {
+  return folder !== undefined && path.startsWith(folder) && !path.includes("/", folder.length);
+}
+
 /** Several times quicker than `lastIndexOf`, and called for every name of every request. */
 function lastSlashOf(path: Bytes): number {
   let at = path.length - 1;

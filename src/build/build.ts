@@ -19,11 +19,12 @@ import { readManifest, writeManifest } from "./output/manifest.ts";
 import { placePages } from "./output/plan.ts";
 import { OutputError, Stage } from "./output/stage.ts";
 import { findStateFolder, lockState, outputFolderOf, type State } from "./output/state.ts";
-import { isRedirect, type Page } from "./page.ts";
+import type { Page } from "./page.ts";
 import { problemsOfPages } from "./problems.ts";
 import { Renderer, type RenderSettings } from "./render.ts";
 import {
   type BuildResult,
+  countRedirects,
   type Difference,
   describeUrls,
   listDynamic,
@@ -120,10 +121,8 @@ export class Build {
     this.changes = changes;
     this.reportForeign(changes.foreign);
     if (!state) return;
-    const { outputs, folders } = commit(output, changes, stage, state.folder);
-    const isSame =
-      crawl.rendered === 0 && crawl.pages.length === previous?.pages.length && outputs.size === previous.outputs.size;
-    if (!isSame || [...outputs].some(([path, written]) => written !== previous.outputs.get(path))) {
+    const { outputs, folders, isSame } = commit(output, changes, stage, state.folder);
+    if (!isSame || crawl.rendered > 0 || crawl.pages.length !== previous?.pages.length) {
       writeManifest(state.folder, {
         fingerprint,
         time: this.started,
@@ -180,10 +179,10 @@ export class Build {
 
   private result(): BuildResult {
     const { site, crawl, changes, displaced, settings } = this;
-    const pages = crawl?.pages ?? [];
+    const { pages = [], runs = [] } = crawl ?? {};
     const diagnostics = toDiagnostics(this.problems, site.disk);
-    const withheld = crawl ? listWithheld(site, surveyOf(site), pages) : [];
-    const dynamic = listDynamic(site, pages);
+    const withheld = crawl ? listWithheld(site, surveyOf(site), runs) : [];
+    const dynamic = listDynamic(site, runs);
     const [written = 0, unchanged = 0] = [changes?.toWrite.length, changes?.unchanged.length];
     let urls: UrlResult[] | undefined;
     return {
@@ -200,7 +199,7 @@ export class Build {
         removed: changes?.toRemove.length ?? 0,
         rendered: crawl?.rendered ?? 0,
         reused: pages.length - (crawl?.rendered ?? 0),
-        redirects: pages.filter((page) => isRedirect(page) && page.kind !== "link").length,
+        redirects: countRedirects(runs),
         withheld: withheld.length,
         dynamic: dynamic.length,
         errors: diagnostics.filter(isError).length,

@@ -1,5 +1,6 @@
 // Finds the pages of a finished build for `serve --built`.
 import { existsSync, realpathSync } from "node:fs";
+import { MISSING_STAMP } from "../base/disk.ts";
 import { fromNative } from "../base/paths.ts";
 import { UsageError } from "../base/problem.ts";
 import type { Site } from "../engine/site.ts";
@@ -55,6 +56,9 @@ function fits({ outline }: Page, { target, headers }: Question): boolean {
 function isOutdated({ disk }: Site, { dependencies, outline }: Page, builtAt: number): boolean {
   return [...dependencies, ...outline.dependencies].some(([path, stamp]) => {
     const { kind, mtimeMs } = disk.look(path);
-    return (kind === "missing") !== (stamp === 0) || ((kind === "file" || path.endsWith("/")) && mtimeMs > builtAt);
+    return (
+      (kind === "missing") !== (stamp === MISSING_STAMP) ||
+      ((kind === "file" || path.endsWith("/")) && mtimeMs > builtAt)
+    );
   });
 }

@@ -14,6 +14,7 @@ import { listTree, mountsOf, routesOfHandlers, urlsOfRule } from "./listing.ts";
 import type { Job, Page } from "./page.ts";
 import type { Renderer } from "./render.ts";
 import type { Reuse } from "./reuse.ts";
+import { type Run, runsOf } from "./runs.ts";
 
 export interface CrawlOptions {
   routes: string[];
@@ -26,6 +27,8 @@ export class Crawl {
   readonly pages: Page[] = [];
   /** By canonical URL. A source that is published under another name is known by that. */
   readonly byUrl = new Map<Bytes, Page>();
+  /** The same pages. */
+  readonly runs: Run[] = [];
   errorPages: ErrorPage[] = [];
   /** How many pages were rendered, and not taken over from the last build. */
   rendered = 0;
@@ -45,7 +48,11 @@ export class Crawl {
     const matches = compileGlobs(options.ignore);
     this.isIgnored = (url) => matches(unescapePercent(url));
     this.reads = new Reads(site.disk);
-    this.discovery = new Discovery(settings.origin, site.limits["discovered-urls"], this.isIgnored);
+    this.discovery = new Discovery(
+      settings.origin,
+      site.limits["discovered-urls"],
+      (url) => this.byUrl.has(url) || this.isIgnored(url),
+    );
     this.crew = new Crew(renderer, options.threads, (count) => {
       this.rendered += count;
       options.onProgress?.(this.rendered, this.planned);
@@ -73,7 +80,7 @@ export class Crawl {
     ];
     const second = await this.ask(this.routeJobs([...named, ...spelled]));
     for (const route of named) this.checkRoute(route);
-    await this.explore([...first, ...second, ...this.errorPages.map(({ page }) => page)]);
+    await this.explore([...first, ...second, ...runsOf(this.errorPages.map(({ page }) => page))]);
   }
 
   /** Asks for more URLs, and for whatever they lead to. */
@@ -85,7 +92,7 @@ export class Crawl {
     return this.crew.dismiss();
   }
 
-  private async explore(start: Page[]): Promise<void> {
+  private async explore(start: Run[]): Promise<void> {
     for (let jobs = this.discovery.follow(start); jobs.length > 0; ) jobs = this.discovery.follow(await this.ask(jobs));
   }
 
@@ -105,7 +112,7 @@ export class Crawl {
     else if (route.includes("?")) warn(`the route ${route} is rendered without its query, which a static host ignores`);
   }
 
-  private async ask(jobs: Job[]): Promise<Page[]> {
+  private async ask(jobs: Job[]): Promise<Run[]> {
     const reused = jobs.map((job) => this.reuse.find(job));
     const toRender = jobs.filter((_, index) => !reused[index]);
     this.planned += toRender.length;
@@ -115,6 +122,8 @@ export class Crawl {
       this.pages.push(page);
       if (page.url === page.asked || !this.byUrl.has(page.url)) this.byUrl.set(page.url, page);
     }
-    return pages;
+    const runs = runsOf(pages);
+    for (const run of runs) this.runs.push(run);
+    return runs;
   }
 }

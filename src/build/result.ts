@@ -3,9 +3,11 @@ import { compare, type Diagnostic, type Place } from "../base/diagnostics.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import { type Bytes, toText } from "../syntax/bytes.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
 import { Table } from "../syntax/table.ts";
 import type { Note } from "../targets/hosting.ts";
-import type { Page } from "./page.ts";
+import { isRedirect, type Page } from "./page.ts";
+import { pagesWhere, type Run } from "./runs.ts";
 
 export interface UrlResult {
   url: string;
@@ -97,8 +99,8 @@ export function describeUrls(site: Site, pages: Iterable<Page>, displaced: Set<P
   return described.sort((a, b) => compare(a.url, b.url));
 }
 
-export function listWithheld(site: Site, survey: Survey, pages: Page[]): Omission[] {
-  const files = pages.flatMap(({ kind, url, source, outline: { withheld } }) =>
+export function listWithheld(site: Site, survey: Survey, runs: Run[]): Omission[] {
+  const files = pagesWhere(runs, ({ withheld }) => withheld).flatMap(({ kind, url, source, outline: { withheld } }) =>
     withheld && kind === "file" ? { file: shown(site, source), url, reason: toText(withheld) } : [],
   );
   const folders = [...survey.skipped]
@@ -107,8 +109,13 @@ export function listWithheld(site: Site, survey: Survey, pages: Page[]): Omissio
   return [...files, ...folders].sort((a, b) => compare(a.file ?? "", b.file ?? ""));
 }
 
-export function listDynamic(site: Site, pages: Page[]): Omission[] {
-  return pages.flatMap(({ url, source, outline: { dynamic } }) =>
-    dynamic ? { file: shown(site, source), url, reason: toText(dynamic) } : [],
+export function listDynamic(site: Site, runs: Run[]): Omission[] {
+  return runs.flatMap(({ pages, outline: { dynamic } }) =>
+    dynamic ? pages.map(({ url, source }) => ({ file: shown(site, source), url, reason: toText(dynamic) })) : [],
   );
+}
+
+export function countRedirects(runs: Run[]): number {
+  const redirects = pagesWhere(runs, ({ status }) => isRedirectStatus(status)).filter(isRedirect);
+  return redirects.filter(({ kind }) => kind !== "link").length;
 }

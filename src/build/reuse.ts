@@ -1,5 +1,7 @@
 // Which pages of the last build would come out the same.
 import { version } from "../../package.json";
+import { MISSING_STAMP } from "../base/disk.ts";
+import { folderOf, nameOf } from "../base/paths.ts";
 import { isError } from "../base/problem.ts";
 import { declared } from "../config/declarations.ts";
 import type { Site } from "../engine/site.ts";
@@ -57,7 +59,7 @@ export class Reuse {
   find(job: Job): Page | undefined {
     const page = this.pages.get(job.url);
     if (!page) return undefined;
-    const isInPlace = page.output === undefined || this.output.intactDigest(page.output) === page.digest;
+    const isInPlace = page.output === undefined || this.output.intactAt(page.output)?.digest === page.digest;
     if (isInPlace && this.isSameSetup && page.kind === job.kind && this.isCurrent(page)) return page;
     if (isInPlace && page.output !== undefined) job.previous = { output: page.output, digest: page.digest };
     return undefined;
@@ -67,13 +69,16 @@ export class Reuse {
     if (outline.status >= 500 || outline.facts.some(isUnrepeatable) || problems?.some(isError)) return false;
     let isShared = this.shared.get(outline.dependencies);
     if (isShared === undefined) {
-      isShared = this.hold(outline.dependencies);
+      isShared = outline.dependencies.every(([path, stamp]) => this.site.disk.look(path).stamp === stamp);
       this.shared.set(outline.dependencies, isShared);
     }
-    return isShared && this.hold(dependencies);
+    return isShared && dependencies.every(this.isUnchanged);
   }
 
-  private hold(dependencies: readonly Dependency[]): boolean {
-    return dependencies.every(([path, stamp]) => this.site.disk.look(path).stamp === stamp);
-  }
+  /** For a file that only one page rests on. */
+  private readonly isUnchanged = ([path, stamp]: Dependency): boolean => {
+    const { disk } = this.site;
+    const listing = stamp === MISSING_STAMP ? disk.listingAtHand(folderOf(path)) : undefined;
+    return (listing ? disk.lookIn(listing, path, nameOf(path)) : disk.glance(path)).stamp === stamp;
+  };
 }

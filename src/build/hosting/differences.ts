@@ -7,8 +7,8 @@ import { checkLimit, type Note, noteOn, type Target } from "../../targets/hostin
 import type { Claims } from "../output/claims.ts";
 import type { Page } from "../page.ts";
 import type { Difference } from "../result.ts";
+import { pagesWhere, type Run } from "../runs.ts";
 import type { Oracle } from "./oracle.ts";
-import { pagesWhere, type Run } from "./runs.ts";
 
 export type Finding = Omit<Note, "kind"> & Pick<Difference, "kind">;
 

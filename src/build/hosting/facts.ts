@@ -4,9 +4,9 @@ import type { Fact } from "../../engine/visit.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import type { Difference } from "../result.ts";
+import type { Run } from "../runs.ts";
 import type { Finding } from "./differences.ts";
 import type { Oracle } from "./oracle.ts";
-import type { Run } from "./runs.ts";
 
 const IN_BROWSER = "do it in the browser, or use htbake serve";
 

@@ -5,8 +5,8 @@ import { type Pair, Table } from "../../syntax/table.ts";
 import { type HostedPage, type Note, noteOn, type Route, type Target } from "../../targets/hosting.ts";
 import { isEvidentType } from "../../targets/media-types.ts";
 import type { Outline, Page } from "../page.ts";
+import type { Run } from "../runs.ts";
 import type { Oracle } from "./oracle.ts";
-import type { Run } from "./runs.ts";
 
 /** These are about the connection or about negotiating, which are the host's own business. */
 const HOSTS_OWN =

@@ -24,7 +24,6 @@ import { PatternChooser } from "./patterns.ts";
 import { addRedirectPages } from "./redirect-pages.ts";
 import { listLanguageRoutes, listRoutes } from "./routes.ts";
 import { type Rule, readRules } from "./rules.ts";
-import { runsOf } from "./runs.ts";
 import type { Translation } from "./translate.ts";
 
 export interface Hosted {
@@ -60,10 +59,10 @@ export class Host {
     const { oracle, target } = this;
     const write = (path: Bytes, content: Bytes, isUncontested = false): void => {
       const digest = digestOf(content);
-      const staged = output.intactDigest(path) === digest ? undefined : stage.put(path, content, isUncontested);
+      const staged = output.intactAt(path)?.digest === digest ? undefined : stage.put(path, content, isUncontested);
       claims.add({ output: path, digest, staged, url: `/${path}`, source: undefined });
     };
-    const runs = runsOf(oracle.crawl.pages);
+    const { runs } = oracle.crawl;
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
     const listed = await listRoutes(oracle, runs);
     const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...listed.routes], displaced, claims));

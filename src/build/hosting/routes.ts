@@ -8,8 +8,8 @@ import { isSafeLocation } from "../../targets/redirect-page.ts";
 import { isSameOutcome } from "../../targets/urls.ts";
 import { destinationOf } from "../links/discovery.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
+import { pagesWhere, type Run } from "../runs.ts";
 import type { Oracle } from "./oracle.ts";
-import { pagesWhere, type Run } from "./runs.ts";
 
 const GONE = [410, 451];
 

@@ -1,11 +1,12 @@
 // URLs that exist only through a rule or a handler, found by following links.
 import { LimitError } from "../../base/limits.ts";
-import { folderOf } from "../../base/paths.ts";
+import { folderOf, isDirectlyIn } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
 import { decodePath, formatOrigin, type Origin, parseOrigin, splitTarget, targetOf } from "../../syntax/url.ts";
 import { headerOf, type Job, type Page } from "../page.ts";
+import { pagesWhere, type Run } from "../runs.ts";
 
 /** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
 export function canonical(url: Bytes): Bytes | undefined {
@@ -37,21 +38,30 @@ export function baseOf({ url, outline: { base } }: Page, origin: Origin): Bytes 
 }
 
 /** Each link of each page with the path that it leads to. Neighbours with the very same links are done once. */
-export function* linksOf(pages: Iterable<Page>, origin: Origin): Generator<{ page: Page; link: Bytes; path: Bytes }> {
+export function* linksOf(
+  runs: Run[],
+  origin: Origin,
+  isWanted: (page: Page) => boolean = () => true,
+): Generator<{ page: Page; link: Bytes; path: Bytes }> {
   let done = new Set<readonly Bytes[]>();
   let folder: Bytes | undefined;
   const absolute = new Map<Bytes, Bytes | undefined>();
-  for (const page of pages) {
-    const { links } = page.outline;
-    const from = links.length > 0 ? baseOf(page, origin) : undefined;
-    if (from === undefined) continue;
-    if (folderOf(from) !== folder) [folder, done] = [folderOf(from), new Set()];
-    if (done.has(links)) continue;
-    done.add(links);
-    for (const link of links) {
-      if (link.startsWith("/") && !absolute.has(link)) absolute.set(link, resolveLink(link, from));
-      const path = link.startsWith("/") ? absolute.get(link) : resolveLink(link, from);
-      if (path !== undefined) yield { page, link, path };
+  for (const { outline, pages } of runs) {
+    const { links } = outline;
+    if (links.length === 0) continue;
+    const isSameAnywhere = links.every((link) => link.startsWith("/"));
+    for (const page of pages) {
+      const from = baseOf(page, origin);
+      if (from === undefined) continue;
+      if (!isDirectlyIn(folder, from)) [folder, done] = [folderOf(from), new Set()];
+      if (done.has(links) || !isWanted(page)) continue;
+      done.add(links);
+      for (const link of links) {
+        if (link.startsWith("/") && !absolute.has(link)) absolute.set(link, resolveLink(link, from));
+        const path = link.startsWith("/") ? absolute.get(link) : resolveLink(link, from);
+        if (path !== undefined) yield { page, link, path };
+      }
+      if (isSameAnywhere) break;
     }
   }
 }
@@ -94,7 +104,8 @@ export class Discovery {
   constructor(
     private readonly origin: Origin,
     private readonly limit: number,
-    private readonly isIgnored: (url: Bytes) => boolean,
+    /** It has been answered under another name, or is to be left out. */
+    private readonly isSettled: (url: Bytes) => boolean,
   ) {}
 
   /** Those of the jobs that have not been given out before. */
@@ -103,20 +114,21 @@ export class Discovery {
   }
 
   /** What the pages lead to that is new. */
-  follow(pages: Page[]): Job[] {
+  follow(runs: Run[]): Job[] {
     const urls = new Set<Bytes>();
-    for (const page of pages) {
-      if (page.url !== page.asked) this.seen.add(page.url);
-      if (page.kind === "link" && page.output !== undefined) this.found++;
-      const destination = page.outline.status === 200 ? undefined : destinationOf(page, this.origin);
+    for (const page of pagesWhere(runs, ({ status }) => status !== 200)) {
+      const destination = destinationOf(page, this.origin);
       if (destination !== undefined) urls.add(destination);
-      if (page.outline.variants) this.waiting.push(...this.admit(variantJobs(page)));
     }
+    for (const page of pagesWhere(runs, ({ variants }) => variants))
+      this.waiting.push(...this.admit(variantJobs(page)));
+    const linked = runs.flatMap(({ pages }) => (pages[0]?.kind === "link" ? pages : []));
+    this.found += linked.filter(({ output }) => output !== undefined).length;
     // One page that is given for any URL would otherwise lead to new URLs from each of them.
-    const originals = pages.filter(({ kind, digest }) => kind !== "link" || !this.digests.has(digest));
-    for (const { kind, digest } of originals) if (kind === "link") this.digests.add(digest);
-    for (const { path } of linksOf(originals, this.origin)) urls.add(path);
-    const fresh = [...urls].filter((url) => !this.seen.has(url) && !this.isIgnored(url));
+    const isOriginal = ({ kind, digest }: Page): boolean => kind !== "link" || !this.digests.has(digest);
+    for (const { path } of linksOf(runs, this.origin, isOriginal)) urls.add(path);
+    for (const { digest } of linked) this.digests.add(digest);
+    const fresh = [...urls].filter((url) => !this.seen.has(url) && !this.isSettled(url));
     const endless = fresh.find(isEndless);
     if (endless) {
       const message = "links were not followed into URLs that repeat themselves";

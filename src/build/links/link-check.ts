@@ -6,12 +6,13 @@ import { similarFile } from "../../engine/failures.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapeRegex, unescapePercent } from "../../syntax/escape.ts";
-import { hasScheme } from "../../syntax/url.ts";
+import { hasScheme, splitTarget } from "../../syntax/url.ts";
 import { TARGETS } from "../../targets/index.ts";
 import type { Crawl } from "../crawl.ts";
 import type { Claims } from "../output/claims.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
+import { runsOf } from "../runs.ts";
 import { destinationOf, linksOf } from "./discovery.ts";
 
 interface Fault {
@@ -79,15 +80,12 @@ export function checkLinks(
   }
 
   // A fragment's relative links are meant for the pages that include it.
-  const fragments = new Set(
-    [...new Set(crawl.pages.map(({ outline }) => outline))].flatMap(({ included }) => included),
-  );
-  const pages = [...crawl.pages, ...crawl.errorPages.map(({ page }) => page)].filter(
-    ({ source }) => !source || !fragments.has(source),
-  );
+  const fragments = new Set(crawl.runs.flatMap(({ outline }) => outline.included));
+  const isWhole = ({ source }: Page): boolean => !source || !fragments.has(source);
+  const runs = [...crawl.runs, ...runsOf(crawl.errorPages.map(({ page }) => page))];
   const checked = new Set<Bytes>();
   const problems = new Map<string, Problem>();
-  for (const { page, link, path } of linksOf(pages, origin)) {
+  for (const { page, link, path } of linksOf(runs, origin, isWhole)) {
     if (checked.has(path) || (page.outline.status >= 500 && !page.source)) continue;
     checked.add(path);
     const fault = faultOf(path);
@@ -114,7 +112,7 @@ function findLink(reads: Reads, page: Page, link: Bytes): Position | undefined {
     return kind === "file" && size < MOST_SEARCHED_BYTES;
   });
   // Failing the whole link, its last name: the rest may come from a variable, and ".html" from "../.md".
-  const name = /[^/]+\/?$/.exec(link.replace(/[?#].*/s, ""))?.[0] ?? link;
+  const name = /[^/]+\/?$/.exec(splitTarget(link).path)?.[0] ?? link;
   const spellings = [
     `(?<=["'(=\\s,<])${escapeRegex(link).replaceAll("&", "&(?:amp;)?")}(?=["')\\s>,]|$)`,
     `(?<![\\w.-])${escapeRegex(name).replace(/\\\.html$/, "\\.(?:html|md)")}(?![\\w.-])`,

@@ -7,14 +7,15 @@ import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { type Origin, parseOrigin, targetOf } from "../../syntax/url.ts";
 import type { Crawl } from "../crawl.ts";
 import { isRedirect } from "../page.ts";
+import { pagesWhere } from "../runs.ts";
 import { destinationOf } from "./discovery.ts";
 
 /** Browsers give up after about this many. */
 const MOST_HOPS = 20;
 
 /** Redirects to a redirect. Only these can be part of a loop. */
-export function suspectedLoops({ pages, byUrl }: Crawl, origin: Origin): Bytes[] {
-  return pages.flatMap((page) => {
+export function suspectedLoops({ runs, byUrl }: Crawl, origin: Origin): Bytes[] {
+  return pagesWhere(runs, ({ status }) => isRedirectStatus(status)).flatMap((page) => {
     const next = isRedirect(page) ? byUrl.get(destinationOf(page, origin) ?? "") : undefined;
     return next && isRedirect(next) ? page.url : [];
   });

@@ -1,6 +1,6 @@
 // Which answer gets each path of the output folder.
 import { IGNORES_CASE } from "../../base/disk.ts";
-import { folderOf } from "../../base/paths.ts";
+import { folderOf, isDirectlyIn } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 
@@ -24,7 +24,9 @@ export class Claims {
   /** Staged files that lost their path. */
   readonly beaten: Bytes[] = [];
   private readonly files = new Map<Bytes, Claim>();
+  /** Without their last slash. */
   private readonly folders = new Map<Bytes, Claim>();
+  private lastFolder: Bytes | undefined;
 
   constructor(private readonly short: (path: Bytes) => Bytes) {}
 
@@ -40,12 +42,12 @@ export class Claims {
   add(claim: Claim): boolean {
     const key = keyOf(claim.output);
     const same = this.files.get(key);
-    const rival = this.rivalOf(key);
+    // No file stands in the way of a folder that is already claimed.
+    const isInLastFolder = isDirectlyIn(this.lastFolder, key);
+    const rival = isInLastFolder ? (same ?? this.folders.get(key)) : this.rivalOf(key);
     if (!rival) {
       this.files.set(key, claim);
-      for (let folder = folderOf(key); folder && !this.folders.has(folder); folder = folderOf(folder.slice(0, -1))) {
-        this.folders.set(folder, claim);
-      }
+      if (!isInLastFolder) this.claimFolders(key, claim);
       return true;
     }
     if (claim.staged !== undefined && claim.staged !== rival.staged) this.beaten.push(claim.staged);
@@ -65,7 +67,7 @@ export class Claims {
   /** Whoever has that path, or needs it to be a folder, or has one of its folders as a file. */
   rivalOf(path: Bytes): Claim | undefined {
     const key = keyOf(path);
-    return this.files.get(key) ?? this.folders.get(`${key}/`) ?? this.fileAbove(key);
+    return this.files.get(key) ?? this.folders.get(key) ?? this.fileAbove(key);
   }
 
   private reportConflict(winner: Claim, loser: Claim): void {
@@ -79,11 +81,19 @@ export class Claims {
     });
   }
 
+  private claimFolders(key: Bytes, claim: Claim): void {
+    for (const folder of this.newFoldersOf(key)) this.folders.set(folder, claim);
+    this.lastFolder = folderOf(key);
+  }
+
   private fileAbove(key: Bytes): Claim | undefined {
-    for (let folder = folderOf(key); folder && !this.folders.has(folder); folder = folderOf(folder.slice(0, -1))) {
-      const file = this.files.get(folder.slice(0, -1));
-      if (file) return file;
-    }
-    return undefined;
+    const path = this.newFoldersOf(key).find((folder) => this.files.has(folder));
+    return path === undefined ? undefined : this.files.get(path);
+  }
+
+  /** The folders on the way to a path that nobody has claimed, deepest first. */
+  private newFoldersOf(key: Bytes): Bytes[] {
+    const folder = folderOf(key).slice(0, -1);
+    return folder === "" || this.folders.has(folder) ? [] : [folder, ...this.newFoldersOf(folder)];
   }
 }

@@ -1,6 +1,6 @@
 // Brings the output folder up to date, one rename at a time.
 import { accessSync, constants, copyFileSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { folderOf, toNative } from "../../base/paths.ts";
+import { folderOf, isDirectlyIn, toNative } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import type { Claim, Claims } from "./claims.ts";
 import type { Output } from "./folder.ts";
@@ -26,8 +26,9 @@ export function planChanges(output: Output, claims: Claims, stateFolder: Bytes |
   const changes: Changes = { toWrite: [], unchanged: [], toRemove: [], beaten: claims.beaten, foreign: [] };
   for (const claim of claims.all()) {
     const isSame =
-      output.intactDigest(claim.output) === claim.digest ||
-      (claim.staged !== undefined &&
+      output.intactAt(claim.output)?.digest === claim.digest ||
+      (output.exists &&
+        claim.staged !== undefined &&
         writing(claim.output, () => output.hasSameBytes(claim.output, claim.staged as Bytes)));
     (isSame ? changes.unchanged : changes.toWrite).push(claim);
   }
@@ -51,30 +52,34 @@ function isOwnFolder(output: Output, path: Bytes): boolean {
   return output.isLink(path) && output.written.keys().some((written) => written.startsWith(`${path}/`));
 }
 
+export interface Committed {
+  outputs: Written[];
+  folders: Manifest["folders"];
+  /** The last build's manifest says just the same of them. */
+  isSame: boolean;
+}
+
 /** Gives what the output holds afterwards. */
-export function commit(
-  output: Output,
-  changes: Changes,
-  stage: Stage,
-  stateFolder: Bytes,
-): Pick<Manifest, "outputs" | "folders"> {
+export function commit(output: Output, changes: Changes, stage: Stage, stateFolder: Bytes): Committed {
   const added = changes.toWrite.map((claim) => claim.output).filter((path) => !output.written.has(path));
-  if (added.length > 0) writeChecked(`${stateFolder}/${PENDING}`, [...added, ...changes.toRemove]);
+  if (added.length > 0) writeChecked(`${stateFolder}/${PENDING}`, added.concat(changes.toRemove));
   if (output.exists) update(output, changes, stage);
   else create(output, changes, stage);
 
-  const outputs = new Map<Bytes, Written>();
   const folders = new Map<Bytes, number>();
+  let lastFolder: Bytes | undefined;
   let sealedAt: number | undefined;
-  for (const { output: path, digest } of [...changes.unchanged, ...changes.toWrite]) {
-    const before = output.written.get(path);
-    const isKnown = before?.digest === digest && output.intactDigest(path) !== undefined;
-    if (!isKnown) sealedAt ??= writing(stateFolder, () => seal(stateFolder));
-    outputs.set(path, isKnown ? before : { digest, sealedAt: sealedAt as number });
-    const folder = folderOf(path);
-    if (!folders.has(folder)) folders.set(folder, output.inodeOf(folder));
-  }
-  return { outputs, folders };
+  const outputs = changes.unchanged.concat(changes.toWrite).map(({ output: path, digest }): Written => {
+    if (!isDirectlyIn(lastFolder, path)) {
+      lastFolder = folderOf(path);
+      if (!folders.has(lastFolder)) folders.set(lastFolder, output.inodeOf(lastFolder));
+    }
+    const before = output.intactAt(path);
+    if (before?.digest === digest) return before;
+    sealedAt ??= writing(stateFolder, () => seal(stateFolder));
+    return { path, digest, sealedAt };
+  });
+  return { outputs, folders, isSame: sealedAt === undefined && outputs.length === output.written.size };
 }
 
 const MOST_SEAL_MS = 30;
@@ -121,7 +126,7 @@ function update(output: Output, { toWrite, toRemove }: Changes, stage: Stage): v
   for (const [index, { output: path, staged }] of toWrite.entries()) {
     writing(path, () => {
       // Whatever it held has been removed above.
-      if (output.folders.has(path)) rmSync(output.native(path), { recursive: true, force: true });
+      if (output.folders.has(`${path}/`)) rmSync(output.native(path), { recursive: true, force: true });
       stage.makeFolder(folderOf(`${output.folder}/${path}`));
       move(near[index] ?? (staged as Bytes), `${output.folder}/${path}`);
     });
@@ -131,7 +136,7 @@ function update(output: Output, { toWrite, toRemove }: Changes, stage: Stage): v
 /** A folder that refuses is better found before anything has changed. */
 function checkWritable(output: Output, paths: Bytes[]): void {
   for (let folder of new Set(paths.map(folderOf))) {
-    while (folder !== "" && !output.folders.has(folder.slice(0, -1))) folder = folderOf(folder.slice(0, -1));
+    while (!output.folders.has(folder)) folder = folderOf(folder.slice(0, -1));
     writing(`${output.folder}/${folder}`, () => accessSync(output.native(folder), constants.W_OK));
   }
 }

@@ -1,7 +1,7 @@
 // The output folder as it is before the build changes it.
 import { closeSync, existsSync, lstatSync, openSync, readSync, statSync } from "node:fs";
 import { readListing } from "../../base/disk.ts";
-import { folderOf, toNative } from "../../base/paths.ts";
+import { toNative } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import type { Manifest, Written } from "./manifest.ts";
 import { writing } from "./stage.ts";
@@ -11,12 +11,14 @@ const CHUNK_BYTES = 1024 * 1024;
 export class Output {
   readonly exists: boolean;
   /** Paths from the folder. A symlink counts as a file and is never followed. */
-  readonly files = new Set<Bytes>();
+  readonly files: Bytes[] = [];
+  /** Each ending in "/" but for the folder's own, which is "". */
   readonly folders = new Set<Bytes>();
   /** What earlier builds wrote. */
   readonly written: ReadonlyMap<Bytes, Written>;
-  private readonly sameFolders = new Map<Bytes, boolean>();
-  private readonly intact = new Map<Bytes, boolean>();
+  /** Those of them that are just as they were left. */
+  private readonly intact = new Set<Written>();
+  private fileSet: Set<Bytes> | undefined;
 
   constructor(
     readonly folder: Bytes,
@@ -39,20 +41,15 @@ export class Output {
     return lstatSync(this.native(path)).isSymbolicLink();
   }
 
-  /** The digest of a file that is just as a build left it. */
-  intactDigest(path: Bytes): string | undefined {
+  /** What a build wrote there, if nothing has touched it since. */
+  intactAt(path: Bytes): Written | undefined {
     const written = this.written.get(path);
-    if (!written || !this.files.has(path)) return undefined;
-    let isIntact = this.intact.get(path);
-    if (isIntact === undefined) {
-      isIntact = this.isSameFolder(folderOf(path)) && lstatSync(this.native(path)).ctimeMs < written.sealedAt;
-      this.intact.set(path, isIntact);
-    }
-    return isIntact ? written.digest : undefined;
+    return written && this.intact.has(written) ? written : undefined;
   }
 
   hasSameBytes(path: Bytes, staged: Bytes): boolean {
-    if (!this.files.has(path)) return false;
+    this.fileSet ??= new Set(this.files);
+    if (!this.fileSet.has(path)) return false;
     const own = lstatSync(this.native(path));
     if (!own.isFile() || own.size !== statSync(toNative(staged)).size) return false;
     const files = [this.native(path), toNative(staged)].map((file) => openSync(file, "r"));
@@ -70,23 +67,23 @@ export class Output {
     }
   }
 
-  /** Moving a folder into place leaves the times of its files alone, so the folder must be the same one too. */
-  private isSameFolder(folder: Bytes): boolean {
-    let isSame = this.sameFolders.get(folder);
-    if (isSame === undefined) {
-      isSame = this.inodeOf(folder) === this.previous?.folders.get(folder);
-      this.sameFolders.set(folder, isSame);
-    }
-    return isSame;
+  private scan(folder: Bytes): void {
+    this.folders.add(folder);
+    // The output is often a checkout of the branch that gets published.
+    if (folder === ".git/") return;
+    // Moving a folder into place leaves the times of its files alone, so the folder must be the same one too.
+    const isSameFolder = this.inodeOf(folder) === this.previous?.folders.get(folder);
+    readListing(this.native(folder)).forEach((listed, name) => {
+      const path = folder + name;
+      const isFolder = listed === "folder" || (listed === "other" && lstatSync(this.native(path)).isDirectory());
+      if (isFolder) this.scan(`${path}/`);
+      else this.addFile(path, isSameFolder);
+    });
   }
 
-  private scan(prefix: Bytes): void {
-    for (const [name, listed] of readListing(this.native(prefix))) {
-      const path = prefix + name;
-      const isFolder = listed === "folder" || (listed === "other" && lstatSync(this.native(path)).isDirectory());
-      (isFolder ? this.folders : this.files).add(path);
-      // The output is often a checkout of the branch that gets published.
-      if (isFolder && path !== ".git") this.scan(`${path}/`);
-    }
+  private addFile(path: Bytes, isInSameFolder: boolean): void {
+    this.files.push(path);
+    const written = isInSameFolder ? this.written.get(path) : undefined;
+    if (written && lstatSync(this.native(path)).ctimeMs < written.sealedAt) this.intact.add(written);
   }
 }

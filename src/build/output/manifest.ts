@@ -10,6 +10,7 @@ import { writing } from "./stage.ts";
 const FORMAT = 1;
 
 export interface Written {
+  path: Bytes;
   digest: string;
   /** The file had those bytes at this time of the disk's clock. A later ctime means that it was touched. */
   sealedAt: number;
@@ -66,20 +67,19 @@ export function readManifest(stateFolder: Bytes): Manifest | undefined {
   const { paths, digests, seals } = stored.outputs;
   const outputs = new Map<Bytes, Written>();
   paths.forEach((path, at) => {
-    outputs.set(path, { digest: digests[at] as string, sealedAt: seals[at] as number });
+    outputs.set(path, { path, digest: digests[at] as string, sealedAt: seals[at] as number });
   });
   return { ...stored, outputs, folders: new Map(stored.folders), pages: unpackPages(stored.pages, stored.root) };
 }
 
-export function writeManifest(stateFolder: Bytes, manifest: Manifest): void {
+export function writeManifest(stateFolder: Bytes, manifest: Omit<Manifest, "outputs"> & { outputs: Written[] }): void {
   const { outputs, folders, pages, root } = manifest;
-  const written = [...outputs.values()];
   const stored: Stored = {
     ...manifest,
     outputs: {
-      paths: [...outputs.keys()],
-      digests: written.map(({ digest }) => digest),
-      seals: written.map(({ sealedAt }) => sealedAt),
+      paths: outputs.map(({ path }) => path),
+      digests: outputs.map(({ digest }) => digest),
+      seals: outputs.map(({ sealedAt }) => sealedAt),
     },
     folders: [...folders],
     pages: packPages(pages, root),

@@ -24,8 +24,7 @@ export function placePages(site: Site, pages: Page[], errorPages: ErrorPage[]): 
 
   for (const { page, status, isGenerated } of errorPages)
     if (!isGenerated) place(page, `the ErrorDocument for ${status}`);
-  const byKind = Map.groupBy(pages, ({ kind }) => kind);
-  for (const kind of PRECEDENCE) for (const page of byKind.get(kind) ?? []) place(page);
+  for (const kind of PRECEDENCE) for (const page of pages) if (page.kind === kind) place(page);
   for (const { page, isGenerated } of errorPages) if (isGenerated) place(page, page.url, true);
   return { claims, displaced };
 }

@@ -1,6 +1,6 @@
-import type { Outline, Page } from "../page.ts";
+import type { Outline, Page } from "./page.ts";
 
-/** Neighbours that share an outline, so that what is true of one is true of all. */
+/** Neighbours of one kind that share an outline, so that what is true of one is true of all. */
 export interface Run {
   outline: Outline;
   pages: Page[];
@@ -9,8 +9,8 @@ export interface Run {
 export function runsOf(pages: Page[]): Run[] {
   const runs: Run[] = [];
   for (let start = 0, end = 0; start < pages.length; start = end) {
-    const { outline } = pages[start] as Page;
-    while (pages[end]?.outline === outline) end++;
+    const { outline, kind } = pages[start] as Page;
+    while (pages[end]?.outline === outline && pages[end]?.kind === kind) end++;
     runs.push({ outline, pages: pages.slice(start, end) });
   }
   return runs;

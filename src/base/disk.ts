@@ -48,7 +48,7 @@ export class Disk {
     /** Where that folder is on this machine. */
     readonly realRoot: Bytes,
     /** Modification times to use instead of the disk's, by path from the root. */
-    private readonly mtimes?: ReadonlyMap<Bytes, number>,
+    readonly mtimes?: ReadonlyMap<Bytes, number>,
   ) {}
 
   refresh(): void {
@@ -77,6 +77,11 @@ export class Disk {
   /** Like `look`, but a name that its folder's listing lacks is missing without a question to the system. */
   lookIn(listing: Listing, path: Bytes, name: Bytes): Entry {
     return isListed(listing, name) ? this.look(path) : this.entryOf(path, "missing");
+  }
+
+  /** Takes a glance, which may be another thread's, for a look of its own. */
+  remember(entry: Entry): void {
+    if (!this.entries.has(entry.path)) this.entries.set(entry.path, entry);
   }
 
   /** Frees what is known of a path that is unlikely to be looked at again. */

@@ -1,7 +1,11 @@
 import { type ChildNotice, noteChild } from "./children.ts";
 
 /** Each is an entry point of the compiled binary too. */
-export const WORKER_ENTRIES = { handlers: "conveyor/javascript/worker.ts", pages: "build/worker.ts" };
+export const WORKER_ENTRIES = {
+  handlers: "conveyor/javascript/worker.ts",
+  pages: "build/hand-worker.ts",
+  porter: "build/porter-worker.ts",
+};
 
 export interface WorkerEvents<Message> {
   onMessage(message: Message): void;

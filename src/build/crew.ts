@@ -1,53 +1,41 @@
 // Shares the rendering out among threads, once there is enough of it to pay for starting them.
-import { startWorker } from "../base/threads.ts";
-import type { PlainSetup } from "../modules/open.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Entry } from "../base/disk.ts";
+import { Hand } from "./hand.ts";
 import { OutputError } from "./output/stage.ts";
-import { type PackedPages, unpackPages } from "./packing.ts";
 import type { Job, Page } from "./page.ts";
-import type { Renderer, RenderSettings } from "./render.ts";
+import { Porter } from "./porter.ts";
+import type { Renderer } from "./render.ts";
 
-export interface WorkerSetup {
-  setup: PlainSetup;
-  settings: RenderSettings;
-  stageFolder: Bytes | undefined;
-  name: string;
-}
-
-export interface Batch {
-  pages: PackedPages;
-  staged: (Bytes | null)[];
-}
-
-/** Lists go as JSON, which is quicker than cloning them. */
-export type ToPageWorker = ({ kind: "open" } & WorkerSetup) | { kind: "render"; json: string } | { kind: "close" };
-
-export type FromPageWorker = { kind: "ready" } | { kind: "pages"; json: string } | { kind: "failure"; message: Bytes };
-
-/** A thread costs about as much as this many plain pages. */
-const JOBS_PER_THREAD = 3000;
-/** Fewer pages are still worth threads if they would take this long. */
+const JOBS_FOR_PORTER = 500;
+/** A hand takes about as long to warm up as this many plain pages take. */
+const JOBS_PER_HAND = 3000;
+/** From this many on, the last core does more good as a hand than as the porter. */
+const MANY_JOBS = 25_000;
+/** Fewer pages are still worth every hand if they would take this much longer than plain ones. */
 const SLOW_MS = 600;
+const PLAIN_PAGE_MS = 0.2;
+
 const LARGEST_BATCH = 200;
+/** The other threads' messages, and Ctrl-C, are heard only between this thread's turns, so a turn is kept short. */
 const TURN_MS = 10;
+const LARGEST_TURN = 100;
+const TURNS_AHEAD = 3;
 
-interface Hand {
-  worker: Worker;
-  isReady: boolean;
-  /** Where each batch that it has been sent starts. */
-  batches: number[];
-  ended: PromiseWithResolvers<void>;
+interface Share {
+  start: number;
+  jobs: Job[];
 }
 
-function send({ worker }: Hand, message: ToPageWorker): void {
-  worker.postMessage(message);
-}
+/** The porter has been asked for its files, if there is one. */
+type Turn = Share & { found: Promise<Entry[]> | undefined };
 
 export class Crew {
   private readonly hands: Hand[] = [];
+  private porter: Porter | undefined;
   private jobs: Job[] = [];
   private pages: Page[] = [];
   private next = 0;
+  private lastPaced = { time: 0, next: 0 };
   private failure: Error | undefined;
   private wake: (() => void) | undefined;
 
@@ -57,26 +45,24 @@ export class Crew {
     private readonly onPages: (count: number) => void,
   ) {}
 
+  /** Starts the threads that so many jobs are worth. The sooner, the more of their start passes unnoticed. */
+  expect(jobs: number): void {
+    this.hire(Math.min(Math.floor(jobs / JOBS_PER_HAND), jobs < MANY_JOBS ? this.threads - 2 : this.threads));
+    const hasFreeCore = this.hands.length < this.threads - 1;
+    if (jobs >= JOBS_FOR_PORTER && hasFreeCore) this.porter ??= new Porter(this.renderer.site.disk);
+  }
+
   /** The pages come in the order of the jobs, whoever rendered them. */
   async render(jobs: Job[]): Promise<Page[]> {
     this.jobs = jobs;
     this.pages = new Array(jobs.length);
     this.next = 0;
+    this.lastPaced = { time: performance.now(), next: 0 };
     this.expect(jobs.length);
     for (const hand of this.hands) this.feed(hand);
-    const started = performance.now();
-    for (let size = 1; this.next < jobs.length && !this.failure; ) {
-      const [start, before] = [this.next, performance.now()];
-      this.next = Math.min(jobs.length, start + size);
-      this.accept(start, await this.renderer.render(jobs.slice(start, this.next)));
-      const now = performance.now();
-      // The other threads' messages, and Ctrl-C, are heard only between turns, so a turn is kept short.
-      size = now - before < TURN_MS ? Math.min(2 * size, LARGEST_BATCH / 2) : Math.ceil(size / 2);
-      if (this.next < jobs.length) await new Promise(setImmediate);
-      const remaining = ((now - started) / this.next) * (jobs.length - this.next);
-      if (now - started > SLOW_MS / 3 && remaining > SLOW_MS) this.hire(this.threads);
-    }
-    while (!this.failure && this.hands.some(({ batches }) => batches.length > 0)) {
+    await this.takeTurns();
+    await this.porter?.finish();
+    while (!this.failure && this.hands.some(({ isBusy }) => isBusy)) {
       await new Promise<void>((wake) => {
         this.wake = wake;
       });
@@ -87,61 +73,82 @@ export class Crew {
 
   /** Resolves once no thread is still writing. */
   async dismiss(): Promise<void> {
-    const hands = this.hands.splice(0);
-    for (const hand of hands) send(hand, { kind: "close" });
-    await Promise.all(hands.map(({ worker, batches, ended }) => (batches.length > 0 ? ended.promise : worker.unref())));
+    await Promise.all([this.porter?.dismiss(), ...this.hands.splice(0).map((hand) => hand.dismiss())]);
   }
 
-  /** Starts the threads that so many jobs are worth. The sooner, the more of their start passes unnoticed. */
-  expect(jobs: number): void {
-    this.hire(Math.floor(jobs / JOBS_PER_THREAD));
+  private get hasJobsLeft(): boolean {
+    return this.next < this.jobs.length && !this.failure;
+  }
+
+  private share(size: number): Share {
+    const start = this.next;
+    this.next = Math.min(this.jobs.length, start + size);
+    return { start, jobs: this.jobs.slice(start, this.next) };
+  }
+
+  /** This thread's own part. */
+  private async takeTurns(): Promise<void> {
+    const { renderer } = this;
+    const turns: Turn[] = [];
+    for (let size = 1; this.hasJobsLeft || turns.length > 0; ) {
+      const porter = this.porter?.isReady ? this.porter : undefined;
+      while (this.hasJobsLeft && turns.length < (porter ? TURNS_AHEAD : 1)) {
+        const share = this.share(size);
+        turns.push({ ...share, found: porter?.look(renderer.wantedFor(share.jobs)) });
+      }
+      const milliseconds = await this.takeTurn(turns.shift() as Turn);
+      size = milliseconds < TURN_MS ? Math.min(2 * size, LARGEST_TURN) : Math.ceil(size / 2);
+      if (this.hasJobsLeft) await new Promise(setImmediate);
+      if (porter && porter.backlog <= TURNS_AHEAD) porter.write(renderer.stage.takeWaiting());
+      else renderer.stage.flush();
+      this.watchPace();
+    }
+  }
+
+  /** Gives how long the rendering took. */
+  private async takeTurn({ start, jobs, found }: Turn): Promise<number> {
+    const files = await found;
+    const started = performance.now();
+    this.accept(start, await (files ? this.renderer.renderBatch(jobs, files) : this.renderer.render(jobs)));
+    return performance.now() - started;
+  }
+
+  private watchPace(): void {
+    const { lastPaced, next } = this;
+    const time = performance.now();
+    if (time - lastPaced.time < SLOW_MS / 3) return;
+    const pageMs = (time - lastPaced.time) / (next - lastPaced.next);
+    if ((pageMs - PLAIN_PAGE_MS) * (this.jobs.length - next) > SLOW_MS) this.hire(this.threads);
+    this.lastPaced = { time, next };
   }
 
   private hire(wanted: number): void {
-    const { site, settings, stage } = this.renderer;
-    const { registry: _, ...setup } = site.setup;
     while (this.hands.length < Math.min(wanted, this.threads - 1)) {
-      const onEnd = (message: string): void => {
-        hand.ended.resolve();
-        this.receive(hand, { kind: "failure", message });
-      };
-      const worker = startWorker<FromPageWorker>("pages", {
-        onMessage: (message) => this.receive(hand, message),
-        onEnd,
+      const hand = new Hand(this.renderer, `thread${this.hands.length + 1}`, {
+        onPages: (start, pages) => this.accept(start, pages),
+        onFailure: (message) => {
+          this.failure ??= new OutputError(message);
+        },
+        onFree: (free) => {
+          this.feed(free);
+          this.wake?.();
+        },
       });
-      const hand: Hand = { worker, isReady: false, batches: [], ended: Promise.withResolvers() };
-      send(hand, { kind: "open", setup, settings, stageFolder: stage.folder, name: `thread${this.hands.push(hand)}` });
+      this.hands.push(hand);
+    }
+  }
+
+  /** The batches shrink so that all threads end together. */
+  private feed(hand: Hand): void {
+    while (hand.hasRoom && this.hasJobsLeft) {
+      const fair = Math.ceil((this.jobs.length - this.next) / (4 * (this.hands.length + 1)));
+      const { start, jobs } = this.share(Math.min(LARGEST_BATCH, fair));
+      hand.render(start, jobs);
     }
   }
 
   private accept(start: number, pages: Page[]): void {
     for (let offset = 0; offset < pages.length; offset++) this.pages[start + offset] = pages[offset] as Page;
     this.onPages(pages.length);
-  }
-
-  private receive(hand: Hand, message: FromPageWorker): void {
-    if (message.kind === "failure") this.failure ??= new OutputError(message.message);
-    if (message.kind === "pages") {
-      const start = hand.batches.shift() ?? 0;
-      const { pages, staged }: Batch = JSON.parse(message.json);
-      const unpacked = unpackPages(pages, this.renderer.site.root);
-      this.accept(
-        start,
-        unpacked.map((page, offset) => Object.assign(page, { staged: staged[offset] ?? undefined })),
-      );
-    }
-    hand.isReady = true;
-    this.feed(hand);
-    this.wake?.();
-  }
-
-  /** Two batches at a time, so that it never waits for the next. They shrink so that all threads end together. */
-  private feed(hand: Hand): void {
-    while (hand.isReady && hand.batches.length < 2 && this.next < this.jobs.length && !this.failure) {
-      const size = Math.min(LARGEST_BATCH, Math.ceil((this.jobs.length - this.next) / (4 * (this.hands.length + 1))));
-      hand.batches.push(this.next);
-      send(hand, { kind: "render", json: JSON.stringify(this.jobs.slice(this.next, this.next + size)) });
-      this.next += size;
-    }
   }
 }

@@ -19,6 +19,7 @@ import { Keeper } from "./keeper.ts";
 import { linkFinderOf } from "./links/page-links.ts";
 import type { Stage } from "./output/stage.ts";
 import type { Job, Page } from "./page.ts";
+import type { Wanted } from "./porter.ts";
 import { Series } from "./series.ts";
 
 export interface RenderSettings {
@@ -59,21 +60,30 @@ export class Renderer {
     const pages: Page[] = [];
     for (let start = 0; start < jobs.length; start += BATCH) {
       const batch = jobs.slice(start, start + BATCH);
-      const files = batch.map((job) => this.lookAhead(job));
-      for (let index = 0; index < batch.length; index++) {
-        const job = batch[index] as Job;
-        const file = files[index];
-        pages.push((file && this.continueSeries(job, file)) ?? (await this.renderAlone(job, file)));
-      }
+      const found = this.wantedFor(batch).map(({ path, withContent }) => this.site.disk.glance(path, withContent));
+      pages.push(...(await this.renderBatch(batch, found)));
       this.stage.flush();
     }
     return pages;
   }
 
-  /** Only a follower can use what is found. Other requests look for themselves. */
-  private lookAhead({ file }: Job): Entry | undefined {
-    if (file === undefined || this.precedents.isEmpty) return undefined;
-    return this.site.disk.glance(file, this.readExtensions.has(extensionOf(file)));
+  /** The jobs' own files, which are best looked at beforehand. */
+  wantedFor(jobs: Job[]): Wanted[] {
+    const wanted: Wanted[] = [];
+    for (const { file } of jobs)
+      if (file) wanted.push({ path: file, withContent: this.readExtensions.has(extensionOf(file)) });
+    return wanted;
+  }
+
+  /** `found` has an entry for each of `wantedFor(jobs)`. Pages are left waiting in the stage. */
+  async renderBatch(jobs: Job[], found: Entry[]): Promise<Page[]> {
+    const pages: Page[] = [];
+    let next = 0;
+    for (const job of jobs) {
+      const file = job.file ? found[next++] : undefined;
+      pages.push((file && this.continueSeries(job, file)) ?? (await this.renderAlone(job, file)));
+    }
+    return pages;
   }
 
   private continueSeries(job: Job, file: Entry): Page | undefined {
@@ -94,7 +104,10 @@ export class Renderer {
       return this.continueSeries(job, file as Entry) ?? this.renderAlone(job, file);
     }
     const own = follower?.take(question.target, file as Entry);
-    if (!follower || !own) return this.keep(job, await answerAtHome(site, question, manner, this.mayMove));
+    if (!follower || !own) {
+      if (file) site.disk.remember(file);
+      return this.keep(job, await answerAtHome(site, question, manner, this.mayMove));
+    }
     follower.req.visit.files.push(...own);
     return this.keep(job, await answer(site, question, manner, follower.req));
   }

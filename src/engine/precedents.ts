@@ -22,10 +22,6 @@ export class Precedents {
   private readonly known = new Map<Settings, Map<Bytes, Precedent | undefined>>();
   private last: { folder: Bytes; place: Place | undefined } | undefined;
 
-  get isEmpty(): boolean {
-    return this.known.size === 0;
-  }
-
   /** Takes note of a request that has been decided and is ready to run. */
   learn(req: Exchange): void {
     const { visit, target } = req;

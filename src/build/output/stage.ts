@@ -24,6 +24,7 @@ export function digestOf(body: Bytes | Entry): string {
   return `file ${Bun.hash(body.path).toString(36)} ${Number.isNaN(body.stamp) ? crypto.randomUUID() : body.stamp}`;
 }
 
+const MOST_WAITING_BYTES = 64 * 1024;
 const scratch = Buffer.allocUnsafeSlow(1024 * 1024);
 
 /** Through one buffer, since Bun takes half as long again to write a Latin-1 string itself. */
@@ -34,7 +35,7 @@ function writeBytes(path: string | Buffer, bytes: Bytes): void {
   );
 }
 
-interface StagedFile {
+export interface StagedFile {
   output: Bytes;
   path: Bytes;
   body: Bytes | Entry;
@@ -62,7 +63,7 @@ export class Stage {
   put(output: Bytes, body: Bytes | Entry, isUncontested = false): Bytes | undefined {
     if (this.folder === undefined) return undefined;
     const path = isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
-    if (isUncontested && typeof body === "string" && body.length < scratch.length / 16)
+    if (isUncontested && (typeof body !== "string" || body.length < MOST_WAITING_BYTES))
       this.waiting.push({ output, path, body });
     else this.write({ output, path, body });
     return path;
@@ -70,10 +71,15 @@ export class Stage {
 
   /** Small pages are written together, which is quicker than in turn with making them. `put` leaves only uncontested ones waiting. */
   flush(): void {
-    for (const file of this.waiting.splice(0)) this.write(file);
+    for (const file of this.takeWaiting()) this.write(file);
   }
 
-  private write({ output, path, body }: StagedFile): void {
+  /** For a caller that has them written elsewhere. */
+  takeWaiting(): StagedFile[] {
+    return this.waiting.splice(0);
+  }
+
+  write({ output, path, body }: StagedFile): void {
     writing(output, () => {
       this.makeFolder(folderOf(path));
       if (typeof body === "string") writeBytes(toNative(path), body);

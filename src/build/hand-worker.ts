@@ -1,18 +1,18 @@
-// A thread that renders pages for a build.
+// A hand's own side.
 import { messageOf } from "../base/problem.ts";
 import { onParentMessage } from "../base/threads.ts";
 import { surveyOf } from "../engine/survey.ts";
 import { openSite } from "../modules/open.ts";
-import type { Batch, FromPageWorker, ToPageWorker, WorkerSetup } from "./crew.ts";
+import type { Batch, FromHand, HandSetup, ToHand } from "./hand.ts";
 import { Stage } from "./output/stage.ts";
 import { packPages } from "./packing.ts";
 import type { Job } from "./page.ts";
 import { Renderer } from "./render.ts";
 
-const send = (message: FromPageWorker): void => postMessage(message);
+const send = (message: FromHand): void => postMessage(message);
 let renderer: Renderer;
 
-function open({ setup, settings, stageFolder, name }: WorkerSetup): void {
+function open({ setup, settings, stageFolder, name }: HandSetup): void {
   const site = openSite(setup);
   renderer = new Renderer(site, settings, new Stage(stageFolder, site.disk, name));
   surveyOf(site);
@@ -28,7 +28,7 @@ async function render(jobs: Job[]): Promise<void> {
   send({ kind: "pages", json: JSON.stringify(batch) });
 }
 
-function work(message: ToPageWorker): void | Promise<void> {
+function work(message: ToHand): void | Promise<void> {
   if (message.kind === "open") return open(message);
   if (message.kind === "render") return render(JSON.parse(message.json));
   renderer.site.close();
@@ -36,6 +36,6 @@ function work(message: ToPageWorker): void | Promise<void> {
 }
 
 let queue = Promise.resolve();
-onParentMessage((message: ToPageWorker) => {
+onParentMessage((message: ToHand) => {
   queue = queue.then(() => work(message)).catch((error) => send({ kind: "failure", message: messageOf(error) }));
 });

@@ -49,7 +49,8 @@ export class Crew {
   expect(jobs: number): void {
     this.hire(Math.min(Math.floor(jobs / JOBS_PER_HAND), jobs < MANY_JOBS ? this.threads - 2 : this.threads));
     const hasFreeCore = this.hands.length < this.threads - 1;
-    if (jobs >= JOBS_FOR_PORTER && hasFreeCore) this.porter ??= new Porter(this.renderer.site.disk);
+    if (jobs >= JOBS_FOR_PORTER && hasFreeCore)
+      this.porter ??= new Porter(this.renderer.site.disk, this.renderer.stage.folder);
   }
 
   /** The pages come in the order of the jobs, whoever rendered them. */

@@ -14,7 +14,7 @@ function work(message: ToPorter): FromPorter {
   if (message.kind === "write") for (const file of message.files) stage.write(file);
   else {
     disk = new Disk(message.root, message.realRoot, message.mtimes);
-    stage = new Stage(undefined, disk);
+    stage = new Stage(message.stageFolder, disk);
   }
   return {};
 }

@@ -11,7 +11,7 @@ export interface Wanted {
 }
 
 export type ToPorter =
-  | ({ kind: "open" } & Pick<Disk, "root" | "realRoot" | "mtimes">)
+  | ({ kind: "open"; stageFolder: Bytes | undefined } & Pick<Disk, "root" | "realRoot" | "mtimes">)
   | { kind: "look"; wanted: Wanted[] }
   | { kind: "write"; files: StagedFile[] };
 
@@ -30,7 +30,7 @@ export class Porter {
   /** Why the thread is gone. */
   private ending: Bytes | undefined;
 
-  constructor({ root, realRoot, mtimes }: Disk) {
+  constructor({ root, realRoot, mtimes }: Disk, stageFolder: Bytes | undefined) {
     this.worker = startWorker<FromPorter>("porter", {
       onMessage: (reply) => this.receive(reply),
       onEnd: (failure) => {
@@ -38,7 +38,7 @@ export class Porter {
         while (this.waiting.length > 0) this.receive({ failure });
       },
     });
-    this.latest = this.ask({ kind: "open", root, realRoot, mtimes });
+    this.latest = this.ask({ kind: "open", stageFolder, root, realRoot, mtimes });
   }
 
   /** How many requests it has not answered yet. */

@@ -1,6 +1,6 @@
 // The files that make pages and are not pages themselves.
 
-import { folderOf, isInside, nameOf } from "../base/paths.ts";
+import { folderOf, isInside } from "../base/paths.ts";
 import { declared } from "../config/declarations.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Site } from "../engine/site.ts";
@@ -57,19 +57,18 @@ export function runsAsProgram(handlers: readonly Bytes[]): boolean {
   return handlers.some((name) => /^(?:perl|(?:\w+-)?script)$/i.test(name));
 }
 
-export function handlerSourceReason(req: Exchange, survey: Survey, path: Bytes): string | undefined {
+export function handlerSourceReason(req: Exchange, survey: Survey, path: Bytes, name: Bytes): string | undefined {
   const { site } = req;
   const sources = sourcesOf(survey, site);
-  const name = nameOf(path);
   if (sources.code.some((code) => isInside(code, path))) return "a handler";
   if (name === "_layout.html") return "a layout";
   if (req.purpose === "include") return undefined;
-  const looksLikeTemplate = TEMPLATE_NAME.test(name) || TEMPLATE_FOLDER.test(folderOf(path).slice(site.root.length));
+  const looksLikeTemplate =
+    TEMPLATE_NAME.test(name) || (path.includes("/_") && TEMPLATE_FOLDER.test(path.slice(site.root.length)));
   if (looksLikeTemplate && (sources.usesLayouts || hasLayoutAbove(req, path))) return "a layout";
   if (!sources.usesLayouts) return undefined;
   // Front matter can name any file as a layout.
-  const isSmallHtml = /\.html?$/.test(name) && req.isFile && (req.file?.size ?? 0) < 256 * 1024;
-  return isSmallHtml && req.handlers.length === 0 && /\{\{-?\s*content\s*[|}-]/.test(req.visit.read(path))
-    ? "a layout"
-    : undefined;
+  const isPlainHtml =
+    req.handlers.length === 0 && /\.html?$/.test(name) && req.isFile && (req.file?.size ?? 0) < 256 * 1024;
+  return isPlainHtml && /\{\{-?\s*content\s*[|}-]/.test(req.visit.read(path)) ? "a layout" : undefined;
 }

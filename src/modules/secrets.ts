@@ -74,16 +74,15 @@ function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes): string | 
       .split("/")
       .some(isHiddenName);
   if (isHidden && !(isCalled && describe(req.settings, name).type === "text/html")) return "a dot-file or a dependency";
-  const handlerReason = handlerSourceReason(req, survey, path);
+  const handlerReason = handlerSourceReason(req, survey, path, name);
   if (handlerReason) return handlerReason;
   if (isScript(req) || !req.isFile) return undefined;
-  return isScriptSource(req, path, scriptFolders) ? "the source of a script" : undefined;
+  return isScriptSource(req, path, name, scriptFolders) ? "the source of a script" : undefined;
 }
 
 /** A script that this request would not run, such as one behind a symlink or an alias. */
-function isScriptSource(req: Exchange, path: Bytes, scriptFolders: Bytes[]): boolean {
-  if (isPhpFile(path)) return true;
-  const name = nameOf(path);
+function isScriptSource(req: Exchange, path: Bytes, name: Bytes, scriptFolders: Bytes[]): boolean {
+  if (isPhpFile(name)) return true;
   const isCgi = /\.cgi(?:$|[^a-z\d])/i.test(name) || scriptFolders.some((folder) => isInside(folder, path));
   if (path !== req.filename && !runsAsProgram(req.handlers) && isProgramAtHome(req, path)) return true;
   if (!isCgi && !MAY_HOLD_PHP.test(name)) return false;
@@ -113,9 +112,18 @@ function guard(req: Exchange): Outcome {
   const reason =
     reasonToWithhold(req, survey, file.path) ??
     (target === file.path ? undefined : reasonToWithhold(req, survey, target));
-  if (req.handlers.length > 0 && runsAsProgram(req.handlers)) req.notes.set("program", "1");
   req.isCleared = reason === undefined;
   return reason === undefined ? undefined : req.refuse(reason);
 }
 
-export const secrets: Module = { names: [], directives: [], ignoresNames: always, hooks: { guard, recheck: guard } };
+function guardAndNote(req: Exchange): Outcome {
+  if (req.exists && runsAsProgram(req.handlers)) req.notes.set("program", "1");
+  return guard(req);
+}
+
+export const secrets: Module = {
+  names: [],
+  directives: [],
+  ignoresNames: always,
+  hooks: { guard: guardAndNote, recheck: guard },
+};

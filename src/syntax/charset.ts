@@ -61,7 +61,9 @@ export function decodeText(bytes: Bytes, charset: string): DecodedText {
   const mark = bytes.startsWith(BYTE_ORDER_MARKS["utf-8"]) ? BYTE_ORDER_MARKS["utf-8"] : "";
   const body = bytes.slice(mark.length);
   const text = isAscii(body) ? body : (findCodec(charset) ?? LATIN_1).decode(body);
-  return { text, encode: (changed) => (changed === text ? bytes : mark + encodeText(changed, charset)) };
+  // Joining to an empty mark would still copy the page.
+  const marked = (encoded: Bytes): Bytes => (mark ? mark + encoded : encoded);
+  return { text, encode: (changed) => (changed === text ? bytes : marked(encodeText(changed, charset))) };
 }
 
 function decodeWideText(bytes: Bytes, order: Utf16): DecodedText {

@@ -60,15 +60,15 @@ function matches(steps: Step[], subject: Bytes): boolean {
 /** A shell pattern: `*`, `?`, `[a-z]`, `[!x]`, `[^x]` and backslash. A bracket that is never closed is literal. */
 export function compileWildcard(pattern: Bytes, options: WildcardOptions = {}): (subject: Bytes) => boolean {
   const { ignoreCase = false, pathname = false } = options;
+  const start = ignoreCase ? "" : (/^[^*?[\\]*/.exec(pattern)?.[0] ?? "");
   if (!pathname) {
     const steps = parseSteps(pattern, ignoreCase);
-    return (subject) => matches(steps, subject);
+    return (subject) => subject.startsWith(start) && matches(steps, subject);
   }
   const segments = pattern
     .replace(/\\./gs, (pair) => (pair === "\\/" ? "/" : pair))
     .split("/")
     .map((segment) => parseSteps(segment, ignoreCase));
-  const start = ignoreCase ? "" : (/^[^*?[\\]*/.exec(pattern)?.[0] ?? "");
   return (subject) => {
     if (!subject.startsWith(start)) return false;
     const names = subject.split("/");

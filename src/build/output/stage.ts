@@ -36,7 +36,6 @@ function writeBytes(path: string | Buffer, bytes: Bytes): void {
 }
 
 export interface StagedFile {
-  output: Bytes;
   path: Bytes;
   body: Bytes | Entry;
 }
@@ -64,8 +63,8 @@ export class Stage {
     if (this.folder === undefined) return undefined;
     const path = isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
     if (isUncontested && (typeof body !== "string" || body.length < MOST_WAITING_BYTES))
-      this.waiting.push({ output, path, body });
-    else this.write({ output, path, body });
+      this.waiting.push({ path, body });
+    else this.write({ path, body }, output);
     return path;
   }
 
@@ -79,8 +78,8 @@ export class Stage {
     return this.waiting.splice(0);
   }
 
-  write({ output, path, body }: StagedFile): void {
-    writing(output, () => {
+  write({ path, body }: StagedFile, output?: Bytes): void {
+    writing(output ?? path.slice(this.mirror.length + 1), () => {
       this.makeFolder(folderOf(path));
       if (typeof body === "string") writeBytes(toNative(path), body);
       else copyFileSync(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);

@@ -13,7 +13,9 @@ const JOBS_PER_HAND = 3000;
 const MANY_JOBS = 25_000;
 /** Fewer pages are still worth every hand if they would take this much longer than plain ones. */
 const SLOW_MS = 600;
-const PLAIN_PAGE_MS = 0.2;
+const PLAIN_PAGE_MS = 0.1;
+/** The first pages run in the interpreter. */
+const COLD_PAGE_MS = 0.4;
 
 const LARGEST_BATCH = 200;
 /** The other threads' messages, and Ctrl-C, are heard only between this thread's turns, so a turn is kept short. */
@@ -119,7 +121,8 @@ export class Crew {
     const time = performance.now();
     if (time - lastPaced.time < SLOW_MS / 3) return;
     const pageMs = (time - lastPaced.time) / (next - lastPaced.next);
-    if ((pageMs - PLAIN_PAGE_MS) * (this.jobs.length - next) > SLOW_MS) this.hire(this.threads);
+    const usualMs = lastPaced.next === 0 ? COLD_PAGE_MS : PLAIN_PAGE_MS;
+    if ((pageMs - usualMs) * (this.jobs.length - next) > SLOW_MS) this.hire(this.threads);
     this.lastPaced = { time, next };
   }
 

@@ -82,6 +82,8 @@ export class Renderer {
     for (const job of jobs) {
       const file = job.file ? found[next++] : undefined;
       pages.push((file && this.continueSeries(job, file)) ?? (await this.renderAlone(job, file)));
+      // The entry may live on as another page's dependency.
+      if (file) file.content = undefined;
     }
     return pages;
   }

@@ -70,16 +70,20 @@ test.skipIf(process.platform !== "linux").each([
   expect(existsSync(site.out)).toBe(false);
 });
 
-test.skipIf(process.platform === "win32")("a write that fails is named, and the output stays as it was", async () => {
+test.skipIf(process.platform === "win32").each([
+  ["by itself", 0],
+  ["on another thread", 2000],
+])("a write that fails %s is named, and the output stays as it was", async (_, others) => {
   await using site = makeSite({ "a.shtml": "old" });
   await site.build();
-  site.write({ "a.shtml": "new", "b.shtml": "x".repeat(1_000_000) });
+  site.write(Object.fromEntries(Array.from({ length: others }, (_, n) => [`a${n}.shtml`, ""])));
+  site.write({ "a.shtml": "new", "b.shtml": "x".repeat(60_000) });
   // A limit on file size fails a write as a full disk does.
-  const command = `trap '' XFSZ; ulimit -f 100; exec "$0" "$1" build site --out out`;
+  const command = `trap '' XFSZ; ulimit -f 50; exec "$0" "$1" build site --out out --jobs 2`;
   const child = Bun.spawnSync(["sh", "-c", command, process.execPath, MAIN], { cwd: site.folder });
   expect([child.exitCode, child.stderr.toString()]).toEqual([1, expect.stringContaining("cannot write b.shtml")]);
   expect(site.output()["a.shtml"]).toBe("old");
-  expect((await site.build()).counts.written).toBe(2);
+  expect((await site.build()).counts.written).toBe(2 + others);
 });
 
 test.skipIf(process.platform === "win32")("a pipe in the tree is withheld, not waited for", async () => {

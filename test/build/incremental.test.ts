@@ -164,13 +164,21 @@ test.each([
 
 test("any number of threads gives the same output and report", async () => {
   const pages = Array.from({ length: 3200 }, (_, n) => [
-    `s${n % 7}/p${n}.shtml`,
-    `${n}<!--#include virtual="/${n % 900 ? "nav" : "no"}.html" -->`,
+    `s${n % 7}/p${n}.${["shtml", "md", "png"][n % 3]}`,
+    `${n}\xe9<!--#include virtual="/${n % 900 ? "nav" : "no"}.html" -->`,
   ]);
-  await using site = makeSite({ ...Object.fromEntries(pages), "nav.html": '<a href="/gone">' });
+  await using site = makeSite({
+    ...Object.fromEntries(pages),
+    ".htaccess": "AddHandler markdown .md",
+    "s5/.htaccess": "RewriteEngine On\nRewriteRule ^p2 - [F]",
+    "s6/p3000.html": { link: "../nav.html" },
+    "nav.html": '<a href="/gone">',
+  });
   const alone = await site.build({ jobs: 1, keepGoing: true });
-  const out = join(site.folder, "threads");
-  const shared = await site.build({ jobs: 3, keepGoing: true, out });
-  expect(readTree(out)).toEqual(site.output());
-  expect([shared.urls, shared.diagnostics]).toEqual([alone.urls, alone.diagnostics]);
+  for (const jobs of [2, 3]) {
+    const out = join(site.folder, `threads${jobs}`);
+    const shared = await site.build({ jobs, keepGoing: true, out });
+    expect(readTree(out)).toEqual(site.output());
+    expect([shared.urls, shared.diagnostics]).toEqual([alone.urls, alone.diagnostics]);
+  }
 });

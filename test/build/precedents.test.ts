@@ -3,15 +3,20 @@ import fc from "fast-check";
 import { makeSite } from "../support/site.ts";
 
 const NAMES = ["a", "b", "c", "htpasswd", "x"];
+const filesIn = (folder) =>
+  NAMES.flatMap((name) =>
+    ["txt", "shtml", "md", "html"].map((type) => [
+      `${folder}/${name}${type === "md" ? "1" : ""}.${type}`,
+      `${name} <!--#echo var="V" -->`,
+    ]),
+  );
 const FILES = {
-  ...Object.fromEntries(
-    NAMES.flatMap((name) =>
-      ["txt", "shtml", "md", "html"].map((type) => [
-        `d/${name}${type === "md" ? "1" : ""}.${type}`,
-        `${name} <!--#echo var="V" -->`,
-      ]),
-    ),
-  ),
+  ...Object.fromEntries(["d", "d/e", "d/own", "d/plain"].flatMap(filesIn)),
+  "d/e/htpasswd.md": "secret",
+  "d/link": { link: "e" },
+  "d/own/.htaccess": "Header set X-A own",
+  "d/own/index.md": "an index",
+  "d/plain/index.html.en": "a variant",
   "d/b1.html": "a rival",
   "d/x.html": '#!executable <!--#echo var="V" -->',
   "d/l.txt": { link: "../.env" },
@@ -35,13 +40,21 @@ const RULES = [
   "AuthUserFile d/c.txt",
   'Header set X-Uri "expr=%{REQUEST_URI}"',
   'RequestHeader set X-Uri "expr=%{REQUEST_URI}"\nHeader echo X-Uri',
-  "Options +MultiViews",
+  "Options +MultiViews\nAddLanguage en .en",
+  "Options -FollowSymLinks",
+  "Redirect /d/e /elsewhere",
+  "Redirect /d/e/index.htm /elsewhere",
+  '<Files "index.htm">\nRequire all denied\n</Files>',
+  "FallbackResource a.txt",
+  "SetOutputFilter INCLUDES",
 ];
 const SERVER_RULES = [
   "",
   "<Location /d/c.txt>\nRequire all denied\n</Location>",
   '<DirectoryMatch "b\\.txt">\nRequire all denied\n</DirectoryMatch>',
   'Alias /d/c.txt "${SITE}/d/a.txt"',
+  '<Directory "${SITE}/d/e">\nRequire all denied\n</Directory>',
+  'Alias /d/e "${SITE}/d/own"',
   "ProxyPass /d/b.txt http://127.0.0.1:1/",
 ];
 

@@ -227,15 +227,28 @@ function resolveLink(native: string | Buffer): Bytes {
   return fromBuffer(realpathSync.native(native, "buffer"));
 }
 
-export function readListing(native: string | Buffer): Listing {
+/** Names that are not UTF-8 survive only as buffers. */
+function readRawNames(native: string | Buffer): Bytes[] {
+  return readdirSync(native, "buffer").map(fromBuffer);
+}
+
+/** In no particular order. */
+export function readNames(native: string | Buffer): Bytes[] {
+  const names = readdirSync(native);
+  return isAscii(names.join("")) ? names : readRawNames(native);
+}
+
+function readListing(native: string | Buffer): Listing {
   const found = readdirSync(native, { withFileTypes: true });
   const names = found.map((item) => item.name);
+  // Buffers come without their types.
+  if (!isAscii(names.join("")))
+    return new Map(
+      readRawNames(native)
+        .sort()
+        .map((name) => [name, "other"]),
+    );
   const listing = new Map<Bytes, "file" | "folder" | "other">();
-  if (!isAscii(names.join(""))) {
-    // Names that are not UTF-8 survive only as buffers, and those come without their types.
-    for (const name of readdirSync(native, "buffer").map(fromBuffer).sort()) listing.set(name, "other");
-    return listing;
-  }
   for (const name of names.sort()) listing.set(name, "file");
   for (const item of found) if (!item.isFile()) listing.set(item.name, item.isDirectory() ? "folder" : "other");
   return listing;

@@ -38,6 +38,8 @@ export function planChanges(output: Output, claims: Claims, stateFolder: Bytes |
       output.written.has(path) || pending.has(path) || path.endsWith(IN_TRANSIT) || isOwnFolder(output, path);
     (isOwn || clean ? changes.toRemove : changes.foreign).push(path);
   }
+  changes.toRemove.sort();
+  changes.foreign.sort();
   const obstacle = changes.foreign.find((path) => claims.get(path) === undefined && claims.rivalOf(path));
   if (obstacle)
     throw new OutputError(

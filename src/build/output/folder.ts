@@ -1,6 +1,6 @@
 // The output folder as it is before the build changes it.
 import { closeSync, existsSync, lstatSync, openSync, readSync, statSync } from "node:fs";
-import { readListing } from "../../base/disk.ts";
+import { readNames } from "../../base/disk.ts";
 import { toNative } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import type { Manifest, Written } from "./manifest.ts";
@@ -73,17 +73,17 @@ export class Output {
     if (folder === ".git/") return;
     // Moving a folder into place leaves the times of its files alone, so the folder must be the same one too.
     const isSameFolder = this.inodeOf(folder) === this.previous?.folders.get(folder);
-    readListing(this.native(folder)).forEach((listed, name) => {
+    for (const name of readNames(this.native(folder))) {
       const path = folder + name;
-      const isFolder = listed === "folder" || (listed === "other" && lstatSync(this.native(path)).isDirectory());
-      if (isFolder) this.scan(`${path}/`);
-      else this.addFile(path, isSameFolder);
-    });
+      const stats = lstatSync(this.native(path));
+      if (stats.isDirectory()) this.scan(`${path}/`);
+      else this.addFile(path, isSameFolder ? stats.ctimeMs : Number.POSITIVE_INFINITY);
+    }
   }
 
-  private addFile(path: Bytes, isInSameFolder: boolean): void {
-    this.files.push(path);
-    const written = isInSameFolder ? this.written.get(path) : undefined;
-    if (written && lstatSync(this.native(path)).ctimeMs < written.sealedAt) this.intact.add(written);
+  private addFile(path: Bytes, changedAt: number): void {
+    const written = this.written.get(path);
+    this.files.push(written?.path ?? path);
+    if (written && changedAt < written.sealedAt) this.intact.add(written);
   }
 }

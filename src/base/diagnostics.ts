@@ -54,6 +54,11 @@ export function toDiagnostics(problems: Iterable<Problem>, disk: Disk): Diagnost
   );
 }
 
+export function countFaults(diagnostics: Diagnostic[]): { errors: number; warnings: number } {
+  const count = (wanted: Severity): number => diagnostics.filter(({ severity }) => severity === wanted).length;
+  return { errors: count("error"), warnings: count("warning") };
+}
+
 export function compare(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }

@@ -36,11 +36,27 @@ export class PlacedError extends InputError {
   }
 }
 
+/** A fault of another server's, which ends the request with a status that says so. */
+export class BackEndError extends InputError {
+  constructor(
+    readonly status: 502 | 504,
+    message: Bytes,
+    hint?: Bytes,
+  ) {
+    super(message, hint);
+  }
+}
+
 /** A call that cannot be right whatever the site holds. */
 export class UsageError extends Error {}
 
 export function isError(problem: { severity: Severity }): boolean {
   return problem.severity === "error";
+}
+
+/** The problem as `--strict` has it. */
+export function strictly(problem: Problem): Problem {
+  return problem.severity === "warning" ? { ...problem, severity: "error" } : problem;
 }
 
 export function messageOf(error: unknown): string {
@@ -53,20 +69,19 @@ const EXCERPT_WIDTH = 140;
 export function excerptOf(line: Bytes, offset = 0): Bytes {
   if (line.length <= EXCERPT_WIDTH) return line.replace(/\r$/, "");
   // It must not start or end in the middle of a UTF-8 character.
-  const boundary = (at: number): number =>
-    at -
-    Math.max(
-      0,
-      [0, 1, 2, 3].findIndex((back) => !/[\x80-\xbf]/.test(line.charAt(at - back))),
-    );
+  const boundary = (at: number): number => {
+    let start = at;
+    while (at - start < 3 && /[\x80-\xbf]/.test(line.charAt(start))) start--;
+    return /[\x80-\xbf]/.test(line.charAt(start)) ? at : start;
+  };
   const start = boundary(Math.max(0, Math.min(offset - EXCERPT_WIDTH / 4, line.length - EXCERPT_WIDTH)));
   const end = boundary(start + EXCERPT_WIDTH);
   return `${start > 0 ? "..." : ""}${line.slice(start, end)}${end < line.length ? "..." : ""}`;
 }
 
 /** The position of an offset in a file's text. */
-export function positionAt(file: Bytes, text: Bytes, offset: number): Position {
-  let line = 1;
+export function positionAt(file: Bytes, text: Bytes, offset: number, firstLine = 1): Position {
+  let line = firstLine;
   let start = 0;
   for (let at = text.indexOf("\n"); at !== -1 && at < offset; at = text.indexOf("\n", start)) {
     line++;
@@ -75,15 +90,4 @@ export function positionAt(file: Bytes, text: Bytes, offset: number): Position {
   const end = text.indexOf("\n", offset);
   const source = excerptOf(text.slice(start, end === -1 ? text.length : end), offset - start);
   return { file, line, column: offset - start + 1, source };
-}
-
-/** A fault of another server's, which ends the request with a status that says so. */
-export class BackEndError extends InputError {
-  constructor(
-    readonly status: 502 | 504,
-    message: Bytes,
-    hint?: Bytes,
-  ) {
-    super(message, hint);
-  }
 }

@@ -1,18 +1,21 @@
-import { toDiagnostics } from "../base/diagnostics.ts";
-import { toNativeText } from "../base/paths.ts";
-import { isError, type Problem, UsageError } from "../base/problem.ts";
+import { existsSync } from "node:fs";
+import { countFaults, toDiagnostics } from "../base/diagnostics.ts";
+import { toNative, toNativeText } from "../base/paths.ts";
+import { isError, type Problem, strictly, UsageError } from "../base/problem.ts";
 import type { Site } from "../engine/site.ts";
 import { surveyOf } from "../engine/survey.ts";
-import { findHome, LOCAL_ORIGIN } from "../engine/visitor.ts";
+import { LOCAL_ORIGIN } from "../engine/visitor.ts";
 import { openSite, setupOf } from "../modules/open.ts";
 import { type Bytes, toText } from "../syntax/bytes.ts";
-import { formatOrigin, type Origin } from "../syntax/url.ts";
+import { formatOrigin } from "../syntax/url.ts";
 import { Crawl } from "./crawl.ts";
+import { Crew } from "./crew.ts";
 import { readGitTimes } from "./git-times.ts";
 import { Host } from "./hosting/index.ts";
 import { checkLinks } from "./links/link-check.ts";
 import { findRedirectLoops, suspectedLoops } from "./links/redirect-loops.ts";
 import { type BuildOptions, baseOption, targetOption, threadsOption } from "./options.ts";
+import { settleOrigin } from "./origin.ts";
 import { type Changes, commit, forgetPending, planChanges } from "./output/commit.ts";
 import { Output } from "./output/folder.ts";
 import { readManifest, writeManifest } from "./output/manifest.ts";
@@ -31,7 +34,10 @@ import {
   listWithheld,
   type UrlResult,
 } from "./result.ts";
-import { fingerprintOf, Reuse } from "./reuse.ts";
+import { findChangedFiles, fingerprintOf, Reuse } from "./reuse.ts";
+
+/** With this many sources, another thread compares them while this one looks at the output. */
+const MANY_TO_COMPARE = 3000;
 
 /** One build from start to finish. What it has come to so far stays readable if it stops early. */
 export class Build {
@@ -42,6 +48,7 @@ export class Build {
   private readonly started = Date.now();
   private readonly outputFolder: Bytes;
   private readonly threads: number;
+  private crew: Crew | undefined;
   private displaced = new Set<Page>();
   private differences: Difference[] = [];
   private changes: Changes | undefined;
@@ -55,7 +62,7 @@ export class Build {
     const history = mtime === "git" ? readGitTimes(setup.realRoot) : undefined;
     if (history?.isShallow) {
       const message = "this clone is shallow, so older files get the date of its first commit";
-      this.problems.push({ severity: "warning", message, hint: "fetch the whole history (fetch-depth: 0)" });
+      this.report([{ severity: "warning", message, hint: "fetch the whole history (fetch-depth: 0)" }]);
     }
     const [target, base] = [targetOption(options), baseOption(options)];
     this.site = openSite({ ...setup, outputFolder: this.outputFolder, mtimes: history?.times }, options.steps);
@@ -76,7 +83,7 @@ export class Build {
       this.changes = undefined;
       this.problems.push({ severity: "error", message: error.message, hint: error.hint });
     } finally {
-      await this.crawl?.close();
+      await this.crew?.dismiss();
       site.close();
       state?.release();
     }
@@ -87,21 +94,23 @@ export class Build {
     const { site, options, settings } = this;
     const survey = surveyOf(site);
     this.report(survey.reads.allProblems());
-    settings.origin = await this.settleOrigin();
+    const { origin, problems } = await settleOrigin(site, settings);
+    settings.origin = origin;
+    this.report(problems);
     const stateFolder = state?.folder ?? findStateFolder(this.outputFolder);
+    const stage = new Stage(state?.stageFolder, site.disk);
+    const crew = new Crew(new Renderer(site, settings, stage), this.threads, options.onProgress);
+    this.crew = crew;
+    const isLargeRebuild = survey.fileCount >= MANY_TO_COMPARE && existsSync(toNative(this.outputFolder));
+    const porter = isLargeRebuild ? crew.callPorter() : undefined;
+
     const previous = stateFolder === undefined ? undefined : readManifest(stateFolder);
     const fingerprint = fingerprintOf(site, survey, settings, Object.keys(options.steps ?? {}));
+    const isSameSetup = previous?.fingerprint === fingerprint;
+    const changed = isSameSetup ? findChangedFiles(previous.pages, porter ?? site.disk) : undefined;
     const output = new Output(this.outputFolder, previous);
-    const stage = new Stage(state?.stageFolder, site.disk);
-
-    const reuse = new Reuse(site, output, previous, previous?.fingerprint === fingerprint);
-    const { routes = [], ignore = [], onProgress } = options;
-    const crawl = new Crawl(new Renderer(site, settings, stage), survey, reuse, {
-      routes,
-      ignore,
-      onProgress,
-      threads: this.threads,
-    });
+    const reuse = new Reuse(site, output, previous, await changed);
+    const crawl = new Crawl(crew, survey, reuse, { routes: options.routes ?? [], ignore: options.ignore ?? [] });
     this.crawl = crawl;
     await crawl.run();
     const host = new Host(site, crawl, settings);
@@ -122,7 +131,7 @@ export class Build {
     this.reportForeign(changes.foreign);
     if (!state) return;
     const { outputs, folders, isSame } = commit(output, changes, stage, state.folder);
-    if (!isSame || crawl.rendered > 0 || crawl.pages.length !== previous?.pages.length) {
+    if (!isSame || crew.rendered > 0 || crawl.pages.length !== previous?.pages.length) {
       writeManifest(state.folder, {
         fingerprint,
         time: this.started,
@@ -136,33 +145,8 @@ export class Build {
     forgetPending(state.folder);
   }
 
-  private async settleOrigin(): Promise<Origin> {
-    const { origin, isOriginFixed } = this.settings;
-    const home = await findHome(this.site, origin);
-    const [from, to] = [formatOrigin(origin), formatOrigin(home)];
-    if (from === to) return origin;
-    if (isOriginFixed && home.host !== origin.host) {
-      this.report([
-        { severity: "warning", message: `the site redirects ${from} to ${to}`, hint: `build with --origin ${to}` },
-      ]);
-      return origin;
-    }
-    this.report([
-      {
-        severity: "notice",
-        message: `building at the origin ${to}, where the site redirects ${from}`,
-        hint: "--origin sets it",
-      },
-    ]);
-    return home;
-  }
-
   private report(problems: Iterable<Problem>): void {
-    for (const problem of problems) {
-      this.problems.push(
-        this.options.strict && problem.severity === "warning" ? { ...problem, severity: "error" } : problem,
-      );
-    }
+    for (const problem of problems) this.problems.push(this.options.strict ? strictly(problem) : problem);
   }
 
   private reportForeign(foreign: Bytes[]): void {
@@ -197,13 +181,12 @@ export class Build {
         written,
         unchanged,
         removed: changes?.toRemove.length ?? 0,
-        rendered: crawl?.rendered ?? 0,
-        reused: pages.length - (crawl?.rendered ?? 0),
+        rendered: this.crew?.rendered ?? 0,
+        reused: pages.length - (this.crew?.rendered ?? 0),
         redirects: countRedirects(runs),
         withheld: withheld.length,
         dynamic: dynamic.length,
-        errors: diagnostics.filter(isError).length,
-        warnings: diagnostics.filter(({ severity }) => severity === "warning").length,
+        ...countFaults(diagnostics),
       },
       // Worked out only if it is wanted, since it is as long as the site.
       get urls(): UrlResult[] {

@@ -1,5 +1,5 @@
-import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
-import { isError, type Problem } from "../base/problem.ts";
+import { countFaults, type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
+import { type Problem, strictly } from "../base/problem.ts";
 import { Reads } from "../base/reads.ts";
 import { declared } from "../config/declarations.ts";
 import { missingHandler } from "../conveyor/chain.ts";
@@ -40,13 +40,12 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
     problems.push(...loops.filter(({ at }) => !known.has(at)));
   }
   const raised = problems.map((problem): Problem => {
-    const counts = problem.isMistake || (options.strict && problem.severity === "warning");
-    return counts ? { ...problem, severity: "error" } : problem;
+    if (problem.isMistake) return { ...problem, severity: "error" };
+    return options.strict ? strictly(problem) : problem;
   });
   const diagnostics = toDiagnostics(raised, site.disk);
-  const errors = diagnostics.filter(isError).length;
-  const warnings = diagnostics.filter(({ severity }) => severity === "warning").length;
-  return { ok: errors === 0, counts: { urls: build.crawl?.pages.length ?? 0, errors, warnings }, diagnostics };
+  const counts = { urls: build.crawl?.pages.length ?? 0, ...countFaults(diagnostics) };
+  return { ok: counts.errors === 0, counts, diagnostics };
 }
 
 /** A build meets only the handlers that some file uses. */

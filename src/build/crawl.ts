@@ -6,21 +6,18 @@ import type { Survey } from "../engine/survey.ts";
 import { type Bytes, fromText } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import { targetOf } from "../syntax/url.ts";
-import { Crew } from "./crew.ts";
+import type { Crew } from "./crew.ts";
 import { type ErrorPage, renderErrorPages } from "./error-pages.ts";
 import { compileGlobs } from "./globs.ts";
 import { canonical, Discovery } from "./links/discovery.ts";
 import { listTree, mountsOf, routesOfHandlers, urlsOfRule } from "./listing.ts";
 import type { Job, Page } from "./page.ts";
-import type { Renderer } from "./render.ts";
 import type { Reuse } from "./reuse.ts";
 import { type Run, runsOf } from "./runs.ts";
 
 export interface CrawlOptions {
   routes: string[];
   ignore: string[];
-  threads: number;
-  onProgress?: ((done: number, total: number) => void) | undefined;
 }
 
 export class Crawl {
@@ -30,21 +27,17 @@ export class Crawl {
   /** The same pages. */
   readonly runs: Run[] = [];
   errorPages: ErrorPage[] = [];
-  /** How many pages were rendered, and not taken over from the last build. */
-  rendered = 0;
   readonly isIgnored: (url: Bytes) => boolean;
   private readonly reads: Reads;
   private readonly discovery: Discovery;
-  private readonly crew: Crew;
-  private planned = 0;
 
   constructor(
-    private readonly renderer: Renderer,
+    private readonly crew: Crew,
     private readonly survey: Survey,
     private readonly reuse: Reuse,
     private readonly options: CrawlOptions,
   ) {
-    const { site, settings } = renderer;
+    const { site, settings } = crew.renderer;
     const matches = compileGlobs(options.ignore);
     this.isIgnored = (url) => matches(unescapePercent(url));
     this.reads = new Reads(site.disk);
@@ -53,10 +46,6 @@ export class Crawl {
       site.limits["discovered-urls"],
       (url) => this.byUrl.has(url) || this.isIgnored(url),
     );
-    this.crew = new Crew(renderer, options.threads, (count) => {
-      this.rendered += count;
-      options.onProgress?.(this.rendered, this.planned);
-    });
   }
 
   get problems(): Problem[] {
@@ -64,7 +53,8 @@ export class Crawl {
   }
 
   async run(): Promise<void> {
-    const { renderer, survey } = this;
+    const { survey } = this;
+    const { renderer } = this.crew;
     const { site } = renderer;
     if (this.reuse.isEmpty) this.crew.expect(survey.fileCount);
     const first = await this.ask(this.discovery.admit(listTree(site, survey, compileGlobs(this.options.ignore))));
@@ -86,10 +76,6 @@ export class Crawl {
   /** Asks for more URLs, and for whatever they lead to. */
   async extend(urls: Bytes[]): Promise<void> {
     await this.explore(await this.ask(this.routeJobs(urls)));
-  }
-
-  close(): Promise<void> {
-    return this.crew.dismiss();
   }
 
   private async explore(start: Run[]): Promise<void> {
@@ -115,7 +101,6 @@ export class Crawl {
   private async ask(jobs: Job[]): Promise<Run[]> {
     const reused = jobs.map((job) => this.reuse.find(job));
     const toRender = jobs.filter((_, index) => !reused[index]);
-    this.planned += toRender.length;
     const rendered = (await this.crew.render(toRender)).values();
     const pages = reused.map((page) => page ?? (rendered.next().value as Page));
     for (const page of pages) {

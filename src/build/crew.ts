@@ -32,6 +32,9 @@ interface Share {
 type Turn = Share & { found: Promise<Entry[]> | undefined };
 
 export class Crew {
+  /** How many pages it has rendered. */
+  rendered = 0;
+  private planned = 0;
   private readonly hands: Hand[] = [];
   private porter: Porter | undefined;
   private jobs: Job[] = [];
@@ -42,17 +45,22 @@ export class Crew {
   private wake: (() => void) | undefined;
 
   constructor(
-    private readonly renderer: Renderer,
+    readonly renderer: Renderer,
     private readonly threads: number,
-    private readonly onPages: (count: number) => void,
+    private readonly onProgress?: ((done: number, total: number) => void) | undefined,
   ) {}
 
   /** Starts the threads that so many jobs are worth. The sooner, the more of their start passes unnoticed. */
   expect(jobs: number): void {
     this.hire(Math.min(Math.floor(jobs / JOBS_PER_HAND), jobs < MANY_JOBS ? this.threads - 2 : this.threads));
-    const hasFreeCore = this.hands.length < this.threads - 1;
-    if (jobs >= JOBS_FOR_PORTER && hasFreeCore)
-      this.porter ??= new Porter(this.renderer.site.disk, this.renderer.stage.folder);
+    if (jobs >= JOBS_FOR_PORTER) this.callPorter();
+  }
+
+  /** Undefined where there is no core for it. */
+  callPorter(): Porter | undefined {
+    const { site, stage } = this.renderer;
+    if (this.hands.length < this.threads - 1) this.porter ??= new Porter(site.disk, stage.folder);
+    return this.porter;
   }
 
   /** The pages come in the order of the jobs, whoever rendered them. */
@@ -60,6 +68,7 @@ export class Crew {
     this.jobs = jobs;
     this.pages = new Array(jobs.length);
     this.next = 0;
+    this.planned += jobs.length;
     this.lastPaced = { time: performance.now(), next: 0 };
     this.expect(jobs.length);
     for (const hand of this.hands) this.feed(hand);
@@ -153,6 +162,7 @@ export class Crew {
 
   private accept(start: number, pages: Page[]): void {
     for (let offset = 0; offset < pages.length; offset++) this.pages[start + offset] = pages[offset] as Page;
-    this.onPages(pages.length);
+    this.rendered += pages.length;
+    this.onProgress?.(this.rendered, this.planned);
   }
 }

@@ -12,8 +12,9 @@ import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import { redirectPage } from "../targets/redirect-page.ts";
 import { localLocation } from "./hosting/locations.ts";
 import { mountsOf, urlsOfPath } from "./listing.ts";
+import { outputPathOf } from "./output-path.ts";
 import type { Page } from "./page.ts";
-import { outputPathOf, type Renderer } from "./render.ts";
+import type { Renderer } from "./render.ts";
 
 export interface ErrorPage {
   status: number;

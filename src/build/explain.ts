@@ -12,7 +12,8 @@ import { Table } from "../syntax/table.ts";
 import { formatOrigin, parseOrigin, targetOf } from "../syntax/url.ts";
 import { canonical } from "./links/discovery.ts";
 import { type BuildOptions, baseOption, targetOption } from "./options.ts";
-import { outputPathOf, type RenderSettings } from "./render.ts";
+import { outputPathOf } from "./output-path.ts";
+import type { RenderSettings } from "./render.ts";
 import { headerRecord } from "./result.ts";
 
 export interface ExplainOptions extends SiteOptions, Pick<BuildOptions, "target" | "base"> {

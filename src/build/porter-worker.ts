@@ -11,6 +11,7 @@ let stage: Stage;
 function work(message: ToPorter): FromPorter {
   if (message.kind === "look")
     return { found: message.wanted.map(({ path, withContent }) => disk.glance(path, withContent)) };
+  if (message.kind === "compare") return { changed: disk.changedAmong(message.paths, message.stamps) };
   if (message.kind === "write") for (const file of message.files) stage.write(file);
   else {
     disk = new Disk(message.root, message.realRoot, message.mtimes);

@@ -13,11 +13,13 @@ export interface Wanted {
 export type ToPorter =
   | ({ kind: "open"; stageFolder: Bytes | undefined } & Pick<Disk, "root" | "realRoot" | "mtimes">)
   | { kind: "look"; wanted: Wanted[] }
+  | { kind: "compare"; paths: Bytes[]; stamps: number[] }
   | { kind: "write"; files: StagedFile[] };
 
 /** One for each message, in their order. */
 export interface FromPorter {
   found?: Entry[];
+  changed?: Bytes[];
   failure?: Bytes;
 }
 
@@ -49,6 +51,11 @@ export class Porter {
   /** Gives none if the thread has failed. */
   async look(wanted: Wanted[]): Promise<Entry[]> {
     return (await this.ask({ kind: "look", wanted })).found ?? [];
+  }
+
+  /** Gives all if the thread has failed. */
+  async changedAmong(paths: Bytes[], stamps: number[]): Promise<Bytes[]> {
+    return (await this.ask({ kind: "compare", paths, stamps })).changed ?? paths;
   }
 
   write(files: StagedFile[]): void {

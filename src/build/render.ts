@@ -1,23 +1,22 @@
-// Asks for one URL and stages the answer. Each thread of a build has a renderer of its own.
+// Asks for URLs, each by the shortest way that is open to it. Each thread of a build has a renderer of its own.
 
 import type { Entry } from "../base/disk.ts";
-import { extensionOf, nameOf } from "../base/paths.ts";
+import { extensionOf } from "../base/paths.ts";
 import { type Answer, answer, answerFailure } from "../engine/answer.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { Precedents } from "../engine/precedents.ts";
 import type { Site } from "../engine/site.ts";
-import { isHiddenName } from "../engine/survey.ts";
 import { type Manner, Visit } from "../engine/visit.ts";
 import { anonymousQuestion, answerAtHome, isSameTarget } from "../engine/visitor.ts";
-import { describe } from "../modules/mime/describe.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import type { Origin } from "../syntax/url.ts";
-import { TARGETS, type TargetName } from "../targets/index.ts";
+import type { TargetName } from "../targets/index.ts";
 import { compileGlobs } from "./globs.ts";
 import { Keeper } from "./keeper.ts";
 import { linkFinderOf } from "./links/page-links.ts";
 import type { Stage } from "./output/stage.ts";
+import { outputOf, outputPathOf } from "./output-path.ts";
 import type { Job, Page } from "./page.ts";
 import type { Wanted } from "./porter.ts";
 import { Series } from "./series.ts";
@@ -125,12 +124,10 @@ export class Renderer {
     // What Apache would show for a page that fails is the site's own error page.
     const showsError = this.settings.keepGoing && answer.status >= 500 && answer.req.isCleared && !answer.visit.dynamic;
     if (showsError) answer = await showFailure(answer);
-    const isPage = (answer.status === 200 || showsError) && !answer.visit.dynamic && !isCatchAll(job, answer.req);
-    const output = isPage ? outputPathOf(url, answer.req, job.kind === "file", this.settings) : undefined;
-    if (job.file && isPage && (typeof answer.body === "string" || linkFinderOf(answer.req)))
-      this.readExtensions.add(extensionOf(job.file));
-    // A catch-all rule answers for /.env too, but no such name belongs in the output.
-    return this.keeper.keep(job, url, answer, output !== undefined && isHiddenPath(output) ? undefined : output);
+    const output = answer.status === 200 || showsError ? outputOf(job, url, answer, this.settings) : undefined;
+    const isRead = output !== undefined && (typeof answer.body === "string" || linkFinderOf(answer.req));
+    if (job.file && isRead) this.readExtensions.add(extensionOf(job.file));
+    return this.keeper.keep(job, url, answer, output);
   }
 
   /** A source's own URL tells which URL it is published under. */
@@ -157,31 +154,6 @@ export class Renderer {
 function resting(answer: Answer, other: Answer): Answer {
   if (other !== answer) answer.visit.restOn(other.visit);
   return answer;
-}
-
-/** A page that is given in place of a missing image or style sheet. */
-function isCatchAll({ kind, url }: Job, req: Exchange): boolean {
-  const type = kind === "link" && req.mediaType === "text/html" ? describe(req.settings, nameOf(url)).type : undefined;
-  return (
-    type !== undefined && /^(?:image|font|audio|video)\/|css|javascript/.test(type) && nameOf(req.uri) !== nameOf(url)
-  );
-}
-
-function isHiddenPath(path: Bytes): boolean {
-  return /(?:^|\/)(?:\.|node_modules)/.test(path) && path.split("/").some(isHiddenName);
-}
-
-/** Where a URL's page goes in the output folder. A file of the tree keeps its name, whatever that is. */
-export function outputPathOf(
-  url: Bytes,
-  { mediaType }: Exchange,
-  isFile: boolean,
-  { target, base }: Pick<RenderSettings, "target" | "base">,
-): Bytes {
-  const path = TARGETS[target].pageFolder(base) + unescapePercent(url).slice(1);
-  if (url.endsWith("/")) return `${path}index.html`;
-  const needsName = !isFile && mediaType === "text/html" && !/^\.[a-z][a-z\d]{1,5}$/i.test(extensionOf(url));
-  return needsName ? TARGETS[target].fileForBareUrl(path) : path;
 }
 
 /** Two files can be published under one name, such as a.md and a.html. */

@@ -1,6 +1,6 @@
 // Which pages of the last build would come out the same.
 import { version } from "../../package.json";
-import { MISSING_STAMP } from "../base/disk.ts";
+import { type Disk, MISSING_STAMP } from "../base/disk.ts";
 import { folderOf, nameOf } from "../base/paths.ts";
 import { isError } from "../base/problem.ts";
 import { declared } from "../config/declarations.ts";
@@ -11,6 +11,7 @@ import type { Bytes } from "../syntax/bytes.ts";
 import type { Output } from "./output/folder.ts";
 import type { Manifest } from "./output/manifest.ts";
 import type { Dependency, Job, Outline, Page } from "./page.ts";
+import type { Porter } from "./porter.ts";
 import type { RenderSettings } from "./render.ts";
 
 function isUnrepeatable(fact: Fact): boolean {
@@ -37,6 +38,19 @@ export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettin
   return Bun.hash(JSON.stringify(parts)).toString(36);
 }
 
+/** The pages' own files that have changed. A porter can look meanwhile; those that were missing need no look. */
+export async function findChangedFiles(pages: Page[], looker: Disk | Porter): Promise<Set<Bytes>> {
+  const [paths, stamps]: [Bytes[], number[]] = [[], []];
+  for (const { dependencies } of pages) {
+    for (const dependency of dependencies) {
+      if (dependency[1] === MISSING_STAMP) continue;
+      paths.push(dependency[0]);
+      stamps.push(dependency[1]);
+    }
+  }
+  return new Set(await looker.changedAmong(paths, stamps));
+}
+
 export class Reuse {
   private readonly pages = new Map<Bytes, Page>();
   private readonly shared = new Map<Outline["dependencies"], boolean>();
@@ -45,14 +59,15 @@ export class Reuse {
     private readonly site: Site,
     private readonly output: Output,
     previous: Manifest | undefined,
-    private readonly isSameSetup: boolean,
+    /** Undefined if the setup is another, so that no page holds. */
+    private readonly changed: Set<Bytes> | undefined,
   ) {
     for (const page of previous?.pages ?? []) this.pages.set(page.asked, page);
   }
 
   /** Every page will have to be rendered. */
   get isEmpty(): boolean {
-    return !this.isSameSetup || !this.output.exists;
+    return !this.changed || !this.output.exists;
   }
 
   /** The last build's page, if it is still right. Otherwise the job learns what the output holds for it now. */
@@ -60,7 +75,7 @@ export class Reuse {
     const page = this.pages.get(job.url);
     if (!page) return undefined;
     const isInPlace = page.output === undefined || this.output.intactAt(page.output)?.digest === page.digest;
-    if (isInPlace && this.isSameSetup && page.kind === job.kind && this.isCurrent(page)) return page;
+    if (isInPlace && this.changed && page.kind === job.kind && this.isCurrent(page)) return page;
     if (isInPlace && page.output !== undefined) job.previous = { output: page.output, digest: page.digest };
     return undefined;
   }
@@ -77,8 +92,9 @@ export class Reuse {
 
   /** For a file that only one page rests on. */
   private readonly isUnchanged = ([path, stamp]: Dependency): boolean => {
+    if (stamp !== MISSING_STAMP) return this.changed?.has(path) === false;
     const { disk } = this.site;
-    const listing = stamp === MISSING_STAMP ? disk.listingAtHand(folderOf(path)) : undefined;
+    const listing = disk.listingAtHand(folderOf(path));
     return (listing ? disk.lookIn(listing, path, nameOf(path)) : disk.glance(path)).stamp === stamp;
   };
 }

@@ -15,7 +15,7 @@ export function restartTunedFor(args: string[]): void {
   if (isTuned) for (const name of Object.keys(TUNING)) delete process.env[name];
   if (!isOneBuild || !Bun.isStandaloneExecutable || process.platform !== "linux" || isTuned) return;
   try {
-    process.execve?.(process.execPath, [process.execPath, ...args], { ...process.env, ...TUNING });
+    process.execve?.(process.execPath, [process.execPath, ...args], { ...TUNING, ...process.env });
   } catch {
     // As under an emulator. It only runs more slowly.
   }

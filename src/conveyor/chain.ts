@@ -52,7 +52,7 @@ export function missingHandler(
 
 export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
   // With no file to start from, the conveyor starts at the first step that can do without one.
-  const first = req.isFile || req.body !== undefined ? 0 : steps.findIndex(({ virtual }) => virtual);
+  const first = req.hasContent ? 0 : steps.findIndex(({ virtual }) => virtual);
   if (first === -1) return 404;
   req.isConveyor = true;
   for (const step of first === 0 ? steps : steps.slice(first)) {

@@ -3,7 +3,7 @@ import { Memo } from "../base/memo.ts";
 import { folderOf, nameOf } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
-import { defineSlot, type Settings } from "../config/settings.ts";
+import { defineMapSlot, type Settings } from "../config/settings.ts";
 import type { Site } from "../engine/site.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { unescapePercent } from "../syntax/escape.ts";
@@ -23,10 +23,7 @@ export interface Action {
 }
 
 /** By lower-case handler name or media type. */
-export const actionsSlot = defineSlot<Map<Bytes, Action>>(
-  () => new Map(),
-  (outer, inner) => new Map([...outer, ...inner]),
-);
+export const actionsSlot = defineMapSlot<Bytes, Action>();
 
 /** What a program has set up through the library. */
 export interface Library {

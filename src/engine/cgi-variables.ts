@@ -112,3 +112,8 @@ export function scriptEnvironment(req: Exchange): Table {
   if (inherited.length === 0) return new Table(own);
   return new Table([...new Map([...inherited, ...own].map((pair) => [upper(pair[0]), pair])).values()]);
 }
+
+/** Running a program is a fact by itself, so the request's facts that go into its variables are not recorded. */
+export function environmentOf(req: Exchange): Table {
+  return req.visit.unrecorded(() => scriptEnvironment(req));
+}

@@ -90,6 +90,8 @@ export class Exchange {
   /** Sent with errors too, and kept across internal redirects. */
   errorHeaders = new Table();
   body: Body | undefined;
+  /** The body is a part of the file that starts below this many lines. */
+  linesBeforeBody = 0;
   /** Whether the file's date and ETag describe the answer. */
   hasValidators = true;
   /** Server-side includes have been expanded in the body. */
@@ -143,6 +145,11 @@ export class Exchange {
 
   get exists(): boolean {
     return this.file !== undefined && this.file.kind !== "missing";
+  }
+
+  /** There is a file, or an earlier step has made a body. */
+  get hasContent(): boolean {
+    return this.isFile || this.body !== undefined;
   }
 
   header(name: Bytes): Bytes | undefined {

@@ -95,9 +95,9 @@ export function scopeOf(
     responseHeader: (name) => req.responseHeader(name) ?? "",
     env: (name, source) => variableOf(req, name, source),
     stat: (path) => {
-      const { kind, size, link, mode, mtimeMs } = testedFile(req, path);
+      const { kind, size, link, mode } = testedFile(req, path);
       if (kind === "missing" || kind === "unreadable") return undefined;
-      return { kind, size, mtimeMs, isLink: link !== undefined, executable: (mode & 0o111) !== 0 };
+      return { kind, size, isLink: link !== undefined, executable: (mode & 0o111) !== 0 };
     },
     readFile: (path) => (req.visit.stat(path).kind === "file" ? req.visit.read(path) : undefined),
     isAccessible: (target, as) => isAccessible(req, target, as),

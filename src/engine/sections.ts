@@ -1,7 +1,7 @@
 // Sections that select requests, and the order they merge in. Their directives are in modules/core.
 import { nameOf } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
-import { defineSlot, type Settings } from "../config/settings.ts";
+import { defineListSlot, defineSlot, type Settings } from "../config/settings.ts";
 import { type Bytes, upper } from "../syntax/bytes.ts";
 import { unescapePercent } from "../syntax/escape.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
@@ -42,15 +42,9 @@ export const serverSections = defineSlot<
   }),
 );
 
-export const filesSections = defineSlot<PathSection[]>(
-  () => [],
-  (outer, inner) => [...outer, ...inner],
-);
+export const filesSections = defineListSlot<PathSection>();
 
-export const conditionalSections = defineSlot<ConditionalSection[]>(
-  () => [],
-  (outer, inner) => [...outer, ...inner],
-);
+export const conditionalSections = defineListSlot<ConditionalSection>();
 
 /** Merges the matching sections with each other, in order, on top of `merged`. */
 export function mergeMatching(

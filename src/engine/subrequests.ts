@@ -58,7 +58,7 @@ function lookUp(sub: Exchange): Exchange {
 }
 
 /** Gives `req` the file, settings, type and handlers that were found for `sub`. */
-export function takeDecision(req: Exchange, sub: Exchange): void {
+function takeDecision(req: Exchange, sub: Exchange): void {
   req.uri = sub.uri;
   req.query = sub.query;
   req.settings = sub.settings;
@@ -104,6 +104,12 @@ export function adopt(req: Exchange, sub: Exchange): void {
 export function adoptHeaders(req: Exchange, sub: Exchange): void {
   req.headers.pairs = [...sub.headers.pairs, ...req.headers.pairs];
   req.errorHeaders.pairs = [...sub.errorHeaders.pairs, ...req.errorHeaders.pairs];
+}
+
+/** Ends `req` in the way that a look-up for it ended. */
+export function failLike(req: Exchange, found: Exchange): number {
+  const refusal = found.notes.get("refusal");
+  return refusal ? req.refuse(refusal, undefined, found.status) : found.status;
 }
 
 /** The request to carry on with after an internal redirect. */

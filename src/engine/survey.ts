@@ -45,6 +45,10 @@ export function isHiddenName(name: Bytes): boolean {
   return (name.startsWith(".") && name !== ".well-known") || name === "node_modules";
 }
 
+export function isHiddenPath(path: Bytes): boolean {
+  return /(?:^|\/)(?:\.|node_modules)/.test(path) && path.split("/").some(isHiddenName);
+}
+
 function survey(site: Site): Survey {
   const { declarations } = site.config.reader;
   const roots = [site.root, ...declared(declarations, "mount").map(({ path }) => path)];

@@ -5,14 +5,13 @@ import { always, type Module, type Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
 import { ignoresNames } from "../engine/precedents.ts";
 import { isSelectedByName } from "../engine/sections.ts";
-import { adopt, adoptHeaders, lookUpUrl } from "../engine/subrequests.ts";
+import { adopt, adoptHeaders, failLike, lookUpUrl } from "../engine/subrequests.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath } from "../syntax/escape.ts";
 import { isRedirectStatus, redirectStatus } from "../syntax/statuses.ts";
 import { withQuery } from "../syntax/url.ts";
 import { describe } from "./mime/describe.ts";
-import { failLike } from "./negotiation/negotiate.ts";
 
 interface DirSettings {
   indexes?: Bytes[];

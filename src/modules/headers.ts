@@ -1,6 +1,6 @@
 import type { Position } from "../base/problem.ts";
 import { defineDirective, oneOf, type Use } from "../config/directive.ts";
-import { defineSlot } from "../config/settings.ts";
+import { defineListSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { conditionIn, quietScopeOf, scopeOf, templateIn } from "../engine/expressions.ts";
 import { always, type Module } from "../engine/module.ts";
@@ -25,10 +25,7 @@ interface Rule {
   at: Position;
 }
 
-const slot = defineSlot<Rule[]>(
-  () => [],
-  (outer, inner) => [...outer, ...inner],
-);
+const slot = defineListSlot<Rule>();
 
 function addRule(args: Bytes[], use: Use): void {
   const words = [...args];

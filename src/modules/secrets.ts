@@ -10,7 +10,7 @@ import { always, type Module, type Outcome } from "../engine/module.ts";
 import { accessFileNames } from "../engine/options.ts";
 import type { Site } from "../engine/site.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
-import { isHiddenName, LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../engine/survey.ts";
+import { isHiddenPath, LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../engine/survey.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { oncePer } from "../syntax/once.ts";
 import { describe } from "./mime/describe.ts";
@@ -67,12 +67,7 @@ function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes): string | 
   // The site's own configuration may run a script, or show a piece of a page, from a place that has no URL.
   const isCalled = purpose === "include" || purpose === "action" || purpose === "error";
   if (isCalled && isScript(req)) return undefined;
-  const isHidden =
-    /\/(?:\.|node_modules)/.test(path) &&
-    path
-      .slice(root.length + 1)
-      .split("/")
-      .some(isHiddenName);
+  const isHidden = isHiddenPath(path.slice(root.length));
   if (isHidden && !(isCalled && describe(req.settings, name).type === "text/html")) return "a dot-file or a dependency";
   const handlerReason = handlerSourceReason(req, survey, path, name);
   if (handlerReason) return handlerReason;

@@ -1,4 +1,5 @@
 // Requests and responses as plain values, with their whole bodies.
+import { isBodiless } from "../syntax/statuses.ts";
 export type PlainRequest = [url: string, init: RequestInit];
 export type PlainResponse = [body: Uint8Array<ArrayBuffer> | null, init: ResponseInit];
 
@@ -13,6 +14,6 @@ export async function plainRequest(request: Request): Promise<PlainRequest> {
 export async function plainResponse(response: Response): Promise<PlainResponse> {
   const { status, statusText } = response;
   // Node refuses even an empty body with these.
-  const body = [204, 205, 304].includes(status) ? null : await bodyOf(response);
+  const body = isBodiless(status) ? null : await bodyOf(response);
   return [body, { status, statusText, headers: [...response.headers] }];
 }

@@ -1,5 +1,5 @@
 // If-Match and its kin.
-import { parseHttpDate } from "../syntax/time.ts";
+import { parseHttpDate } from "../syntax/http-date.ts";
 
 function matchesTag(list: string, etag: string | null, allowsWeak: boolean): boolean {
   if (list.trim() === "*") return true;

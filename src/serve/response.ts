@@ -2,6 +2,7 @@
 
 import { toBuffer } from "../syntax/bytes.ts";
 import { isRead } from "../syntax/methods.ts";
+import { isBodiless } from "../syntax/statuses.ts";
 import { checkConditions } from "./conditions.ts";
 import { parseRanges, type Range } from "./ranges.ts";
 import { type Reply, statusReply } from "./reply.ts";
@@ -20,7 +21,7 @@ function wholeResponse({ status, headers, body }: Reply, { method }: Request): R
 
 export function toResponse(reply: Reply, request: Request): Response {
   const { status, headers, body } = reply;
-  if (status === 204 || status === 205 || status === 304) return new Response(null, { status, headers });
+  if (isBodiless(status)) return new Response(null, { status, headers });
   if (status !== 200) return wholeResponse(reply, request);
   const onlyReads = isRead(request.method);
   // A script has acted on other methods already, so only a file's conditions still count.

@@ -81,3 +81,8 @@ const STATUS_WORDS = new Map(Object.entries({ permanent: 301, temp: 302, seeothe
 export function redirectStatus(word: Bytes): number | undefined {
   return /^\d/.test(word) ? Number.parseInt(word, 10) : STATUS_WORDS.get(lower(word));
 }
+
+/** A `Response` with such a status must be made without a body. */
+export function isBodiless(status: number): boolean {
+  return status === 204 || status === 205 || status === 304;
+}

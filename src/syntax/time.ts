@@ -2,8 +2,6 @@ import strftime from "strftime";
 import { type Bytes, lower, upper } from "./bytes.ts";
 import { clockOffset, localZoneName } from "./time-zone.ts";
 
-export { httpDate, parseHttpDate } from "./http-date.ts";
-
 interface Moment {
   ms: number;
   minutesEast: number;

@@ -12,6 +12,8 @@ export interface MapEntry {
   length?: number;
   description?: Bytes;
   body?: Bytes;
+  /** The line of its `Body:` header. */
+  bodyLine?: number;
 }
 
 export interface TypeMap {
@@ -84,6 +86,7 @@ function readHeader(entry: MapEntry, name: Bytes, value: Bytes, lines: Lines): B
     if (!/^\d+$/.test(value)) return `"${value}" is not a length`;
     entry.length = Number(value);
   } else if (name === "body") {
+    entry.bodyLine = lines.number;
     const body = lines.until(value);
     if (body === undefined) return `this body is never closed by "${value}"`;
     entry.body = body;

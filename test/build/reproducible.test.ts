@@ -34,6 +34,10 @@ test("--mtime git dates each file by its last commit, and notices a new one", as
   await commit(1_100_000_000);
   await site.build({ mtime: "git" });
   expect(site.output()["a.shtml"]).toBe("1000000000 1100000000");
+
+  await Bun.$`git clone -q --depth 1 file://${site.folder} shallow`.cwd(site.folder).quiet();
+  const { diagnostics } = await site.build({ source: `${site.folder}/shallow/site`, mtime: "git", strict: true });
+  expect(diagnostics).toMatchObject([{ severity: "error", message: expect.stringContaining("shallow") }]);
 });
 
 test("serve --built uses a built page only while it is the right answer", async () => {

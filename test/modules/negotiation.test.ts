@@ -96,3 +96,11 @@ test("a build writes every variant, and the default one under the negotiated nam
   });
   expect(Object.keys(output).filter((path) => /^(?:b|lib|lib\.min)(?:\/|$)/.test(path))).toEqual([]);
 });
+
+test("an error in a type map's inline body is reported at its line in the map", async () => {
+  await using site = makeSite({
+    ".htaccess": "AddOutputFilter INCLUDES .var",
+    "page.var": "# A comment\nContent-Type: text/html\nBody:==\nfirst\n<!--#oops -->\n==\n",
+  });
+  expect((await site.build()).diagnostics).toMatchObject([{ file: "page.var", line: 5 }]);
+});

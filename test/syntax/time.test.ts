@@ -1,7 +1,8 @@
 import { expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import fc from "fast-check";
-import { formatTime, httpDate, parseHttpDate } from "../../src/syntax/time.ts";
+import { httpDate, parseHttpDate } from "../../src/syntax/http-date.ts";
+import { formatTime } from "../../src/syntax/time.ts";
 
 const NEW_YEAR = Date.UTC(2021, 0, 1, 0, 5, 9);
 

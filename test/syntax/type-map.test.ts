@@ -23,7 +23,7 @@ test("a map reads the same however its lines end, and bodies keep their bytes", 
           "",
         ].join(newline),
       );
-      const entries = variants.map((entry) => ({ ...entry, body: `=${entry.body}-` }));
+      const entries = variants.map((entry) => ({ ...entry, body: `=${entry.body}-`, bodyLine: expect.any(Number) }));
       expect(parseTypeMap(mark + paragraphs.join(newline))).toEqual({ entries });
     },
   );

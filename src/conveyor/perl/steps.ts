@@ -2,7 +2,7 @@ import { folderOf, resolvePath } from "../../base/paths.ts";
 import { PlacedError } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { trimBlanks } from "../../config/parse.ts";
-import { scriptEnvironment } from "../../engine/cgi-variables.ts";
+import { environmentOf } from "../../engine/cgi-variables.ts";
 import { permitCode } from "../../engine/code.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
@@ -36,7 +36,7 @@ async function runPerl(req: Exchange, file: Bytes, name: Bytes): Promise<Handled
   if (name) watch(file);
   visit.restOn(loaded);
 
-  const variables = visit.unrecorded(() => scriptEnvironment(req)).pairs.flat();
+  const variables = environmentOf(req).pairs.flat();
   const fields = [
     disk.forProgram(file),
     name,

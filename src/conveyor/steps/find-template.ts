@@ -4,7 +4,7 @@ import { folderOf, isInside, nameOf, resolvePath } from "../../base/paths.ts";
 import type { Reads } from "../../base/reads.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
-import { isHiddenName } from "../../engine/survey.ts";
+import { isHiddenPath } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { runsAsProgram } from "../sources.ts";
 
@@ -43,10 +43,10 @@ function candidatesFor(reads: Reads, from: Bytes, name: Bytes, folders: Bytes[])
 
 function candidateAt(root: Bytes, { kind, path, link }: Entry): Candidate[] {
   const paths = link ? [path, link] : [path];
-  const namesOf = (file: Bytes): Bytes[] => file.slice(root.length + 1).split("/");
-  if (kind !== "file" || paths.some((file) => !isInside(root, file) || namesOf(file).some(isHiddenName))) return [];
+  if (kind !== "file" || paths.some((file) => !isInside(root, file) || isHiddenPath(file.slice(root.length))))
+    return [];
   const isMarked = (file: Bytes): boolean =>
-    /\.(?:html?|liquid|svg|xml)$/i.test(file) && namesOf(file).some((name) => name.startsWith("_"));
+    /\.(?:html?|liquid|svg|xml)$/i.test(file) && file.includes("/_", root.length);
   return [{ path, unmarked: paths.filter((file) => !isMarked(file)) }];
 }
 

@@ -16,14 +16,13 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { oncePer } from "../../syntax/once.ts";
 import { normalizePath } from "../../syntax/url.ts";
 import { describe } from "../mime/describe.ts";
-import { mimeSlot } from "../mime/settings.ts";
+import { APACHE_HANDLERS, mimeSlot } from "../mime/settings.ts";
 import { handlersFor } from "./names.ts";
 
 function conveyorExtensions(settings: Settings): Bytes[] {
   const { meanings } = settings.get(mimeSlot);
-  const isStock = /^(?:cgi-script|send-as-is|type-map|server-parsed|imap-file)$/;
   return [...meanings].flatMap(([extension, { handlers }]) =>
-    handlers?.names.some((name) => !isStock.test(name)) ? extension : [],
+    handlers?.names.some((name) => !APACHE_HANDLERS.test(name)) ? extension : [],
   );
 }
 

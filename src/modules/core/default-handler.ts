@@ -4,8 +4,8 @@ import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import { httpDate } from "../../syntax/http-date.ts";
 import { isRead } from "../../syntax/methods.ts";
-import { httpDate } from "../../syntax/time.ts";
 
 const ETAG_PARTS = ["inode", "size", "mtime", "digest"] as const;
 type EtagPart = (typeof ETAG_PARTS)[number];
@@ -19,8 +19,15 @@ const KNOWN_METHODS = new Set(
   "PUT DELETE CONNECT TRACE PATCH PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK REPORT MERGE CHECKOUT".split(" "),
 );
 
+/** Whether a file can be the answer to this method. If not, the client is told of those that it can. */
+export function allowsMethod(req: Exchange): boolean {
+  if (isRead(req.method) || req.method === "POST") return true;
+  req.headers.set("Allow", "GET,POST,OPTIONS,HEAD");
+  return false;
+}
+
 export function defaultHandler(req: Exchange): Handled {
-  if (!isRead(req.method) && req.method !== "POST") return otherMethod(req);
+  if (!allowsMethod(req)) return otherMethod(req);
   // An earlier step of a conveyor has already made the page.
   if (req.body !== undefined) return "done";
   if (req.file?.kind !== "file" || (req.pathInfo && req.settings.get(pathInfoSlot).accept !== "on")) return 404;
@@ -32,7 +39,6 @@ export function defaultHandler(req: Exchange): Handled {
 }
 
 function otherMethod(req: Exchange): Handled {
-  req.headers.set("Allow", "GET,POST,OPTIONS,HEAD");
   if (req.method !== "OPTIONS") return KNOWN_METHODS.has(req.method) ? 405 : 501;
   req.body = "";
   req.filters = [];

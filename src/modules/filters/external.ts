@@ -1,15 +1,17 @@
 // Filters that are programs.
+
 import { LimitError } from "../../base/limits.ts";
 import type { Position } from "../../base/problem.ts";
 import { type Directive, directivesOf, oneOf, type Use, wholeNumber } from "../../config/directive.ts";
 import { defineMapSlot, defineSlot } from "../../config/settings.ts";
+import { environmentOf } from "../../engine/cgi-variables.ts";
 import { CodeForbidden } from "../../engine/code.ts";
 import { type Exchange, mediaTypeOf } from "../../engine/exchange.ts";
 import type { Filter, InputFilter } from "../../engine/module.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { unescapedQuery } from "../include/variables.ts";
-import { environmentOf, runProgram } from "../scripts/program.ts";
+import { runProgram } from "../scripts/program.ts";
 
 const PARAMETERS = [
   "cmd",

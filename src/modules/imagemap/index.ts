@@ -54,7 +54,7 @@ function targetOfClick(req: Exchange, lines: MapLine[], click: Point | undefined
 
 async function answerClick(req: Exchange): Promise<Handled> {
   if (!isRead(req.method)) return undefined;
-  if (req.body === undefined && !req.isFile) return 404;
+  if (!req.hasContent) return 404;
   const lines = parseImageMap(await req.readContent());
   const { menu = "formatted" } = req.settings.get(slot);
   const click = clickOf(req.readQuery());

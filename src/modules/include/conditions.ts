@@ -1,5 +1,5 @@
 // if, elif, else and endif.
-import { isAccessible, scopeOf } from "../../engine/expressions.ts";
+import { isAccessible, quietScopeOf } from "../../engine/expressions.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type Condition, parseCondition } from "../../syntax/expr/index.ts";
@@ -53,7 +53,7 @@ function evaluate(document: Document, element: SsiElement): boolean {
   }
   const condition = parsed.get(element) ?? parseModern(value);
   parsed.set(element, condition);
-  const scope = scopeOf(req, () => undefined);
+  const scope = quietScopeOf(req);
   scope.groups = document.groups;
   const holds = condition(scope);
   document.groups = scope.groups;

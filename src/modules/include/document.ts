@@ -41,7 +41,7 @@ export class Document {
   }
 
   positionOf({ offset }: SsiElement): Position {
-    return positionAt(this.req.filename, this.source, offset);
+    return positionAt(this.req.filename, this.source, offset, this.req.linesBeforeBody + 1);
   }
 
   variable(name: Bytes): Bytes | undefined {

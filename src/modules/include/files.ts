@@ -14,6 +14,7 @@ import { InputError } from "../../syntax/error.ts";
 import { escapeHtml } from "../../syntax/escape.ts";
 import { abbreviateSize } from "../../syntax/size.ts";
 import type { SsiElement } from "../../syntax/ssi.ts";
+import { withCommas } from "../../syntax/thousands.ts";
 import { formatTime } from "../../syntax/time.ts";
 import { normalizePath } from "../../syntax/url.ts";
 import { runProgram, shellCommand } from "../scripts/program.ts";
@@ -118,7 +119,7 @@ function describing(describe: (document: Document, size: number, mtimeMs: number
 }
 
 export const fsize: Action = describing(({ sizeInBytes }, size) =>
-  sizeInBytes ? String(size).replace(/\B(?=(?:\d{3})+$)/g, ",") : abbreviateSize(size),
+  sizeInBytes ? withCommas(size) : abbreviateSize(size),
 );
 
 export const flastmod: Action = describing(({ timeFormat }, _size, mtimeMs) =>

@@ -6,12 +6,10 @@ import { NOT_A_FILE } from "../../engine/phases.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { describe, extensionsOf, meaningOf } from "./describe.ts";
-import { combined, type HandlerList, type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
+import { APACHE_HANDLERS, combined, type HandlerList, type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
 import { parseTypes } from "./types-file.ts";
 
 const directive = directivesOf(mimeSlot, "FileInfo");
-
-const APACHE_HANDLERS = /^(?:cgi-script|server-parsed|send-as-is|type-map|imap-file|default-handler)$/;
 
 function keyOf(extension: Bytes): Bytes {
   return lower(extension.replace(/^\./, ""));

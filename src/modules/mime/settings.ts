@@ -2,6 +2,8 @@ import type { Position } from "../../base/problem.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 
+export const APACHE_HANDLERS = /^(?:cgi-script|server-parsed|send-as-is|type-map|imap-file|default-handler)$/;
+
 /** What one extension says about a file. */
 export interface Meaning {
   /** "" hides the built-in type. */

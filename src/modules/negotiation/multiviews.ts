@@ -2,13 +2,13 @@ import { folderOf, nameOf } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Outcome } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
-import { adopt } from "../../engine/subrequests.ts";
+import { adopt, failLike } from "../../engine/subrequests.ts";
 import { parseRated } from "../../syntax/accept.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { isRead } from "../../syntax/methods.ts";
 import { lookUpPublished, publishedName } from "../published.ts";
 import { isVariantName, namesExtending } from "./names.ts";
-import { failLike, lookUpVariant, negotiate } from "./negotiate.ts";
+import { lookUpVariant, negotiate } from "./negotiate.ts";
 import { readMap } from "./type-map.ts";
 import { isTypeMap, SCRIPT_TYPE, type Variant } from "./variant.ts";
 

@@ -1,6 +1,7 @@
 // Chooses among variants, and says in the headers that there was a choice.
 
 import type { Exchange } from "../../engine/exchange.ts";
+import { failLike } from "../../engine/subrequests.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapeHtml, escapePath, escapeSegment } from "../../syntax/escape.ts";
 import { isRead } from "../../syntax/methods.ts";
@@ -46,12 +47,6 @@ export function negotiate(req: Exchange, variants: Variant[], prefersScripts: bo
 export function lookUpVariant(req: Exchange, variant: Variant): Exchange {
   variant.found ??= lookUpPublished(req, variant.name + req.pathInfo, req.purpose, true);
   return variant.found;
-}
-
-/** Ends `req` in the way that a look-up for it ended. */
-export function failLike(req: Exchange, found: Exchange): number {
-  const refusal = found.notes.get("refusal");
-  return refusal ? req.refuse(refusal, undefined, found.status) : found.status;
 }
 
 function checkChoice(req: Exchange, variant: Variant): number | undefined {

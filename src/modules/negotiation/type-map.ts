@@ -5,12 +5,12 @@ import { settle } from "../../engine/pending.ts";
 import { parseRated } from "../../syntax/accept.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
-import { isRead } from "../../syntax/methods.ts";
 import { type MapEntry, parseTypeMap, type TypeMap } from "../../syntax/type-map.ts";
 import { withQuery } from "../../syntax/url.ts";
+import { allowsMethod } from "../core/default-handler.ts";
 import { lookUpPublished } from "../published.ts";
 import { negotiate } from "./negotiate.ts";
-import type { Variant } from "./variant.ts";
+import type { InlineBody, Variant } from "./variant.ts";
 
 /** A variant that names no type is never acceptable. */
 const NO_TYPE = parseRated(";qs=0");
@@ -23,7 +23,10 @@ function lengthOf(map: Exchange, name: Bytes): number {
   return found.file && found.isFile ? found.file.size : -1;
 }
 
-function variantOf(map: Exchange, { uri, type, languages, encoding, length, description, body }: MapEntry): Variant {
+function variantOf(
+  map: Exchange,
+  { uri, type, languages, encoding, length, description, body, bodyLine = 0 }: MapEntry,
+): Variant {
   const name = body === undefined && uri ? uri : nameOf(map.filename);
   return {
     name,
@@ -32,7 +35,7 @@ function variantOf(map: Exchange, { uri, type, languages, encoding, length, desc
     encoding: encoding ?? "",
     length: () => body?.length ?? length ?? lengthOf(map, name),
     description,
-    inline: body === undefined ? undefined : { body, uri },
+    inline: body === undefined ? undefined : { body, uri, line: bodyLine },
   };
 }
 
@@ -58,26 +61,24 @@ function offerInline(req: Exchange, variants: Variant[]): Variant | undefined {
   return variants.find(({ inline }) => inline?.uri !== undefined && inline.uri === question.variant);
 }
 
-function sendInline(req: Exchange, { type, languages, encoding }: Variant, body: Bytes): Handled {
-  if (!isRead(req.method) && req.method !== "POST") {
-    req.headers.set("Allow", "GET,POST,OPTIONS,HEAD");
-    return 405;
-  }
+function sendInline(req: Exchange, { type, languages, encoding }: Variant, { body, line }: InlineBody): Handled {
+  if (!allowsMethod(req)) return 405;
   req.headers.set("Accept-Ranges", "bytes");
   if (type.name) req.contentType = type.charset ? `${type.name}; charset=${type.charset}` : type.name;
   if (languages.length > 0) req.languages = languages;
   if (encoding) req.contentEncoding = encoding;
   req.body = body;
+  req.linesBeforeBody = line;
   return "done";
 }
 
 export async function answerFromMap(req: Exchange): Promise<Handled> {
-  if (req.body === undefined && !req.isFile) return 404;
+  if (!req.hasContent) return 404;
   const variants = req.body === undefined ? readMap(req) : readMap(req, parseTypeMap(await req.readContent()));
   if (typeof variants === "number") return variants;
   const best = offerInline(req, variants) ?? (await settle(() => negotiate(req, variants, false)));
   if (typeof best === "number") return best;
-  if (best.inline) return sendInline(req, best, best.inline.body);
+  if (best.inline) return sendInline(req, best, best.inline);
   // As a request of its own, the variant meets every rule that guards it.
   const folder = folderOf(req.uri.slice(0, req.uri.length - req.pathInfo.length));
   return { redirect: withQuery(escapePath(folder) + best.name + escapePath(req.pathInfo), req.query) };

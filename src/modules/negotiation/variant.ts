@@ -2,6 +2,13 @@ import type { Exchange } from "../../engine/exchange.ts";
 import type { Rated } from "../../syntax/accept.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 
+export interface InlineBody {
+  body: Bytes;
+  uri: Bytes | undefined;
+  /** Of its `Body:` header. */
+  line: number;
+}
+
 /** One form of a resource. */
 export interface Variant {
   /** Relative to the request's folder. For an inline body, the map's own name. */
@@ -13,7 +20,7 @@ export interface Variant {
   /** -1 where there is no such file, and infinite where it is withheld. */
   length(): number;
   description?: Bytes | undefined;
-  inline?: { body: Bytes; uri: Bytes | undefined } | undefined;
+  inline?: InlineBody | undefined;
   /** The look-up of its file, once that has been made. */
   found?: Exchange | undefined;
 }

@@ -7,7 +7,7 @@ import { takeResponse } from "./response.ts";
 /** Sends a file that starts with its own headers. */
 export async function sendAsIs(req: Exchange): Promise<Handled> {
   if (!isRead(req.method)) return undefined;
-  if (req.body === undefined && !req.isFile) return 404;
+  if (!req.hasContent) return 404;
   takeResponse(req, await req.readContent());
   const location = req.headers.get("Location");
   if (!location?.startsWith("/") || (req.status !== 200 && !isRedirectStatus(req.status))) return "done";

@@ -1,13 +1,14 @@
 import { TimeLimitError } from "../../base/limits.ts";
 import { folderOf, nameOf } from "../../base/paths.ts";
 import { withContentAsFile } from "../../conveyor/content-file.ts";
+import { environmentOf } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { type Bytes, fromText } from "../../syntax/bytes.ts";
 import { escapeShell, unescapePercent } from "../../syntax/escape.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
-import { environmentOf, type Program, runProgram } from "./program.ts";
+import { type Program, runProgram } from "./program.ts";
 import { takeResponse } from "./response.ts";
 
 /** A status, where the script is not there or may not run now. */

@@ -6,7 +6,7 @@ import { messageOf, type Position } from "../../base/problem.ts";
 import { type Directive, directivesOf, secondsIn } from "../../config/directive.ts";
 import { trimBlanks } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
-import { scriptEnvironment } from "../../engine/cgi-variables.ts";
+import { environmentOf } from "../../engine/cgi-variables.ts";
 import { permitCode } from "../../engine/code.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { type Bytes, fromBuffer, fromText, toBuffer } from "../../syntax/bytes.ts";
@@ -45,11 +45,6 @@ const LAUNCH_ERRORS: Record<string, string> = {
 
 export function shellCommand(line: Bytes): Bytes[] {
   return process.platform === "win32" ? ["cmd.exe", "/c", line] : ["/bin/sh", "-c", line];
-}
-
-/** Running a program is a fact by itself, so the request's facts that go into its variables are not recorded. */
-export function environmentOf(req: Exchange): Table {
-  return req.visit.unrecorded(() => scriptEnvironment(req));
 }
 
 /** Gives what the program prints. What it writes to stderr becomes a warning. */

@@ -7,7 +7,6 @@ export interface FileFacts {
   size: number;
   isLink: boolean;
   executable: boolean;
-  mtimeMs: number;
 }
 
 /** Everything that an expression can ask about a request. What is not set is the empty string. */

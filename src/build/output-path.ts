@@ -1,0 +1,40 @@
+// Whether an answer is written, and where.
+import { extensionOf, nameOf } from "../base/paths.ts";
+import type { Answer } from "../engine/answer.ts";
+import type { Exchange } from "../engine/exchange.ts";
+import { isHiddenPath } from "../engine/survey.ts";
+import { describe } from "../modules/mime/describe.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { unescapePercent } from "../syntax/escape.ts";
+import { TARGETS } from "../targets/index.ts";
+import type { Job } from "./page.ts";
+import type { RenderSettings } from "./render.ts";
+
+/** For an answer that has a page to show. Undefined where that is no page of a static site. */
+export function outputOf(job: Job, url: Bytes, { req, visit }: Answer, settings: RenderSettings): Bytes | undefined {
+  if (visit.dynamic || isCatchAll(job, req)) return undefined;
+  const path = outputPathOf(url, req, job.kind === "file", settings);
+  // A catch-all rule answers for /.env too, but no such name belongs in the output.
+  return isHiddenPath(path) ? undefined : path;
+}
+
+/** A page that is given in place of a missing image or style sheet. */
+function isCatchAll({ kind, url }: Job, req: Exchange): boolean {
+  const type = kind === "link" && req.mediaType === "text/html" ? describe(req.settings, nameOf(url)).type : undefined;
+  return (
+    type !== undefined && /^(?:image|font|audio|video)\/|css|javascript/.test(type) && nameOf(req.uri) !== nameOf(url)
+  );
+}
+
+/** Where a URL's page goes in the output folder. A file of the tree keeps its name, whatever that is. */
+export function outputPathOf(
+  url: Bytes,
+  { mediaType }: Exchange,
+  isFile: boolean,
+  { target, base }: Pick<RenderSettings, "target" | "base">,
+): Bytes {
+  const path = TARGETS[target].pageFolder(base) + unescapePercent(url).slice(1);
+  if (url.endsWith("/")) return `${path}index.html`;
+  const needsName = !isFile && mediaType === "text/html" && !/^\.[a-z][a-z\d]{1,5}$/i.test(extensionOf(url));
+  return needsName ? TARGETS[target].fileForBareUrl(path) : path;
+}

@@ -8,7 +8,7 @@ import type { Fact, Question } from "../engine/visit.ts";
 import type { BuiltPages } from "../serve/built.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { splitTarget } from "../syntax/url.ts";
-import { canonical } from "./links/discovery.ts";
+import { canonical } from "./links/resolve.ts";
 import { readManifest } from "./output/manifest.ts";
 import { findStateFolder } from "./output/state.ts";
 import type { Page } from "./page.ts";

@@ -10,7 +10,7 @@ import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
 import { Table } from "../syntax/table.ts";
 import { formatOrigin, parseOrigin, targetOf } from "../syntax/url.ts";
-import { canonical } from "./links/discovery.ts";
+import { canonical } from "./links/resolve.ts";
 import { type BuildOptions, baseOption, targetOption } from "./options.ts";
 import { outputPathOf } from "./output-path.ts";
 import type { RenderSettings } from "./render.ts";

@@ -6,7 +6,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { type Note, noteOn, type Route } from "../../targets/hosting.ts";
 import { isSafeLocation } from "../../targets/redirect-page.ts";
 import { isSameOutcome } from "../../targets/urls.ts";
-import { destinationOf } from "../links/discovery.ts";
+import { destinationOf } from "../links/resolve.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import { pagesWhere, type Run } from "../runs.ts";
 import type { Oracle } from "./oracle.ts";

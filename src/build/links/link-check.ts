@@ -13,7 +13,7 @@ import type { Claims } from "../output/claims.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
 import { runsOf } from "../runs.ts";
-import { destinationOf, linksOf } from "./discovery.ts";
+import { destinationOf, linksOf } from "./resolve.ts";
 
 interface Fault {
   /** Completes "the link … leads to". */
@@ -81,12 +81,12 @@ export function checkLinks(
 
   // A fragment's relative links are meant for the pages that include it.
   const fragments = new Set(crawl.runs.flatMap(({ outline }) => outline.included));
-  const isWhole = ({ source }: Page): boolean => !source || !fragments.has(source);
+  const isWhole = ({ source, outline }: Page): boolean => (source ? !fragments.has(source) : outline.status < 500);
   const runs = [...crawl.runs, ...runsOf(crawl.errorPages.map(({ page }) => page))];
   const checked = new Set<Bytes>();
   const problems = new Map<string, Problem>();
   for (const { page, link, path } of linksOf(runs, origin, isWhole)) {
-    if (checked.has(path) || (page.outline.status >= 500 && !page.source)) continue;
+    if (checked.has(path)) continue;
     checked.add(path);
     const fault = faultOf(path);
     if (!fault || (path === "/" && (!page.source || page.outline.status >= 500))) continue;

@@ -8,7 +8,7 @@ import { findCssLinks, findHtmlLinks, type Link } from "../../syntax/links.ts";
 import { hasScheme, type Origin, parseOrigin } from "../../syntax/url.ts";
 
 export interface PageLinks {
-  /** As written, each once. */
+  /** As written. Of those that differ only in their fragment, the first. */
   urls: readonly Bytes[];
   /** The page's `<base href>`. */
   base: Bytes | undefined;
@@ -41,12 +41,15 @@ function areSame(a: Link[], b: Link[]): boolean {
 }
 
 function collect(links: Link[], { host }: Origin): PageLinks {
-  const urls = new Set<Bytes>();
+  const urls = new Map<Bytes, Bytes>();
   for (const { url, kind } of links) {
     if (kind === "base" || url.startsWith("#") || url.includes("<!--#")) continue;
+    const hash = url.indexOf("#");
+    const key = hash === -1 ? url : url.slice(0, hash);
+    if (urls.has(key)) continue;
     const absolute = url.startsWith("//") ? `http:${url}` : url;
-    if (!hasScheme(absolute) || (host !== "localhost" && parseOrigin(absolute)?.host === host)) urls.add(url);
+    if (!hasScheme(absolute) || (host !== "localhost" && parseOrigin(absolute)?.host === host)) urls.set(key, url);
   }
   // A slice would keep the whole page that it was cut from in memory.
-  return structuredClone({ urls: [...urls], base: links.find(({ kind }) => kind === "base")?.url });
+  return structuredClone({ urls: [...urls.values()], base: links.find(({ kind }) => kind === "base")?.url });
 }

@@ -8,7 +8,7 @@ import { type Origin, parseOrigin, targetOf } from "../../syntax/url.ts";
 import type { Crawl } from "../crawl.ts";
 import { isRedirect } from "../page.ts";
 import { pagesWhere } from "../runs.ts";
-import { destinationOf } from "./discovery.ts";
+import { destinationOf } from "./resolve.ts";
 
 /** Browsers give up after about this many. */
 const MOST_HOPS = 20;

@@ -115,6 +115,8 @@ export class Build {
     await crawl.run();
     const host = new Host(site, crawl, settings);
     await host.extendCrawl();
+    // Their memory is free for what follows.
+    await crew.dismiss();
     const { claims, displaced } = placePages(site, crawl.pages, crawl.errorPages);
     this.displaced = displaced;
     const hosted = await host.addFiles({ claims, displaced }, stage, output);

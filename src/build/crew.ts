@@ -9,6 +9,8 @@ import type { Renderer } from "./render.ts";
 const JOBS_FOR_PORTER = 500;
 /** A hand takes about as long to warm up as this many plain pages take. */
 const JOBS_PER_HAND = 3000;
+/** Each takes some 60 MB, so more than these are hired only for slow pages. */
+const MOST_PLAIN_HANDS = 3;
 /** From this many on, the last core does more good as a hand than as the porter. */
 const MANY_JOBS = 25_000;
 /** Fewer pages are still worth every hand if they would take this much longer than plain ones. */
@@ -52,8 +54,9 @@ export class Crew {
 
   /** Starts the threads that so many jobs are worth. The sooner, the more of their start passes unnoticed. */
   expect(jobs: number): void {
-    this.hire(Math.min(Math.floor(jobs / JOBS_PER_HAND), jobs < MANY_JOBS ? this.threads - 2 : this.threads));
-    if (jobs >= JOBS_FOR_PORTER) this.callPorter();
+    const isMany = jobs >= MANY_JOBS;
+    this.hire(Math.min(Math.floor(jobs / JOBS_PER_HAND), MOST_PLAIN_HANDS, this.threads - (isMany ? 1 : 2)));
+    if (jobs >= JOBS_FOR_PORTER && !isMany) this.callPorter();
   }
 
   /** Undefined where there is no core for it. */

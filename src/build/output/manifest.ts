@@ -1,5 +1,5 @@
 // What a build remembers: the files that it wrote, and each page with what it read.
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { toNative } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { type PackedPages, packPages, unpackPages } from "../packing.ts";
@@ -52,8 +52,10 @@ export function readChecked<T>(file: Bytes): T | undefined {
 export function writeChecked(file: Bytes, value: unknown): void {
   const body = Buffer.from(JSON.stringify(value), "utf8");
   writing(file, () => {
-    writeFileSync(toNative(`${file}.new`), Buffer.concat([Buffer.from(headerOf(body)), body]));
-    renameSync(toNative(`${file}.new`), toNative(file));
+    const draft = toNative(`${file}.new`);
+    writeFileSync(draft, headerOf(body));
+    appendFileSync(draft, body);
+    renameSync(draft, toNative(file));
   });
 }
 

@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { type Bytes, fromBuffer, fromText, isAscii, toText } from "../syntax/bytes.ts";
 import { folderOf, fromNative, isInside, nameOf, toNative, toNativeText, withoutSlash } from "./paths.ts";
+import { readSmallFile } from "./small-files.ts";
 
 export type Kind = "file" | "folder" | "other" | "missing" | "unreadable";
 
@@ -32,7 +33,6 @@ export interface Entry {
 export type Listing = ReadonlyMap<Bytes, "file" | "folder" | "other">;
 
 const MAX_REMEMBERED = 50_000;
-const MOST_READ_AHEAD_BYTES = 64 * 1024;
 export const MISSING_STAMP = 0;
 const KIND_STAMPS: Record<Kind, number> = { missing: MISSING_STAMP, unreadable: 1, folder: 2, other: 3, file: 4 };
 export const IGNORES_CASE = process.platform === "darwin" || process.platform === "win32";
@@ -105,13 +105,10 @@ export class Disk {
 
   /** A look that is not remembered, for a file that is wanted once. A small one can be read right away. */
   glance(path: Bytes, withContent = false): Entry {
-    const entry = this.inspect(path);
-    if (!withContent || entry.kind !== "file" || entry.link || entry.size > MOST_READ_AHEAD_BYTES) return entry;
-    try {
-      entry.content = this.read(path);
-    } catch {
-      // Whoever needs the file will find that out.
-    }
+    const small = withContent ? readSmallFile(this.native(path)) : undefined;
+    if (!small) return this.inspect(path);
+    const entry = this.entryOf(path, "file", small.stats);
+    entry.content = small.content;
     return entry;
   }
 

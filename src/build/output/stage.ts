@@ -1,9 +1,10 @@
 // New files wait here until the build is known to be good, so the output never holds a half-written one.
-import { constants, copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { constants, copyFileSync, mkdirSync } from "node:fs";
 import type { Disk, Entry } from "../../base/disk.ts";
 import { folderOf, toNative } from "../../base/paths.ts";
 import { describeFileError } from "../../base/reads.ts";
-import { type Bytes, fromText, toBuffer } from "../../syntax/bytes.ts";
+import { SMALL_BYTES, writeBytes } from "../../base/small-files.ts";
+import { type Bytes, fromText } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 
 /** The output cannot be written. Unlike a fault of one page, this ends the build. */
@@ -22,17 +23,6 @@ export function digestOf(body: Bytes | Entry): string {
   if (typeof body === "string") return String(Bun.hash(body));
   // A file that is only copied is never read, so its place and stamp stand for its bytes.
   return `file ${Bun.hash(body.path).toString(36)} ${Number.isNaN(body.stamp) ? crypto.randomUUID() : body.stamp}`;
-}
-
-const MOST_WAITING_BYTES = 64 * 1024;
-const scratch = Buffer.allocUnsafeSlow(1024 * 1024);
-
-/** Through one buffer, since Bun takes half as long again to write a Latin-1 string itself. */
-function writeBytes(path: string | Buffer, bytes: Bytes): void {
-  writeFileSync(
-    path,
-    bytes.length <= scratch.length ? scratch.subarray(0, scratch.write(bytes, "latin1")) : toBuffer(bytes),
-  );
 }
 
 export interface StagedFile {
@@ -62,8 +52,7 @@ export class Stage {
   put(output: Bytes, body: Bytes | Entry, isUncontested = false): Bytes | undefined {
     if (this.folder === undefined) return undefined;
     const path = isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
-    if (isUncontested && (typeof body !== "string" || body.length < MOST_WAITING_BYTES))
-      this.waiting.push({ path, body });
+    if (isUncontested && (typeof body !== "string" || body.length < SMALL_BYTES)) this.waiting.push({ path, body });
     else this.write({ path, body }, output);
     return path;
   }

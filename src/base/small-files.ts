@@ -1,0 +1,36 @@
+// Reads and writes with as few system calls as can be, for a build that has thousands of small files to get through.
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats, writeSync } from "node:fs";
+import { type Bytes, toBuffer } from "../syntax/bytes.ts";
+
+export const SMALL_BYTES = 64 * 1024;
+
+const scratch = Buffer.allocUnsafeSlow(SMALL_BYTES);
+const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = constants;
+
+/** Undefined for anything but a small regular file that can be read, and where the system cannot refuse a symlink. */
+export function readSmallFile(path: string | Buffer): { stats: Stats; content: Bytes } | undefined {
+  if (O_NOFOLLOW === undefined) return undefined;
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
+    const stats = fstatSync(descriptor);
+    const isWhole =
+      stats.isFile() && stats.size < SMALL_BYTES && readSync(descriptor, scratch, 0, SMALL_BYTES, 0) === stats.size;
+    return isWhole ? { stats, content: scratch.toString("latin1", 0, stats.size) } : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+export function writeBytes(path: string | Buffer, bytes: Bytes): void {
+  const buffer = bytes.length <= SMALL_BYTES ? scratch : toBuffer(bytes);
+  if (buffer === scratch) scratch.write(bytes, "latin1");
+  const descriptor = openSync(path, "w");
+  try {
+    for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, buffer, done, bytes.length - done);
+  } finally {
+    closeSync(descriptor);
+  }
+}

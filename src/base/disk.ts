@@ -26,6 +26,8 @@ export interface Entry {
   epoch: number;
   /** Where it was read ahead. */
   content: Bytes | undefined;
+  /** What the first step of its conveyor makes of that, where that was done ahead too. */
+  converted: unknown;
   /** What was worked out from the contents, by the function that did so. */
   derived: Map<unknown, unknown> | undefined;
 }
@@ -197,6 +199,7 @@ export class Disk {
       stamp: link ? stamp + Bun.hash.crc32(link) : stamp,
       epoch: this.epoch,
       content: undefined,
+      converted: undefined,
       derived: undefined,
     };
   }

@@ -23,7 +23,10 @@ const LARGEST_BATCH = 200;
 /** The other threads' messages, and Ctrl-C, are heard only between this thread's turns, so a turn is kept short. */
 const TURN_MS = 10;
 const LARGEST_TURN = 100;
-const TURNS_AHEAD = 3;
+const TURNS_AHEAD = 6;
+/** By its backlog: up to the first the porter takes on Markdown too, and past the second this thread writes for itself. */
+const SHORT_BACKLOG = 4;
+const LONG_BACKLOG = 8;
 
 interface Share {
   start: number;
@@ -109,12 +112,12 @@ export class Crew {
       const porter = this.porter?.isReady ? this.porter : undefined;
       while (this.hasJobsLeft && turns.length < (porter ? TURNS_AHEAD : 1)) {
         const share = this.share(size);
-        turns.push({ ...share, found: porter?.look(renderer.wantedFor(share.jobs)) });
+        turns.push({ ...share, found: porter?.look(renderer.wantedFor(share.jobs), porter.backlog <= SHORT_BACKLOG) });
       }
       const milliseconds = await this.takeTurn(turns.shift() as Turn);
       size = milliseconds < TURN_MS ? Math.min(2 * size, LARGEST_TURN) : Math.ceil(size / 2);
       if (this.hasJobsLeft) await new Promise(setImmediate);
-      if (porter && porter.backlog <= TURNS_AHEAD) porter.write(renderer.stage.takeWaiting());
+      if (porter && porter.backlog <= LONG_BACKLOG) porter.write(renderer.stage.takeWaiting());
       else renderer.stage.flush();
       this.watchPace();
     }

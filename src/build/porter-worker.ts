@@ -1,16 +1,28 @@
 // The porter's own side.
-import { Disk } from "../base/disk.ts";
+import { Disk, type Entry } from "../base/disk.ts";
 import { messageOf } from "../base/problem.ts";
 import { onParentMessage } from "../base/threads.ts";
+import { convertMarkdown } from "../conveyor/steps/convert-markdown.ts";
+import { decodeEvident } from "../syntax/charset.ts";
 import { Stage } from "./output/stage.ts";
-import type { FromPorter, ToPorter } from "./porter.ts";
+import type { FromPorter, ToPorter, Wanted } from "./porter.ts";
 
 let disk: Disk;
 let stage: Stage;
 
+function look({ path, withContent, isMarkdown }: Wanted, converts: boolean): Entry {
+  const entry = disk.glance(path, withContent);
+  const text = converts && isMarkdown && entry.content ? decodeEvident(entry.content) : undefined;
+  try {
+    if (text !== undefined) entry.converted = convertMarkdown(text, path);
+  } catch {
+    // The step will meet the fault again, and report it.
+  }
+  return entry;
+}
+
 function work(message: ToPorter): FromPorter {
-  if (message.kind === "look")
-    return { found: message.wanted.map(({ path, withContent }) => disk.glance(path, withContent)) };
+  if (message.kind === "look") return { found: message.wanted.map((wanted) => look(wanted, message.converts)) };
   if (message.kind === "compare") return { changed: disk.changedAmong(message.paths, message.stamps) };
   if (message.kind === "write") for (const file of message.files) stage.write(file);
   else {

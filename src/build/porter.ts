@@ -8,11 +8,12 @@ import { OutputError, type StagedFile } from "./output/stage.ts";
 export interface Wanted {
   path: Bytes;
   withContent: boolean;
+  isMarkdown: boolean;
 }
 
 export type ToPorter =
   | ({ kind: "open"; stageFolder: Bytes | undefined } & Pick<Disk, "root" | "realRoot" | "mtimes">)
-  | { kind: "look"; wanted: Wanted[] }
+  | { kind: "look"; wanted: Wanted[]; converts: boolean }
   | { kind: "compare"; paths: Bytes[]; stamps: number[] }
   | { kind: "write"; files: StagedFile[] };
 
@@ -48,9 +49,9 @@ export class Porter {
     return this.waiting.length;
   }
 
-  /** Gives none if the thread has failed. */
-  async look(wanted: Wanted[]): Promise<Entry[]> {
-    return (await this.ask({ kind: "look", wanted })).found ?? [];
+  /** With time to spare, it converts Markdown too. Gives none if the thread has failed. */
+  async look(wanted: Wanted[], converts: boolean): Promise<Entry[]> {
+    return (await this.ask({ kind: "look", wanted, converts })).found ?? [];
   }
 
   /** Gives all if the thread has failed. */

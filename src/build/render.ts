@@ -69,8 +69,11 @@ export class Renderer {
   /** The jobs' own files, which are best looked at beforehand. */
   wantedFor(jobs: Job[]): Wanted[] {
     const wanted: Wanted[] = [];
-    for (const { file } of jobs)
-      if (file) wanted.push({ path: file, withContent: this.readExtensions.has(extensionOf(file)) });
+    for (const { file: path, likelyUrl } of jobs) {
+      if (path === undefined) continue;
+      const isMarkdown = likelyUrl !== undefined;
+      wanted.push({ path, withContent: isMarkdown || this.readExtensions.has(extensionOf(path)), isMarkdown });
+    }
     return wanted;
   }
 
@@ -82,7 +85,7 @@ export class Renderer {
       const file = job.file ? found[next++] : undefined;
       pages.push((file && this.continueSeries(job, file)) ?? (await this.renderAlone(job, file)));
       // The entry may live on as another page's dependency.
-      if (file) file.content = undefined;
+      if (file) file.content = file.converted = undefined;
     }
     return pages;
   }

@@ -1,7 +1,7 @@
 // The one way from a page's bytes to text and back, for the steps that need text.
 import { defineSlot } from "../config/settings.ts";
-import { type Bytes, isAscii } from "../syntax/bytes.ts";
-import { decodeText, detectCharset } from "../syntax/charset.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { decodeEvident, decodeText, detectCharset } from "../syntax/charset.ts";
 import { charsetOf, type Exchange } from "./exchange.ts";
 
 export interface CharsetSettings {
@@ -35,9 +35,8 @@ export function charsetOfPage(req: Exchange, content: Bytes): string {
  * editor chose, so what the site declares counts only where the bytes themselves leave a doubt.
  */
 export function decodeSource(req: Exchange, content: Bytes): string {
-  if (isAscii(content) && !content.includes("\0")) return content;
+  const evident = decodeEvident(content);
+  if (evident !== undefined) return evident;
   const declared = charsetOf(finalContentType(req)) ?? req.settings.get(charsetSlot).fallback;
-  const evident = detectCharset(content, { markup: false });
-  const legacy = declared && !/^utf/i.test(declared) ? declared : "windows-1252";
-  return decodeText(content, evident === "iso-8859-1" ? legacy : evident).text;
+  return decodeText(content, declared && !/^utf/i.test(declared) ? declared : "windows-1252").text;
 }

@@ -66,6 +66,13 @@ export function decodeText(bytes: Bytes, charset: string): DecodedText {
   return { text, encode: (changed) => (changed === text ? bytes : marked(encodeText(changed, charset))) };
 }
 
+/** Bytes as text, unless they are in some older charset that they do not name. */
+export function decodeEvident(bytes: Bytes): string | undefined {
+  if (isAscii(bytes) && !bytes.includes("\0")) return bytes;
+  const charset = detectCharset(bytes, { markup: false });
+  return charset === "iso-8859-1" ? undefined : decodeText(bytes, charset).text;
+}
+
 function decodeWideText(bytes: Bytes, order: Utf16): DecodedText {
   const mark = bytes.startsWith(BYTE_ORDER_MARKS[order]) ? BYTE_ORDER_MARKS[order] : "";
   const oddByte = bytes.length % 2 ? bytes.slice(-1) : "";

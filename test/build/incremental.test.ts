@@ -165,11 +165,14 @@ test.each([
 test("any number of threads gives the same output and report", async () => {
   const pages = Array.from({ length: 3200 }, (_, n) => [
     `s${n % 7}/p${n}.${["shtml", "md", "png"][n % 3]}`,
-    `${n}\xe9<!--#include virtual="/${n % 900 ? "nav" : "no"}.html" -->`,
+    `${n % 2 ? "" : "---\nlist: [1, 2]\n---\n"}${n}\xe9<!--#include virtual="/${n % 900 ? "nav" : "no"}.html" -->`,
   ]);
   await using site = makeSite({
     ...Object.fromEntries(pages),
-    ".htaccess": "AddHandler markdown .md",
+    ".htaccess": "AddHandler markdown .md\nAddHandler layout .md",
+    "_layout.html": "{{ list }}{{ content }}",
+    "s6/q.md": "---\nbad: [\n---\n",
+    "s6/r.md": Buffer.from("caf\xe9", "latin1"),
     "s5/.htaccess": "RewriteEngine On\nRewriteRule ^p2 - [F]",
     "s6/p3000.html": { link: "../nav.html" },
     "nav.html": '<a href="/gone">',

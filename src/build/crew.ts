@@ -21,7 +21,7 @@ const COLD_PAGE_MS = 0.4;
 
 const LARGEST_BATCH = 200;
 /** The other threads' messages, and Ctrl-C, are heard only between this thread's turns, so a turn is kept short. */
-const TURN_MS = 10;
+const TURN_MS = 25;
 const LARGEST_TURN = 100;
 const TURNS_AHEAD = 6;
 /** By its backlog: up to the first the porter takes on Markdown too, and past the second this thread writes for itself. */

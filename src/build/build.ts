@@ -127,7 +127,6 @@ export class Build {
     this.report(await findRedirectLoops(site, settings.origin, suspectedLoops(crawl, settings.origin)));
     if (!options.keepGoing && this.problems.some(isError)) return;
 
-    stage.flush();
     const changes = planChanges(output, claims, stateFolder, options.clean === true);
     this.changes = changes;
     this.reportForeign(changes.foreign);

@@ -24,7 +24,7 @@ const LARGEST_BATCH = 200;
 const TURN_MS = 25;
 const LARGEST_TURN = 100;
 const TURNS_AHEAD = 6;
-/** By its backlog: up to the first the porter takes on Markdown too, and past the second this thread writes for itself. */
+/** By its backlog: up to the first the porter takes on Markdown too, and past the second this thread finishes pages itself. */
 const SHORT_BACKLOG = 4;
 const LONG_BACKLOG = 8;
 
@@ -64,8 +64,7 @@ export class Crew {
 
   /** Undefined where there is no core for it. */
   callPorter(): Porter | undefined {
-    const { site, stage } = this.renderer;
-    if (this.hands.length < this.threads - 1) this.porter ??= new Porter(site.disk, stage.folder);
+    if (this.hands.length < this.threads - 1) this.porter ??= new Porter(this.renderer);
     return this.porter;
   }
 
@@ -79,7 +78,7 @@ export class Crew {
     this.expect(jobs.length);
     for (const hand of this.hands) this.feed(hand);
     await this.takeTurns();
-    await this.porter?.finish();
+    await this.porter?.settle();
     while (!this.failure && this.hands.some(({ isBusy }) => isBusy)) {
       await new Promise<void>((wake) => {
         this.wake = wake;
@@ -117,8 +116,8 @@ export class Crew {
       const milliseconds = await this.takeTurn(turns.shift() as Turn);
       size = milliseconds < TURN_MS ? Math.min(2 * size, LARGEST_TURN) : Math.ceil(size / 2);
       if (this.hasJobsLeft) await new Promise(setImmediate);
-      if (porter && porter.backlog <= LONG_BACKLOG) porter.write(renderer.stage.takeWaiting());
-      else renderer.stage.flush();
+      if (porter && porter.backlog <= LONG_BACKLOG) porter.finish(renderer.keeper.takeUnfinished());
+      else renderer.keeper.flush();
       this.watchPace();
     }
   }

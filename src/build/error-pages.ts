@@ -59,6 +59,7 @@ export async function renderErrorPages(
     );
     pages.push({ status, folder, page, isGenerated: answer.isGenerated && location === undefined });
   }
+  renderer.keeper.flush();
   return pages;
 }
 

@@ -1,13 +1,13 @@
-// Stages the body of an answer, and keeps the facts about it as a page.
+// Keeps the facts about an answer as a page, and its body as a draft.
 import type { Entry } from "../base/disk.ts";
 import type { Answer } from "../engine/answer.ts";
 import { failWith } from "../engine/phases.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { unescapePercent } from "../syntax/escape.ts";
-import { linkCollector, linkFinderOf } from "./links/page-links.ts";
-import { rebase } from "./links/rebase.ts";
+import { type Draft, type Finished, finisherOf } from "./finisher.ts";
+import { linkSyntaxOf } from "./links/page-links.ts";
 import { dependencyOf, Outliner, splitDependencies } from "./outline.ts";
-import { digestOf, type Stage } from "./output/stage.ts";
+import type { Stage } from "./output/stage.ts";
 import type { Job, Page } from "./page.ts";
 import type { RenderSettings } from "./render.ts";
 import type { Made } from "./series.ts";
@@ -15,22 +15,32 @@ import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
 
 /** A larger page is copied without a look at its links, unless they have to be moved. */
 const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
+/** A larger page does not wait for others. */
+const MOST_HELD_BYTES = 256 * 1024;
 
 /** Undefined where there is nothing to write. */
 type Content = Bytes | Entry | undefined;
 
+/** Pages that lack their digest and links until their drafts are finished. */
+export interface Unfinished {
+  drafts: Draft[];
+  complete(finished: Finished[]): void;
+}
+
 export class Keeper {
   readonly outliner = new Outliner();
-  private readonly collectLinks: ReturnType<typeof linkCollector>;
+  private readonly finish: (draft: Draft) => Finished;
+  private readonly pages: Page[] = [];
+  private readonly drafts: Draft[] = [];
 
   constructor(
     private readonly settings: RenderSettings,
     private readonly stage: Stage,
   ) {
-    this.collectLinks = linkCollector(settings.origin);
+    this.finish = finisherOf(settings, stage);
   }
 
-  /** The body is staged for `output`, if that is given. */
+  /** The body is to go to `output`, if that is given. The page is whole only after `flush`. */
   async keep(job: Job, url: Bytes, answer: Answer, output: Bytes | undefined): Promise<Page> {
     const { req, body } = answer;
     const content = output === undefined ? undefined : typeof body === "string" ? body : await this.contentOf(answer);
@@ -42,14 +52,14 @@ export class Keeper {
   record(job: Job, url: Bytes, { answer, outline, own }: Made, output: Bytes | undefined, content: Content): Page {
     const { req, visit, headers } = answer;
     const source = req.isFile ? req.filename : job.file;
-    const findLinks = typeof content === "string" && linkFinderOf(req);
-    if (findLinks) warnOfUnparsedIncludes(req, content);
+    const syntax = linkSyntaxOf(req);
+    if (syntax && typeof content === "string") warnOfUnparsedIncludes(req, content);
     const page: Page = {
       asked: job.url,
       url,
       kind: job.kind,
       source,
-      outline: findLinks ? this.outliner.withLinks(outline, this.collectLinks(content, findLinks)) : outline,
+      outline,
       dependencies: own.map(dependencyOf),
       lastModified: headers.get("Last-Modified"),
       etag: headers.get("ETag"),
@@ -60,13 +70,31 @@ export class Keeper {
     };
     if (output === undefined || content === undefined) return page;
     page.output = output;
-    const { base } = this.settings;
-    const published = findLinks && base !== "/" ? rebase(content, base, findLinks) : content;
-    page.digest = digestOf(published);
-    if (page.digest === job.previous?.digest && output === job.previous.output) return page;
     const isOwnPlace = job.file === source && source === req.site.root + unescapePercent(job.url);
-    page.staged = this.stage.put(output, published, isOwnPlace && (url === job.url || req.source !== undefined));
+    const path = this.stage.placeFor(output, isOwnPlace && (url === job.url || req.source !== undefined));
+    const previous = output === job.previous?.output ? job.previous.digest : undefined;
+    this.pages.push(page);
+    this.drafts.push({ output, path, body: content, syntax, previous });
+    if (typeof content === "string" && content.length > MOST_HELD_BYTES) this.flush();
     return page;
+  }
+
+  /** For a caller that has them finished elsewhere. */
+  takeUnfinished(): Unfinished {
+    const [pages, drafts] = [this.pages.splice(0), this.drafts.splice(0)];
+    const complete = ({ digest, links }: Finished, index: number): void => {
+      const page = pages[index] as Page;
+      const { path, previous } = drafts[index] as Draft;
+      page.digest = digest;
+      if (digest !== previous) page.staged = path;
+      if (links) page.outline = this.outliner.withLinks(page.outline, links);
+    };
+    return { drafts, complete: (finished) => finished.forEach(complete) };
+  }
+
+  flush(): void {
+    const { drafts, complete } = this.takeUnfinished();
+    complete(drafts.map(this.finish));
   }
 
   /** A file stays on the disk unless its links are wanted. */
@@ -74,7 +102,7 @@ export class Keeper {
     try {
       req.body = body;
       if (typeof body === "string" || body instanceof ReadableStream) return await req.readContent();
-      const isScanned = linkFinderOf(req) && (body.size <= MOST_SCANNED_BYTES || this.settings.base !== "/");
+      const isScanned = linkSyntaxOf(req) && (body.size <= MOST_SCANNED_BYTES || this.settings.base !== "/");
       if (isScanned) return req.visit.contentOf(body);
       req.visit.checkReadable(body.path);
       return body;

@@ -10,7 +10,6 @@ import { type Folder, folderAt } from "../engine/folders.ts";
 import { settle } from "../engine/pending.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
-import { extensionsOf } from "../modules/mime/describe.ts";
 import { publishedExtensionOf } from "../modules/published.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
@@ -63,14 +62,11 @@ function listFolder(
   // The survey has reported a folder that it could not list.
   const listing = disk.listingAtHand(path);
   const namers = registry.modules.flatMap((module) => module.otherNames?.(settings) ?? []);
-  let last: { extensions: Bytes; published: Bytes | undefined } | undefined;
   listing?.forEach((kind, name) => {
     if (kind === "folder" || (kind === "other" && disk.look(path + name).kind === "folder")) return;
     if (isIgnored(folderUrl + name)) return;
     const escaped = escapePath(name);
-    const extensions = extensionsOf(name);
-    if (extensions !== last?.extensions) last = { extensions, published: publishedExtensionOf(settings, name) };
-    const extension = last.published;
+    const extension = publishedExtensionOf(settings, name);
     const likelyUrl = extension && prefix + withoutExtension(escaped) + extension;
     jobs.push({ url: prefix + escaped, kind: "file", file: path + name, likelyUrl });
     for (const namer of namers)

@@ -4,11 +4,12 @@ import { messageOf } from "../base/problem.ts";
 import { onParentMessage } from "../base/threads.ts";
 import { convertMarkdown } from "../conveyor/steps/convert-markdown.ts";
 import { decodeEvident } from "../syntax/charset.ts";
+import { type Draft, type Finished, finisherOf } from "./finisher.ts";
 import { Stage } from "./output/stage.ts";
 import type { FromPorter, ToPorter, Wanted } from "./porter.ts";
 
 let disk: Disk;
-let stage: Stage;
+let finish: (draft: Draft) => Finished;
 
 function look({ path, withContent, isMarkdown }: Wanted, converts: boolean): Entry {
   const entry = disk.glance(path, withContent);
@@ -24,11 +25,9 @@ function look({ path, withContent, isMarkdown }: Wanted, converts: boolean): Ent
 function work(message: ToPorter): FromPorter {
   if (message.kind === "look") return { found: message.wanted.map((wanted) => look(wanted, message.converts)) };
   if (message.kind === "compare") return { changed: disk.changedAmong(message.paths, message.stamps) };
-  if (message.kind === "write") for (const file of message.files) stage.write(file);
-  else {
-    disk = new Disk(message.root, message.realRoot, message.mtimes);
-    stage = new Stage(message.stageFolder, disk);
-  }
+  if (message.kind === "finish") return { finished: message.drafts.map(finish) };
+  disk = new Disk(message.root, message.realRoot, message.mtimes);
+  finish = finisherOf(message.settings, new Stage(message.stageFolder, disk));
   return {};
 }
 

@@ -1,9 +1,12 @@
-// A thread that reads sources ahead of the renderer and writes its pages behind it. It runs so little code that it
+// A thread that reads sources ahead of the renderer and finishes its pages behind it. It runs so little code that it
 // is of use at once, where a second renderer has to warm up first.
 import type { Disk, Entry } from "../base/disk.ts";
 import { startWorker } from "../base/threads.ts";
 import type { Bytes } from "../syntax/bytes.ts";
-import { OutputError, type StagedFile } from "./output/stage.ts";
+import type { Draft, Finished } from "./finisher.ts";
+import type { Unfinished } from "./keeper.ts";
+import { OutputError } from "./output/stage.ts";
+import type { Renderer, RenderSettings } from "./render.ts";
 
 export interface Wanted {
   path: Bytes;
@@ -12,14 +15,18 @@ export interface Wanted {
 }
 
 export type ToPorter =
-  | ({ kind: "open"; stageFolder: Bytes | undefined } & Pick<Disk, "root" | "realRoot" | "mtimes">)
+  | ({ kind: "open"; stageFolder: Bytes | undefined; settings: RenderSettings } & Pick<
+      Disk,
+      "root" | "realRoot" | "mtimes"
+    >)
   | { kind: "look"; wanted: Wanted[]; converts: boolean }
   | { kind: "compare"; paths: Bytes[]; stamps: number[] }
-  | { kind: "write"; files: StagedFile[] };
+  | { kind: "finish"; drafts: Draft[] };
 
 /** One for each message, in their order. */
 export interface FromPorter {
   found?: Entry[];
+  finished?: Finished[];
   changed?: Bytes[];
   failure?: Bytes;
 }
@@ -33,7 +40,8 @@ export class Porter {
   /** Why the thread is gone. */
   private ending: Bytes | undefined;
 
-  constructor({ root, realRoot, mtimes }: Disk, stageFolder: Bytes | undefined) {
+  constructor({ site, stage, settings }: Renderer) {
+    const { root, realRoot, mtimes } = site.disk;
     this.worker = startWorker<FromPorter>("porter", {
       onMessage: (reply) => this.receive(reply),
       onEnd: (failure) => {
@@ -41,7 +49,7 @@ export class Porter {
         while (this.waiting.length > 0) this.receive({ failure });
       },
     });
-    this.latest = this.ask({ kind: "open", stageFolder, root, realRoot, mtimes });
+    this.latest = this.ask({ kind: "open", stageFolder: stage.folder, settings, root, realRoot, mtimes });
   }
 
   /** How many requests it has not answered yet. */
@@ -59,13 +67,14 @@ export class Porter {
     return (await this.ask({ kind: "compare", paths, stamps })).changed ?? paths;
   }
 
-  write(files: StagedFile[]): void {
+  finish({ drafts, complete }: Unfinished): void {
     this.throwFailure();
-    if (files.length > 0) this.ask({ kind: "write", files });
+    if (drafts.length > 0)
+      this.latest = this.ask({ kind: "finish", drafts }).then(({ finished = [] }) => complete(finished));
   }
 
   /** Waits until it is idle. Throws if anything has gone wrong so far. */
-  async finish(): Promise<void> {
+  async settle(): Promise<void> {
     if (this.isReady) await this.latest;
     this.throwFailure();
   }

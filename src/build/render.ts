@@ -14,7 +14,7 @@ import type { Origin } from "../syntax/url.ts";
 import type { TargetName } from "../targets/index.ts";
 import { compileGlobs } from "./globs.ts";
 import { Keeper } from "./keeper.ts";
-import { linkFinderOf } from "./links/page-links.ts";
+import { linkSyntaxOf } from "./links/page-links.ts";
 import type { Stage } from "./output/stage.ts";
 import { outputOf, outputPathOf } from "./output-path.ts";
 import type { Job, Page } from "./page.ts";
@@ -61,7 +61,7 @@ export class Renderer {
       const batch = jobs.slice(start, start + BATCH);
       const found = this.wantedFor(batch).map(({ path, withContent }) => this.site.disk.glance(path, withContent));
       pages.push(...(await this.renderBatch(batch, found)));
-      this.stage.flush();
+      this.keeper.flush();
     }
     return pages;
   }
@@ -77,7 +77,7 @@ export class Renderer {
     return wanted;
   }
 
-  /** `found` has an entry for each of `wantedFor(jobs)`. Pages are left waiting in the stage. */
+  /** `found` has an entry for each of `wantedFor(jobs)`. The pages are left unfinished. */
   async renderBatch(jobs: Job[], found: Entry[]): Promise<Page[]> {
     const pages: Page[] = [];
     let next = 0;
@@ -128,7 +128,7 @@ export class Renderer {
     const showsError = this.settings.keepGoing && answer.status >= 500 && answer.req.isCleared && !answer.visit.dynamic;
     if (showsError) answer = await showFailure(answer);
     const output = answer.status === 200 || showsError ? outputOf(job, url, answer, this.settings) : undefined;
-    const isRead = output !== undefined && (typeof answer.body === "string" || linkFinderOf(answer.req));
+    const isRead = output !== undefined && (typeof answer.body === "string" || linkSyntaxOf(answer.req));
     if (job.file && isRead) this.readExtensions.add(extensionOf(job.file));
     return this.keeper.keep(job, url, answer, output);
   }

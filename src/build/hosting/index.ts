@@ -60,7 +60,8 @@ export class Host {
     const { oracle, target } = this;
     const write = (path: Bytes, content: Bytes, isUncontested = false): void => {
       const digest = digestOf(content);
-      const staged = output.intactAt(path)?.digest === digest ? undefined : stage.put(path, content, isUncontested);
+      const staged = output.intactAt(path)?.digest === digest ? undefined : stage.placeFor(path, isUncontested);
+      if (staged !== undefined) stage.write(path, staged, content);
       claims.add({ output: path, digest, staged, url: `/${path}`, source: undefined });
     };
     const { runs } = oracle.crawl;

@@ -16,18 +16,21 @@ export interface PageLinks {
 
 export const NO_LINKS: PageLinks = { urls: [], base: undefined };
 
-export function linkFinderOf({ mediaType, contentEncoding }: Exchange): ((text: Bytes) => Link[]) | undefined {
+export const LINK_FINDERS = { html: findHtmlLinks, css: findCssLinks };
+export type LinkSyntax = keyof typeof LINK_FINDERS;
+
+export function linkSyntaxOf({ mediaType, contentEncoding }: Exchange): LinkSyntax | undefined {
   if (contentEncoding !== undefined) return undefined;
-  if (isHtmlType(mediaType)) return findHtmlLinks;
-  return mediaType === "text/css" ? findCssLinks : undefined;
+  if (isHtmlType(mediaType)) return "html";
+  return mediaType === "text/css" ? "css" : undefined;
 }
 
 /** Gives the very same object for a page whose links are those of the page before. */
-export function linkCollector(origin: Origin): (body: Bytes, find: (text: Bytes) => Link[]) => PageLinks {
+export function linkCollector(origin: Origin): (body: Bytes, syntax: LinkSyntax) => PageLinks {
   const htmlFinder = new HtmlLinkFinder();
   let last = { links: [] as Link[], result: NO_LINKS };
-  return (body, find) => {
-    const links = find === findHtmlLinks ? htmlFinder.find(body) : find(body);
+  return (body, syntax) => {
+    const links = syntax === "html" ? htmlFinder.find(body) : findCssLinks(body);
     if (!areSame(links, last.links)) last = { links, result: collect(links, origin) };
     return last.result;
   };

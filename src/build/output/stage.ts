@@ -3,7 +3,7 @@ import { constants, copyFileSync, mkdirSync } from "node:fs";
 import type { Disk, Entry } from "../../base/disk.ts";
 import { folderOf, toNative } from "../../base/paths.ts";
 import { describeFileError } from "../../base/reads.ts";
-import { SMALL_BYTES, writeBytes } from "../../base/small-files.ts";
+import { writeBytes } from "../../base/small-files.ts";
 import { type Bytes, fromText } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 
@@ -25,14 +25,8 @@ export function digestOf(body: Bytes | Entry): string {
   return `file ${Bun.hash(body.path).toString(36)} ${Number.isNaN(body.stamp) ? crypto.randomUUID() : body.stamp}`;
 }
 
-export interface StagedFile {
-  path: Bytes;
-  body: Bytes | Entry;
-}
-
 export class Stage {
   private readonly made = new Set<Bytes>();
-  private readonly waiting: StagedFile[] = [];
   private count = 0;
 
   constructor(
@@ -49,26 +43,13 @@ export class Stage {
   }
 
   /** `isUncontested` says that no other URL can have been staged for the same path. */
-  put(output: Bytes, body: Bytes | Entry, isUncontested = false): Bytes | undefined {
+  placeFor(output: Bytes, isUncontested: boolean): Bytes | undefined {
     if (this.folder === undefined) return undefined;
-    const path = isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
-    if (isUncontested && (typeof body !== "string" || body.length < SMALL_BYTES)) this.waiting.push({ path, body });
-    else this.write({ path, body }, output);
-    return path;
+    return isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
   }
 
-  /** Small pages are written together, which is quicker than in turn with making them. `put` leaves only uncontested ones waiting. */
-  flush(): void {
-    for (const file of this.takeWaiting()) this.write(file);
-  }
-
-  /** For a caller that has them written elsewhere. */
-  takeWaiting(): StagedFile[] {
-    return this.waiting.splice(0);
-  }
-
-  write({ path, body }: StagedFile, output?: Bytes): void {
-    writing(output ?? path.slice(this.mirror.length + 1), () => {
+  write(output: Bytes, path: Bytes, body: Bytes | Entry): void {
+    writing(output, () => {
       this.makeFolder(folderOf(path));
       if (typeof body === "string") writeBytes(toNative(path), body);
       else copyFileSync(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);

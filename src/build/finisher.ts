@@ -1,0 +1,34 @@
+// The last work on a page, which needs only its body, so that any thread can do it.
+import type { Entry } from "../base/disk.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { LINK_FINDERS, type LinkSyntax, linkCollector, type PageLinks } from "./links/page-links.ts";
+import { rebase } from "./links/rebase.ts";
+import { digestOf, type Stage } from "./output/stage.ts";
+import type { RenderSettings } from "./render.ts";
+
+export interface Draft {
+  output: Bytes;
+  /** Its place in the stage. Undefined for a dry run. */
+  path: Bytes | undefined;
+  body: Bytes | Entry;
+  syntax: LinkSyntax | undefined;
+  /** The digest of what the output holds there. If that comes out again, nothing is written. */
+  previous: string | undefined;
+}
+
+export interface Finished {
+  digest: string;
+  links: PageLinks | undefined;
+}
+
+/** Finds a draft's links, moves them under the base and stages it. */
+export function finisherOf({ origin, base }: RenderSettings, stage: Stage): (draft: Draft) => Finished {
+  const collectLinks = linkCollector(origin);
+  return ({ output, path, body, syntax, previous }) => {
+    const hasLinks = syntax !== undefined && typeof body === "string";
+    const published = hasLinks && base !== "/" ? rebase(body, base, LINK_FINDERS[syntax]) : body;
+    const digest = digestOf(published);
+    if (path !== undefined && digest !== previous) stage.write(output, path, published);
+    return { digest, links: hasLinks ? collectLinks(body, syntax) : undefined };
+  };
+}

@@ -24,8 +24,9 @@ const LARGEST_BATCH = 200;
 const TURN_MS = 25;
 const LARGEST_TURN = 100;
 const TURNS_AHEAD = 6;
-/** By its backlog: up to the first the porter takes on Markdown too, and past the second this thread finishes pages itself. */
+/** Up to this, the porter takes on Markdown too. */
 const SHORT_BACKLOG = 4;
+/** Past this, this thread finishes its own pages. */
 const LONG_BACKLOG = 8;
 
 interface Share {

@@ -1,16 +1,15 @@
 // The last work on a page, which needs only its body, so that any thread can do it.
-import type { Entry } from "../base/disk.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { LINK_FINDERS, type LinkSyntax, linkCollector, type PageLinks } from "./links/page-links.ts";
 import { rebase } from "./links/rebase.ts";
-import { digestOf, type Stage } from "./output/stage.ts";
+import { digestOf, type FileCopy, type Stage } from "./output/stage.ts";
 import type { RenderSettings } from "./render.ts";
 
 export interface Draft {
   output: Bytes;
   /** Its place in the stage. Undefined for a dry run. */
   path: Bytes | undefined;
-  body: Bytes | Entry;
+  body: Bytes | FileCopy;
   syntax: LinkSyntax | undefined;
   /** The digest of what the output holds there. If that comes out again, nothing is written. */
   previous: string | undefined;

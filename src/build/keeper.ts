@@ -73,9 +73,16 @@ export class Keeper {
     const isOwnPlace = job.file === source && source === req.site.root + unescapePercent(job.url);
     const path = this.stage.placeFor(output, isOwnPlace && (url === job.url || req.source !== undefined));
     const previous = output === job.previous?.output ? job.previous.digest : undefined;
+    const isText = typeof content === "string";
     this.pages.push(page);
-    this.drafts.push({ output, path, body: content, syntax, previous });
-    if (typeof content === "string" && content.length > MOST_HELD_BYTES) this.flush();
+    this.drafts.push({
+      output,
+      path,
+      body: isText ? content : { path: content.path, stamp: content.stamp },
+      syntax,
+      previous,
+    });
+    if ((isText ? content.length : content.size) > MOST_HELD_BYTES) this.flush();
     return page;
   }
 

@@ -14,11 +14,13 @@ export interface Wanted {
   isMarkdown: boolean;
 }
 
+interface PorterSetup extends Pick<Disk, "root" | "realRoot" | "mtimes"> {
+  stageFolder: Bytes | undefined;
+  settings: RenderSettings;
+}
+
 export type ToPorter =
-  | ({ kind: "open"; stageFolder: Bytes | undefined; settings: RenderSettings } & Pick<
-      Disk,
-      "root" | "realRoot" | "mtimes"
-    >)
+  | ({ kind: "open" } & PorterSetup)
   | { kind: "look"; wanted: Wanted[]; converts: boolean }
   | { kind: "compare"; paths: Bytes[]; stamps: number[] }
   | { kind: "finish"; drafts: Draft[] };

@@ -51,9 +51,13 @@ function resolved(req: Exchange, path: Bytes, root: Bytes): Bytes {
   return req.site.disk.look(path).link ?? `${resolved(req, folderOf(path).slice(0, -1), root)}/${nameOf(path)}`;
 }
 
-function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes): string | undefined {
+function rootOf({ roots }: Survey, path: Bytes): Bytes | undefined {
+  for (const root of roots) if (isInside(root, path)) return root;
+  return undefined;
+}
+
+function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes, root = rootOf(survey, path)): string | undefined {
   const { site, purpose } = req;
-  const root = survey.roots.find((candidate) => isInside(candidate, path));
   if (!root) return LEAVES_ROOT;
   const { files, outputs, scriptFolders } = secretsOf(survey, site);
   const name = nameOf(path);
@@ -101,11 +105,11 @@ function guard(req: Exchange): Outcome {
   const { file, site } = req;
   if (!file || !req.exists || req.handler === REWRITTEN) return undefined;
   const survey = surveyOf(site);
-  const root = survey.roots.find((candidate) => isInside(candidate, file.path));
+  const root = rootOf(survey, file.path);
   if (!root) return req.refuse("outside the root");
   const target = file.link ?? (req.isBehindLink ? resolved(req, file.path, root) : file.path);
   const reason =
-    reasonToWithhold(req, survey, file.path) ??
+    reasonToWithhold(req, survey, file.path, root) ??
     (target === file.path ? undefined : reasonToWithhold(req, survey, target));
   req.isCleared = reason === undefined;
   return reason === undefined ? undefined : req.refuse(reason);

@@ -4,10 +4,10 @@ import type { Bytes } from "./bytes.ts";
 export type NameLookup<Name> = (html: Bytes, start: number, end: number) => Name | undefined;
 
 export function nameLookup<const Name extends string>(names: readonly Name[]): NameLookup<Name> {
-  const buckets: Name[][] = Array.from({ length: 512 }, () => []);
-  for (const name of names) buckets[bucketOf(name, 0, name.length)]?.push(name);
+  const buckets = new Array<readonly Name[]>(512).fill([]);
+  for (const [at, bucket] of Map.groupBy(names, (name) => bucketOf(name, 0, name.length))) buckets[at] = bucket;
   return (html, start, end) => {
-    const bucket = buckets[bucketOf(html, start, end)] as Name[];
+    const bucket = buckets[bucketOf(html, start, end)] as readonly Name[];
     for (let index = 0; index < bucket.length; index++) {
       const name = bucket[index] as Name;
       if (name.length === end - start && standsAt(html, start, name)) return name;

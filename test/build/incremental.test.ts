@@ -171,6 +171,8 @@ test("any number of threads gives the same output and report", async () => {
     ...Object.fromEntries(pages),
     ".htaccess": "AddHandler markdown .md\nAddHandler layout .md",
     "_layout.html": "{{ list }}{{ content }}",
+    "s5/a.shtml": '<!--#include virtual="z.svg" -->',
+    "s5/z.svg": "included, and then copied",
     "s6/q.md": "---\nbad: [\n---\n",
     "s6/r.md": Buffer.from("caf\xe9", "latin1"),
     "s5/.htaccess": "RewriteEngine On\nRewriteRule ^p2 - [F]",

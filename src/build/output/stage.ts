@@ -19,9 +19,11 @@ export function writing<T>(path: Bytes, work: () => T, hint?: Bytes): T {
   }
 }
 
-export function digestOf(body: Bytes | Entry): string {
+/** A file that is only copied is never read, so its place and stamp stand for its bytes. */
+export type FileCopy = Pick<Entry, "path" | "stamp">;
+
+export function digestOf(body: Bytes | FileCopy): string {
   if (typeof body === "string") return String(Bun.hash(body));
-  // A file that is only copied is never read, so its place and stamp stand for its bytes.
   return `file ${Bun.hash(body.path).toString(36)} ${Number.isNaN(body.stamp) ? crypto.randomUUID() : body.stamp}`;
 }
 
@@ -48,7 +50,7 @@ export class Stage {
     return isUncontested ? `${this.mirror}/${output}` : `${this.folder}/${this.owner}-${++this.count}`;
   }
 
-  write(output: Bytes, path: Bytes, body: Bytes | Entry): void {
+  write(output: Bytes, path: Bytes, body: Bytes | FileCopy): void {
     writing(output, () => {
       this.makeFolder(folderOf(path));
       if (typeof body === "string") writeBytes(toNative(path), body);

@@ -1,6 +1,5 @@
 // Files that are programs: CGI, PHP, and those of interpreters that htbake cannot run.
 
-import { extensionOf } from "../../base/paths.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { isOwnName } from "../../conveyor/resolve.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
@@ -10,7 +9,7 @@ import { sendAsIs } from "./as-is.ts";
 import { checkScript, runCgi, runPhp } from "./cgi.ts";
 import { timeoutDirective } from "./program.ts";
 
-const PHP_EXTENSION = /^\.(?:php\d?|phtml?|pht|phar|phps)$/i;
+const PHP_EXTENSION = /[^/]\.(?:php\d?|phtml?|pht|phar|phps)$/i;
 /** Hosts name their PHP handlers and types in many ways. */
 const PHP_NAME = /(?:^|[^a-z])(?:ls|su|fcgi)?php/i;
 const OTHER_INTERPRETERS =
@@ -23,7 +22,7 @@ export function isScript(req: Exchange): boolean {
 }
 
 export function isPhpFile(path: Bytes): boolean {
-  return PHP_EXTENSION.test(extensionOf(path));
+  return PHP_EXTENSION.test(path);
 }
 
 /** The handler here that stands for a name which a real server gave to an interpreter. */

@@ -179,6 +179,7 @@ test("any number of threads gives the same output and report", async () => {
     "s6/p3000.html": { link: "../nav.html" },
     "nav.html": '<a href="/gone">',
   });
+  await settled();
   const alone = await site.build({ jobs: 1, keepGoing: true });
   for (const jobs of [2, 3]) {
     const out = join(site.folder, `threads${jobs}`);
@@ -186,4 +187,10 @@ test("any number of threads gives the same output and report", async () => {
     expect(readTree(out)).toEqual(site.output());
     expect([shared.urls, shared.diagnostics]).toEqual([alone.urls, alone.diagnostics]);
   }
+
+  overwrite(join(site.source, "s1/p1.md"), "edited");
+  overwrite(join(site.out, "s2/p2.png"), "tampered");
+  const { counts } = await site.build({ jobs: 2, keepGoing: true });
+  expect(counts.reused).toBeGreaterThan(3000);
+  expect(site.output()).toEqual({ ...readTree(join(site.folder, "threads2")), "s1/p1.html": "<p>edited</p>\n" });
 });

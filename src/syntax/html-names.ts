@@ -5,7 +5,10 @@ export type NameLookup<Name> = (html: Bytes, start: number, end: number) => Name
 
 export function nameLookup<const Name extends string>(names: readonly Name[]): NameLookup<Name> {
   const buckets = new Array<readonly Name[]>(512).fill([]);
-  for (const [at, bucket] of Map.groupBy(names, (name) => bucketOf(name, 0, name.length))) buckets[at] = bucket;
+  for (const name of names) {
+    const at = bucketOf(name, 0, name.length);
+    buckets[at] = [...(buckets[at] ?? []), name];
+  }
   return (html, start, end) => {
     const bucket = buckets[bucketOf(html, start, end)] as readonly Name[];
     for (let index = 0; index < bucket.length; index++) {

@@ -1,4 +1,4 @@
-/** Neither is a stable API, which is why only the binary, whose Bun is fixed, uses them. */
+/** None of these is a stable API, which is why only the binary, whose Bun is fixed, uses them. */
 const TUNING = {
   // A build is over before JavaScriptCore's top optimizer has paid for itself, and meanwhile that takes a core.
   BUN_JSC_useFTLJIT: "0",

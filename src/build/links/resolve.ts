@@ -1,7 +1,15 @@
 import { folderOf, isDirectlyIn } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";
-import { decodePath, formatOrigin, type Origin, parseOrigin, splitTarget, targetOf } from "../../syntax/url.ts";
+import {
+  decodePath,
+  formatOrigin,
+  hasScheme,
+  type Origin,
+  parseOrigin,
+  splitTarget,
+  targetOf,
+} from "../../syntax/url.ts";
 import { headerOf, type Page } from "../page.ts";
 import type { Run } from "../runs.ts";
 
@@ -28,7 +36,7 @@ export function resolveLink(link: Bytes, from: Bytes): Bytes | undefined {
 /** The URL that a page's relative links start from. Undefined where its <base> is on another site. */
 export function baseOf({ url, outline: { base } }: Page, origin: Origin): Bytes | undefined {
   if (base === undefined) return url;
-  const isAbsolute = /^(?:[a-z][a-z\d+.-]*:|\/\/)/i.test(base);
+  const isAbsolute = hasScheme(base) || base.startsWith("//");
   return isAbsolute && parseOrigin(base.replace(/^\/\//, "http://"))?.host !== origin.host
     ? undefined
     : resolveLink(base, url);

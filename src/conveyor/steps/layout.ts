@@ -4,12 +4,12 @@ import { charsetOfPage, finalContentType } from "../../engine/text.ts";
 import { type Bytes, fromText, isAscii } from "../../syntax/bytes.ts";
 import { decodeText } from "../../syntax/charset.ts";
 import { InputError } from "../../syntax/error.ts";
-import { escapePath } from "../../syntax/escape.ts";
 import { oncePer } from "../../syntax/once.ts";
 import type { Step } from "../step.ts";
 import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { renderLiquid } from "./liquid.ts";
+import { pageUrlOf } from "./page-list.ts";
 import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
 
 const DEFAULT_LAYOUT = "_layout.html";
@@ -46,21 +46,17 @@ function layoutsOf(req: Exchange, first: unknown): Template[] {
   return layouts;
 }
 
-function urlOf({ uri }: Exchange): Bytes {
-  return escapePath(uri.replace(/\/index\.html$/, "/"));
-}
-
 function fill(req: Exchange, layout: Template, data: Record<string, unknown>, content: string): string {
   const { blanks } = layout;
   if (!blanks) {
-    const page = { url: urlOf(req), ...data };
+    const page = { url: pageUrlOf(req.uri), ...data };
     return renderLiquid(req, layout, { ...page, page, content: new Markup(content) });
   }
   // Liquid takes longer over such a layout than Markdown takes over the page.
   const parts = blanks.slice();
   for (let index = 1; index < blanks.length; index += 2) {
     const name = blanks[index] as string;
-    const value = Object.hasOwn(data, name) ? data[name] : name === "url" ? urlOf(req) : "";
+    const value = Object.hasOwn(data, name) ? data[name] : name === "url" ? pageUrlOf(req.uri) : "";
     parts[index] = name === "content" ? content : escapeValue(value);
   }
   return parts.join("");

@@ -9,6 +9,11 @@ import { splitFrontMatter } from "./front-matter.ts";
 
 const MOST_BYTES = 4 * 1024 * 1024;
 
+/** What a template sees as a page's `url`. */
+export function pageUrlOf(path: Bytes): Bytes {
+  return escapePath(path.replace(/\/index\.html$/, "/"));
+}
+
 /** The front matter and `url` of each page whose file matches. A page that this visitor may not see is left out. */
 export function listPages(req: Exchange, pattern: string): Record<string, unknown>[] {
   const { root } = req.site;
@@ -29,7 +34,7 @@ export function listPages(req: Exchange, pattern: string): Record<string, unknow
     const { data } = splitFrontMatter(isSmall ? decodeSource(sub, req.visit.read(file)) : "", file);
     const extension = sub.notes.get("published-extension");
     const path = (extension === undefined ? file : withoutExtension(file) + extension).slice(root.length);
-    return { ...data, url: escapePath(path.replace(/\/index\.html$/, "/")) };
+    return { ...data, url: pageUrlOf(path) };
   });
 }
 

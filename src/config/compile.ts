@@ -10,7 +10,7 @@ import { type ConfigNode, splitWords } from "./parse.ts";
 import { refusePastedCharacters } from "./pasted.ts";
 
 export function compile(nodes: ConfigNode[], scope: Scope, reader: Reader): void {
-  for (const node of nodes) reportingAt(reader.reads, node.at, () => compileNode(node, scope, reader));
+  for (const node of nodes) reportingAt(reader.reads, node.at, () => compileNode(node, scope, reader), node.via);
 }
 
 function compileNode(node: ConfigNode, scope: Scope, reader: Reader): void {
@@ -29,7 +29,7 @@ function compileNode(node: ConfigNode, scope: Scope, reader: Reader): void {
   }
 }
 
-function createUse({ raw, at, children }: ConfigNode, name: string, scope: Scope, reader: Reader): Use {
+function createUse({ raw, at, via, children }: ConfigNode, name: string, scope: Scope, reader: Reader): Use {
   return {
     settings: scope.settings,
     section: scope.section,
@@ -46,7 +46,7 @@ function createUse({ raw, at, children }: ConfigNode, name: string, scope: Scope
     reads: reader.reads,
     path: (file) => resolvePath(reader.serverRoot, file),
     enter: (changes) => compile(children ?? [], { ...scope, ...changes }, reader),
-    say: (severity, message, hint) => reader.reads.report({ severity, message, hint, at }),
+    say: (severity, message, hint) => reader.reads.report({ severity, message, hint, at, via }),
     declare: (item) => reader.declarations.push({ ...item, at }),
   };
 }

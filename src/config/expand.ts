@@ -1,4 +1,4 @@
-// The directives that act while a file is read, before any module sees it: Define, Include and the <If…> tests.
+// The directives that act while a file is read, before any module sees it: Define, Include, Use and the <If…> tests.
 
 import { LimitError, type Limits } from "../base/limits.ts";
 import { resolvePath } from "../base/paths.ts";
@@ -10,6 +10,7 @@ import { verdictOf, withoutModule } from "./conditionals.ts";
 import type { Declaration } from "./declarations.ts";
 import type { Vocabulary } from "./directive.ts";
 import { filesAt } from "./included-files.ts";
+import { applyMacroDirective, type Expansion, type Macros } from "./macros.ts";
 import { type ConfigNode, parseConfig, splitWords } from "./parse.ts";
 
 /** The state of reading one configuration, or one .htaccess file. */
@@ -18,23 +19,24 @@ export interface Reader {
   vocabulary: Vocabulary;
   limits: Limits;
   defines: Map<Bytes, Bytes | undefined>;
+  macros: Macros;
   /** What relative file names start from. */
   serverRoot: Bytes;
   isHtaccess: boolean;
   /** The files whose Include is being read, outermost first. */
   including: Bytes[];
   declarations: Declaration[];
-  /** How much text has been read, counting each Include and each `${NAME}`. */
+  /** How much text has been read, counting each Include, each Use and each `${NAME}`. */
   spent: { bytes: number };
 }
 
 /** Runs `work`, and reports bad input at a position instead of throwing. */
-export function reportingAt<T>(reads: Reads, at: Position, work: () => T): T | undefined {
+export function reportingAt<T>(reads: Reads, at: Position, work: () => T, via?: Position[]): T | undefined {
   try {
     return work();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    reads.report({ severity: "error", message: error.message, hint: error.hint, at });
+    reads.report({ severity: "error", message: error.message, hint: error.hint, at, via });
     return undefined;
   }
 }
@@ -58,10 +60,15 @@ export function readConfigText(text: Bytes, file: Bytes, reader: Reader): Config
 }
 
 function expand(nodes: ConfigNode[], reader: Reader): ConfigNode[] {
-  return nodes.flatMap((node) => reportingAt(reader.reads, node.at, () => expandNode(node, reader)) ?? []);
+  const unread = nodes.values();
+  const expansion: Expansion = { takeNext: () => unread.next().value, spend: (bytes) => spend(reader, bytes) };
+  return Array.from(
+    unread,
+    (node) => reportingAt(reader.reads, node.at, () => expandNode(node, reader, expansion), node.via) ?? [],
+  ).flat();
 }
 
-function expandNode(written: ConfigNode, reader: Reader): ConfigNode | ConfigNode[] {
+function expandNode(written: ConfigNode, reader: Reader, expansion: Expansion): ConfigNode | ConfigNode[] {
   const node = written.raw.includes("${") ? { ...written, raw: substitute(written.raw, reader) } : written;
   const name = lower(node.name);
   const contents = (): ConfigNode[] => expand(node.children ?? [], reader);
@@ -73,6 +80,8 @@ function expandNode(written: ConfigNode, reader: Reader): ConfigNode | ConfigNod
   }
   if (holds) return contents();
   if (holds === false) return name === "<ifmodule" ? expand(withoutModule(node, reader.vocabulary), reader) : [];
+  const replacement = applyMacroDirective(node, reader, expansion);
+  if (replacement) return expand(replacement, reader);
   // In an .htaccess file these are left in place, to be refused like any directive that is not allowed there.
   const action = reader.isHtaccess ? undefined : ACTIONS.get(name);
   if (action) {

@@ -13,19 +13,43 @@ export interface ConfigNode {
   children?: ConfigNode[];
   /** A section that runs to the end of its file. */
   isUnclosed?: boolean;
+  /** What a <Macro> holds, which is parsed only where it is used. */
+  lines?: Line[];
+  via?: Line["via"];
+}
+
+export interface Line {
+  text: Bytes;
+  at: Position;
+  /** The uses of macros that gave this line, innermost first. */
+  via?: Position[] | undefined;
 }
 
 type Report = (problem: Problem) => void;
 
 export function parseConfig(content: Bytes, file: Bytes, limits: Limits, report: Report): ConfigNode[] {
+  return parseLines(logicalLines(readSavedText(content), file), limits, report);
+}
+
+/** Nests lines into sections. A directive that is parsed already goes where it stands. */
+export function parseLines(lines: Iterable<Line | ConfigNode>, limits: Limits, report: Report): ConfigNode[] {
   const top: ConfigNode[] = [];
   const open: ConfigNode[] = [];
   const fail = (at: Position, message: Bytes, hint?: Bytes): void => report({ severity: "error", message, at, hint });
+  let openMacros = 0;
 
-  for (const { text, at } of logicalLines(readSavedText(content), file)) {
-    const name = /^[^ \t]+/.exec(text)?.[0] ?? "";
+  for (const line of lines) {
     const siblings = open.at(-1)?.children ?? top;
-    if (name.startsWith("</")) {
+    if ("name" in line) {
+      siblings.push(line);
+      continue;
+    }
+    const { text, at, via } = line;
+    const name = /^[^ \t]+/.exec(text)?.[0] ?? "";
+    const macroLines = open.at(-1)?.lines;
+    if (/^<\/?macro>?$/i.test(name)) openMacros = Math.max(0, openMacros + (name[1] === "/" ? -1 : 1));
+    if (macroLines && openMacros > 0) macroLines.push(line);
+    else if (name.startsWith("</")) {
       const section = open.pop();
       const expected = `</${section?.name.slice(1)}>`;
       if (!section) fail(at, `${name} closes no section`);
@@ -34,21 +58,22 @@ export function parseConfig(content: Bytes, file: Bytes, limits: Limits, report:
       const end = text.lastIndexOf(">");
       if (end === -1) fail(at, `${name} lacks its closing ">"`);
       const bare = name.replace(/>$/, "");
-      const section = { name: bare, raw: trimBlanks(text.slice(bare.length, end)), at, children: [] };
+      const contents = openMacros > 0 ? { lines: [] } : { children: [] };
+      const section = { name: bare, raw: trimBlanks(text.slice(bare.length, end)), at, via, ...contents };
       if (end !== -1) siblings.push(section);
       if (open.push(section) > limits["config-depth"]) {
         const { message, hint } = new LimitError("sections nest too deeply", "config-depth", limits["config-depth"]);
         fail(at, message, hint);
         return [];
       }
-    } else siblings.push({ name, raw: trimBlanks(text.slice(name.length)), at });
+    } else siblings.push({ name, raw: trimBlanks(text.slice(name.length)), at, via });
   }
   for (const section of open) section.isUnclosed = true;
   return top;
 }
 
 /** Joins continued lines and drops blank ones and comments. A comment can be continued too. */
-export function* logicalLines(text: Bytes, file: Bytes): Generator<{ text: Bytes; at: Position }> {
+export function* logicalLines(text: Bytes, file: Bytes): Generator<Line> {
   const lines = text.split("\n");
   for (let index = 0; index < lines.length; index++) {
     const source = lines[index] as Bytes;

@@ -83,6 +83,7 @@ function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): {
     vocabulary,
     limits: source.limits,
     defines: new Map([["SITE", quotedRoot]]),
+    macros: { defined: new Map() },
     serverRoot: folderOf(file),
     isHtaccess: false,
     including: [],

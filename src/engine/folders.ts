@@ -6,6 +6,7 @@ import { compile } from "../config/compile.ts";
 import type { Declaration } from "../config/declarations.ts";
 import type { Allowed } from "../config/directive.ts";
 import { readConfigFile, reportingAt } from "../config/expand.ts";
+import { inheritMacros, type Macros } from "../config/macros.ts";
 import { Settings } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { accessFileNames, walkSlot } from "./options.ts";
@@ -24,6 +25,8 @@ export interface Folder {
   settings: Settings;
   /** Of this folder's own .htaccess file. */
   declarations: Declaration[];
+  /** Those of the server configuration and of each .htaccess file down to here. */
+  macros: Macros;
   /** An .htaccess file here or above has errors. */
   isBroken: boolean;
   reads: Reads;
@@ -56,9 +59,12 @@ function readFolder(site: Site, path: Bytes, parent: Folder | undefined): Folder
     sections.reduce((merged, { settings }) => merged?.with(settings) ?? settings, parent?.walked);
 
   const declarations: Declaration[] = [];
+  const macros = inheritMacros(parent?.macros ?? site.config.reader.macros);
   // What lies above the root belongs to this machine, not to the site.
   const isAboveRoot = isInside(path.slice(0, -1) || "/", site.root) && path !== `${site.root}/`;
-  const htaccess = isAboveRoot ? undefined : readHtaccess(site, path, server.with(merge()), reads, declarations);
+  const htaccess = isAboveRoot
+    ? undefined
+    : readHtaccess(site, path, server.with(merge()), { reads, declarations, macros });
   if (htaccess) sections.push(htaccess);
   const walked = merge();
   const isBroken = Boolean(parent?.isBroken) || reads.problems.some(isError);
@@ -69,6 +75,7 @@ function readFolder(site: Site, path: Bytes, parent: Folder | undefined): Folder
     walked,
     settings: server.with(walked),
     declarations,
+    macros,
     isBroken,
     reads,
     checkedAt: -1,
@@ -79,9 +86,9 @@ function readHtaccess(
   site: Site,
   folder: Bytes,
   inherited: Settings,
-  reads: Reads,
-  declarations: Declaration[],
+  own: Pick<Folder, "reads" | "declarations" | "macros">,
 ): Section | undefined {
+  const { reads } = own;
   const { overrides, overrideList = new Set<string>() } = inherited.get(walkSlot);
   const allowed: Allowed = { classes: new Set(), ...overrides, directives: overrideList };
   if (allowed.classes.size + allowed.directives.size === 0) return undefined;
@@ -89,7 +96,7 @@ function readHtaccess(
     .map((name) => folder + name)
     .find((path) => reads.stat(path).kind !== "missing");
   if (!file) return undefined;
-  const reader = { ...site.config.reader, reads, declarations, isHtaccess: true, spent: { bytes: 0 } };
+  const reader = { ...site.config.reader, ...own, isHtaccess: true, spent: { bytes: 0 } };
   const settings = new Settings();
   const at = { file };
   reportingAt(reads, at, () => compile(readConfigFile(file, reader), { settings, folder, allowed }, reader));

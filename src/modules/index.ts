@@ -12,6 +12,7 @@ import { foreign } from "./foreign.ts";
 import { headers } from "./headers.ts";
 import { imagemap } from "./imagemap/index.ts";
 import { includeModule } from "./include/index.ts";
+import { macro } from "./macro.ts";
 import { mime } from "./mime/index.ts";
 import { negotiation } from "./negotiation/index.ts";
 import { proxy } from "./proxy/index.ts";
@@ -54,5 +55,6 @@ export const registry = new Registry([
   // No handler is loaded for a file that is withheld.
   secrets,
   conveyor,
+  macro,
   foreign,
 ]);

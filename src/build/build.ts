@@ -54,7 +54,7 @@ export class Build {
   private changes: Changes | undefined;
 
   constructor(private readonly options: BuildOptions) {
-    const { mtime = "file", keepGoing = false, prerender = [] } = options;
+    const { mtime = "file", keepGoing = false, prerender = [], ignore = [] } = options;
     if (mtime !== "file" && mtime !== "git") throw new UsageError(`--mtime is file or git, not "${mtime}"`);
     const setup = setupOf(options);
     this.threads = threadsOption(options);
@@ -65,7 +65,7 @@ export class Build {
       this.report([{ severity: "warning", message, hint: "fetch the whole history (fetch-depth: 0)" }]);
     }
     const [target, base] = [targetOption(options), baseOption(options)];
-    this.site = openSite({ ...setup, outputFolder: this.outputFolder, mtimes: history?.times }, options.steps);
+    this.site = openSite({ ...setup, ignore, outputFolder: this.outputFolder, mtimes: history?.times }, options.steps);
     const origin = setup.origin ?? this.site.config.origin ?? LOCAL_ORIGIN;
     this.settings = { origin, isOriginFixed: setup.origin !== undefined, target, base, prerender, keepGoing };
   }
@@ -110,7 +110,7 @@ export class Build {
     const changed = isSameSetup ? findChangedFiles(previous.pages, porter ?? site.disk) : undefined;
     const output = new Output(this.outputFolder, previous);
     const reuse = new Reuse(site, output, previous, await changed);
-    const crawl = new Crawl(crew, survey, reuse, { routes: options.routes ?? [], ignore: options.ignore ?? [] });
+    const crawl = new Crawl(crew, survey, reuse, options.routes ?? []);
     this.crawl = crawl;
     await crawl.run();
     const host = new Host(site, crawl, settings);

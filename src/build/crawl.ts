@@ -2,24 +2,19 @@
 import type { Problem } from "../base/problem.ts";
 import { Reads } from "../base/reads.ts";
 import { declared } from "../config/declarations.ts";
+import { isIgnored } from "../engine/selection.ts";
 import type { Survey } from "../engine/survey.ts";
 import { type Bytes, fromText } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import { targetOf } from "../syntax/url.ts";
 import type { Crew } from "./crew.ts";
 import { type ErrorPage, renderErrorPages } from "./error-pages.ts";
-import { compileGlobs } from "./globs.ts";
 import { Discovery } from "./links/discovery.ts";
 import { canonical } from "./links/resolve.ts";
 import { listTree, mountsOf, routesOfHandlers, urlsOfRule } from "./listing.ts";
 import type { Job, Page } from "./page.ts";
 import type { Reuse } from "./reuse.ts";
 import { type Run, runsOf } from "./runs.ts";
-
-export interface CrawlOptions {
-  routes: string[];
-  ignore: string[];
-}
 
 export class Crawl {
   readonly pages: Page[] = [];
@@ -36,11 +31,10 @@ export class Crawl {
     private readonly crew: Crew,
     private readonly survey: Survey,
     private readonly reuse: Reuse,
-    private readonly options: CrawlOptions,
+    private readonly routes: string[],
   ) {
     const { site, settings } = crew.renderer;
-    const matches = compileGlobs(options.ignore);
-    this.isIgnored = (url) => matches(unescapePercent(url));
+    this.isIgnored = (url) => isIgnored(site, unescapePercent(url));
     this.reads = new Reads(site.disk);
     this.discovery = new Discovery(
       settings.origin,
@@ -58,7 +52,7 @@ export class Crawl {
     const { renderer } = this.crew;
     const { site } = renderer;
     if (this.reuse.isEmpty) this.crew.expect(survey.fileCount);
-    const first = await this.ask(this.discovery.admit(listTree(site, survey, compileGlobs(this.options.ignore))));
+    const first = await this.ask(this.discovery.admit(listTree(site, survey, (path) => isIgnored(site, path))));
     const isPublic = (folder: Bytes): boolean =>
       !this.isIgnored(folder) && this.byUrl.get(folder)?.outline.withheld === undefined;
     this.errorPages = await renderErrorPages(renderer, survey, isPublic);
@@ -66,7 +60,7 @@ export class Crawl {
     const mounts = mountsOf(site, survey);
     const spelled = declared(survey.declarations, "rule").flatMap((rule) => urlsOfRule(rule, mounts).map(escapePath));
     const named = [
-      ...this.options.routes.map((route) => targetOf(fromText(route))),
+      ...this.routes.map((route) => targetOf(fromText(route))),
       ...(await routesOfHandlers(site, survey, this.reads)),
     ];
     const second = await this.ask(this.routeJobs([...named, ...spelled]));

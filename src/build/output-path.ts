@@ -2,7 +2,7 @@
 import { extensionOf, nameOf } from "../base/paths.ts";
 import type { Answer } from "../engine/answer.ts";
 import type { Exchange } from "../engine/exchange.ts";
-import { isHiddenPath } from "../engine/survey.ts";
+import { isHidden } from "../engine/selection.ts";
 import { describe } from "../modules/mime/describe.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { unescapePercent } from "../syntax/escape.ts";
@@ -15,7 +15,7 @@ export function outputOf(job: Job, url: Bytes, { req, visit }: Answer, settings:
   if (visit.dynamic || isCatchAll(job, req)) return undefined;
   const path = outputPathOf(url, req, job.kind === "file", settings);
   // A catch-all rule answers for /.env too, but no such name belongs in the output.
-  return isHiddenPath(path) ? undefined : path;
+  return isHidden(req.site, unescapePercent(url)) ? undefined : path;
 }
 
 /** A page that is given in place of a missing image or style sheet. */

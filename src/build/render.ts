@@ -1,6 +1,7 @@
 // Asks for URLs, each by the shortest way that is open to it. Each thread of a build has a renderer of its own.
 
 import type { Entry } from "../base/disk.ts";
+import { compileGlobs } from "../base/globs.ts";
 import { extensionOf } from "../base/paths.ts";
 import { type Answer, answer, answerFailure } from "../engine/answer.ts";
 import type { Exchange } from "../engine/exchange.ts";
@@ -12,7 +13,6 @@ import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import type { Origin } from "../syntax/url.ts";
 import type { TargetName } from "../targets/index.ts";
-import { compileGlobs } from "./globs.ts";
 import { Keeper } from "./keeper.ts";
 import { linkSyntaxOf } from "./links/page-links.ts";
 import type { Stage } from "./output/stage.ts";

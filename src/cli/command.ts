@@ -78,6 +78,7 @@ export const SITE_FLAGS = {
   directive: { value: "LINE", repeats: true, description: "One directive, as if in the root's <Directory>" },
   origin: { value: "URL", description: "Where the site lives, such as https://example.com" },
   handlers: { value: "DIR", description: "The handlers folder (default: SRC/_Kernel/handlers)" },
+  publish: { value: "GLOB", repeats: true, description: "Publish these dot-folders, dumps or logs on purpose" },
   "no-exec": { description: "Run no code from the site" },
   limit: { value: "NAME=N", repeats: true, description: "Change a limit, such as script-seconds=60" },
 } as const;
@@ -85,7 +86,7 @@ export const SITE_FLAGS = {
 export const JSON_FLAG = { json: { description: "Print the result as JSON" } } as const;
 
 export function siteOptionsOf(values: Values<typeof SITE_FLAGS>, source: string | undefined): SiteOptions {
-  const { config, directive: directives, origin, handlers } = values;
+  const { config, directive: directives, origin, handlers, publish } = values;
   const limits = Object.fromEntries(
     values.limit.map((limit) => {
       const [, name, value] = /^([^=]+)=(.+)$/.exec(limit) ?? [];
@@ -93,5 +94,5 @@ export function siteOptionsOf(values: Values<typeof SITE_FLAGS>, source: string 
       return [name, Number(value)];
     }),
   );
-  return { source, config, directives, origin, handlers, exec: !values["no-exec"], limits };
+  return { source, config, directives, origin, handlers, publish, exec: !values["no-exec"], limits };
 }

@@ -12,6 +12,9 @@ export interface SiteSetup extends ServerSource {
   /** Real paths. */
   handlersFolder: Bytes | undefined;
   outputFolder: Bytes | undefined;
+  /** Globs of what a build leaves out, and of what is published on purpose though it looks private. */
+  ignore: string[];
+  publish: string[];
   /** A fixed time to use in place of the clock. */
   now: number | undefined;
 }

@@ -5,6 +5,7 @@ import { type Declaration, declared } from "../config/declarations.ts";
 import { reportingAt } from "../config/expand.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { type Folder, folderAt } from "./folders.ts";
+import { isHiddenFolder } from "./selection.ts";
 import type { Site } from "./site.ts";
 
 export interface Survey {
@@ -39,14 +40,6 @@ export function surveyOf(site: Site): Survey {
 /** Where a build keeps its manifest and its work in progress: beside the output folder, not in it. */
 export function stateFolderOf(output: Bytes): Bytes {
   return `${output.slice(0, -nameOf(output).length)}.${nameOf(output)}.htbake`;
-}
-
-export function isHiddenName(name: Bytes): boolean {
-  return (name.startsWith(".") && name !== ".well-known") || name === "node_modules";
-}
-
-export function isHiddenPath(path: Bytes): boolean {
-  return /(?:^|\/)(?:\.|node_modules)/.test(path) && path.split("/").some(isHiddenName);
 }
 
 function survey(site: Site): Survey {
@@ -89,7 +82,7 @@ function enter(site: Site, found: Survey, path: Bytes, trail: Bytes[]): void {
     const { kind, link } = reads.stat(child);
     if (kind !== "folder") continue;
     const place = link ?? `${trail.at(-1)}/${name}`;
-    if (isHiddenName(name)) skipped.set(child, name === "node_modules" ? name : "a dot-folder");
+    if (isHiddenFolder(site, name)) skipped.set(child, name === "node_modules" ? name : "a dot-folder");
     else if (isOutput(site, reads, child)) skipped.set(child, OUTPUT_FOLDER);
     else if (!found.roots.some((root) => isInside(root, place))) skipped.set(child, LEAVES_ROOT);
     else if (trail.some((earlier) => isInside(place, earlier)))

@@ -24,6 +24,8 @@ export interface SiteOptions {
   handlers?: string | undefined;
   /** False runs no code from the site. */
   exec?: boolean | undefined;
+  /** Globs of dot-folders to let through, and of files such as dumps and logs that are meant to be public. */
+  publish?: string[] | undefined;
   limits?: Partial<Limits> | undefined;
   /** Handlers by name. They win over the site's own. */
   steps?: Record<string, AnyHandler> | undefined;
@@ -69,6 +71,8 @@ export function setupOf(options: SiteOptions): PlainSetup {
     handlersFolder:
       options.handlers === undefined ? undefined : existing(options.handlers, "folder", "the handlers folder"),
     outputFolder: undefined,
+    ignore: [],
+    publish: options.publish ?? [],
     limits: resolveLimits(options.limits),
     mtimes: undefined,
     exec: options.exec ?? true,

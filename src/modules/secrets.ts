@@ -8,9 +8,10 @@ import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { folderAt } from "../engine/folders.ts";
 import { always, type Module, type Outcome } from "../engine/module.ts";
 import { accessFileNames } from "../engine/options.ts";
+import { isHidden } from "../engine/selection.ts";
 import type { Site } from "../engine/site.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
-import { isHiddenPath, LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../engine/survey.ts";
+import { LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../engine/survey.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { oncePer } from "../syntax/once.ts";
 import { describe } from "./mime/describe.ts";
@@ -71,8 +72,8 @@ function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes, root = roo
   // The site's own configuration may run a script, or show a piece of a page, from a place that has no URL.
   const isCalled = purpose === "include" || purpose === "action" || purpose === "error";
   if (isCalled && isScript(req)) return undefined;
-  const isHidden = isHiddenPath(path.slice(root.length));
-  if (isHidden && !(isCalled && describe(req.settings, name).type === "text/html")) return "a dot-file or a dependency";
+  if (isHidden(site, path.slice(root.length)) && !(isCalled && describe(req.settings, name).type === "text/html"))
+    return "a dot-file or a dependency";
   const handlerReason = handlerSourceReason(req, survey, path, name);
   if (handlerReason) return handlerReason;
   if (isScript(req) || !req.isFile) return undefined;

@@ -1,6 +1,6 @@
 // Pages that stand in for the redirects that a host has no rule for.
 import { withoutSlash } from "../../base/paths.ts";
-import { isHiddenName } from "../../engine/survey.ts";
+import { isHiddenName } from "../../engine/selection.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { unescapePercent } from "../../syntax/escape.ts";
 import { splitTarget } from "../../syntax/url.ts";

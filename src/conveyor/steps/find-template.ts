@@ -3,8 +3,8 @@ import { Memo } from "../../base/memo.ts";
 import { folderOf, isInside, nameOf, resolvePath } from "../../base/paths.ts";
 import type { Reads } from "../../base/reads.ts";
 import type { Exchange } from "../../engine/exchange.ts";
+import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
-import { isHiddenPath } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { runsAsProgram } from "../sources.ts";
 
@@ -43,8 +43,9 @@ function candidatesFor(reads: Reads, from: Bytes, name: Bytes, folders: Bytes[])
 
 function candidateAt(root: Bytes, { kind, path, link }: Entry): Candidate[] {
   const paths = link ? [path, link] : [path];
-  if (kind !== "file" || paths.some((file) => !isInside(root, file) || isHiddenPath(file.slice(root.length))))
-    return [];
+  const isInSight = (file: Bytes): boolean =>
+    isInside(root, file) && !file.slice(root.length).split("/").some(isHiddenName);
+  if (kind !== "file" || !paths.every(isInSight)) return [];
   const isMarked = (file: Bytes): boolean =>
     /\.(?:html?|liquid|svg|xml)$/i.test(file) && file.includes("/_", root.length);
   return [{ path, unmarked: paths.filter((file) => !isMarked(file)) }];

@@ -1,7 +1,7 @@
 import { folderOf, isInside, resolvePath, withoutExtension } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
+import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
-import { isHiddenName } from "../../engine/survey.ts";
 import { decodeSource } from "../../engine/text.ts";
 import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
 import { escapePath } from "../../syntax/escape.ts";

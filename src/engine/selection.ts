@@ -1,0 +1,44 @@
+// Which names of the tree belong to the site: not hidden ones, unless --publish names them, and not what --ignore names.
+import { compileGlobs } from "../base/globs.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import type { Site } from "./site.ts";
+
+type Test = (path: Bytes) => boolean;
+
+export function isHiddenName(name: Bytes): boolean {
+  return (name.startsWith(".") && name !== ".well-known") || name === "node_modules";
+}
+
+function selectionOf({ setup }: Site): { isIgnored: Test; published: { covers: Test; spells: Test }[] } {
+  return {
+    isIgnored: compileGlobs(setup.ignore),
+    published: setup.publish.map((glob) => ({
+      covers: compileGlobs([glob]),
+      // As in a shell, "*" does not stand for a hidden name, so `--publish '*.sql'` opens no dot-folder.
+      spells: compileGlobs(glob.split("/").filter((name) => name !== "." && isHiddenName(name))),
+    })),
+  };
+}
+
+/** Whether --ignore covers a path from the root, or a decoded URL path. */
+export function isIgnored(site: Site, path: Bytes): boolean {
+  return site.keep(selectionOf).isIgnored(path);
+}
+
+/** Whether --publish covers a path from the root. */
+export function isMeantToBePublished(site: Site, path: Bytes): boolean {
+  return site.keep(selectionOf).published.some(({ covers }) => covers(path));
+}
+
+/** Whether a path from the root has a dot-name or node_modules in it that --publish does not let through. */
+export function isHidden(site: Site, path: Bytes): boolean {
+  if (!/(?:^|\/)(?:\.|node_modules)/.test(path)) return false;
+  const names = path.split("/").filter(isHiddenName);
+  const { published } = site.keep(selectionOf);
+  return names.length > 0 && !published.some(({ covers, spells }) => covers(path) && names.every(spells));
+}
+
+/** Whether nothing in a folder of this name can be published. */
+export function isHiddenFolder(site: Site, name: Bytes): boolean {
+  return isHiddenName(name) && !site.keep(selectionOf).published.some(({ spells }) => spells(name));
+}

@@ -1,4 +1,4 @@
-// Child processes, each in a group of its own so that whatever it starts ends with it.
+// Child processes, each in a group of its own so that whatever it starts can be ended with it.
 
 import { readdirSync, readFileSync } from "node:fs";
 import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
@@ -53,6 +53,11 @@ export function startChild(command: string[], cwd: string, env: Record<string, s
 
 export function endChild(child: Child): void {
   killGroup(child.pid);
+  releaseChild(child);
+}
+
+/** For a child that has finished by itself. A job that it left in the background runs on, as under Apache. */
+export function releaseChild(child: Child): void {
   noteChild({ child: child.pid, isRunning: false });
 }
 

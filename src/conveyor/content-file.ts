@@ -8,10 +8,14 @@ import { type Bytes, toText } from "../syntax/bytes.ts";
 /** Other programs open a file, so in mid-conveyor one has to hold the output so far. At its start, none is made. */
 export async function withContentAsFile<T>(req: Exchange, work: (file: Bytes | undefined) => Promise<T>): Promise<T> {
   if (req.body === undefined || req.body === req.file) return work(undefined);
+  return withTemporaryFile(nameOf(req.filename) || "page", await req.readContent(), work);
+}
+
+export async function withTemporaryFile<T>(name: Bytes, content: Bytes, work: (file: Bytes) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), "htbake-"));
   try {
-    const file = join(folder, toText(nameOf(req.filename)) || "page");
-    writeFileSync(file, await req.readContent(), { encoding: "latin1", mode: 0o700 });
+    const file = join(folder, toText(name));
+    writeFileSync(file, content, { encoding: "latin1", mode: 0o700 });
     return await work(fromNative(file));
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -1,43 +1,36 @@
 // Files that are programs: CGI, PHP, and those of interpreters that htbake cannot run.
 
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
-import { isOwnName } from "../../conveyor/resolve.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Handled, type Module } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { sendAsIs } from "./as-is.ts";
-import { checkScript, runCgi, runPhp } from "./cgi.ts";
+import { runCgi } from "./cgi.ts";
+import { warnOfIdleIndex } from "./idle-index.ts";
+import {
+  interpreterFor,
+  interpreterOfHandler,
+  interpreterOfType,
+  isPhpFile,
+  wrapperDirectives,
+} from "./interpreters.ts";
+import { runPhp } from "./php.ts";
+import { CARRIED_OUT, isEngineOff, phpDirectives } from "./php-settings.ts";
 import { timeoutDirective } from "./program.ts";
+import { checkScript } from "./script.ts";
 
-const PHP_EXTENSION = /[^/]\.(?:php\d?|phtml?|pht|phar|phps)$/i;
-/** Hosts name their PHP handlers and types in many ways. */
-const PHP_NAME = /(?:^|[^a-z])(?:ls|su|fcgi)?php/i;
-const OTHER_INTERPRETERS =
-  /^(?:proxy:.*|(?:fcgid|fastcgi|perl|wsgi|lua|uwsgi|isapi)-(?:script|handler)|modperl|python-program|mod_python|ruby-object|mono|jakarta-servlet)$/i;
+export { interpreterFor, isPhpFile };
 
 const SCRIPT_HANDLERS = ["cgi-script", "php-script", "foreign-script"];
+/** The names of PHP as a module of Apache. `engine off` does not stop one that is set up under another name. */
+const MOD_PHP_NAME = /^(?:application\/x-httpd-php|php\d?-script)$/i;
 
 export function isScript(req: Exchange): boolean {
   return req.handlers.some((name) => SCRIPT_HANDLERS.includes(name));
 }
 
-export function isPhpFile(path: Bytes): boolean {
-  return PHP_EXTENSION.test(path);
-}
-
-/** The handler here that stands for a name which a real server gave to an interpreter. */
-export function interpreterFor(name: Bytes): Bytes | undefined {
-  if (/^proxy:https?:/i.test(name)) return undefined;
-  if (PHP_NAME.test(name)) return "php-script";
-  return OTHER_INTERPRETERS.test(name) ? "foreign-script" : undefined;
-}
-
-function withInterpreters({ handlers, site, visit, settings }: Exchange, isPhp: boolean): Bytes[] {
-  const names = handlers.map((name) => {
-    const interpreter = interpreterFor(name);
-    if (!interpreter || isOwnName(site, visit, settings, name)) return name;
-    return isPhp ? "php-script" : interpreter;
-  });
+function withInterpreters(req: Exchange): Bytes[] {
+  const names = req.handlers.map((name) => interpreterOfHandler(req, name) ?? name);
   // What one interpreter prints is never a program for the next.
   const last = names.findLastIndex((name) => SCRIPT_HANDLERS.includes(name));
   return names.filter((name, index) => index === last || !SCRIPT_HANDLERS.includes(name));
@@ -45,13 +38,37 @@ function withInterpreters({ handlers, site, visit, settings }: Exchange, isPhp: 
 
 function recognize(req: Exchange): void {
   if (req.isFolder || req.handler === REWRITTEN) return;
-  const isPhp = isPhpFile(req.filename);
-  if (req.handlers.length > 0) req.handlers = withInterpreters(req, isPhp);
-  if (isScript(req) || !req.exists) return;
-  if (isPhp || (req.contentType?.startsWith("application/x-httpd-") && PHP_NAME.test(req.mediaType))) {
-    req.handlers = ["php-script", ...req.handlers.filter((name) => name !== "default-handler")];
+  const { handlers, mediaType } = req;
+  if (handlers.length > 0) req.handlers = withInterpreters(req);
+  if (!req.exists) return;
+  if (!isScript(req)) addInterpreter(req);
+  if (req.handlers.includes("php-script")) noteWhyNotToRun(req, [...handlers, mediaType]);
+  else if (req.main?.isFolder && !req.handler) warnOfIdleIndex(req, req.main);
+}
+
+/** For a file that only its extension or its type marks as a script. */
+function addInterpreter(req: Exchange): void {
+  const interpreter = isPhpFile(req.filename) ? "php-script" : interpreterOfType(req);
+  if (interpreter === "php-script") {
+    req.handlers = [interpreter, ...req.handlers.filter((name) => name !== "default-handler")];
     req.contentType = "text/html";
-  } else if (!req.handler && req.mediaType === "application/x-httpd-cgi") req.handlers = ["cgi-script"];
+  } else if (interpreter && !req.handler) req.handlers = [interpreter];
+}
+
+/** Apache would show these files and not run them. htbake does neither. */
+function noteWhyNotToRun(req: Exchange, names: Bytes[]): void {
+  // An index has been judged already, by the names that the site gave it.
+  if (req.notes.has("stands-in")) return;
+  if (/\.phps$/i.test(req.filename) || names.some((name) => /php[\d.]*-source$/i.test(name))) {
+    req.notes.set("php-off", "the source of a script");
+  } else if (isEngineOff(req) && names.every((name) => !interpreterFor(name) || MOD_PHP_NAME.test(name))) {
+    req.notes.set("php-off", "a PHP script, and php_flag engine is off");
+  }
+}
+
+function runPhpUnlessOff(req: Exchange): Handled | Promise<Handled> {
+  const reason = req.notes.get("php-off");
+  return reason ? req.refuse(reason) : runPhp(req);
 }
 
 function refuseForeign(req: Exchange): Handled {
@@ -61,24 +78,26 @@ function refuseForeign(req: Exchange): Handled {
   return 501;
 }
 
-/** `<IfModule mod_php.c>` is passed over, but the files that it marks as programs are still not pages. */
-function salvageMapping(node: ConfigNode): ConfigNode | undefined {
-  const isMapping = /^(?:(?:add|set)handler|addtype|forcetype)$/i.test(node.name);
-  return isMapping && interpreterFor(splitWords(node.raw)[0] ?? "") ? node : undefined;
+/** `<IfModule mod_php.c>` is passed over, but the files that it marks as programs are still scripts, run as it says. */
+function salvage(node: ConfigNode): ConfigNode | undefined {
+  const [first = ""] = splitWords(node.raw);
+  if (/^php_(?:admin_)?(?:value|flag)$/i.test(node.name)) return CARRIED_OUT.includes(first) ? node : undefined;
+  const isMapping = /^(?:(?:add|set)handler|(?:add|force|default)type|fcgid?wrapper)$/i.test(node.name);
+  return isMapping && interpreterFor(first) ? node : undefined;
 }
 
 export const scripts: Module = {
   names: ["cgi", "cgid", "asis"],
-  directives: [timeoutDirective],
+  directives: [timeoutDirective, ...phpDirectives, ...wrapperDirectives],
   ignoresNames: always,
   hooks: { fixup: recognize },
   handlers: {
     "cgi-script": runCgi,
     "application/x-httpd-cgi": runCgi,
-    "php-script": runPhp,
+    "php-script": runPhpUnlessOff,
     "foreign-script": refuseForeign,
     "send-as-is": sendAsIs,
     "httpd/send-as-is": sendAsIs,
   },
-  salvage: salvageMapping,
+  salvage,
 };

@@ -1,6 +1,6 @@
 // Runs one program for a request, within the limits on time and output.
 
-import { type Child, endChild, startProgram } from "../../base/children.ts";
+import { type Child, endChild, releaseChild, startProgram } from "../../base/children.ts";
 import { LimitError, withinTime } from "../../base/limits.ts";
 import { messageOf, type Position } from "../../base/problem.ts";
 import { type Directive, directivesOf, secondsIn } from "../../config/directive.ts";
@@ -36,6 +36,8 @@ export const timeoutDirective: Directive = directivesOf(timeoutSlot, "config")(
 );
 
 const STDERR_SHOWN = 2000;
+/** How long to wait for the end of stderr once a program has exited. */
+const STDERR_GRACE_MS = 100;
 
 const LAUNCH_ERRORS: Record<string, string> = {
   EACCES: "it is not executable (chmod +x)",
@@ -56,14 +58,15 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
   const seconds = Math.min(limits["script-seconds"], req.settings.get(timeoutSlot).seconds || Number.POSITIVE_INFINITY);
   try {
     void feed(child, program.input ?? "");
-    const streams = [child.stdout, child.stderr].map((stream) => collect(stream, limits["script-bytes"]));
-    const [[output = "", complaints]] = await withinTime(Promise.all([Promise.all(streams), child.exited]), seconds);
+    const { output, complaints } = await withinTime(outputOf(child, limits["script-bytes"]), seconds);
+    releaseChild(child);
     if (complaints && !program.ignoresStderr) {
       req.say("warning", `the program said: ${trimBlanks(startOf(complaints, STDERR_SHOWN))}`, program.at);
     }
     return output;
-  } finally {
+  } catch (error) {
     endChild(child);
+    throw error;
   }
 }
 
@@ -88,11 +91,17 @@ async function feed({ stdin }: Child, input: Bytes): Promise<void> {
   }
 }
 
-async function collect(stream: ReadableStream<Uint8Array>, limit: number): Promise<Bytes> {
-  let bytes = "";
-  for await (const chunk of stream) {
-    bytes += fromBuffer(chunk);
-    if (bytes.length > limit) throw new LimitError("the program printed too much", "script-bytes", limit);
-  }
-  return bytes;
+/** Waits for the program and the end of its output, but not for a background job that has kept only its stderr. */
+async function outputOf(child: Child, limit: number): Promise<{ output: Bytes; complaints: Bytes }> {
+  const printed = { output: "", complaints: "" };
+  const collect = async (stream: ReadableStream<Uint8Array>, into: keyof typeof printed): Promise<void> => {
+    for await (const chunk of stream) {
+      printed[into] += fromBuffer(chunk);
+      if (printed[into].length > limit) throw new LimitError("the program printed too much", "script-bytes", limit);
+    }
+  };
+  const finished = Promise.all([collect(child.stdout, "output"), child.exited]);
+  const stderr = collect(child.stderr, "complaints");
+  await Promise.race([Promise.all([finished, stderr]), finished.then(() => Bun.sleep(STDERR_GRACE_MS))]);
+  return printed;
 }

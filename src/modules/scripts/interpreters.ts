@@ -1,0 +1,75 @@
+// Tells from a file's name, handlers and type which interpreter a real server would have given it to.
+
+import { extensionOf, nameOf } from "../../base/paths.ts";
+import { type Directive, directivesOf } from "../../config/directive.ts";
+import { defineMapSlot } from "../../config/settings.ts";
+import { actionsSlot, fileOfAction, isOwnName } from "../../conveyor/resolve.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { type Bytes, lower } from "../../syntax/bytes.ts";
+
+const PHP_EXTENSION = /[^/]\.(?:php\d?|phtml?|pht|phar|phps)$/i;
+/** Hosts name their PHP handlers and types in many ways. */
+const PHP_NAME = /(?:^|[^a-z])(?:ls|su|f?cgid?|fast|mod|ea|alt)?php/i;
+/** PHP itself or a wrapper that starts it, such as `php-cgi`, `php5.fcgi` or `php.exe`. */
+const PHP_PROGRAM = /^(?:ls|su|ea-|alt-)?php(?:[-_.\d]|f?cgid?|fastcgi|fpm|wrapper|starter|external|exe|sh)*$/i;
+const OTHER_INTERPRETERS =
+  /^(?:proxy:.*|(?:fcgid|fastcgi|perl|wsgi|lua|uwsgi|isapi)-(?:script|handler)|modperl|python-program|mod_python|ruby-object|mono|jakarta-servlet)$/i;
+/** A type that stands for a handler. One such as `text/x-php` only describes the file. */
+const HANDLER_TYPE = /^[^/]+$|httpd|cgi|lsphp|php-?\d/;
+const WRAPPER_BYTES = 4096;
+
+/** By extension, or "" for all of them: whether mod_fcgid's wrapper is PHP. */
+const wrappersSlot = defineMapSlot<Bytes, boolean>();
+
+export const wrapperDirectives: Directive[] = ["FcgidWrapper", "FCGIWrapper"].map((name) =>
+  directivesOf(wrappersSlot, "anywhere")(
+    `${name} command [extension] [virtual]`,
+    "Marks the files of `fcgid-script` as PHP, if the command names PHP.",
+    (own, [command = "", extension]) => {
+      own.set(extension?.startsWith(".") ? lower(extension) : "", PHP_NAME.test(command));
+    },
+    { raw: true },
+  ),
+);
+
+export function isPhpFile(path: Bytes): boolean {
+  return PHP_EXTENSION.test(path);
+}
+
+/** The handler here that stands for a name which a real server gave to an interpreter. */
+export function interpreterFor(name: Bytes): Bytes | undefined {
+  if (/^proxy:https?:/i.test(name)) return undefined;
+  if (PHP_NAME.test(name)) return "php-script";
+  return OTHER_INTERPRETERS.test(name) ? "foreign-script" : undefined;
+}
+
+/** Whether an Action leads to PHP itself, and not to a script of the site that reads the requested file. */
+function leadsToPhp({ site, visit, filename }: Exchange, name: Bytes, url: Bytes): boolean {
+  const isNamedPhp = PHP_NAME.test(name);
+  if (PHP_PROGRAM.test(nameOf(url)) || (isNamedPhp && isPhpFile(filename))) return true;
+  if (isPhpFile(url)) return false;
+  const { kind, path, size } = visit.stat(fileOfAction(site, url));
+  if (kind !== "file") return isNamedPhp;
+  return size < WRAPPER_BYTES && /^\s*(?:exec\s+)?[\w./-]*\bphp[\d.]*-cgi\b/m.test(visit.read(path));
+}
+
+/** The same as `interpreterFor`, with all that the site says about the name. */
+export function interpreterOfHandler(req: Exchange, name: Bytes): Bytes | undefined {
+  const { site, visit, settings, filename } = req;
+  if (name === "cgi-script" || name === "application/x-httpd-cgi") return "cgi-script";
+  const action = settings.get(actionsSlot).get(lower(name));
+  const interpreter = interpreterFor(name);
+  if ((!interpreter && !action) || isOwnName(site, visit, settings, name)) return undefined;
+  if (action && leadsToPhp(req, name, action.url)) return "php-script";
+  if (!interpreter || (action && interpreter === "php-script")) return undefined;
+  const wrappers = settings.get(wrappersSlot);
+  const isWrapped = /^fcgid/i.test(name) && (wrappers.get(lower(extensionOf(filename))) ?? wrappers.get(""));
+  return isWrapped || isPhpFile(filename) ? "php-script" : interpreter;
+}
+
+/** Apache takes the type of a file that has no handler as the name of one. */
+export function interpreterOfType(req: Exchange): Bytes | undefined {
+  const { mediaType, settings } = req;
+  const mayName = HANDLER_TYPE.test(mediaType) || settings.get(actionsSlot).has(mediaType);
+  return mayName ? interpreterOfHandler(req, mediaType) : undefined;
+}

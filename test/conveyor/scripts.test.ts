@@ -56,10 +56,46 @@ describe("CGI", () => {
     expect(await hasEnded(site)).toBe(true);
   });
 
-  test("a script that finishes leaves no child either", async () => {
-    await using site = makeSite({ "a.cgi": cgi(`${LINGERS}\nprintf done`) });
-    expect(await outcome(site.scriptor().runUri("/a.cgi"))).toBe("done");
-    expect(await hasEnded(site)).toBe(true);
+  test.each(["2>&1", ""])("a job left in the background outlives the script and the build %s", async (stderr) => {
+    const job = `(for i in $(seq 300); do [ -e ../go ] && break; sleep 0.1; done; touch ../done) >/dev/null ${stderr} &`;
+    await using site = makeSite({ "a.cgi": cgi(`${job}\necho $! > ../pid; printf ok`) });
+    await site.run(["build", "site", "--out", "out", "--prerender", "a.cgi"]);
+    expect([site.output()["a.cgi"], existsSync(`${site.folder}/done`)]).toEqual(["ok", false]);
+    site.write({ "../go": "" });
+    expect([await hasEnded(site), existsSync(`${site.folder}/done`)]).toEqual([true, true]);
+  });
+
+  test("a body passes only the input filters of the script that reads it", async () => {
+    await using site = makeSite({
+      "htbake.conf": `ExtFilterDefine next mode=input cmd="/usr/bin/env tr a-y b-z"
+        <Location /method>\nScript POST /cat.cgi\nSetInputFilter next\n</Location>`,
+      "cat.cgi": cgi("cat"),
+      "d/.htaccess": `SetInputFilter next\nRewriteEngine on\nRewriteRule ^rule$ cat.cgi
+        Action outer /cat.cgi\nAddHandler outer .out\nAction inner /d/cat.cgi\nAddHandler inner .in`,
+      "d/cat.cgi": cgi("cat"),
+      "d/a.out": "",
+      "d/a.in": "",
+    });
+    const { get } = await site.serve();
+    const urls = ["/d/a.out", "/method", "/d/a.in", "/d/rule", "/d/cat.cgi"];
+    const answers = await Promise.all(urls.map((url) => outcome(get(url, { method: "POST", body: "a" }))));
+    expect(answers).toEqual(["a", "a", "b", "b", "b"]);
+  });
+
+  test("an index that is a program with no handler is a warning that says what to add", async () => {
+    await using site = makeSite({
+      ".htaccess": "DirectoryIndex index.pl index.txt",
+      "idle/index.pl": cgi("printf idle"),
+      "runs/.htaccess": "AddHandler cgi-script .pl",
+      "runs/index.pl": cgi("printf runs"),
+      "typed/.htaccess": "AddType application/x-httpd-cgi .pl",
+      "typed/index.pl": cgi("printf runs"),
+      "text/index.txt": "text",
+    });
+    const warnings = ofSeverity(await site.build(), "warning").filter(({ message }) => /DirectoryIndex/.test(message));
+    expect(warnings).toMatchObject([
+      { file: "idle/index.pl", hint: expect.stringContaining("AddHandler cgi-script .pl") },
+    ]);
   });
 
   test("Ctrl-C leaves no child", async () => {

@@ -3,7 +3,7 @@
 import { directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { runPlainSteps, runSteps, stepsOf } from "../../conveyor/chain.ts";
-import { actionsSlot, resolveStep } from "../../conveyor/resolve.ts";
+import { actionsSlot, isStockName, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import {
@@ -69,6 +69,17 @@ function scriptForMethod(req: Exchange): Handled {
   return { redirect: withQuery(script + escapePath(req.uri), req.query) };
 }
 
+/** An internal redirect hands the body on as it came, so that only the filters of the script's own URL change it. */
+function dropInputFilters(req: Exchange): undefined {
+  if (req.inputFilters.length === 0) return;
+  const { site, visit, settings, handlers } = req;
+  const name = req.handler ?? req.mediaType;
+  const isAction =
+    settings.get(actionsSlot).has(lower(name)) &&
+    [...handlers, name].every((one) => isStockName(site, visit, settings, one));
+  if (name === REWRITTEN || isAction || scriptForMethod(req)) req.inputFilters = [];
+}
+
 function stepAsFilter(name: Bytes, req: Exchange): Filter | undefined {
   const step = resolveStep(req.site, req.visit, req.settings, name);
   if (!step || step.isStock) return undefined;
@@ -120,6 +131,7 @@ export const conveyor: Module = {
       settleHandlers(req);
     },
     guard: plan,
+    addFilters: dropInputFilters,
   },
   handle,
   findFilter: stepAsFilter,

@@ -6,6 +6,7 @@ import { type Directive, defineDirective, type Use } from "../../config/directiv
 import { defineMapSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { isPhpFile } from "./interpreters.ts";
 
 export interface PhpSetting {
   value: Bytes;
@@ -42,6 +43,8 @@ function declareAddedFiles(use: Use): void {
   const home = use.folder ?? folderOf(use.at.file);
   const folders = [".", ...foldersIn(own.get("include_path")?.value ?? "")];
   for (const file of ADDED_FILES.flatMap((name) => own.get(name)?.value || [])) {
+    // A file with PHP's extension is never published anyway, and may be a page of its own too.
+    if (isPhpFile(file)) continue;
     const paths = folders.map((folder) => resolvePath(resolvePath(home, withSlashes(folder)), withSlashes(file)));
     for (const path of new Set(paths)) use.declare({ kind: "private", path, reason: "the source of a script" });
   }

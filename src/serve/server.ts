@@ -52,17 +52,22 @@ export function startServer(options: ServeOptions, ask: Asker): RunningServer {
   if (first.isBroken) throw new InputError("the server configuration has errors");
   const cache = new ReplyCache();
   const reload = options.reload === false ? undefined : new LiveReload(live, options.poll);
-  let isFresh = false;
+  let nextLook: Promise<void> | undefined;
+  let isStopped = false;
+
+  /**
+   * Requests that arrive together share one look at the disk. It is taken after the last of them has been read:
+   * one taken at the first would miss an edit that was made before a later one was sent.
+   */
+  function afterNextLook(request: Request, server: Server<Listener>): Promise<Response | undefined> {
+    nextLook ??= new Promise((resolve) => setImmediate(resolve)).then(() => {
+      nextLook = undefined;
+      if (!isStopped) live.refresh();
+    });
+    return nextLook.then(() => (isStopped ? new Response(null, { status: 503 }) : handle(request, server)));
+  }
 
   function handle(request: Request, server: Server<Listener>): Response | Promise<Response> | undefined {
-    // Requests that arrived together share one look at the disk.
-    if (!isFresh) {
-      live.refresh();
-      isFresh = true;
-      setImmediate(() => {
-        isFresh = false;
-      });
-    }
     const address = (): string => clientOf(request, server).address;
     const own = reload?.route(request, server, address);
     if (own) return own === "upgraded" ? undefined : own;
@@ -95,6 +100,7 @@ export function startServer(options: ServeOptions, ask: Asker): RunningServer {
   }
 
   const stopHelpers = (): void => {
+    isStopped = true;
     reload?.stop();
     live.close();
   };
@@ -107,7 +113,7 @@ export function startServer(options: ServeOptions, ask: Asker): RunningServer {
       // Scripts have their own time limit, and request bodies their own size limit.
       idleTimeout: 255,
       maxRequestBodySize: Number.MAX_SAFE_INTEGER,
-      fetch: handle,
+      fetch: afterNextLook,
       websocket: reload?.websocket ?? { message: () => undefined },
     });
     const stop = async (): Promise<void> => {

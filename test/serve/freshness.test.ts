@@ -1,6 +1,9 @@
 // The server keeps replies. None of them may outlive what it read, or reach a client that it was not made for.
 import { describe, expect, test } from "bun:test";
+import { once } from "node:events";
 import { renameSync, statSync, utimesSync } from "node:fs";
+import { connect } from "node:net";
+import { text } from "node:stream/consumers";
 import { basicAuth, cgi, outcome, passwordLine, withHandler } from "../support/answers.ts";
 import { rawRequest } from "../support/raw-request.ts";
 import { makeSite } from "../support/site.ts";
@@ -219,4 +222,23 @@ describe("each client gets its own answer", () => {
     const ask = async () => (await rawRequest(port, "GET /a.shtml HTTP/1.1\r\nHost: localhost")).body;
     expect(await ask()).not.toBe(await ask());
   });
+});
+
+test("an edit shows on a request that the server reads together with an earlier one", async () => {
+  await using site = makeSite({ ".htaccess": "Header set X-Version old", "a.txt": "a" });
+  const END = "Host: localhost\r\nConnection: close\r\n\r\n";
+  // The server is on this thread, so the second request is finished at a known point of its work on the first.
+  const onRequest = ({ url }) => {
+    if (url !== "/a.txt?first") return;
+    site.write({ ".htaccess": "Header set X-Version new" });
+    second.write(END);
+  };
+  const { port, get } = await serveSettled(site, { onRequest });
+  const [first, second] = [connect(port, "127.0.0.1"), connect(port, "127.0.0.1")];
+  await Promise.all([once(first, "connect"), once(second, "connect")]);
+  await get("/a.txt");
+  first.write(`GET /a.txt?first HTTP/1.1\r\n${END}`);
+  second.write("GET /a.txt HTTP/1.1\r\n");
+  const replies = await Promise.all([text(first), text(second)]);
+  expect(replies.map((reply) => /x-version: (\w+)/i.exec(reply)[1])).toEqual(["old", "new"]);
 });

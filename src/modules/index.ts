@@ -21,6 +21,7 @@ import { rewrite, rewriteLast } from "./rewrite/index.ts";
 import { scripts } from "./scripts/index.ts";
 import { secrets } from "./secrets.ts";
 import { setenvif } from "./setenvif.ts";
+import { speling } from "./speling.ts";
 import { info } from "./status/info.ts";
 import { status } from "./status/status.ts";
 
@@ -51,6 +52,8 @@ export const registry = new Registry([
   proxyHtml,
   filters,
   rewriteLast,
+  // A name is corrected only if nothing else has answered for it.
+  speling,
   scripts,
   // No handler is loaded for a file that is withheld.
   secrets,

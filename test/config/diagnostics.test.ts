@@ -24,7 +24,7 @@ test.each([
   ["Options –Indexes", "error", "dash"],
   ["Opt\u200bions +Indexes", "error", "invisible"],
   ["php_value memory_limit 1M", "notice", "no bearing"],
-  ["CheckSpelling On", "notice", "no bearing"],
+  ["ContentDigest On", "notice", "no bearing"],
   ["SecFilterEngine Off", "notice", "no bearing"],
   ["MetaFiles On", "warning", "not supported"],
 ])("%j is a diagnostic at its line", async (line, severity, words) => {

@@ -64,7 +64,7 @@ function detailsOf(view: View, path: Bytes, entry: Entry, found: Exchange): Part
 }
 
 /** A look-up that was redirected, refused or led to another file has not shown that this one is no secret. */
-function isSecret(found: Exchange, entry: Entry): boolean {
+export function isSecret(found: Exchange, entry: Entry): boolean {
   if (found.isCleared && found.file === entry) return false;
   const itself: Exchange = Object.create(found);
   Object.assign(itself, { file: entry, filename: entry.path, handlers: [], isCleared: false });

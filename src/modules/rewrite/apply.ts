@@ -7,7 +7,7 @@ import { indexByPrefix } from "../../syntax/prefix-index.ts";
 import { formatOrigin, parseOrigin, targetOf, withQuery } from "../../syntax/url.ts";
 import { proxyTarget } from "./back-end.ts";
 import { noteTypeAndHandler, setVariablesAndCookies } from "./effects.ts";
-import { expandToPieces } from "./expand.ts";
+import { expandToPieces, type Piece } from "./expand.ts";
 import type { Context, Flags, Rule } from "./settings.ts";
 
 export interface Rewritten {
@@ -108,9 +108,9 @@ function applyRule(context: Context, rule: Rule, folder: Bytes | undefined, resu
   const { req } = context;
   const { substitution, flags, at } = rule;
   const pieces = substitution === undefined ? undefined : expandToPieces(substitution, context, flags);
-  // A "?" that was %3F in the request must not become the start of a query.
-  const smuggles = pieces?.find(({ text }) => text.includes("?"))?.isLiteral === false && /%3f/i.test(req.target);
-  if (smuggles && !flags.allowEscapedMark) return 403;
+  if (pieces && !flags.isFinalStatus && !flags.allowSuppliedMark && suppliesQuery(pieces, flags)) {
+    return req.refuse('a variable or a map puts a "?" into the result of a RewriteRule without [UnsafeAllow3F]', at);
+  }
   setVariablesAndCookies(context, flags);
   if (flags.status === 401 || flags.status === 403) return req.refuse("forbidden by a RewriteRule", at, flags.status);
   if (flags.isFinalStatus) {
@@ -137,6 +137,13 @@ function applyRule(context: Context, rule: Rule, folder: Bytes | undefined, resu
   }
   if (!isAbsoluteUrl(req.filename)) noteTypeAndHandler(context, flags);
   return undefined;
+}
+
+/** A "?" that the rule's author did not write could start the query, and so cut off the rest of the path. */
+function suppliesQuery(pieces: Piece[], { queryAtLastMark }: Flags): boolean {
+  const marks = pieces.filter(({ text, source }) => source !== "escaped" && text.includes("?"));
+  const mark = marks.at(queryAtLastMark ? -1 : 0);
+  return mark !== undefined && mark.source !== "written";
 }
 
 /** Without R, a full URL with the site's own ServerName is no redirect. */

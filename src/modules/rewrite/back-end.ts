@@ -9,7 +9,7 @@ import type { Piece } from "./expand.ts";
  */
 export function proxyTarget(req: Exchange, target: Bytes, pieces: Piece[]): Bytes | undefined {
   if (target.startsWith("/")) return target;
-  const supplied = pieces.findIndex(({ text, isLiteral }) => !isLiteral && text !== "");
+  const supplied = pieces.findIndex(({ text, source }) => source === "request" && text !== "");
   const written = pieces.slice(0, supplied === -1 ? undefined : supplied).map(({ text }) => text);
   if (written.join("").startsWith(target.replace(/^(\w+:\/\/[^/]*).*/s, "$1"))) return target;
   const origin = parseOrigin(target);

@@ -9,10 +9,11 @@ import { HEADER_VARIABLES } from "../../syntax/expr/index.ts";
 import { lookUpMap } from "./maps.ts";
 import type { Context, Flags } from "./settings.ts";
 
-/** A stretch of the result, and whether the rule's author wrote it or the request supplied it. */
+/** A stretch of the result. */
 export interface Piece {
   text: Bytes;
-  isLiteral: boolean;
+  /** Written out as it is, behind a backslash, found in a map under a fixed key, or supplied by the request. */
+  source: "written" | "escaped" | "map" | "request";
 }
 
 export function expand(template: Bytes, context: Context, flags?: Flags): Bytes {
@@ -37,11 +38,11 @@ export function expandToPieces(template: Bytes, context: Context, flags?: Flags)
       special.lastIndex = end + 1;
     }
     const isFixedLookUp = /^\$\{[^$%]*$/.test(template.slice(found.index, special.lastIndex));
-    pieces.push({ text: template.slice(done, found.index), isLiteral: true });
-    pieces.push({ text: text ?? "", isLiteral: escaped !== undefined || isFixedLookUp });
+    pieces.push({ text: template.slice(done, found.index), source: "written" });
+    pieces.push({ text: text ?? "", source: escaped !== undefined ? "escaped" : isFixedLookUp ? "map" : "request" });
     done = special.lastIndex;
   }
-  return [...pieces, { text: template.slice(done), isLiteral: true }];
+  return [...pieces, { text: template.slice(done), source: "written" }];
 }
 
 function findOutsideBraces(text: Bytes, wanted: string, from = 0): number {

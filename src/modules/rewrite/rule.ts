@@ -44,7 +44,7 @@ const FLAGS: Record<string, (value: Bytes, flags: Flags) => Partial<Flags>> = {
   "r redirect": (code) => withStatus(/^\d/.test(code) ? parseStatus(code) : (redirectStatus(code) ?? 302)),
   "s skip": (count) => ({ skip: leadingInteger(count) }),
   "t type": (type) => ({ type }),
-  unsafeallow3f: () => ({ allowEscapedMark: true }),
+  unsafeallow3f: () => ({ allowSuppliedMark: true }),
   // These lift guards against reaching outside the root. Here that can never be done, with or without them.
   "unsafeprefixstat unc": () => ({}),
 };

@@ -39,7 +39,7 @@ export interface Flags {
   discardQuery?: boolean;
   queryAtLastMark?: boolean;
   discardPathInfo?: boolean;
-  allowEscapedMark?: boolean;
+  allowSuppliedMark?: boolean;
   escapeGroups?: { only?: Bytes; except?: Bytes; controls?: boolean };
   noPlus?: boolean;
   type?: Bytes;

@@ -25,7 +25,17 @@ export function finalContentType(req: Exchange): Bytes | undefined {
 }
 
 export function charsetOfPage(req: Exchange, content: Bytes): string {
+  return detectWith(req, content, req.settings.get(charsetSlot));
+}
+
+/** Whether it took xml2EncDefault or xml2EncAlias to find that charset, so that a client could not. */
+export function needsLabel(req: Exchange, content: Bytes, charset: string): boolean {
   const { fallback, aliases } = req.settings.get(charsetSlot);
+  if (!fallback && !aliases) return false;
+  return detectWith(req, content, fallback ? { fallback: "undeclared" } : {}) !== charset;
+}
+
+function detectWith(req: Exchange, content: Bytes, { fallback, aliases }: CharsetSettings): string {
   const markup = /html|xml|css|^$/.test(req.mediaType);
   return detectCharset(content, { declared: charsetOf(finalContentType(req)), fallback, aliases, markup });
 }

@@ -122,3 +122,23 @@ test.each([
   });
   expect(iconv.decode(bytes, "windows-1251")).toBe(`${head}нет`);
 });
+
+test.each([
+  ["ProxyHTMLEnable On\nxml2EncDefault windows-1251", "", "text/html;charset=windows-1251"],
+  ["ProxyHTMLEnable On\nxml2EncDefault windows-1251", '<meta charset="koi8-r">', "text/html"],
+  ["ProxyHTMLEnable On\nxml2EncAlias koi8-r russian", '<meta charset="Russian">', "text/html;charset=koi8-r"],
+  ["ProxyHTMLEnable On\nxml2EncAlias koi8-r russian", "", "text/html"],
+  ["SetOutputFilter xml2enc\nxml2EncDefault iso-8859-1", "", "text/html;charset=iso-8859-1"],
+])("with %j, a page that starts %j keeps its bytes and is sent as %s", async (rules, head, type) => {
+  const page = Buffer.from(`${head}<p>\xe4\xe0`, "latin1");
+  await using site = makeSite({ "htbake.conf": rules, "a.html": page });
+  const response = await site.scriptor().runUri("/a.html");
+  expect(response.headers.get("content-type")).toBe(type);
+  expect(Buffer.from(await response.bytes())).toEqual(page);
+});
+
+test("ProxyHTMLLogVerbose gets a notice", async () => {
+  await using site = makeSite({ ".htaccess": "ProxyHTMLLogVerbose On", "index.html": "x" });
+  const { diagnostics } = await site.build();
+  expect(diagnostics.filter(({ file }) => file === ".htaccess")).toMatchObject([{ severity: "notice", line: 1 }]);
+});

@@ -10,7 +10,7 @@ import { isEncoded } from "../filters/encodings.ts";
 import { rewritePage } from "./page.ts";
 import { htmlDirectives, htmlSlot } from "./settings.ts";
 import { interpolate } from "./url-map.ts";
-import { convertPage, xml2encDirectives, xml2encFilter } from "./xml2enc.ts";
+import { convertPage, keepCharset, xml2encDirectives, xml2encFilter } from "./xml2enc.ts";
 
 /** The page that includes this one will rewrite it along with the rest, and once is enough. */
 function isRewrittenLater({ main }: Exchange): boolean {
@@ -28,11 +28,14 @@ async function rewriteLinks(req: Exchange): Promise<void> {
   const settings = req.settings.get(htmlSlot);
   const maps = settings.interpolates ? interpolate(req, settings.maps) : settings.maps;
   const content = await req.readContent();
-  const { text, encode } = decodeText(content, charsetOfPage(req, content));
+  const charset = charsetOfPage(req, content);
+  const { text, encode } = decodeText(content, charset);
   const page = rewritePage(req, text, { ...settings, maps });
   const { charsetOut = "*" } = settings;
-  if (charsetOut === "*") req.body = encode(page);
-  else {
+  if (charsetOut === "*") {
+    req.body = encode(page);
+    keepCharset(req, content, charset);
+  } else {
     req.contentType &&= req.mediaType;
     convertPage(req, page, charsetOut);
   }

@@ -1,4 +1,12 @@
-import { type Args, type Directive, directivesOf, oneOf, switchesOf, wholeNumber } from "../../config/directive.ts";
+import {
+  type Args,
+  type Directive,
+  directivesOf,
+  isOn,
+  oneOf,
+  switchesOf,
+  wholeNumber,
+} from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { parseSize } from "../../syntax/size.ts";
@@ -126,5 +134,9 @@ export const htmlDirectives: Directive[] = [
   }),
   directive("ProxyHTMLBufSize bytes", "Tunes Apache's memory use, and changes no page.", (_own, [size]) => {
     wholeNumber(size);
+  }),
+  directive("ProxyHTMLLogVerbose On|Off", "From mod_proxy_html 3.0, and changes no page.", (_own, [flag], use) => {
+    isOn(flag);
+    use.say("notice", "ProxyHTMLLogVerbose has no bearing on the output");
   }),
 ];

@@ -4,7 +4,7 @@ import { type Directive, directivesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
-import { charsetOfPage, charsetSlot } from "../../engine/text.ts";
+import { charsetOfPage, charsetSlot, needsLabel } from "../../engine/text.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { decodeText, encodeText, isKnownCharset } from "../../syntax/charset.ts";
 import { InputError } from "../../syntax/error.ts";
@@ -52,6 +52,11 @@ export function convertPage(req: Exchange, page: string, charset: string): void 
   if (req.contentType) req.contentType = withCharset(req.contentType, charset);
 }
 
+/** For a page that stays in the charset that its `content` was found to have. */
+export function keepCharset(req: Exchange, content: Bytes, charset: string): void {
+  if (req.contentType && needsLabel(req, content, charset)) req.contentType = withCharset(req.contentType, charset);
+}
+
 async function toUtf8(req: Exchange): Promise<void> {
   if (!/^text\/|[/+]xml$/.test(req.mediaType) || isEncoded(req)) return;
   const content = await req.readContent();
@@ -59,8 +64,10 @@ async function toUtf8(req: Exchange): Promise<void> {
   const { text, encode } = decodeText(content, charset);
   const page = withoutLeadingJunk(req, text);
   // Latin-1 is also the guess for bytes that nothing explains, and converting by a guess would damage them.
-  if (charset === "iso-8859-1" || !isKnownCharset(charset)) req.body = encode(page);
-  else convertPage(req, page, "utf-8");
+  if (charset === "iso-8859-1" || !isKnownCharset(charset)) {
+    req.body = encode(page);
+    keepCharset(req, content, charset);
+  } else convertPage(req, page, "utf-8");
 }
 
 export const xml2encFilter: Filter = { name: "xml2enc", stage: "content", apply: toUtf8 };

@@ -32,11 +32,12 @@ const ATTRIBUTES = new Map(
   }),
 );
 
-function readerOf(attribute: Bytes, ignoreCase: boolean): (req: Exchange) => Bytes | undefined {
+function readerOf(attribute: Bytes): (req: Exchange) => Bytes | undefined {
   const variable = ATTRIBUTES.get(lower(attribute));
   if (variable) return (req) => serverVariable(req, variable);
   if (/^[\w-]+$/.test(attribute)) return (req) => req.header(attribute) ?? req.env.get(attribute);
-  const names = compilePattern(attribute, { ignoreCase });
+  // The letter case in which the client wrote a name is lost before the request gets here.
+  const names = compilePattern(attribute, { ignoreCase: true });
   return (req) => {
     req.visit.facts.add("header:*");
     return req.requestHeaders.pairs.findLast(([name]) => names.test(name))?.[1];
@@ -55,7 +56,7 @@ function matching(usage: string, summary: string, header?: Bytes): Directive {
   return defineDirective(`${usage} regex variable[=value]...`, summary, "FileInfo", (args, use) => {
     const [attribute, source, ...assignments] = header ? [header, ...args] : args;
     const ignoreCase = use.name.endsWith("NoCase");
-    const read = readerOf(attribute, ignoreCase);
+    const read = readerOf(attribute);
     const pattern = compilePattern(source, { ignoreCase });
     addRule(use, (req) => pattern.exec(read(req) ?? "")?.groups, assignments);
   });

@@ -6,11 +6,14 @@ import type { Bytes } from "../syntax/bytes.ts";
 import { escapeHtml } from "../syntax/escape.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { Table } from "../syntax/table.ts";
-import { decodePath } from "../syntax/url.ts";
+import { decodePath, hasScheme } from "../syntax/url.ts";
 import { type Body, Exchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
+import { checkRequestHead } from "./http/request-limits.ts";
+import type { Result } from "./module.ts";
 import { Pending } from "./pending.ts";
 import { failWith, runPhase } from "./phases.ts";
+import { evadesRule, mayKeepSlashes } from "./repeated-slashes.ts";
 import { follow, run, start } from "./run.ts";
 import type { Site } from "./site.ts";
 import { statusPage } from "./status-page.ts";
@@ -26,6 +29,14 @@ export interface Answer {
   /** The request that answered, after any internal redirects. */
   req: Exchange;
   visit: Visit;
+  /** The state of `req` before the response headers were applied to it. */
+  unfinished?: Unfinished;
+}
+
+interface Unfinished {
+  headers: Table["pairs"];
+  errorHeaders: Table["pairs"];
+  contentType: Bytes | undefined;
 }
 
 export interface ErrorDocument {
@@ -38,20 +49,39 @@ export const errorDocuments = defineSlot<Record<number, ErrorDocument>>(() => ({
 
 /** `decided` is the question's request, where a precedent has made that ready to run. */
 export async function answer(site: Site, question: Question, manner: Manner, decided?: Exchange): Promise<Answer> {
+  if (!decided && question.keepsSlashes === undefined && mayKeepSlashes(site, question))
+    return answerWithSlashes(site, question, manner);
   const visit = decided?.visit ?? new Visit(site, question, manner);
   try {
     if (site.isBroken) {
       visit.restOn(site.config.reader.reads);
       return generated(new Exchange(visit, question.target), 500);
     }
+    const refusal = manner.live ? checkRequestHead(site.config.settings, question) : undefined;
+    if (refusal) {
+      visit.facts.add("header:*");
+      return await answerFailure(new Exchange(visit, question.target), refusal, true);
+    }
     const { req, failure } = await (decided ? run(decided) : start(visit, () => firstRequest(visit)));
-    return failure === undefined ? finished(req) : await answerFailure(req, failure);
+    return failure === undefined ? finished(req) : await answerFailure(req, failure, true);
   } catch (thrown) {
     if (!(thrown instanceof Pending)) throw thrown;
     await thrown.ready;
     manner.trace?.splice(0);
     return answer(site, question, manner);
   }
+}
+
+async function answerWithSlashes(site: Site, question: Question, manner: Manner): Promise<Answer> {
+  const dry: Manner = { live: manner.live, mayRun: () => false, errorDocuments: false, isDry: true };
+  const kept = await answer(site, { ...question, keepsSlashes: true }, dry);
+  const merged = await answer(site, { ...question, keepsSlashes: false }, dry);
+  const result = await answer(site, { ...question, keepsSlashes: !evadesRule(kept, merged) }, manner);
+  for (const { visit } of [kept, merged]) {
+    for (const entry of visit.allFiles()) result.visit.note(entry);
+    for (const fact of visit.facts) result.visit.facts.add(fact);
+  }
+  return result;
 }
 
 function firstRequest(visit: Visit): Exchange {
@@ -65,8 +95,11 @@ function firstRequest(visit: Visit): Exchange {
   return req;
 }
 
-/** What the site answers when `req` fails with a status: its ErrorDocument, or a page of the engine's. */
-export async function answerFailure(req: Exchange, status: number): Promise<Answer> {
+/**
+ * What the site answers when `req` fails with a status: its ErrorDocument, or a page of the engine's.
+ * With `mayRedirect`, a rewrite rule that redirects the ErrorDocument redirects the client.
+ */
+export async function answerFailure(req: Exchange, status: number, mayRedirect = false): Promise<Answer> {
   const document = req.settings.get(errorDocuments)[status];
   if (!document || document.kind === "default") return generated(req, status);
   if (document.kind !== "external" && !req.visit.manner.errorDocuments) return generated(req, status);
@@ -85,6 +118,7 @@ export async function answerFailure(req: Exchange, status: number): Promise<Answ
   if (notes !== undefined) req.env.set("ERROR_NOTES", notes);
   const result = await follow(req, value, true, "error");
   if (result.failure === undefined) return finished(result.req);
+  if (mayRedirect && isRewriteRedirect(result)) return generated(result.req, result.failure);
   const { why, hint } = explainFailure(result.req, result.failure);
   const message = `the ErrorDocument ${value} cannot be shown: ${why}`;
   // One that needs code is not at fault where none may run.
@@ -94,8 +128,26 @@ export async function answerFailure(req: Exchange, status: number): Promise<Answ
   return generated(req, status);
 }
 
+/** A rewrite rule leaves its URL as the file name. After any other redirect, Apache reports the first error. */
+function isRewriteRedirect({ req, failure = 0 }: Result): boolean {
+  return isRedirectStatus(failure) && hasScheme(req.filename);
+}
+
+/** Takes an answer's request back to before it was finished, to end it with another status and no body. */
+export function reopened({ req, unfinished }: Answer, status: number): Exchange {
+  if (unfinished) {
+    req.headers = new Table(unfinished.headers);
+    req.errorHeaders = new Table(unfinished.errorHeaders);
+    req.contentType = unfinished.contentType;
+  }
+  req.status = status;
+  req.body = "";
+  return req;
+}
+
 /** The answer of a request whose body is complete. */
 export function finished(req: Exchange): Answer {
+  const unfinished = { headers: req.headers.pairs, errorHeaders: req.errorHeaders.pairs, contentType: req.contentType };
   try {
     runPhase("finish", req);
   } catch (error) {
@@ -115,6 +167,7 @@ export function finished(req: Exchange): Answer {
     isGenerated: false,
     req,
     visit: req.visit,
+    unfinished,
   };
 }
 

@@ -96,6 +96,8 @@ export class Exchange {
   hasValidators = true;
   /** Server-side includes have been expanded in the body. */
   isParsed = false;
+  /** A filter has rewritten the content. Compressing it does not count. */
+  isFiltered = false;
   /** Nothing forbids giving out the file. */
   isCleared = false;
   /** An error has been reported for this request. */

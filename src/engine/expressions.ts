@@ -27,9 +27,9 @@ const VARIABLES: Record<string, (req: Exchange) => Bytes | undefined> = {
   SCRIPT_FILENAME: (req) => req.filename || req.uri,
   DOCUMENT_ROOT: (req) => req.site.root,
   CONTEXT_DOCUMENT_ROOT: (req) => req.mount?.path ?? req.site.root,
-  THE_REQUEST: (req) => `${req.visit.question.method} ${requestedTarget(req)} HTTP/1.1`,
+  THE_REQUEST: (req) => `${req.visit.question.method} ${requestedTarget(req)} HTTP/${req.visit.httpVersion()}`,
   HTTPS: (req) => (req.visit.origin().scheme === "https" ? "on" : "off"),
-  HTTP2: () => "off",
+  HTTP2: (req) => (versionPart(req, 0) === 2 ? "on" : "off"),
   IPV6: (req) => (req.visit.client().address.includes(":") ? "on" : "off"),
   IS_SUBREQ: (req) => String(req.main !== undefined),
   REMOTE_HOST: (req) => req.visit.client().address,
@@ -39,10 +39,14 @@ const VARIABLES: Record<string, (req: Exchange) => Bytes | undefined> = {
   REQUEST_STATUS: (req) => String(req.status),
   LAST_MODIFIED: (req) => formatTime("%Y%m%d%H%M%S", req.body === undefined ? 0 : (req.file?.mtimeMs ?? 0), "local"),
   API_VERSION: () => "20120211",
-  SERVER_PROTOCOL_VERSION: () => "1001",
-  SERVER_PROTOCOL_VERSION_MAJOR: () => "1",
-  SERVER_PROTOCOL_VERSION_MINOR: () => "1",
+  SERVER_PROTOCOL_VERSION: (req) => String(versionPart(req, 0) * 1000 + versionPart(req, 1)),
+  SERVER_PROTOCOL_VERSION_MAJOR: (req) => String(versionPart(req, 0)),
+  SERVER_PROTOCOL_VERSION_MINOR: (req) => String(versionPart(req, 1)),
 };
+
+function versionPart({ visit }: Exchange, index: 0 | 1): number {
+  return Number(visit.httpVersion().split(".")[index] ?? 0);
+}
 
 /** `%{NAME}`, for a name in upper case. */
 export function serverVariable(req: Exchange, name: string): Bytes {

@@ -47,6 +47,7 @@ export interface WalkSettings {
   overrides?: Omit<Allowed, "directives">;
   overrideList?: Allowed["directives"];
   encodedSlashes?: EncodedSlashes;
+  mergesSlashes?: boolean;
   maxRedirects?: number;
   maxSubrequests?: number;
 }

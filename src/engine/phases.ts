@@ -70,7 +70,9 @@ export function failWith(req: Exchange, error: unknown): number {
 }
 
 function translate(req: Exchange): number | undefined {
-  const uri = decodePath(req.uri, req.settings.get(walkSlot).encodedSlashes);
+  // Only the client's own URL has been checked for rules that its repeated slashes would evade.
+  const keepsSlashes = req.visit.question.keepsSlashes && !req.main && !req.previous;
+  const uri = decodePath(req.uri, req.settings.get(walkSlot).encodedSlashes, keepsSlashes);
   if (typeof uri === "number") return uri;
   req.uri = uri;
   applyLocations(req);

@@ -11,6 +11,7 @@ import { redirected } from "./subrequests.ts";
 import type { Visit } from "./visit.ts";
 
 const DEFAULT_REDIRECTS = 10;
+const PAGE_RANK = 20;
 
 export async function run(req: Exchange): Promise<Result> {
   if (req.visit.manner.isDry && req.handler !== REWRITTEN) return { req, failure: undefined };
@@ -28,7 +29,9 @@ export async function run(req: Exchange): Promise<Result> {
     for (const filter of filters instanceof Promise ? await filters : filters) {
       req.trace?.("filter", filter.name, filter.at);
       req.at = filter.at;
+      const { body } = req;
       const outcome = await filter.apply(req);
+      req.isFiltered ||= req.body !== body && rankOf(filter) < PAGE_RANK;
       if (typeof outcome === "number") return { req, failure: outcome };
     }
     return { req, failure: undefined };
@@ -118,7 +121,7 @@ function resolveFilters(req: Exchange): Filter[] {
 }
 
 function rankOf({ stage }: Filter): number {
-  return stage === "content" ? 10 : stage === "page" ? 20 : stage;
+  return stage === "content" ? 10 : stage === "page" ? PAGE_RANK : stage;
 }
 
 async function filterInput(req: Exchange): Promise<number | undefined> {

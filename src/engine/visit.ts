@@ -20,14 +20,20 @@ export interface Question {
   method: string;
   /** Path and query, still encoded. */
   target: Bytes;
+  /** Of HTTP, such as "1.0". It is "1.1" where the server does not say. */
+  version?: string | undefined;
   origin: Origin;
   headers: Table;
   body?: Bytes | undefined;
+  /** The length of a body that the server did not pass on. It still counts against LimitRequestBody. */
+  droppedBytes?: number | undefined;
   client: Client;
   /** Answers from this file, whatever the URL maps to. */
   file?: Bytes | undefined;
   /** Answers with this one of `Visit.inlineVariants`, whatever the headers ask for. */
   variant?: Bytes | undefined;
+  /** Whether repeated slashes in the path stay. The engine sets this itself, under MergeSlashes Off. */
+  keepsSlashes?: boolean | undefined;
 }
 
 export interface TraceStep {
@@ -96,6 +102,10 @@ export class Visit extends Reads {
   origin(): Origin {
     this.facts.add("host");
     return this.question.origin;
+  }
+
+  httpVersion(): string {
+    return this.question.version ?? "1.1";
   }
 
   client(): Client {

@@ -1,4 +1,6 @@
 // Replies that can be sent again, for as long as everything they read stays as it was.
+import { CONDITION_HEADERS } from "../engine/http/conditions.ts";
+import { allowsFields } from "../engine/http/request-limits.ts";
 import type { Site } from "../engine/site.ts";
 import { type Survey, surveyOf } from "../engine/survey.ts";
 import type { Fact, Visit } from "../engine/visit.ts";
@@ -22,12 +24,29 @@ const OVERHEAD_BYTES = 4 * 1024;
 
 const UNREPEATABLE: Fact[] = ["clock", "random", "script", "handler", "header:*"];
 
+/** Headers that change a reply without being among the facts of its visit. */
+const KEY_HEADERS = new Set([...CONDITION_HEADERS, "content-length"]);
+
+/** Undefined for a request whose reply is never kept: one for a range, or one whose headers are refused. */
+function keyOf(site: Site, request: Request): string | undefined {
+  if (request.method !== "GET") return undefined;
+  const headers: [string, string][] = [];
+  request.headers.forEach((value, name) => void headers.push([name, value]));
+  let key = request.url;
+  for (const [name, value] of headers) {
+    if (name === "range") return undefined;
+    if (KEY_HEADERS.has(name)) key += `\n${name}: ${value}`;
+  }
+  return allowsFields(site.config.settings, headers) ? key : undefined;
+}
+
 export class ReplyCache {
   private readonly kept = new Map<string, Kept>();
   private size = 0;
 
   get(site: Site, request: Request, addressOf: () => string): Served | undefined {
-    const kept = this.kept.get(request.url);
+    const key = keyOf(site, request);
+    const kept = key === undefined ? undefined : this.kept.get(key);
     if (!kept || kept.visit.site !== site) return undefined;
     if (kept.checkedAt !== site.disk.epoch) {
       if (Date.now() >= kept.until || kept.survey !== surveyOf(site) || !kept.visit.isCurrent()) return undefined;
@@ -38,14 +57,16 @@ export class ReplyCache {
   }
 
   offer(request: Request, { reply, visit }: Served): void {
-    this.drop(request.url);
-    if (!visit || request.method !== "GET" || reply.body instanceof ReadableStream || reply.status >= 500) return;
-    const size = OVERHEAD_BYTES + (reply.body instanceof Blob ? 0 : reply.body.length);
+    const key = visit && keyOf(visit.site, request);
+    if (!visit || key === undefined) return;
+    this.drop(key);
+    if (reply.body instanceof ReadableStream || reply.status >= 500) return;
+    const size = OVERHEAD_BYTES + key.length + (reply.body instanceof Uint8Array ? reply.body.length : 0);
     if (size > MOST_BYTES_EACH || visit.problems.length > 0 || UNREPEATABLE.some((fact) => visit.facts.has(fact)))
       return;
     const names = [...visit.facts].flatMap((fact) => (fact.startsWith("header:") ? fact.slice("header:".length) : []));
     if (!names.every((name) => /^[\w-]+$/.test(name))) return;
-    this.kept.set(request.url, {
+    this.kept.set(key, {
       reply,
       visit,
       survey: surveyOf(visit.site),
@@ -63,8 +84,8 @@ export class ReplyCache {
     }
   }
 
-  private drop(url: string): void {
-    this.size -= this.kept.get(url)?.size ?? 0;
-    this.kept.delete(url);
+  private drop(key: string): void {
+    this.size -= this.kept.get(key)?.size ?? 0;
+    this.kept.delete(key);
   }
 }

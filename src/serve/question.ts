@@ -14,9 +14,14 @@ export function toQuestion(request: Request, client: Client, body: Bytes | undef
   if (!origin || /[/?#]/.test(host ?? "")) return undefined;
   const headers = new Table([...request.headers].map(([name, value]) => [capitalized(name), value]));
   if (!host) headers.set("Host", authorityOf(origin));
+  // Bun reads the body of a GET or a HEAD and does not pass it on.
+  const droppedBytes = body === "" ? Number(headers.get("Content-Length") ?? 0) : 0;
   if (body !== undefined) headers.set("Content-Length", String(body.length));
-  const target = request.url.startsWith("/") ? request.url : targetOf(request.url);
-  return { method: request.method, target, origin, headers, body, client };
+  // Bun does not tell the HTTP version, but only HTTP/1.0 gets past it with no host, and then the URL is a bare path.
+  const isBarePath = request.url.startsWith("/");
+  const target = isBarePath ? request.url : targetOf(request.url);
+  const version = isBarePath && host === null ? "1.0" : undefined;
+  return { method: request.method, target, version, origin, headers, body, droppedBytes, client };
 }
 
 /** Gives "too large" as soon as the body passes the limit. */

@@ -8,7 +8,7 @@ import { targetOf } from "../syntax/url.ts";
 import type { LiveSite } from "./live-site.ts";
 import { errorOverlay } from "./overlay.ts";
 import CLIENT from "./reload-client.js" with { type: "text" };
-import type { Reply, Served } from "./reply.ts";
+import type { Asker, Reply, Served } from "./reply.ts";
 
 const PREFIX = "/.htbake/";
 const MOST_WATCHED = 2000;
@@ -75,10 +75,13 @@ export class LiveReload {
 
     const isTooLarge = reply.body instanceof Blob && reply.body.size > visit.site.limits["page-bytes"];
     if (isTooLarge || !isPlainPage(request, headers)) return { ...reply, headers };
+    if (request.method === "HEAD") {
+      // The length of the page with its script is not known, and an empty stream announces none.
+      headers.delete("content-length");
+      return { ...reply, headers, body: new Blob().stream() };
+    }
     const html = fromBuffer(await new Response(reply.body).bytes());
     if (sniffUtf16(html)) return { ...reply, headers, body: toBuffer(html) };
-    headers.delete("etag");
-    headers.delete("last-modified");
     const overlay = showsErrors ? errorOverlay(visit) : "";
     const script = `<script src="${PREFIX}reload.js?since=${this.latest}" async></script>`;
     return { ...reply, headers, body: toBuffer(atEndOfBody(html, overlay + script)) };
@@ -125,6 +128,18 @@ export class LiveReload {
     }
     socket.data.since = this.latest;
   }
+}
+
+/** A page gets a script that its file's date and ETag say nothing of, so it must never count as "not modified". */
+export function withFreshPages(ask: Asker): Asker {
+  return async (site, question, manner) => {
+    const answer = await ask(site, question, manner);
+    if (answer.headers.get("Content-Type")?.startsWith("text/html")) {
+      answer.headers.delete("ETag");
+      answer.headers.delete("Last-Modified");
+    }
+    return answer;
+  };
 }
 
 /** Whole, uncompressed HTML that a browser is about to show. */

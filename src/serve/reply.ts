@@ -3,6 +3,8 @@ import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
 import { LimitError } from "../base/limits.ts";
 import { messageOf } from "../base/problem.ts";
 import type { Answer } from "../engine/answer.ts";
+import { type Content, type FileSlice, streamOf } from "../engine/http/content.ts";
+import { deliver } from "../engine/http/delivery.ts";
 import type { Site } from "../engine/site.ts";
 import { statusPage } from "../engine/status-page.ts";
 import { type Client, type Manner, type Question, Visit } from "../engine/visit.ts";
@@ -14,11 +16,7 @@ import { readBody, toQuestion } from "./question.ts";
 export interface Reply {
   status: number;
   headers: Headers;
-  body: Uint8Array<ArrayBuffer> | Blob | ReadableStream<Uint8Array>;
-  /** Its date says nothing of the files that it includes, so it is never "not modified". */
-  isAlwaysSent?: boolean;
-  /** A compressor added to Vary. Apache answers 304 before any filter runs. */
-  isCompressible?: boolean;
+  body: Uint8Array<ArrayBuffer> | Blob | ReadableStream<Uint8Array> | null;
 }
 
 export interface Served {
@@ -46,7 +44,7 @@ export async function replyTo(site: Site, request: Request, client: Client, ask:
   let result: Answer | undefined;
   try {
     result = await ask(site, question, LIVE);
-    return { reply: toReply(result), visit: result.visit };
+    return { reply: await toReply(result), visit: result.visit };
   } catch (error) {
     // Such as a file that cannot be opened, or a header that HTTP cannot carry.
     const visit = result?.visit ?? new Visit(site, question, LIVE);
@@ -71,21 +69,36 @@ export function statusReply(status: number, detail?: string): Reply {
   return { status, headers, body: toBuffer(statusPage(status, detail)) };
 }
 
-function toReply({ status, headers, body, visit, req }: Answer): Reply {
-  if (status < 200 || status > 599) throw new RangeError(`${status} cannot be the status of an answer`);
-  const reply = {
-    status,
-    headers: new Headers(headers.pairs as [string, string][]),
-    isAlwaysSent: req.notes.has("always-send"),
-    isCompressible: req.notes.has("compressible"),
+async function toReply(answer: Answer): Promise<Reply> {
+  const { visit, body } = answer;
+  if (answer.status < 200 || answer.status > 599)
+    throw new RangeError(`${answer.status} cannot be the status of an answer`);
+  const file = typeof body === "string" || body instanceof ReadableStream ? undefined : body;
+  const { status, headers: table, content } = await deliver(answer);
+  const headers = new Headers(table.pairs as [string, string][]);
+  if (file && (status === answer.status || status === 206)) {
+    const isLarge = file.size > MOST_HELD_BYTES;
+    if (isLarge) keepFileNameOut(headers);
+    // Otherwise the file is read below, which finds that out.
+    if (isLarge || status === 206 || visit.question.method === "HEAD") visit.checkReadable(file.path);
+  }
+  return { status, headers, body: bodyOf(content, visit) };
+}
+
+function bodyOf(content: Content, visit: Visit): Reply["body"] {
+  if (content instanceof ReadableStream) return content;
+  const open = ({ file, start, end }: FileSlice): Blob => {
+    const whole = Bun.file(visit.disk.native(file.path) as string);
+    return end - start === file.size ? whole : whole.slice(start, end);
   };
-  reply.headers.delete("content-length");
-  if (typeof body === "string") return { ...reply, body: toBuffer(body) };
-  if (body instanceof ReadableStream) return { ...reply, body };
-  if (body.size <= MOST_HELD_BYTES) return { ...reply, body: toBuffer(visit.read(body.path)) };
-  visit.checkReadable(body.path);
-  keepFileNameOut(reply.headers);
-  return { ...reply, body: Bun.file(visit.disk.native(body.path) as string) };
+  const [part, second] = content;
+  if (part === undefined) return null;
+  if (second !== undefined) return streamOf(content, (slice) => open(slice).stream());
+  if (typeof part === "string") return toBuffer(part);
+  if (part.file.size > MOST_HELD_BYTES) return open(part);
+  const bytes = visit.read(part.file.path);
+  // A file that has changed since it was looked at is still sent to its end.
+  return toBuffer(part.end - part.start === part.file.size ? bytes : bytes.slice(part.start, part.end));
 }
 
 /** Given a file, Bun guesses a missing type from its name, and tells the client that name unless it is text or media. */

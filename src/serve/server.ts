@@ -9,7 +9,7 @@ import { parseOrigin, targetOf } from "../syntax/url.ts";
 import { ReplyCache } from "./cache.ts";
 import { LiveSite } from "./live-site.ts";
 import { isPreview } from "./preview.ts";
-import { type Listener, LiveReload } from "./reload.ts";
+import { type Listener, LiveReload, withFreshPages } from "./reload.ts";
 import { type Asker, replyTo, reportProblems, type Served } from "./reply.ts";
 import { Traffic } from "./traffic.ts";
 
@@ -42,7 +42,7 @@ export interface RunningServer {
   stop(): Promise<void>;
 }
 
-export function startServer(options: ServeOptions, ask: Asker): RunningServer {
+export function startServer(options: ServeOptions, asker: Asker): RunningServer {
   const { port = 8080, host = "127.0.0.1", onRequest, onDiagnostics } = options;
   const setup = setupOf(options);
   const traffic = new Traffic();
@@ -52,6 +52,7 @@ export function startServer(options: ServeOptions, ask: Asker): RunningServer {
   if (first.isBroken) throw new InputError("the server configuration has errors");
   const cache = new ReplyCache();
   const reload = options.reload === false ? undefined : new LiveReload(live, options.poll);
+  const ask = reload ? withFreshPages(asker) : asker;
   let nextLook: Promise<void> | undefined;
   let isStopped = false;
 
@@ -74,7 +75,7 @@ export function startServer(options: ServeOptions, ask: Asker): RunningServer {
     // The script that reloads a page can only be added to plain bytes.
     if (reload) request.headers.delete("accept-encoding");
     const started = onRequest ? performance.now() : 0;
-    const kept = request.method === "GET" ? cache.get(live.current(), request, address) : undefined;
+    const kept = cache.get(live.current(), request, address);
     if (kept && !reload) return logged(request, traffic.send(kept.reply, request), started);
     const client = clientOf(request, server);
     return traffic

@@ -33,9 +33,8 @@ export class Traffic {
     const isStream = body instanceof ReadableStream;
     const response = toResponse(isStream ? { ...reply, body: this.metered(body) } : reply, request);
     this.figures.requests++;
-    if (isStream || request.method === "HEAD") return response;
-    if (response.status === reply.status) this.figures.bytes += body instanceof Blob ? body.size : body.length;
-    else if (response.status === 206) this.figures.bytes += rangeLength(response);
+    if (body && !isStream && request.method !== "HEAD")
+      this.figures.bytes += body instanceof Blob ? body.size : body.length;
     return response;
   }
 
@@ -50,10 +49,4 @@ export class Traffic {
     };
     return new ReadableStream({ pull, cancel: () => reader.cancel() }, { highWaterMark: 0 });
   }
-}
-
-/** An answer in several parts has no such header, and counts as nothing. */
-function rangeLength({ headers }: Response): number {
-  const [, first, last] = /(\d+)-(\d+)/.exec(headers.get("content-range") ?? "") ?? [];
-  return last === undefined ? 0 : Number(last) - Number(first) + 1;
 }

@@ -51,11 +51,20 @@ export function withQuery(path: Bytes, query: Bytes | undefined): Bytes {
   return query === undefined ? path : `${path}?${query}`;
 }
 
+const DOT_SEGMENT = /\/\.\.?(?:\/|$)/;
 const NEEDS_NORMALIZING = /\/\/|\/\.\.?(?:\/|$)/;
 
-/** Resolves "." and ".." and merges slashes. Undefined if the path climbs above "/". */
-export function normalizePath(path: Bytes): Bytes | undefined {
+export function mergeSlashes(path: Bytes): Bytes {
+  return path.includes("//") ? path.replace(/\/{2,}/g, "/") : path;
+}
+
+/**
+ * Resolves "." and ".." and merges slashes. Undefined if the path climbs above "/". Slashes at its start are always
+ * merged. So are all of them in a path with dot segments, which would otherwise climb differently in the two forms.
+ */
+export function normalizePath(path: Bytes, keepsSlashes = false): Bytes | undefined {
   if (!NEEDS_NORMALIZING.test(path)) return path;
+  if (keepsSlashes && !DOT_SEGMENT.test(path)) return path.replace(/^\/+/, "/");
   const names: Bytes[] = [];
   for (const name of path.split("/")) {
     if (name === "..") {
@@ -69,10 +78,11 @@ export function normalizePath(path: Bytes): Bytes | undefined {
 export type EncodedSlashes = "off" | "on" | "nodecode";
 
 /** The decoded, normalized form of a URL's path, or the status that refuses it. */
-export function decodePath(path: Bytes, slashes: EncodedSlashes = "off"): Bytes | 400 | 404 {
+export function decodePath(path: Bytes, slashes: EncodedSlashes = "off", keepsSlashes = false): Bytes | 400 | 404 {
   if (!path.startsWith("/")) return 400;
-  if (!path.includes("%")) return path.includes("\0") ? 400 : (normalizePath(path) ?? 400);
+  if (!path.includes("%")) return path.includes("\0") ? 400 : (normalizePath(path, keepsSlashes) ?? 400);
   if (/%(?![\da-f]{2})|\0/i.test(path)) return 400;
   if (path.includes("%00") || (slashes === "off" && /%2f/i.test(path))) return 404;
-  return normalizePath(unescapePercent(slashes === "nodecode" ? path.replace(/%(2f)/gi, "%25$1") : path)) ?? 400;
+  const decoded = unescapePercent(slashes === "nodecode" ? path.replace(/%(2f)/gi, "%25$1") : path);
+  return normalizePath(decoded, keepsSlashes) ?? 400;
 }

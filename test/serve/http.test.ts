@@ -70,7 +70,12 @@ describe.each([1000, 300_000])("a file of %d bytes", async (size) => {
     for (const ignored of [["bytes=4-2"], ["lines=1-2"], ["bytes=2-4", 'If-Range: "old"']])
       expect(summary(await range(...ignored))).toEqual(ALL);
     expect(summary(await ask("GET /missing", "Range: bytes=2-4"))).toEqual(ALL.with(0, 404));
-    expect(summary(await ask("POST /a.txt", "Range: bytes=2-4", "Content-Length: 0"))).toEqual(ALL);
+    expect(summary(await ask("POST /a.txt", "Range: bytes=2-4", "Content-Length: 0"))).toEqual([
+      206,
+      `bytes 2-4/${size}`,
+      "3",
+      3,
+    ]);
   });
 
   test("conditions", async () => {

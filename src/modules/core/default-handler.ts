@@ -2,6 +2,7 @@ import type { Entry } from "../../base/disk.ts";
 import { type Directive, directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
+import { rangeLimitsSlot } from "../../engine/http/ranges.ts";
 import type { Handled } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { httpDate } from "../../syntax/http-date.ts";
@@ -34,7 +35,7 @@ export function defaultHandler(req: Exchange): Handled {
   req.body = req.file;
   if (req.main || req.isConveyor) return "done";
   if (req.hasValidators) addValidators(req, req.file);
-  req.headers.set("Accept-Ranges", "bytes");
+  req.headers.set("Accept-Ranges", req.settings.get(rangeLimitsSlot).ranges === 0 ? "none" : "bytes");
   return "done";
 }
 

@@ -11,6 +11,7 @@ import { type Bytes, lower } from "../../syntax/bytes.ts";
 import type { Template } from "../../syntax/expr/index.ts";
 import { defaultHandler, fileDirectives } from "./default-handler.ts";
 import { errorDocumentDirective } from "./error-document.ts";
+import { limitDirectives } from "./limits.ts";
 import { optionDirectives } from "./options.ts";
 import { readingDirectives } from "./reading.ts";
 import { sectionDirectives } from "./sections.ts";
@@ -27,8 +28,8 @@ interface CoreSettings {
 const slot = defineSlot<CoreSettings>(() => ({}));
 const directive = directivesOf(slot, "FileInfo");
 
-function applyOverrides(req: Exchange): Outcome {
-  const { forcedType = "none", defaultType = "none", handler, bodyLimit } = req.settings.get(slot);
+function applyOverrides(req: Exchange): void {
+  const { forcedType = "none", defaultType = "none", handler } = req.settings.get(slot);
   if (forcedType !== "none") req.contentType = forcedType;
   if (defaultType !== "none") req.contentType ??= defaultType;
   const name = handler?.name(quietScopeOf(req));
@@ -36,7 +37,12 @@ function applyOverrides(req: Exchange): Outcome {
     req.handlers = [name];
     req.handlersAt = handler?.at;
   }
-  return bodyLimit && (req.requestBody?.length ?? 0) > bodyLimit ? 413 : undefined;
+}
+
+function checkBodySize(req: Exchange): Outcome {
+  const limit = bodyLimitOf(req);
+  if (limit === 0 || req.requestBody === undefined) return undefined;
+  return req.requestBody.length + (req.visit.question.droppedBytes ?? 0) > limit ? 413 : undefined;
 }
 
 /** LimitRequestBody. 0 is no limit. */
@@ -57,6 +63,7 @@ export const core: Module = {
     ...readingDirectives,
     ...optionDirectives,
     ...fileDirectives,
+    ...limitDirectives,
     errorDocumentDirective,
     directive("ForceType type|None", "Gives every file this media type.", (own, [type]) => {
       own.forcedType = lower(type);
@@ -112,6 +119,6 @@ export const core: Module = {
   ],
   when: slot,
   ignoresNames: always,
-  hooks: { fixup: applyOverrides, addFilters },
+  hooks: { inspect: checkBodySize, fixup: applyOverrides, addFilters },
   handlers: { "default-handler": defaultHandler },
 };

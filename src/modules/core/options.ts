@@ -1,6 +1,7 @@
 import {
   type Directive,
   directivesOf,
+  isOn,
   OVERRIDES,
   type Override,
   oneOf,
@@ -85,6 +86,13 @@ export const optionDirectives: Directive[] = [
   atServer("AllowEncodedSlashes On|Off|NoDecode", "Whether `%2F` may stand in a path.", (own, [mode]) => {
     own.encodedSlashes = oneOf(mode, ["on", "off", "nodecode"]);
   }),
+  atServer(
+    "MergeSlashes On|Off",
+    "Whether repeated slashes in a URL become one before rules see it.",
+    (own, [flag]) => {
+      own.mergesSlashes = isOn(flag);
+    },
+  ),
   atServer(
     "LimitInternalRecursion redirects [subrequests]",
     "How far redirects and subrequests may go.",

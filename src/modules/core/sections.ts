@@ -14,6 +14,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { headAsGet } from "../../syntax/methods.ts";
 import { compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
+import { mergeSlashes } from "../../syntax/url.ts";
 import { coversPath } from "../../syntax/url-prefix.ts";
 import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
 
@@ -74,8 +75,10 @@ function location(args: Args, use: Use): void {
 }
 
 function locationMatcher(prefix: Bytes): PathSection["matcher"] {
-  if (hasWildcard(prefix)) return compileWildcard(prefix, { pathname: true });
-  return (uri) => coversPath(prefix, uri);
+  const matches = hasWildcard(prefix)
+    ? compileWildcard(prefix, { pathname: true })
+    : (uri: Bytes) => coversPath(prefix, uri);
+  return (uri) => matches(mergeSlashes(uri));
 }
 
 function conditional([source]: Args, use: Use): void {

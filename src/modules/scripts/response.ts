@@ -36,6 +36,8 @@ function takeHeader(req: Exchange, name: Bytes, value: Bytes, others: Table): vo
     case "status":
       req.status = Number.parseInt(value, 10);
       if (!(req.status >= 200 && req.status <= 599)) throw new InputError(`"${value}" is not a status`);
+      // With a status of its own, even 200, a script has dealt with the request's conditions itself.
+      req.notes.set("always-send", "1");
       break;
     case "last-modified": {
       const time = parseHttpDate(value);

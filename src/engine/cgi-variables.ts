@@ -46,7 +46,7 @@ const VARIABLES = new Map<Bytes, (req: Exchange) => Bytes | undefined>(
       previous && (settings.get(cgiSlot).qualifyRedirect ? previous.absolute(previous.uri) : previous.uri),
     REDIRECT_QUERY_STRING: (req) => req.previous?.readQuery(),
     GATEWAY_INTERFACE: () => "CGI/1.1",
-    SERVER_PROTOCOL: (req) => (req.main ? "INCLUDED" : "HTTP/1.1"),
+    SERVER_PROTOCOL: (req) => (req.main ? "INCLUDED" : `HTTP/${req.visit.httpVersion()}`),
     REQUEST_METHOD: (req) => req.method,
     QUERY_STRING: (req) => req.readQuery() ?? "",
     REQUEST_URI: (req) =>

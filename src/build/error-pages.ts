@@ -9,6 +9,7 @@ import { Visit } from "../engine/visit.ts";
 import { anonymousQuestion } from "../engine/visitor.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
+import { splitTarget, targetOf } from "../syntax/url.ts";
 import { redirectPage } from "../targets/redirect-page.ts";
 import { localLocation } from "./hosting/locations.ts";
 import { mountsOf, urlsOfPath } from "./listing.ts";
@@ -63,15 +64,30 @@ export async function renderErrorPages(
   return pages;
 }
 
-/** A rule that strips ".html" from what was typed would redirect the ErrorDocument too, so a bare name is tried next. */
 async function showError(renderer: Renderer, url: Bytes, status: number): Promise<Answer> {
-  const named = await failAt(renderer, url, status);
+  const named = await answerFailure(requestAt(renderer, url), status);
   if (!named.isGenerated) return named;
-  const bare = await failAt(renderer, url.slice(0, -".html".length), status);
-  return bare.isGenerated ? named : bare;
+  // A rule that strips ".html" from what was typed redirects the ErrorDocument too, but not that of a bare name.
+  const bare = await answerFailure(requestAt(renderer, url.slice(0, -".html".length)), status);
+  if (!bare.isGenerated) return bare;
+  if (!isRespelled(await answerFailure(requestAt(renderer, url), status, true))) return named;
+  // A host shows its error page with no redirect, so the document is taken as if there were no such rule.
+  const req = requestAt(renderer, url);
+  req.notes.set("rewrite-end", "1");
+  const unrewritten = await answerFailure(req, status);
+  return unrewritten.isGenerated ? named : unrewritten;
 }
 
-function failAt({ site, settings, manner }: Renderer, url: Bytes, status: number): Promise<Answer> {
+/** Whether a rule redirected the ErrorDocument to another spelling of its URL. One to elsewhere may be a guard. */
+function isRespelled({ req, headers }: Answer): boolean {
+  const location = headers.get("Location");
+  if (location === undefined || req.purpose !== "error") return false;
+  const stemOf = (target: Bytes): Bytes =>
+    unescapePercent(splitTarget(target).path).replace(/(?:\/index)?(?:\.\w+)*\/?$/, "");
+  return stemOf(targetOf(location)) === stemOf(req.target);
+}
+
+function requestAt({ site, settings, manner }: Renderer, url: Bytes): Exchange {
   const visit = new Visit(site, anonymousQuestion(settings.origin, url), { ...manner, errorDocuments: true });
   const req = new Exchange(visit, url);
   req.uri = unescapePercent(url);
@@ -79,5 +95,5 @@ function failAt({ site, settings, manner }: Renderer, url: Bytes, status: number
   req.filename = `${mount?.path}/${req.uri.slice(withSlash(mount?.url ?? "").length)}`;
   mapToStorage(req);
   req.file = undefined;
-  return answerFailure(req, status);
+  return req;
 }

@@ -8,6 +8,7 @@ import { LOCAL_ORIGIN } from "../engine/visitor.ts";
 import { openSite, setupOf } from "../modules/open.ts";
 import { type Bytes, toText } from "../syntax/bytes.ts";
 import { formatOrigin } from "../syntax/url.ts";
+import { TARGETS } from "../targets/index.ts";
 import { Crawl } from "./crawl.ts";
 import { Crew } from "./crew.ts";
 import { readGitTimes } from "./git-times.ts";
@@ -18,6 +19,7 @@ import { type BuildOptions, baseOption, targetOption, threadsOption } from "./op
 import { settleOrigin } from "./origin.ts";
 import { type Changes, commit, forgetPending, planChanges } from "./output/commit.ts";
 import { Output } from "./output/folder.ts";
+import { describeLeftovers } from "./output/leftovers.ts";
 import { readManifest, writeManifest } from "./output/manifest.ts";
 import { placePages } from "./output/plan.ts";
 import { OutputError, Stage } from "./output/stage.ts";
@@ -35,6 +37,7 @@ import {
   type UrlResult,
 } from "./result.ts";
 import { findChangedFiles, fingerprintOf, Reuse } from "./reuse.ts";
+import { checkSkippedGuards } from "./skipped-guards/index.ts";
 
 /** With this many sources, another thread compares them while this one looks at the output. */
 const MANY_TO_COMPARE = 3000;
@@ -124,12 +127,14 @@ export class Build {
     this.report(hosted.problems);
     this.report(problemsOfPages([...crawl.pages, ...crawl.errorPages.map(({ page }) => page)]));
     this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings, hosted.isLost)]);
+    this.report(await checkSkippedGuards(site, settings.origin, crawl.pages));
     this.report(await findRedirectLoops(site, settings.origin, suspectedLoops(crawl, settings.origin)));
     if (!options.keepGoing && this.problems.some(isError)) return;
 
     const changes = planChanges(output, claims, stateFolder, options.clean === true);
+    this.report(describeLeftovers(changes.foreign, crawl.pages, TARGETS[settings.target].pageFolder(settings.base)));
+    if (!options.keepGoing && this.problems.some(isError)) return;
     this.changes = changes;
-    this.reportForeign(changes.foreign);
     if (!state) return;
     const { outputs, folders, isSame } = commit(output, changes, stage, state.folder);
     if (!isSame || crew.rendered > 0 || crawl.pages.length !== previous?.pages.length) {
@@ -148,18 +153,6 @@ export class Build {
 
   private report(problems: Iterable<Problem>): void {
     for (const problem of problems) this.problems.push(this.options.strict ? strictly(problem) : problem);
-  }
-
-  private reportForeign(foreign: Bytes[]): void {
-    if (foreign.length === 0) return;
-    const names = foreign.slice(0, 3).join(", ") + (foreign.length > 3 ? ` and ${foreign.length - 3} more` : "");
-    this.report([
-      {
-        severity: "notice",
-        message: `kept files in the output that htbake did not write: ${names}`,
-        hint: "--clean removes them",
-      },
-    ]);
   }
 
   private result(): BuildResult {

@@ -37,6 +37,11 @@ export function verdictOf(node: ConfigNode, reader: Reader): boolean | undefined
   return test(subject, reader) !== negated;
 }
 
+/** Whether a section asks which Apache it is, outright or by a module that came with 2.4. */
+export function isVersionTest({ name, raw }: ConfigNode): boolean {
+  return lower(name) === "<ifversion" || (lower(name) === "<ifmodule" && /auth[nz]_core/.test(raw));
+}
+
 function isBuilt(name: Bytes, vocabulary: Vocabulary): boolean {
   return [...vocabulary.names()].some((known) => lower(known) === lower(name));
 }

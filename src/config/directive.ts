@@ -87,6 +87,8 @@ export interface Vocabulary {
   hasModule(name: Bytes): boolean;
   /** What to keep of a directive inside an <IfModule> for a module that htbake lacks. */
   salvage(node: ConfigNode, siblings: ConfigNode[]): ConfigNode | undefined;
+  /** Changes a file's directives before any of them acts, to try out what another server would do. */
+  revise?(nodes: ConfigNode[]): ConfigNode[];
 }
 
 type Apply<T> = (own: T, args: Args, use: Use) => void;

@@ -56,7 +56,7 @@ export function readConfigFile(file: Bytes, reader: Reader): ConfigNode[] {
 
 export function readConfigText(text: Bytes, file: Bytes, reader: Reader): ConfigNode[] {
   const nodes = parseConfig(text, file, reader.limits, (problem) => reader.reads.report(problem));
-  return expand(nodes, reader);
+  return expand(reader.vocabulary.revise?.(nodes) ?? nodes, reader);
 }
 
 function expand(nodes: ConfigNode[], reader: Reader): ConfigNode[] {

@@ -1,3 +1,4 @@
+export { examplesOf } from "./examples.ts";
 export { isOneText } from "./literals.ts";
 export { allMatches } from "./matches.ts";
 export { compilePattern, literalMatches, type Pattern, portableSource } from "./pattern.ts";

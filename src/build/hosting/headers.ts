@@ -1,5 +1,6 @@
 // The headers and types that pages need a host to be told of.
 import { extensionOf } from "../../base/paths.ts";
+import type { Fact } from "../../engine/visit.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { type Pair, Table } from "../../syntax/table.ts";
 import { type HostedPage, type Note, noteOn, type Route, type Target } from "../../targets/hosting.ts";
@@ -13,12 +14,23 @@ const HOSTS_OWN =
   /^(?:content-(?:type|length|location|range)|accept-ranges|connection|keep-alive|transfer-encoding|upgrade|server|tcn|alternates|location|status)$/i;
 const NEGOTIATED = /^(?:negotiate|accept(?:-\w+)?|user-agent|host)$/i;
 
+/** Headers that hand one visitor a session or a token, or that name one request. */
+const PER_VISITOR =
+  /^(?:set-cookie2?|(?:proxy-)?auth(?:orization|entication-info)|trace(?:parent|state))$|[cx]srf|(?:^|-)(?:token|nonce|session(?:-?id)?|(?:request|correlation|trace)-id)$/i;
+/** With any of these behind a page, such a header was made for the build's own request. */
+const MAKES_ANEW: Fact[] = ["script", "handler", "clock", "random"];
+
+function isForOneVisitor(name: Bytes, { facts }: Outline): boolean {
+  return facts.some((fact) => MAKES_ANEW.includes(fact)) && PER_VISITOR.test(name);
+}
+
 interface Sent {
   headers: Pair[];
   type: Bytes | undefined;
 }
 
-function sentBy({ headers: pairs }: Outline, base: Bytes): Sent {
+function sentBy(outline: Outline, base: Bytes): Sent {
+  const pairs = outline.headers.filter(([name]) => !isForOneVisitor(name, outline));
   const table = new Table(pairs);
   const headers = new Map<string, Pair>();
   for (const [name] of pairs) {
@@ -44,7 +56,10 @@ function senderOf(base: Bytes): (page: Page) => Sent {
   let last: { outline: Outline; sent: Sent } | undefined;
   return ({ outline }) => {
     if (last?.outline === outline) return last.sent;
-    const isSame = last && Bun.deepEquals(last.outline.headers, outline.headers);
+    const isSame =
+      last &&
+      Bun.deepEquals(last.outline.headers, outline.headers) &&
+      Bun.deepEquals(last.outline.facts, outline.facts);
     last = { outline, sent: last && isSame ? last.sent : sentBy(outline, base) };
     return last.sent;
   };
@@ -67,6 +82,19 @@ export function hostedPages(oracle: Oracle, displaced: Set<Page>, routes: Route[
       needsType: type !== undefined && (isDoubtful || !isEvidentType(file, type)),
     };
   });
+}
+
+/** The headers that no host is told of, since it would send one visitor's to all. */
+export function notePerVisitorHeaders(runs: Run[]): Note[] {
+  const names = new Set<Bytes>();
+  const urls = runs.flatMap(({ outline, pages }) => {
+    const own = outline.headers.filter(([name]) => isForOneVisitor(name, outline));
+    const built = own.length > 0 ? pages.filter(({ output }) => output !== undefined) : [];
+    if (built.length > 0) for (const [name] of own) names.add(name);
+    return built.map(({ url }) => url);
+  });
+  const cause = `headers that are made for each visitor are not sent: ${[...names].sort().join(", ")}`;
+  return noteOn(urls, { kind: "header", cause, remedy: "do it in the browser, or use htbake serve" });
 }
 
 /** What a host with no rules leaves behind. */

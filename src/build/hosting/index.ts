@@ -16,7 +16,7 @@ import type { RenderSettings } from "../render.ts";
 import type { Difference } from "../result.ts";
 import { tell } from "./differences.ts";
 import { findDependentPages } from "./facts.ts";
-import { hostedPages, noteLostHeaders } from "./headers.ts";
+import { hostedPages, noteLostHeaders, notePerVisitorHeaders } from "./headers.ts";
 import { checkSizes, findScripts, noteErrorPages, noteMovedPages } from "./host-limits.ts";
 import { noteRules } from "./left-behind.ts";
 import { addOldUrls } from "./old-urls.ts";
@@ -86,6 +86,7 @@ export class Host {
       ...listed.notes,
       ...redirectPages.notes,
       ...notes,
+      ...notePerVisitorHeaders(runs),
       ...(target.rules ? [] : noteLostHeaders(oracle, runs, target)),
       ...(target.rules ? [] : [...noteErrorPages(oracle, target), ...noteMovedPages(runs, target)]),
       ...checkSizes(oracle, claims, target),

@@ -5,7 +5,7 @@ import { Reads } from "../../base/reads.ts";
 import { similarFile } from "../../engine/failures.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { escapeRegex, unescapePercent } from "../../syntax/escape.ts";
+import { escapePath, escapeRegex, unescapePercent } from "../../syntax/escape.ts";
 import { hasScheme, splitTarget } from "../../syntax/url.ts";
 import { TARGETS } from "../../targets/index.ts";
 import type { Crawl } from "../crawl.ts";
@@ -34,6 +34,11 @@ export function checkLinks(
   const reads = new Reads(site.disk);
   let byFoldedUrl: Map<Bytes, Page> | undefined;
 
+  function isOffered(file: Bytes): boolean {
+    const url = escapePath(file.slice(site.root.length));
+    return !crawl.isIgnored(url) && !(crawl.byUrl.get(url) ?? crawl.byUrl.get(`${url}/`))?.outline.withheld;
+  }
+
   function missing(url: Bytes): Fault {
     byFoldedUrl ??= new Map(
       crawl.pages.flatMap((page) => (page.output === undefined ? [] : [[page.url.toLowerCase(), page]])),
@@ -42,7 +47,7 @@ export function checkLinks(
     if (other) return { what: "a page in the wrong letter case", hint: `the page is ${other.url}` };
     // Other generators publish a.md as /a/, and some hosts find a.html at /a.
     const named = byFoldedUrl.get(`${withoutSlash(url).toLowerCase()}.html`);
-    const hint = named ? `the page is ${named.url}` : similarFile(reads, site.root + unescapePercent(url));
+    const hint = named ? `the page is ${named.url}` : similarFile(reads, site.root + unescapePercent(url), isOffered);
     return { what: "a missing page", hint };
   }
 

@@ -43,6 +43,8 @@ export async function runCall(
 
   const oldType = req.contentType;
   if (output.headers) takeHeaders(req, output.headers);
+  // A cookie is for one visitor, even from a handler that calls itself pure.
+  if (output.headers?.some(([name]) => name === "set-cookie")) req.visit.facts.add("handler");
   req.data = output.data;
   req.status = output.status;
   const newCharset = req.contentType === oldType ? undefined : charsetOf(req.contentType);

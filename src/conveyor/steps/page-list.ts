@@ -1,5 +1,6 @@
 import { folderOf, isInside, resolvePath, withoutExtension } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
+import { isReachable } from "../../engine/reach.ts";
 import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import { decodeSource } from "../../engine/text.ts";
@@ -14,7 +15,7 @@ export function pageUrlOf(path: Bytes): Bytes {
   return escapePath(path.replace(/\/index\.html$/, "/"));
 }
 
-/** The front matter and `url` of each page whose file matches. A page that this visitor may not see is left out. */
+/** The front matter and `url` of each page whose file matches. A page that this visitor cannot reach is left out. */
 export function listPages(req: Exchange, pattern: string): Record<string, unknown>[] {
   const { root } = req.site;
   // The page's folder is no part of the pattern, whatever its name holds.
@@ -30,10 +31,11 @@ export function listPages(req: Exchange, pattern: string): Record<string, unknow
     if (!glob.match(`/${toText(file.slice(start.length))}`) || /\/_[^/]*$/.test(file)) return [];
     const sub = lookUpFile(req, file, "include");
     if (sub.status !== 200 || !sub.isFile) return [];
-    const isSmall = (sub.file?.size ?? 0) < MOST_BYTES;
-    const { data } = splitFrontMatter(isSmall ? decodeSource(sub, req.visit.read(file)) : "", file);
     const extension = sub.notes.get("published-extension");
     const path = (extension === undefined ? file : withoutExtension(file) + extension).slice(root.length);
+    if (!isReachable(req, sub, path)) return [];
+    const isSmall = (sub.file?.size ?? 0) < MOST_BYTES;
+    const { data } = splitFrontMatter(isSmall ? decodeSource(sub, req.visit.read(file)) : "", file);
     return { ...data, url: pageUrlOf(path) };
   });
 }

@@ -4,6 +4,7 @@ import type { Entry } from "../../base/disk.ts";
 import { folderOf } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { runPhase } from "../../engine/phases.ts";
+import { isReachable } from "../../engine/reach.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { lookUpPublished, publishedName } from "../published.ts";
@@ -79,6 +80,14 @@ function isShown(view: View, found: Exchange, entry: Entry): boolean {
   return isListed && found.exists && !isSecret(found, entry);
 }
 
+/** A server lists what Apache does, redirects and scripts too. A build lists only what it publishes. */
+function isPublished(req: Exchange, found: Exchange, name: Bytes): boolean {
+  const { manner } = req.visit;
+  if (manner.live) return true;
+  const isUnbuilt = !name.endsWith("/") && isScript(found) && !manner.mayRun(found);
+  return !isUnbuilt && isReachable(req, found, req.uri + name);
+}
+
 function isIgnored(view: View, name: Bytes): boolean {
   return view.ignored.some((matches) => matches(name));
 }
@@ -94,6 +103,7 @@ export function rowsOf(req: Exchange, view: View): Row[] {
     const found = lookUpPublished(req, file + slash, "probe");
     const name = slash ? file : publishedName(found, file);
     if (isIgnored(view, name) || !view.wants(name) || !isShown(view, found, entry)) continue;
+    if (!isPublished(req, found, name + slash)) continue;
     const details = hasColumns(view) ? detailsOf(view, req.filename + name, entry, found) : {};
     rows.set(name, { name: name + slash, ...details });
   }

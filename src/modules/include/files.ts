@@ -7,6 +7,7 @@ import { explainFailure } from "../../engine/failures.ts";
 import { type Fragment, repeat, sharedFragment } from "../../engine/fragments.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { settle } from "../../engine/pending.ts";
+import { isLeftOut } from "../../engine/reach.ts";
 import { runIncluded } from "../../engine/run.ts";
 import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
@@ -105,6 +106,11 @@ async function includeEach(document: Document, element: SsiElement): Promise<voi
   if (failed) throw failed;
 }
 
+/** The page may tell the size and date of what it shows anyway. */
+function isPartOfPage({ filename, main, visit }: Exchange): boolean {
+  return filename === main?.filename || visit.included.includes(filename);
+}
+
 function describing(describe: (document: Document, size: number, mtimeMs: number) => Bytes): Action {
   return (document, element) => {
     for (const [name, value] of attributesOf(element)) {
@@ -112,6 +118,11 @@ function describing(describe: (document: Document, size: number, mtimeMs: number
       const path = document.expand(value);
       const sub = lookUp(document, name, path);
       if (sub.status !== 200 || !sub.exists) throw failure("find", path, sub, sub.status === 200 ? 404 : sub.status);
+      if (isLeftOut(sub) && !isPartOfPage(sub)) {
+        const message = `#${element.name} shows nothing for "${path}", which --ignore leaves out`;
+        document.req.say("warning", message, document.positionOf(element));
+        continue;
+      }
       const { size, mtimeMs } = sub.visit.statFully(sub.file?.path ?? "");
       document.print(describe(document, size, mtimeMs));
     }

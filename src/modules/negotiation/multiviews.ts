@@ -2,6 +2,7 @@ import { folderOf, nameOf } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Outcome } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
+import { isLeftOut } from "../../engine/reach.ts";
 import { adopt, failLike } from "../../engine/subrequests.ts";
 import { parseRated } from "../../syntax/accept.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
@@ -20,6 +21,7 @@ function gather(req: Exchange, files: Bytes[]): Variant[] | number {
     const name = publishedName(found, file);
     const type = found.contentType ?? (found.handler && SCRIPT_TYPE);
     if (found.status !== 200 || !found.isFile || !type) continue;
+    if (req.purpose === "client" && isLeftOut(found)) continue;
     if (!isVariantName(found.settings, name, nameOf(req.filename))) continue;
     if (isTypeMap(found)) return readMap(found);
     const { languages, contentEncoding: encoding = "" } = found;

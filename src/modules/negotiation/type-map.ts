@@ -1,10 +1,11 @@
-import { folderOf, nameOf } from "../../base/paths.ts";
+import { folderOf, nameOf, resolvePath } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { settle } from "../../engine/pending.ts";
+import { isIgnored } from "../../engine/selection.ts";
 import { parseRated } from "../../syntax/accept.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { escapePath } from "../../syntax/escape.ts";
+import { escapePath, unescapePercent } from "../../syntax/escape.ts";
 import { type MapEntry, parseTypeMap, type TypeMap } from "../../syntax/type-map.ts";
 import { withQuery } from "../../syntax/url.ts";
 import { allowsMethod } from "../core/default-handler.ts";
@@ -39,6 +40,12 @@ function variantOf(
   };
 }
 
+/** What --ignore leaves out may still be included into a page, but is no answer to a visitor. */
+function isLeftOut({ site, purpose, filename }: Exchange, { uri, body }: MapEntry): boolean {
+  if (purpose !== "client" || body !== undefined || !uri) return false;
+  return isIgnored(site, site.disk.short(resolvePath(folderOf(filename), unescapePercent(uri))));
+}
+
 /** The variants in the file that `map` has found, or a status. */
 export function readMap(
   map: Exchange,
@@ -48,7 +55,7 @@ export function readMap(
     const status = map.fail(fault.message, { file: map.filename, line: fault.line });
     if (fault.isFatal) return status;
   }
-  return entries.map((entry) => variantOf(map, entry));
+  return entries.filter((entry) => !isLeftOut(map, entry)).map((entry) => variantOf(map, entry));
 }
 
 /** Tells a build of the bodies that have a URI, and gives the one that it has come back for. */

@@ -1,0 +1,64 @@
+// What a visitor gets by following a link. A subrequest cannot tell, since it skips redirecting rules and SetEnvIf.
+
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapePath } from "../syntax/escape.ts";
+import { isRedirectStatus } from "../syntax/statuses.ts";
+import { parseOrigin, targetOf, withQuery } from "../syntax/url.ts";
+import { Exchange, REWRITTEN } from "./exchange.ts";
+import { prepare } from "./phases.ts";
+import { ignoresNames } from "./precedents.ts";
+import { isIgnored } from "./selection.ts";
+import { redirected } from "./subrequests.ts";
+import { type Question, Visit } from "./visit.ts";
+import { isSameTarget, movedTo } from "./visitor.ts";
+
+const MOST_HOPS = 10;
+
+/** Whether --ignore covers the URL or the file that a look-up has found. */
+export function isLeftOut({ site, uri, file }: Exchange): boolean {
+  return isIgnored(site, uri) || (file !== undefined && isIgnored(site, site.disk.short(file.path)));
+}
+
+/** Decides a request of its own, up to its handler. What that reads is noted for `asker`. */
+function decideAlone(asker: Visit, question: Question): Exchange {
+  const { live, mayRun } = asker.manner;
+  const visit = new Visit(asker.site, question, { live, mayRun, errorDocuments: false, isDry: true });
+  visit.verified = asker.verified;
+  let req = new Exchange(visit, question.target);
+  req.status = prepare(req) ?? 200;
+  for (let hop = 0; hop < MOST_HOPS && req.status === 200 && req.handler === REWRITTEN; hop++) {
+    req = redirected(req, withQuery(req.filename, req.query), false);
+    req.status = prepare(req) ?? 200;
+  }
+  for (const entry of visit.files) asker.note(entry);
+  for (const reads of visit.shared) asker.restOn(reads);
+  // A build has one visitor, and it reports what the rules look at with the pages that they guard.
+  for (const fact of visit.facts) if (live || fact === "clock") asker.facts.add(fact);
+  return req;
+}
+
+/** The request that ends up answering this visitor at a decoded URL path, after any redirects within the site. */
+function arrivalAt({ visit }: Exchange, path: Bytes): Exchange | undefined {
+  const { origin, headers, client } = visit.question;
+  let question: Question = { method: "GET", target: escapePath(path), origin, headers, client };
+  for (let hop = 0; hop < MOST_HOPS; hop++) {
+    const req = decideAlone(visit, question);
+    if (!isRedirectStatus(req.status)) return req.status === 200 ? req : undefined;
+    const location = req.responseHeader("Location") ?? "";
+    const [to = question.origin, target] = [parseOrigin(location), targetOf(location)];
+    // Only the same path at another host may be a rule for the canonical host.
+    if (to.host !== question.origin.host && !isSameTarget(target, question.target)) return undefined;
+    question = { ...movedTo(question, to), target };
+  }
+  return undefined;
+}
+
+/** Whether a link to `path` leads the visitor of `req` to the file or folder that the subrequest `found` is for. */
+export function isReachable(req: Exchange, found: Exchange, path: Bytes): boolean {
+  if (isLeftOut(found) || isIgnored(req.site, path)) return false;
+  // Where no rule looks at names or at the visitor, a request of its own would be decided as the subrequest was.
+  if (found.status === 200 && ignoresNames(found)) return true;
+  const arrival = arrivalAt(req, path);
+  if (!arrival || isLeftOut(arrival)) return false;
+  return path.endsWith("/") ? arrival.uri.startsWith(path) : arrival.file?.path === found.file?.path;
+}

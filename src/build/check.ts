@@ -16,6 +16,7 @@ import { Build } from "./build.ts";
 import { findRedirectLoops } from "./links/redirect-loops.ts";
 import { mountsOf, urlsOfPath } from "./listing.ts";
 import { asTrial } from "./options.ts";
+import type { Omission } from "./result.ts";
 
 export interface CheckOptions extends SiteOptions {
   /** Makes warnings errors. */
@@ -24,13 +25,14 @@ export interface CheckOptions extends SiteOptions {
 
 export interface CheckResult {
   ok: boolean;
-  counts: { urls: number; errors: number; warnings: number };
+  /** `skipped` is how many of the URLs need code to run, so that their pages were not looked into. */
+  counts: { urls: number; skipped: number; errors: number; warnings: number };
   diagnostics: Diagnostic[];
 }
 
 export async function check(options: CheckOptions = {}): Promise<CheckResult> {
   const build = new Build(asTrial({ ...options, strict: false, exec: false }));
-  await build.run();
+  const { dynamic } = await build.run();
   const { site, problems, settings } = build;
   if (!site.isBroken) {
     const survey = surveyOf(site);
@@ -39,13 +41,23 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
     const loops = await findRedirectLoops(site, settings.origin, sampleUrls(site, survey));
     problems.push(...loops.filter(({ at }) => !known.has(at)));
   }
+  if (dynamic.length > 0) problems.push(noticeOfSkipped(dynamic));
   const raised = problems.map((problem): Problem => {
     if (problem.isMistake) return { ...problem, severity: "error" };
     return options.strict ? strictly(problem) : problem;
   });
   const diagnostics = toDiagnostics(raised, site.disk);
-  const counts = { urls: build.crawl?.pages.length ?? 0, ...countFaults(diagnostics) };
+  const counts = { urls: build.crawl?.pages.length ?? 0, skipped: dynamic.length, ...countFaults(diagnostics) };
   return { ok: counts.errors === 0, counts, diagnostics };
+}
+
+function noticeOfSkipped([first, ...others]: Omission[]): Problem {
+  const urls = `${first?.url}${others.length > 0 ? ` and ${others.length} more` : ""}`;
+  return {
+    severity: "notice",
+    message: `pages that need code to run were not checked: ${urls}`,
+    hint: "htbake build --dry-run runs the handlers and writes nothing",
+  };
 }
 
 /** A build meets only the handlers that some file uses. */

@@ -2,12 +2,21 @@ import { folderOf, toNativeText } from "../base/paths.ts";
 import { UsageError } from "../base/problem.ts";
 import { type Bytes, fromBuffer } from "../syntax/bytes.ts";
 
+/** The tree may be someone else's, so nothing in its configuration is to start a program. */
+const SETTINGS = ["core.fsmonitor=false", "log.showSignature=false", "log.follow=false"];
+/** A partial clone fetches what it lacks, with programs that it names. An older git knows only the second variable. */
+const NO_FETCHING = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "none" };
+
 function git(root: Bytes, args: string[]): Bytes {
-  // The tree may be someone else's, so nothing in its configuration is to start a program.
-  const command = ["git", "-c", "core.fsmonitor=false", "-c", "log.showSignature=false", ...args];
-  const result = Bun.which("git") ? Bun.spawnSync(command, { cwd: toNativeText(root) }) : undefined;
+  const program = Bun.which("git");
+  const command = [...SETTINGS.flatMap((setting) => ["-c", setting]), ...args];
+  const options = { cwd: toNativeText(root), env: { ...process.env, ...NO_FETCHING } };
+  const result = program ? Bun.spawnSync([program, ...command], options) : undefined;
   if (result?.success) return fromBuffer(result.stdout);
-  const why = result?.stderr.toString().trim() ?? "there is no git on PATH";
+  const said = result?.stderr.toString().trim().replaceAll("\n", "; ") ?? "there is no git on PATH";
+  const why = /promisor|lazy fetch/.test(said)
+    ? "this partial clone lacks some of it; clone with --filter=blob:none"
+    : said;
   throw new UsageError(`--mtime git cannot read the history: ${why}`);
 }
 

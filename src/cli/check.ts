@@ -10,12 +10,13 @@ export const checkCommand = defineCommand({
   examples: ["htbake check site", "htbake check site --config httpd.conf --strict"],
   async run(values, [source]) {
     const result = await check({ ...siteOptionsOf(values, source), strict: values.strict });
-    const { urls, errors, warnings } = result.counts;
+    const { urls, skipped, errors, warnings } = result.counts;
     printDiagnostics(result.diagnostics, source);
     const verdict =
       errors + warnings > 0 ? `${counted(errors, "error")}, ${counted(warnings, "warning")}` : "no problems";
+    const rest = skipped > 0 ? `; ${counted(skipped, "URL")} skipped, since check runs no code` : "";
     if (values.json) printJson(result);
-    else print(`Checked ${counted(urls, "URL")}: ${paint(result.ok ? "green" : "red", verdict)}`);
+    else print(`Checked ${counted(urls - skipped, "URL")}: ${paint(result.ok ? "green" : "red", verdict)}${rest}`);
     return result.ok ? 0 : 1;
   },
 });

@@ -11,7 +11,7 @@ const MOST_LESSER = 200;
 function formatDiagnostic(diagnostic: Diagnostic): string {
   const { severity, message, file, line, excerpt, hint, includedFrom, count } = diagnostic;
   const place = file === undefined ? "" : `${paint("bold", plain(formatPlace(diagnostic)))}  `;
-  const lines = [`${paint(COLORS[severity], severity)}  ${place}${plain(message).replaceAll("\n", "\n  ")}`];
+  const lines = [`${paint(COLORS[severity], severity)}  ${place}${message.split("\n").map(plain).join("\n  ")}`];
   if (excerpt) lines.push(`${paint("dim", `${String(line).padStart(4)} |`)} ${plain(excerpt.replaceAll("\t", "  "))}`);
   const chain = includedFrom.map(({ file, line }) => plain(formatPlace({ file, line })));
   const others = count > 1 ? `and ${counted(count - 1, chain.length > 0 ? "other page" : "more time")}` : "";
@@ -24,7 +24,7 @@ function formatDiagnostic(diagnostic: Diagnostic): string {
 
 /** A workflow command, which GitHub Actions shows beside the line. */
 function annotationOf({ severity, message, hint, file, line, column }: Diagnostic, source: string): string {
-  const escaped = (text: string): string => text.replace(/[%\r\n]/g, encodeURIComponent);
+  const escaped = (text: string): string => plain(text.replace(/[%\r\n]/g, encodeURIComponent));
   const path =
     file &&
     relative(process.env.GITHUB_WORKSPACE ?? ".", isAbsolute(file) ? file : join(source, file)).replaceAll(sep, "/");

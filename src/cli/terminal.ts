@@ -58,13 +58,17 @@ export function canRedraw(): boolean {
   return isatty(STDERR) && process.env.TERM !== "dumb";
 }
 
+/** What acts even in JSON: the upper controls, marks that reorder or break a line, and a CI runner's `##[command]`. */
+const ACTIVE = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]|#(?=#(?:vso|teamcity)?\[)/g;
+
 export function printJson(value: unknown): void {
-  write(STDOUT, `${JSON.stringify(value, undefined, 2)}\n`);
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  write(STDOUT, `${JSON.stringify(value, undefined, 2).replace(ACTIVE, escaped)}\n`);
 }
 
-/** A site's text, with nothing left in it that a terminal would act on. */
+/** A site's text as one line, with nothing left in it that a terminal or a CI runner would act on. */
 export function plain(text: string): string {
-  return text.replace(/[\0-\x08\x0b-\x1f\x7f-\x9f]/g, "\ufffd");
+  return text.replace(/[\0-\x08\n-\x1f]|(?<=^\s*):(?=:[a-z])/gi, "\ufffd").replace(ACTIVE, "\ufffd");
 }
 
 export function counted(count: number, noun: string): string {

@@ -13,9 +13,9 @@ function paintLine(line: string): string {
 
 function describe({ url, verdict, variesWith, differences }: Comparison): string[] {
   if (verdict === "varies")
-    return [`${paint("yellow", "varies ")}  ${url}  as expected, with: ${variesWith.join(", ")}`];
+    return [`${paint("yellow", "varies ")}  ${plain(url)}  as expected, with: ${variesWith.join(", ")}`];
   return [
-    `${paint("red", "differs")}  ${url}`,
+    `${paint("red", "differs")}  ${plain(url)}`,
     ...differences.flatMap(({ what, server, build, diff = [] }) => [
       plain(`  ${what}: the server has ${server}, the build ${build}`),
       ...diff.map((line) => `    ${paintLine(line)}`),

@@ -1,5 +1,5 @@
 // Asks the engine and a real server for one URL, and says how their answers differ.
-import { createReadStream } from "node:fs";
+import { open } from "node:fs/promises";
 import { messageOf } from "../../base/problem.ts";
 import { type Answer, answer } from "../../engine/answer.ts";
 import type { Site } from "../../engine/site.ts";
@@ -117,7 +117,9 @@ export class Comparer {
   private async bodyMismatch(response: Response, { req, body }: Answer): Promise<Mismatch[]> {
     req.body = body;
     const isFile = typeof body === "object" && !(body instanceof ReadableStream);
-    const source = isFile ? createReadStream(this.site.disk.native(body.path)) : [toBuffer(await req.readContent())];
+    // Bun's own createReadStream does not take a path that is a buffer, as any that is not ASCII is.
+    const file = isFile ? await open(this.site.disk.native(body.path)) : undefined;
+    const source = file?.createReadStream() ?? [toBuffer(await req.readContent())];
     const [theirs, ours] = await Promise.all([summarize(response.body), summarize(source)]);
     if (theirs.digest === ours.digest) return [];
     const [old, current] = [theirs.text, ours.text];

@@ -17,6 +17,8 @@ test.concurrent.each([
   ["throws a string", 'throw "boom"', "boom", undefined],
   ["recurses", "const f = () => 1 + f(); f()", "call stack", 3],
   ["exits", "process.exit(3)", "exit", 3],
+  ["aborts", "process.abort()", "abort", 3],
+  ["kills its process", 'require("node:process").kill(process.pid, "SIGKILL")', "kill", 3],
   ["returns nothing", "return", "returned nothing", undefined],
   ["sets a wrong status", "page.status = 7", "not an HTTP status", undefined],
   ["hangs", "await new Promise(() => {})", "script-seconds", undefined],

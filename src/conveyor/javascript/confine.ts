@@ -63,5 +63,15 @@ process.stdout.write = print;
 process.exit = (status) => {
   throw new Exit(Number(status ?? 0));
 };
+process.abort = () => {
+  throw new Error("it called process.abort()");
+};
+const kill = process.kill.bind(process);
+process.kill = (pid, signal) => {
+  // 0 and the negated id stand for the whole process group. Signal 0 only asks whether a process is there.
+  if ([process.pid, -process.pid, 0].includes(Number(pid)) && signal !== 0)
+    throw new Error("it called process.kill() on htbake itself");
+  return kill(pid, signal);
+};
 process.on("uncaughtException", onStrayError);
 process.on("unhandledRejection", onStrayError);

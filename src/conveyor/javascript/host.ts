@@ -1,5 +1,5 @@
 // The engine's side of the workers that handlers run in.
-import { fromNative } from "../../base/paths.ts";
+import { fromNative, withSlash } from "../../base/paths.ts";
 import { messageOf } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { startWorker } from "../../base/threads.ts";
@@ -54,7 +54,7 @@ class Thread implements Runner {
 }
 
 class Host {
-  /** Every file that the workers have loaded. Replaced, along with the workers, once any of them changes. */
+  /** Every path that the workers' imports rest on. Replaced, along with the workers, once any of them changes. */
   private modules: Reads;
   private checkedAt = -1;
   private readonly pool: Pool<Thread>;
@@ -82,11 +82,10 @@ class Host {
   ): Promise<Settled<Jobs[Kind][1]>> {
     const modules = this.currentModules();
     const done = await this.pool.run((thread) => thread.ask(job, include), isNested);
-    // A package changes only along with its manifest, which spares a look at each of its files.
-    const files = done.modules.map((file) =>
-      fromNative(file).replace(/^(.*\/node_modules\/(?:@[^/]+\/)?[^/]+\/).*/, "$1package.json"),
-    );
-    for (const file of new Set(files)) modules.stat(this.site.disk.named(file));
+    for (const native of done.modules) {
+      const path = this.site.disk.named(fromNative(native));
+      modules.note(this.site.disk.look(native.endsWith("/") ? withSlash(path) : path));
+    }
     // A module that failed to load stays failed in its worker.
     if (done.result.failure && job.kind !== "handle") this.pool.renew();
     return done.result as Settled<Jobs[Kind][1]>;

@@ -65,5 +65,5 @@ export type ToWorker = Job | { kind: "included"; id: number; result: Settled<str
 
 export type FromWorker =
   | { kind: "include"; id: number; url: string }
-  /** `modules` are the files that the worker has loaded since its last answer. */
+  /** `modules` is what `takeImportPaths` gives. */
   | { kind: "done"; result: Settled<unknown>; modules: string[] };

@@ -2,6 +2,7 @@
 import { onParentMessage } from "../../base/threads.ts";
 import type { HandlerTraits } from "../contract.d.ts";
 import { confine } from "./confine.ts";
+import { takeImportPaths } from "./imports.ts";
 import type { Call, FromWorker, HandlerAddress, Job, Output, Settled, ToWorker } from "./messages.ts";
 import { type AnyHandler, callHandler, routesOf, traitsOf } from "./page.ts";
 import { PROGRAM, runProgram } from "./program.ts";
@@ -9,8 +10,12 @@ import { failureOf } from "./thrown.ts";
 
 const send = (message: FromWorker): void => postMessage(message);
 
+/** Importing a module again would resolve its path again, for every page. */
+const modules = new Map<string, HandlerTraits & Record<string, unknown>>();
+
 async function load({ file, name }: HandlerAddress): Promise<HandlerTraits & { handler: AnyHandler }> {
-  const module = await import(file);
+  const module = modules.get(file) ?? (await import(file));
+  modules.set(file, module);
   const handler: unknown = [module[name], module.default?.[name], module.default].find(
     (one) => typeof one === "function",
   );
@@ -63,14 +68,6 @@ async function work(job: Job): Promise<unknown> {
   return job.kind === "load" ? traitsOf(loaded) : routesOf(loaded);
 }
 
-const reported = new Set(Object.keys(require.cache));
-
-function newModules(): string[] {
-  const found = Object.keys(require.cache).filter((file) => !reported.has(file) && !PROGRAM.test(file));
-  for (const file of found) reported.add(file);
-  return found;
-}
-
 onParentMessage(async (message: ToWorker) => {
   if (message.kind === "included") return includes.get(message.id)?.(message.result);
   const result = await confine(() => work(message)).then(
@@ -80,5 +77,5 @@ onParentMessage(async (message: ToWorker) => {
       return { failure: { ...failure, file: failure.file?.replace(PROGRAM, "") } };
     },
   );
-  send({ kind: "done", result, modules: newModules() });
+  send({ kind: "done", result, modules: takeImportPaths() });
 });

@@ -3,7 +3,7 @@ import { type Problem, strictly } from "../base/problem.ts";
 import { Reads } from "../base/reads.ts";
 import { declared } from "../config/declarations.ts";
 import { missingHandler } from "../conveyor/chain.ts";
-import { resolveStep } from "../conveyor/resolve.ts";
+import { launcherFor, resolveStep } from "../conveyor/resolve.ts";
 import { CodeForbidden } from "../engine/code.ts";
 import { folderAt } from "../engine/folders.ts";
 import type { Site } from "../engine/site.ts";
@@ -66,6 +66,8 @@ function checkHandlers(site: Site, { declarations, folders }: Survey): Problem[]
   const root = folderAt(site, `${site.root}/`);
   return declared(declarations, "handler").flatMap(({ name, folder = "", at }) => {
     const { settings } = folders.get(folder) ?? root;
+    // Only running a launcher tells which handlers it has.
+    if (launcherFor(site, reads, settings, name)) return [];
     try {
       if (interpreterFor(name) || resolveStep(site, reads, settings, name)) return [];
     } catch (error) {

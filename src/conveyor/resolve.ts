@@ -10,6 +10,7 @@ import { unescapePercent } from "../syntax/escape.ts";
 import { normalizePath } from "../syntax/url.ts";
 import { actionStep, stockStep } from "./apache-steps.ts";
 import { moduleStep, scriptStep } from "./javascript/steps.ts";
+import { isCustomLauncher } from "./launcher/text.ts";
 import { perlHandlerStep, perlStep } from "./perl/steps.ts";
 import type { Step } from "./step.ts";
 import { layoutStep } from "./steps/layout.ts";
@@ -38,7 +39,7 @@ export const BUILT_IN_STEPS: ReadonlyMap<Bytes, Step> = new Map(
   [perlStep, scriptStep, markdownStep, layoutStep, minifyStep].map((step) => [step.name, step]),
 );
 
-/** `Action NAME /…/Scriptor.pl` only marks NAME as a conveyor step. */
+/** `Action NAME /…/Scriptor.pl` marks NAME as a conveyor step. Its target is never run as a CGI script. */
 export function isMarker(url: Bytes): boolean {
   return /^Scriptor\./i.test(nameOf(url));
 }
@@ -71,11 +72,12 @@ export function filesForHandler(folder: Bytes, name: Bytes): Bytes[] {
 const handlerFiles = (): Memo<Bytes | undefined> => new Memo();
 
 /** The file that holds a handler's code, if the site has one. */
-function handlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes): Bytes | undefined {
-  return settings.derive(handlerFiles).get(reads, name, (own) => findHandlerFile(site, own, settings, name));
+function handlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes, chosen?: Bytes): Bytes | undefined {
+  const key = chosen ? `${chosen}\0${name}` : name;
+  return settings.derive(handlerFiles).get(reads, key, (own) => findHandlerFile(site, own, settings, name, chosen));
 }
 
-function findHandlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes): Bytes | undefined {
+function findHandlerFile(site: Site, reads: Reads, settings: Settings, name: Bytes, chosen?: Bytes): Bytes | undefined {
   const actions = settings.get(actionsSlot);
   const action = actions.get(lower(name));
   if (action && isModule(action.url)) {
@@ -84,7 +86,8 @@ function findHandlerFile(site: Site, reads: Reads, settings: Settings, name: Byt
   }
   if (!/^\w[\w.-]*$/.test(name)) return undefined;
   const marker = action ?? [...actions.values()].findLast(({ url }) => isMarker(url));
-  for (const folder of new Set([handlersFolder(site, marker?.url), handlersFolder(site, undefined)])) {
+  const usual = [handlersFolder(site, marker?.url), handlersFolder(site, undefined)];
+  for (const folder of new Set(chosen && !site.setup.handlersFolder ? [chosen, ...usual] : usual)) {
     if (reads.stat(folder).kind !== "folder") continue;
     const file = filesForHandler(folder, name).find((path) => reads.stat(path).kind === "file");
     if (file) return file;
@@ -109,15 +112,28 @@ export function isStockName(site: Site, reads: Reads, settings: Settings, name: 
   return isKnown && !isOwnName(site, reads, settings, name);
 }
 
-/** May throw Pending while a module loads. */
-export function resolveStep(site: Site, reads: Reads, settings: Settings, name: Bytes): Step | undefined {
+/** The site's own launcher that this name's Action leads to, unless that is missing or stock. */
+export function launcherFor(site: Site, reads: Reads, settings: Settings, name: Bytes): Bytes | undefined {
+  const url = settings.has(actionsSlot) ? settings.get(actionsSlot).get(lower(name))?.url : undefined;
+  const file = url && isMarker(url) ? fileOfAction(site, url) : undefined;
+  return file && isCustomLauncher(reads, file) ? file : undefined;
+}
+
+/** `chosen` is the handlers folder that a launcher has set. May throw Pending while a module loads. */
+export function resolveStep(
+  site: Site,
+  reads: Reads,
+  settings: Settings,
+  name: Bytes,
+  chosen?: Bytes,
+): Step | undefined {
   const registered = site.keep(libraryOf).steps.get(name);
   if (registered) return registered;
   const folded = lower(name);
   const script = scriptAction(settings, name);
   if (script) return actionStep(folded, script);
   const action = settings.get(actionsSlot).get(folded);
-  const file = handlerFile(site, reads, settings, name);
+  const file = handlerFile(site, reads, settings, name, chosen);
   if (file?.endsWith(".pl")) return perlHandlerStep(site, file, nameOf(file).slice(0, -".pl".length));
   if (file) {
     const step = moduleStep(site, reads, file, name);

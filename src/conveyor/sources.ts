@@ -7,6 +7,7 @@ import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { oncePer } from "../syntax/once.ts";
+import { launcherSourceReason } from "./launcher/sources.ts";
 import {
   fileOfAction,
   filesForHandler,
@@ -20,6 +21,7 @@ import {
 interface Sources {
   /** Files and folders of code. */
   code: Bytes[];
+  launchers: Bytes[];
   usesLayouts: boolean;
 }
 
@@ -39,7 +41,11 @@ function findSources({ declarations }: Survey, site: Site): Sources {
   ]);
   const names = [...handlers.map(lower), ...[...site.keep(libraryOf).edits.values()].flatMap((edit) => edit([]))];
   // --handlers may name a folder that holds the whole site.
-  return { code: [...code].filter((path) => !isInside(path, site.root)), usesLayouts: names.includes("layout") };
+  return {
+    code: [...code].filter((path) => !isInside(path, site.root)),
+    launchers: [...new Set(urls.filter(isMarker).map((url) => fileOfAction(site, url)))],
+    usesLayouts: names.includes("layout"),
+  };
 }
 
 const TEMPLATE_NAME = /^_.*\.html?$|\.liquid$/;
@@ -61,6 +67,10 @@ export function handlerSourceReason(req: Exchange, survey: Survey, path: Bytes, 
   const { site } = req;
   const sources = sourcesOf(survey, site);
   if (sources.code.some((code) => isInside(code, path))) return "a handler";
+  for (const launcher of sources.launchers) {
+    const reason = launcherSourceReason(site, req.visit, launcher, path);
+    if (reason) return reason;
+  }
   if (name === "_layout.html") return "a layout";
   if (req.purpose === "include") return undefined;
   const looksLikeTemplate =

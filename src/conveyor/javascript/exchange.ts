@@ -1,7 +1,7 @@
 // Turns a request into a call for a handler, and the handler's output back into the request.
 
 import { fromNative } from "../../base/paths.ts";
-import { cgiVariable, scriptEnvironment } from "../../engine/cgi-variables.ts";
+import { scriptEnvironment } from "../../engine/cgi-variables.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import type { Handled } from "../../engine/module.ts";
@@ -15,6 +15,7 @@ import { isRead } from "../../syntax/methods.ts";
 import { oncePer } from "../../syntax/once.ts";
 import { Table } from "../../syntax/table.ts";
 import type { Page } from "../contract.d.ts";
+import { noteRequestReads } from "../request-reads.ts";
 import type { Call, Output, Traits, Used } from "./messages.ts";
 
 let conveyorCount = 0;
@@ -87,9 +88,7 @@ function record(req: Exchange, { files, folders, variables, request }: Used): vo
     if (visit.disk.look(folder).kind === "folder") visit.list(folder);
     else visit.stat(folder);
   }
-  // Reading a variable again is what notes the fact behind it.
-  for (const name of variables) if (cgiVariable(req, name) === undefined) req.variable(name);
-  if (request) for (const fact of ["host", "query", "header:*"] as const) visit.facts.add(fact);
+  noteRequestReads(req, variables, request);
 }
 
 function takeHeaders(req: Exchange, pairs: [string, string][]): void {

@@ -8,10 +8,12 @@ import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
+import type { Pair } from "../../syntax/table.ts";
 import { lineOf } from "../failure.ts";
 import { Pool } from "../pool.ts";
+import { noteRequestReads } from "../request-reads.ts";
 import type { Step } from "../step.ts";
-import { PerlProcess } from "./process.ts";
+import { type PerlJob, PerlProcess, type PerlResult } from "./process.ts";
 
 function perlOf(site: Site): { pool: Pool<PerlProcess>; loaded: Reads } {
   const pool = new Pool(() => new PerlProcess(site.disk.nativeText(site.root)), site.limits["script-seconds"]);
@@ -19,47 +21,84 @@ function perlOf(site: Site): { pool: Pool<PerlProcess>; loaded: Reads } {
   return { pool, loaded: new Reads(site.disk) };
 }
 
-/** Calls the sub `name` of `file` or, with no name, runs the content as the program `file`. */
-async function runPerl(req: Exchange, file: Bytes, name: Bytes): Promise<Handled> {
-  const { site, visit } = req;
-  const { disk } = site;
-  visit.facts.add("handler");
+/** The process of the launcher that is waiting for a request's conveyor. That conveyor's Perl steps run there. */
+export const launchedIn = new WeakMap<Exchange, PerlProcess>();
+
+/** The page as Apache names it to the script of an Action. */
+export function pageVariables({ site, uri, filename, pathInfo }: Exchange): Pair[] {
+  return [
+    ["REDIRECT_URL", uri],
+    ["PATH_TRANSLATED", site.disk.forProgram(filename + pathInfo)],
+  ];
+}
+
+/** Notes what the code read, and reports what it said. `folder` was its working directory. */
+export function takeResult(req: Exchange, result: PerlResult, file: Bytes, folder: Bytes, loaded: Reads): void {
+  const { visit } = req;
+  const locate = (path: Bytes): Bytes => visit.disk.named(resolvePath(folder, path));
+  for (const path of result.required) watch(loaded, locate(path));
+  noteRequestReads(req, result.variables, result.variables.includes("*"));
+  if (result.complaints) req.say("warning", `perl said: ${trimBlanks(result.complaints)}`);
+  if (!result.error) return;
+  const [place = "", path = "", line] = / at (.+?) line (\d+)(?:\.$)?/m.exec(result.error) ?? [];
+  const at = line ? lineOf(visit, locate(path), Number(line)) : { file };
+  throw new PlacedError(trimBlanks(result.error.replace(place, "")), at);
+}
+
+function watch(loaded: Reads, file: Bytes): void {
+  if (!loaded.files.some(({ path }) => path === file)) loaded.stat(file);
+}
+
+function currentPerl(site: Site): ReturnType<typeof perlOf> {
   const perl = site.keep(perlOf);
   if (!perl.loaded.isCurrent()) {
     perl.pool.renew();
-    perl.loaded = new Reads(disk);
+    perl.loaded = new Reads(site.disk);
   }
-  const { loaded } = perl;
-  const watch = (code: Bytes): void => {
-    if (!loaded.files.some(({ path }) => path === code)) loaded.stat(code);
-  };
-  if (name) watch(file);
-  visit.restOn(loaded);
+  return perl;
+}
 
-  const variables = environmentOf(req).pairs.flat();
-  const fields = [
-    disk.forProgram(file),
+/** Calls the sub `name` of `file` or, for a page, runs the content as the program `file`. */
+export async function runPerl(
+  req: Exchange,
+  kind: "page" | "handler" | "sub",
+  file: Bytes,
+  name = "",
+): Promise<Handled> {
+  const { site, visit } = req;
+  const { disk } = site;
+  visit.facts.add("handler");
+  const launched = launchedIn.get(req);
+  const own: Pair[] = [["SCRIPT_FILENAME", disk.forProgram(req.filename)]];
+  const job: PerlJob = {
+    kind,
+    file: disk.forProgram(file),
     name,
-    disk.forProgram(folderOf(req.filename)),
-    await req.readContent(),
-    req.requestBody ?? "",
-  ];
-  const result = await perl.pool.run((runner) => runner.ask([...fields, ...variables], site.limits["script-bytes"]));
-  for (const path of result.required) watch(disk.named(resolvePath("/", path)));
-  if (result.complaints) req.say("warning", `perl said: ${trimBlanks(result.complaints)}`);
-  if (result.error) {
-    const [place = "", path = "", line] = / at (.+?) line (\d+)(?:\.$)?/m.exec(result.error) ?? [];
-    const at = line ? lineOf(visit, disk.named(resolvePath(folderOf(req.filename), path)), Number(line)) : { file };
-    throw new PlacedError(trimBlanks(result.error.replace(place, "")), at);
-  }
-  if (result.isMissing) return 404;
+    folder: disk.forProgram(folderOf(req.filename)),
+    input: await req.readContent(),
+    body: req.requestBody,
+    variables: launched ? own : [...pageVariables(req), ...environmentOf(req).pairs],
+  };
+  const { pool, loaded } = currentPerl(site);
+  if (kind === "handler") watch(loaded, file);
+  visit.restOn(loaded);
+  const ask = (runner: PerlProcess): Promise<PerlResult> => runner.ask(job, site.limits["script-bytes"]);
+  const result = await (launched ? ask(launched) : pool.run(ask));
+  takeResult(req, result, file, folderOf(req.filename), loaded);
+  if (result.outcome === "missing") return 404;
   req.body = result.output;
   return "done";
 }
 
 export function perlHandlerStep(site: Site, file: Bytes, name: Bytes): Step {
   permitCode(site, `the handler ${name}`);
-  return { name, origin: site.disk.short(file), file, virtual: true, run: (req) => runPerl(req, file, name) };
+  return {
+    name,
+    origin: site.disk.short(file),
+    file,
+    virtual: true,
+    run: (req) => runPerl(req, "handler", file, name),
+  };
 }
 
 export const perlStep: Step = {
@@ -67,6 +106,6 @@ export const perlStep: Step = {
   origin: "built in",
   run: (req) => {
     permitCode(req.site, "the handler perl");
-    return runPerl(req, req.filename, "");
+    return runPerl(req, "page", req.filename);
   },
 };

@@ -3,6 +3,7 @@
 import { directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { runPlainSteps, runSteps, stepsOf } from "../../conveyor/chain.ts";
+import { launcherStep } from "../../conveyor/launcher/step.ts";
 import { actionsSlot, isStockName, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
@@ -39,7 +40,9 @@ function plan(req: Exchange): Outcome {
   if (isPlainApache(req) && !hasTypeAction) return undefined;
   // No handler is loaded for a file that is only looked for and is not there.
   if (!req.exists && req.main && req.purpose !== "include") return undefined;
-  const steps = stepsOf(req, hasTypeAction ? [req.mediaType] : req.handlers);
+  const names = hasTypeAction ? [req.mediaType] : req.handlers;
+  const launcher = launcherStep(req, names);
+  const steps = launcher ? [launcher] : stepsOf(req, names);
   req.plan = planOf(steps);
   return checkSource(req, steps);
 }

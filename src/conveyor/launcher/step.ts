@@ -1,0 +1,135 @@
+// A site's own Scriptor.pl, as the one step that runs a page's conveyor.
+import { folderOf, nameOf, resolvePath } from "../../base/paths.ts";
+import { Settings } from "../../config/settings.ts";
+import { errorDocuments } from "../../engine/answer.ts";
+import { environmentOf, requestedTarget } from "../../engine/cgi-variables.ts";
+import { permitCode } from "../../engine/code.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Handled } from "../../engine/module.ts";
+import { settle } from "../../engine/pending.ts";
+import { runHandler } from "../../engine/run.ts";
+import type { Site } from "../../engine/site.ts";
+import { failLike, lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { InputError } from "../../syntax/error.ts";
+import { hasScheme, splitTarget } from "../../syntax/url.ts";
+import { runSteps } from "../chain.ts";
+import { type PerlCall, type PerlJob, PerlProcess } from "../perl/process.ts";
+import { launchedIn, pageVariables, runPerl, takeResult } from "../perl/steps.ts";
+import { Pool } from "../pool.ts";
+import { launcherFor, resolveStep } from "../resolve.ts";
+import type { Step } from "../step.ts";
+import { type Conveyor, conveyorOf } from "./calls.ts";
+
+const HEADER_BLOCK = /^(?:[\w-]+:.*\r?\n)+\r?\n/;
+
+/** Undefined where none of the names leads to a launcher that has to run. */
+export function launcherStep(req: Exchange, names: readonly Bytes[]): Step | undefined {
+  const { site, visit, settings } = req;
+  const file = names.map((name) => launcherFor(site, visit, settings, name)).findLast(Boolean);
+  if (!file) return undefined;
+  const origin = site.disk.short(file);
+  permitCode(site, `the launcher ${origin}`);
+  // A page's URL has to be known before any code runs, so it comes from the configured steps.
+  const steps = names.map((name) => resolveStep(site, visit, settings, name));
+  return {
+    name: nameOf(file),
+    origin,
+    file,
+    virtual: steps.some((step) => !step || step.virtual) || !req.exists,
+    extension: steps.findLast((step) => step?.extension !== undefined)?.extension,
+    run: (page) =>
+      site.keep(poolOf).run((perl) => launch(page, file, perl).finally(() => perl.stop()), page.main !== undefined),
+  };
+}
+
+/** A launcher is written as a CGI script, so each process runs it only once. */
+function poolOf(site: Site): Pool<PerlProcess> {
+  const pool = new Pool(() => new PerlProcess(site.disk.nativeText(site.root)), site.limits["script-seconds"]);
+  site.onClose(() => pool.close());
+  return pool;
+}
+
+async function launch(req: Exchange, launcher: Bytes, perl: PerlProcess): Promise<Handled> {
+  const { site, visit } = req;
+  visit.facts.add("handler");
+  const [file, folder] = [site.disk.forProgram(launcher), site.disk.forProgram(folderOf(launcher))];
+  const variables = [...environmentOf(req).pairs, ...pageVariables(req), ["SCRIPT_FILENAME", file] as const];
+  let job: PerlJob = { kind: "launcher", file, folder, body: req.requestBody, variables };
+  const printed: Bytes[] = [];
+  const start = req.body;
+  for (;;) {
+    const result = await perl.ask(job, site.limits["script-bytes"]);
+    // Every launcher reads the URL, to pass it on.
+    const read = result.variables.filter((name) => name !== "REQUEST_URI");
+    takeResult(req, { ...result, variables: read }, launcher, folderOf(launcher), visit);
+    printed.push(result.output);
+    if (result.outcome !== "run_uri") break;
+    req.body = start;
+    const handled = await runUri(req, launcher, perl, result.calls);
+    if (handled !== "done") return handled;
+    job = { kind: "resume", folder, input: await req.readContent() };
+  }
+  if (printed.length === 1 && !printed[0]) throw new InputError("it neither called run_uri nor printed anything");
+  req.body = printed.join("");
+  return HEADER_BLOCK.test(printed[0] ?? "") ? takeHeaders(req) : "done";
+}
+
+async function takeHeaders(req: Exchange): Promise<Handled> {
+  const { method } = req;
+  // That handler answers only GET.
+  req.method = "GET";
+  const handled = await runHandler(req, "send-as-is");
+  req.method = method;
+  if (req.status === 200 && req.headers.has("Location")) req.status = 302;
+  return handled;
+}
+
+/** The request itself, or the look-up of another page that `run_uri` names. */
+function pageOf(req: Exchange, uri = "", file = ""): Exchange {
+  if (file) {
+    const path = req.site.disk.named(resolvePath("/", file));
+    return path === req.filename + req.pathInfo ? req : lookUpFile(req, path, "include");
+  }
+  const own = ["", req.uri, splitTarget(req.visit.unrecorded(() => requestedTarget(req))).path];
+  return own.includes(splitTarget(uri).path) ? req : lookUpUrl(req, uri, "include");
+}
+
+async function runUri(req: Exchange, launcher: Bytes, perl: PerlProcess, calls: PerlCall[]): Promise<Handled> {
+  const [, uri, file] = calls.at(-1) ?? [];
+  const page = await settle(() => pageOf(req, uri, file));
+  if (page !== req && page.status !== 200) return failLike(req, page);
+  const conveyor = conveyorOf(page, page.handlers, calls);
+  const steps = await settle(() => conveyor.names.map((name) => stepOf(page, launcher, conveyor, name)));
+  launchedIn.set(page, perl);
+  let handled: Handled;
+  try {
+    handled = await runSteps(page, steps);
+  } finally {
+    launchedIn.delete(page);
+  }
+  if (page.hasFailed) req.hasFailed = true;
+  if (handled === 404 && conveyor.notFoundUrl) setNotFoundUrl(req, launcher, conveyor.notFoundUrl);
+  if (handled !== "done" || page === req) return handled;
+  Object.assign(req, { body: await page.readContent(), status: page.status, contentType: page.contentType });
+  return "done";
+}
+
+function stepOf({ site, visit, settings }: Exchange, launcher: Bytes, conveyor: Conveyor, name: Bytes): Step {
+  if (conveyor.subs.includes(name)) {
+    const origin = site.disk.short(launcher);
+    return { name, origin, file: launcher, virtual: true, run: (req) => runPerl(req, "sub", launcher, name) };
+  }
+  const step = resolveStep(site, visit, settings, name, conveyor.handlersFolder);
+  if (step) return step;
+  const folder = site.disk.short(conveyor.handlersFolder ?? `${folderOf(launcher)}handlers`);
+  const hint = `expected ${folder}/${name}.pl, or a sub ${name} in Apache::Scriptor::Handlers`;
+  throw new InputError(`there is no handler "${name}"`, hint);
+}
+
+function setNotFoundUrl(req: Exchange, launcher: Bytes, url: Bytes): void {
+  const own = new Settings();
+  const kind = hasScheme(url) ? "external" : url.startsWith("/") ? "local" : "text";
+  own.own(errorDocuments)[404] = { kind, value: () => url, at: { file: launcher } };
+  req.settings = req.settings.with(own);
+}

@@ -10,6 +10,7 @@ const module = (value) => handler("h.ts", `export default (_, page) => Math.rand
 const launched = (value) => ({
   ".htaccess": "Action h /_Kernel/Scriptor.pl\nAddHandler h .htm",
   "_Kernel/Scriptor.pl": `sub Apache::Scriptor::Handlers::h { print rand, "|", ${value} }
+    exit unless $ENV{SERVER_NAME};
     Apache::Scriptor->new->run_uri($ENV{REQUEST_URI}, $ENV{PATH_TRANSLATED});`,
   "a.htm": "",
 });

@@ -21,6 +21,8 @@ import { launcherFor, resolveStep } from "../resolve.ts";
 import type { Step } from "../step.ts";
 import { type Conveyor, conveyorOf } from "./calls.ts";
 
+/** Launchers read these to see that a server is calling, and to pass the URL on. That makes no page vary. */
+const ROUTINE_READS = ["SERVER_NAME", "REQUEST_URI"];
 const HEADER_BLOCK = /^(?:[\w-]+:.*\r?\n)+\r?\n/;
 
 /** Undefined where none of the names leads to a launcher that has to run. */
@@ -60,8 +62,7 @@ async function launch(req: Exchange, launcher: Bytes, perl: PerlProcess): Promis
   const start = req.body;
   for (;;) {
     const result = await perl.ask(job, site.limits["script-bytes"]);
-    // Every launcher reads the URL, to pass it on.
-    const read = result.variables.filter((name) => name !== "REQUEST_URI");
+    const read = result.variables.filter((name) => !ROUTINE_READS.includes(name));
     takeResult(req, { ...result, variables: read }, launcher, folderOf(launcher), visit);
     printed.push(result.output);
     if (result.outcome !== "run_uri") break;

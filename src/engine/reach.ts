@@ -2,11 +2,12 @@
 
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
+import { oncePer } from "../syntax/once.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
-import { parseOrigin, targetOf, withQuery } from "../syntax/url.ts";
+import { formatOrigin, parseOrigin, targetOf, withQuery } from "../syntax/url.ts";
 import { Exchange, REWRITTEN } from "./exchange.ts";
 import { prepare } from "./phases.ts";
-import { ignoresNames } from "./precedents.ts";
+import { ignoresNames, type Precedents } from "./precedents.ts";
 import { isIgnored } from "./selection.ts";
 import { redirected } from "./subrequests.ts";
 import { type Question, Visit } from "./visit.ts";
@@ -19,7 +20,7 @@ export function isLeftOut({ site, uri, file }: Exchange): boolean {
   return isIgnored(site, uri) || (file !== undefined && isIgnored(site, site.disk.short(file.path)));
 }
 
-/** Decides a request of its own, up to its handler. What that reads is noted for `asker`. */
+/** Decides a request of its own, up to its handler. */
 function decideAlone(asker: Visit, question: Question): Exchange {
   const { live, mayRun } = asker.manner;
   const visit = new Visit(asker.site, question, { live, mayRun, errorDocuments: false, isDry: true });
@@ -30,6 +31,19 @@ function decideAlone(asker: Visit, question: Question): Exchange {
     req = redirected(req, withQuery(req.filename, req.query), false);
     req.status = prepare(req) ?? 200;
   }
+  return req;
+}
+
+/** A build's visitor and disk stay the same, so a list on every page costs one decision for each entry. */
+const decisionsOf = oncePer((_build: Precedents): Map<Bytes, Exchange> => new Map());
+
+/** The same, with what the decision read noted for `asker`. */
+function decideFor(asker: Visit, question: Question): Exchange {
+  const { live, precedents } = asker.manner;
+  const decide = (): Exchange => decideAlone(asker, question);
+  const key = formatOrigin(question.origin) + question.target;
+  const req = precedents ? decisionsOf(precedents).getOrInsertComputed(key, decide) : decide();
+  const { visit } = req;
   for (const entry of visit.files) asker.note(entry);
   for (const reads of visit.shared) asker.restOn(reads);
   // A build has one visitor, and it reports what the rules look at with the pages that they guard.
@@ -42,7 +56,7 @@ function arrivalAt({ visit }: Exchange, path: Bytes): Exchange | undefined {
   const { origin, headers, client } = visit.question;
   let question: Question = { method: "GET", target: escapePath(path), origin, headers, client };
   for (let hop = 0; hop < MOST_HOPS; hop++) {
-    const req = decideAlone(visit, question);
+    const req = decideFor(visit, question);
     if (!isRedirectStatus(req.status)) return req.status === 200 ? req : undefined;
     const location = req.responseHeader("Location") ?? "";
     const [to = question.origin, target] = [parseOrigin(location), targetOf(location)];

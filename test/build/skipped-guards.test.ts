@@ -66,6 +66,15 @@ describe("a guard that depends on the host", () => {
     [`${within(`If "%{HTTP_HOST} == 'localhost'"`, "Options -Indexes")}\n${within("Else", "Deny from all")}`, "Deny"],
     [rewriting("RewriteCond %{HTTP_HOST} ^(www\\.)?example\\.com$ [NC]", "RewriteRule ^ - [F]"), "RewriteRule"],
     [rewriting("RewriteCond %{HTTP_HOST} !=localhost", "RewriteRule ^ /login.html [R]"), "RewriteRule"],
+    [
+      rewriting(
+        "RewriteCond %{HTTP_HOST} ^dev",
+        "RewriteRule ^ - [E=DEV:1]",
+        "RewriteCond %{ENV:DEV} 1",
+        "RewriteRule a - [F]",
+      ),
+      "RewriteRule a",
+    ],
     ["SetEnvIf Host ^staging\\. closed\nDeny from env=closed", "Deny"],
     ["SetEnvIfNoCase Host ^localhost$ open\nRequire env open", "Require"],
     [`Require expr %{HTTP_HOST} != 'example.com'`, "Require"],

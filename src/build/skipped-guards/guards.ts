@@ -6,7 +6,7 @@ export const TURNS_AWAY =
   /(?:log|sign)[io]n(?!g)|\b(?:(?:log|sign)[-_][io]n|o?auth(?:2|enticate|orize)?|sso|cas|idp|saml|denied|forbidden|40[13])\b/i;
 
 const ACCESS_RULE = /^(?:require|deny|order|sslrequire|sslverifyclient)$/i;
-const REFUSING_FLAG = /[[,]\s*(?:f|forbidden|g|gone|r(?:edirect)?=4\d\d)\s*[,\]]/i;
+export const REFUSING_FLAG = /[[,]\s*(?:f|forbidden|g|gone|r(?:edirect)?=4\d\d)\s*[,\]]/i;
 const ABOUT_VISITOR = /cookie|remote_|authorization|forwarded|(?:^|\s)!?-R\s/i;
 
 export function isModSecurityRule({ name }: ConfigNode): boolean {
@@ -27,6 +27,6 @@ export function mayGuard(node: ConfigNode): boolean {
   return ACCESS_RULE.test(name) || isModSecurityRule(node) || setsVariable(node);
 }
 
-function setsVariable({ name, raw }: ConfigNode): boolean {
+export function setsVariable({ name, raw }: ConfigNode): boolean {
   return /^setenvif/i.test(name) || /[[,]\s*e(?:nv)?=/i.test(raw);
 }

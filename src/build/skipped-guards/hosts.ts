@@ -42,11 +42,17 @@ function governedBy(nodes: ConfigNode[], index: number): ConfigNode[] {
   return nodes.slice(index, end);
 }
 
+/** A condition's pattern is taken as it stands, whatever variable it seems to name. */
+function readsHost(node: ConfigNode): boolean {
+  const hasPattern = isNamed(node, "rewritecond") && !/^expr\s/i.test(node.raw);
+  return READS_HOST.test(`${node.name} ${hasPattern ? splitWords(node.raw)[0] : node.raw}`);
+}
+
 /** Nothing, unless a guard depends on the host. */
 export function findHosts(nodes: ConfigNode[]): Bytes[] {
   return nodes.flatMap((node, index) => {
     const inner = findHosts(node.children ?? []);
-    if (!READS_HOST.test(`${node.name} ${node.raw}`) || !governedBy(nodes, index).some(mayGuard)) return inner;
+    if (!readsHost(node) || !governedBy(nodes, index).some(mayGuard)) return inner;
     // A pattern often gives only the start or the end of a name.
     const names = operandsOf(node).map((text) =>
       lower(text).replace(/:\d*$/, "").replace(/^\./, "www.").replace(/\.$/, ".example"),

@@ -15,33 +15,47 @@ import type { Origin } from "../../syntax/url.ts";
 import { mountsOf, urlsOfPath } from "../listing.ts";
 import type { Page } from "../page.ts";
 import { findHosts, OTHER_HOST, READS_HOST } from "./hosts.ts";
+import { IdleRules } from "./idle-rules.ts";
 import { findSkipped, keyOf, openSupposing } from "./sections.ts";
 import { findGuarded } from "./trial.ts";
 
-interface ConfigFile {
-  nodes: ConfigNode[];
+interface ConfigText {
+  text: Bytes;
+  file: Bytes;
   /** What its rules apply to, ending in "/". */
   folder: Bytes;
 }
+
+type ConfigFile = Pick<ConfigText, "folder"> & { nodes: ConfigNode[] };
 
 const MAY_BE_SKIPPED = /^[ \t]*(?:<If[a-z]|Sec(?:Rule|Filter|Action))/im;
 /** Past this many names, the rest are not tried. */
 const MOST_HOSTS = 50;
 
-/** The configuration as it is written, but for files that have no condition of interest. */
-function readConfigFiles(site: Site): ConfigFile[] {
+/** The configuration as it is written, but for the files and rules that cannot matter. */
+function readConfigFiles(site: Site, pages: Page[]): ConfigFile[] {
+  const texts = readConfigTexts(site);
+  const idle = new IdleRules(
+    texts.map(({ text }) => text),
+    pages,
+  );
+  return texts
+    .filter(({ text }) => MAY_BE_SKIPPED.test(text) || READS_HOST.test(text))
+    .map(({ text, file, folder }) => ({
+      nodes: idle.removeFrom(parseConfig(text, file, site.limits, () => undefined)),
+      folder,
+    }));
+}
+
+function readConfigTexts(site: Site): ConfigText[] {
   const reads = new Reads(site.disk);
-  const parse = (text: Bytes, file: Bytes, folder: Bytes): ConfigFile | [] => {
-    const isOfInterest = [MAY_BE_SKIPPED, READS_HOST].some((pattern) => pattern.test(readSavedText(text)));
-    return isOfInterest ? { nodes: parseConfig(text, file, site.limits, () => undefined), folder } : [];
-  };
-  const read = (file: Bytes, folder: Bytes): ConfigFile | [] =>
-    reportingAt(reads, { file }, () => parse(reads.read(file), file, folder)) ?? [];
+  const read = (file: Bytes, folder: Bytes): ConfigText | [] =>
+    reportingAt(reads, { file }, () => ({ text: readSavedText(reads.read(file)), file, folder })) ?? [];
   const serverFiles = declared(site.config.reader.declarations, "private").filter(
     ({ reason }) => reason === "configuration",
   );
   return [
-    parse(site.setup.directives.join("\n"), "--directive", "/"),
+    { text: site.setup.directives.join("\n"), file: "--directive", folder: "/" },
     serverFiles.flatMap(({ path }) => read(path, "/")),
     [...surveyOf(site).folders.values()].flatMap(({ path, sections }) => {
       const last = sections.at(-1);
@@ -63,7 +77,7 @@ function pagesIn(site: Site, pages: Page[], folders: Bytes[]): Page[] {
 }
 
 export async function checkSkippedGuards(site: Site, origin: Origin, pages: Page[]): Promise<Problem[]> {
-  const files = readConfigFiles(site);
+  const files = readConfigFiles(site, pages);
   const built = { site, origin };
   const problems = new Map<string, Problem>();
   const warn = (guarded: Map<Position, Bytes[]>, circumstance: Bytes, hint: Bytes): void => {

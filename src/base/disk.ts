@@ -1,7 +1,7 @@
 import { lstatSync, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { type Bytes, fromBuffer, fromText, isAscii, toText } from "../syntax/bytes.ts";
 import { folderOf, fromNative, isInside, nameOf, toNative, toNativeText, withoutSlash } from "./paths.ts";
-import { readSmallFile } from "./small-files.ts";
+import { readFilePart, readSmallFile } from "./small-files.ts";
 
 export type Kind = "file" | "folder" | "other" | "missing" | "unreadable";
 
@@ -103,6 +103,11 @@ export class Disk {
 
   read(path: Bytes): Bytes {
     return readFileSync(this.native(path), "latin1");
+  }
+
+  /** A part of a file, or nothing if it cannot be read. Whoever then opens the file reports that. */
+  readPart(path: Bytes, length: number, from = 0): Bytes {
+    return readFilePart(this.native(path), length, from);
   }
 
   /** A look that is not remembered, for a file that is wanted once. A small one can be read right away. */

@@ -24,6 +24,19 @@ export function readSmallFile(path: string | Buffer): { stats: Stats; content: B
   }
 }
 
+export function readFilePart(path: string | Buffer, length: number, from: number): Bytes {
+  const buffer = length <= SMALL_BYTES ? scratch : Buffer.allocUnsafe(length);
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, "r");
+    return buffer.toString("latin1", 0, readSync(descriptor, buffer, 0, length, from));
+  } catch {
+    return "";
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
 export function writeBytes(path: string | Buffer, bytes: Bytes): void {
   const buffer = bytes.length <= SMALL_BYTES ? scratch : toBuffer(bytes);
   if (buffer === scratch) scratch.write(bytes, "latin1");

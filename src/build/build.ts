@@ -13,6 +13,7 @@ import { Crawl } from "./crawl.ts";
 import { Crew } from "./crew.ts";
 import { readGitTimes } from "./git-times.ts";
 import { Host } from "./hosting/index.ts";
+import { warnOfLeftovers } from "./leftovers.ts";
 import { checkLinks } from "./links/link-check.ts";
 import { findRedirectLoops, suspectedLoops } from "./links/redirect-loops.ts";
 import { type BuildOptions, baseOption, targetOption, threadsOption } from "./options.ts";
@@ -128,6 +129,7 @@ export class Build {
     this.report(problemsOfPages([...crawl.pages, ...crawl.errorPages.map(({ page }) => page)]));
     this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings, hosted.isLost)]);
     this.report(await checkSkippedGuards(site, settings.origin, crawl.pages));
+    this.report(warnOfLeftovers(site, crawl, settings.origin));
     this.report(await findRedirectLoops(site, settings.origin, suspectedLoops(crawl, settings.origin)));
     if (!options.keepGoing && this.problems.some(isError)) return;
 

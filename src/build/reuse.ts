@@ -7,6 +7,7 @@ import { declared } from "../config/declarations.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import type { Fact } from "../engine/visit.ts";
+import { secretsKey } from "../modules/secrets/named.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Output } from "./output/folder.ts";
 import type { Manifest } from "./output/manifest.ts";
@@ -30,6 +31,7 @@ export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettin
     ]),
     // These make a file secret, or a source, from anywhere in the tree.
     declared(declarations, "private").map(({ path }) => [path, site.disk.look(path).link, site.disk.look(path).kind]),
+    secretsKey(site),
     declared(declarations, "action").map(({ url }) => url),
     [...new Set(declared(declarations, "handler").map(({ name }) => name))],
     [...skipped].filter(([path]) => !path.includes("/.") && site.disk.real(path) !== setup.outputFolder),

@@ -24,8 +24,10 @@ export interface UrlRule {
 /** What a directive says about the site as a whole, for those who survey it instead of asking for one URL. */
 export type Declared =
   | UrlRule
-  /** A file of configuration or passwords, or a handler: never published. */
+  /** A file of configuration or code: never published. */
   | { kind: "private"; path: Bytes; reason: string }
+  /** A password file or a private key, whose copies are not published either. `written` may be the old server's path. */
+  | { kind: "secret"; path: Bytes; written: Bytes; reason: string }
   /** A file or folder outside the tree's own layout that is published, at `url` if that is known. */
   | { kind: "mount"; path: Bytes; url: Bytes | undefined; isScript: boolean }
   | { kind: "error-document"; status: number; url: Bytes | undefined; folder: Bytes | undefined }

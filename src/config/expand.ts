@@ -11,6 +11,7 @@ import type { Declaration } from "./declarations.ts";
 import type { Vocabulary } from "./directive.ts";
 import { filesAt } from "./included-files.ts";
 import { applyMacroDirective, type Expansion, type Macros } from "./macros.ts";
+import { secretsNamedIn } from "./named-secrets.ts";
 import { type ConfigNode, parseConfig, splitWords } from "./parse.ts";
 
 /** The state of reading one configuration, or one .htaccess file. */
@@ -56,7 +57,10 @@ export function readConfigFile(file: Bytes, reader: Reader): ConfigNode[] {
 
 export function readConfigText(text: Bytes, file: Bytes, reader: Reader): ConfigNode[] {
   const nodes = parseConfig(text, file, reader.limits, (problem) => reader.reads.report(problem));
-  return expand(reader.vocabulary.revise?.(nodes) ?? nodes, reader);
+  const expanded = expand(reader.vocabulary.revise?.(nodes) ?? nodes, reader);
+  // As written, they include what is not in force. Expanded, they have their variables filled in.
+  for (const secret of secretsNamedIn([...nodes, ...expanded], reader.serverRoot)) reader.declarations.push(secret);
+  return expanded;
 }
 
 function expand(nodes: ConfigNode[], reader: Reader): ConfigNode[] {

@@ -3,6 +3,8 @@ import { isInside, nameOf, withSlash } from "../base/paths.ts";
 import { Reads } from "../base/reads.ts";
 import { type Declaration, declared } from "../config/declarations.ts";
 import { reportingAt } from "../config/expand.ts";
+import { secretsNamedIn } from "../config/named-secrets.ts";
+import { parseConfig } from "../config/parse.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { type Folder, folderAt } from "./folders.ts";
 import { isHiddenFolder } from "./selection.ts";
@@ -73,22 +75,52 @@ function enter(site: Site, found: Survey, path: Bytes, trail: Bytes[]): void {
   for (const declaration of folder.declarations) found.declarations.push(declaration);
 
   const others: Bytes[] = [];
-  reportingAt(reads, { file: path }, () => reads.list(path))?.forEach((kind, name) => {
+  const listing = reportingAt(reads, { file: path }, () => reads.list(path));
+  listing?.forEach((kind, name) => {
     if (kind === "file") found.fileCount++;
     else others.push(name);
   });
+  const accessFile = `${folder.path}.htaccess`;
+  if (listing?.has(".htaccess") && !folder.sections.some(({ at }) => at.file === accessFile))
+    noteSecrets(site, found, accessFile);
   for (const name of others) {
     const child = folder.path + name;
     const { kind, link } = reads.stat(child);
     if (kind !== "folder") continue;
     const place = link ?? `${trail.at(-1)}/${name}`;
-    if (isHiddenFolder(site, name)) skipped.set(child, name === "node_modules" ? name : "a dot-folder");
-    else if (isOutput(site, reads, child)) skipped.set(child, OUTPUT_FOLDER);
+    if (isHiddenFolder(site, name)) {
+      skipped.set(child, name === "node_modules" ? name : "a dot-folder");
+      if (link === undefined) searchHidden(site, found, child);
+    } else if (isOutput(site, reads, child)) skipped.set(child, OUTPUT_FOLDER);
     else if (!found.roots.some((root) => isInside(root, place))) skipped.set(child, LEAVES_ROOT);
     else if (trail.some((earlier) => isInside(place, earlier)))
       skipped.set(child, "a symlink to a folder that holds it");
     else enter(site, found, child, [...trail, place]);
   }
+}
+
+/** Large folders that tools keep, in which nobody sets up a password. */
+const KEPT_BY_TOOLS = /^(?:node_modules|\.(?:git|hg|svn|bzr|cache|venv|wrangler|vercel|netlify|.*\.htbake))$/s;
+
+/** A hidden folder is not published, but its .htaccess files may name a password file that would be. */
+function searchHidden(site: Site, found: Survey, path: Bytes): void {
+  if (KEPT_BY_TOOLS.test(nameOf(path))) return;
+  const reads = new Reads(site.disk);
+  const listing = reportingAt(reads, { file: path }, () => reads.list(path));
+  for (const entry of reads.files) found.reads.note(entry);
+  for (const [name, listedAs] of listing ?? []) {
+    if (name === ".htaccess") noteSecrets(site, found, `${path}/${name}`);
+    const entry = listedAs === "file" ? undefined : site.disk.look(`${path}/${name}`);
+    if (entry?.kind === "folder" && entry.link === undefined) searchHidden(site, found, entry.path);
+  }
+}
+
+/** For an .htaccess file that is not in force, so that its mistakes are of no interest. */
+function noteSecrets({ disk, limits, config }: Site, found: Survey, file: Bytes): void {
+  const { kind, size } = found.reads.stat(file);
+  if (kind !== "file") return;
+  const nodes = parseConfig(disk.readPart(file, Math.min(size, limits["config-bytes"])), file, limits, () => undefined);
+  for (const secret of secretsNamedIn(nodes, config.reader.serverRoot)) found.declarations.push(secret);
 }
 
 export const OUTPUT_FOLDER = "the output folder";

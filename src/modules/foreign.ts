@@ -22,7 +22,7 @@ const RUNS_THE_SERVER = matcherOf(`
   VHost(?:CGI*|Group|Privs|Secure|User)`);
 
 const HARMLESS = matcherOf(`
-  php_(?:admin_)?(?:value|flag) PHPIniDir suPHP_* lsapi_* Fcgid* FCGIWrapper FastCgi* CheckSpelling CheckCaseOnly
+  PHPIniDir suPHP_* lsapi_* Fcgid* FastCgi* CheckSpelling CheckCaseOnly
   CheckBasenameMatch SecFilter* Sec(?:Rule|Request|Response|Audit|Debug|Action|Default|Server|Tmp|Data|Upload)*
   DOS[A-Z]* ModPagespeed* mod_gzip_* Cache* Passenger* Rails* Rack* Perl* Python* WSGI* XSendFile* Cookie*
   ContentDigest Dav* GeoIP* MaxMindDB* BandWidth* LSPHP_* ScriptInterpreterSource SSIAccessEnable CGIDScriptTimeout

@@ -19,7 +19,7 @@ import { proxy } from "./proxy/index.ts";
 import { proxyHtml } from "./proxy-html/index.ts";
 import { rewrite, rewriteLast } from "./rewrite/index.ts";
 import { scripts } from "./scripts/index.ts";
-import { secrets } from "./secrets.ts";
+import { secrets } from "./secrets/index.ts";
 import { setenvif } from "./setenvif.ts";
 import { speling } from "./speling.ts";
 import { info } from "./status/info.ts";

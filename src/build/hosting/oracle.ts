@@ -4,7 +4,7 @@ import { folderOf } from "../../base/paths.ts";
 import { type Answer, answer } from "../../engine/answer.ts";
 import type { Site } from "../../engine/site.ts";
 import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
-import { secrets } from "../../modules/secrets.ts";
+import { secrets } from "../../modules/secrets/index.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { unescapePercent } from "../../syntax/escape.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";

@@ -1,6 +1,6 @@
 // Basic authentication against htpasswd and group files.
 import type { Position } from "../../base/problem.ts";
-import { type Directive, directivesOf, switchesOf, type Use } from "../../config/directive.ts";
+import { type Directive, directivesOf, switchesOf } from "../../config/directive.ts";
 import { splitWords, trimBlanks } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
@@ -82,17 +82,6 @@ export function authenticate(req: Exchange, at: Position | undefined): number | 
   return undefined;
 }
 
-/** Marks a file of passwords or groups as never to be published. */
-export function secretFile(name: Bytes, use: Use): Located<Bytes> {
-  const path = use.path(name);
-  use.declare({ kind: "private", path, reason: "a password file" });
-  // Where an .htaccess file has a relative name, its author may well have meant the file beside it.
-  if (use.folder && !name.startsWith("/")) {
-    use.declare({ kind: "private", path: use.folder + name, reason: "a password file" });
-  }
-  return { value: path, at: use.at };
-}
-
 export const basicDirectives: Directive[] = [
   directive("AuthType Basic|None", "How users sign in. Any other type refuses everyone.", (own, [type], use) => {
     own.type = lower(type) === "none" ? undefined : { value: lower(type), at: use.at };
@@ -111,10 +100,10 @@ export const basicDirectives: Directive[] = [
     },
   ),
   directive("AuthUserFile file", "The `htpasswd` file: bcrypt, apr1, SHA or crypt.", (own, [file], use) => {
-    own.users = secretFile(file, use);
+    own.users = { value: use.path(file), at: use.at };
   }),
   directive("AuthGroupFile file", "The file of `group: user user` lines.", (own, [file], use) => {
-    own.groups = secretFile(file, use);
+    own.groups = { value: use.path(file), at: use.at };
   }),
   toggle("AuthzSendForbiddenOnFailure", "forbidOnFailure", "Gives a known user without access 403, not 401."),
 ];

@@ -5,7 +5,6 @@ import { type Directive, defineDirective } from "../../config/directive.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { secretFile } from "./basic.ts";
 
 interface Guard {
   reason: Bytes;
@@ -39,15 +38,14 @@ export function foreignGuard(name: Bytes): Directive | undefined {
     });
   }
   if (!AUTH_SETTINGS.test(name)) return undefined;
-  return defineDirective("Setting [value...]", "", "anywhere", (values, use) => {
-    if (/File$/i.test(name) && values[0]) secretFile(values[0], use);
+  return defineDirective("Setting [value...]", "", "anywhere", (_values, use) => {
     use.say("notice", `${name} is passed over: only Basic authentication against files is built in`);
   });
 }
 
 /** Inside an <IfModule> that does not apply, a rule that shuts the public out still does. Ban lists do not. */
 export function salvageGuard(node: ConfigNode, siblings: ConfigNode[]): ConfigNode | undefined {
-  if (GUARDS.test(node.name) || /^Auth\w*File$/i.test(node.name)) return node;
+  if (GUARDS.test(node.name)) return node;
   const has = (pattern: RegExp): boolean => siblings.some((other) => pattern.test(lineOf(other)));
   const line = lineOf(node);
   const shutsOut =

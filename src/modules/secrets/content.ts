@@ -1,0 +1,130 @@
+// Tells by a file's content whether it is the source of a script, a list of passwords or a private key.
+import type { Entry } from "../../base/disk.ts";
+import { folderOf, nameOf } from "../../base/paths.ts";
+import { PASSWORD_FILE, PRIVATE_KEY } from "../../config/named-secrets.ts";
+import type { Settings } from "../../config/settings.ts";
+import { BUILT_IN_STEPS } from "../../conveyor/resolve.ts";
+import { runsAsProgram } from "../../conveyor/sources.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import type { Bytes } from "../../syntax/bytes.ts";
+import { originalName } from "../../syntax/copy-names.ts";
+import { readSavedText } from "../../syntax/saved-text.ts";
+import {
+  holdsPasswords,
+  holdsPhp,
+  holdsPrivateKey,
+  isCgiProgram,
+  isKeyFile,
+  isProgram,
+  startsAsPhp,
+  withoutExamples,
+} from "../../syntax/secret-content.ts";
+import { describe } from "../mime/describe.ts";
+import { interpreterFor, isPhpFile } from "../scripts/index.ts";
+
+export const SCRIPT_SOURCE = "the source of a script";
+
+/** This much tells text from other data, and how a text starts. */
+const START_BYTES = 4096;
+const CHUNK_BYTES = 4 * 1024 * 1024;
+/** Longer than anything that is looked for, so that nothing is missed where two chunks meet. */
+const OVERLAP_BYTES = 4096;
+
+/** What the bytes say, whatever the file is called. */
+interface Findings {
+  /** A reason that needs no support from the name. */
+  certain?: string | undefined;
+  isProgram?: boolean;
+  startsAsMarkup?: boolean;
+  /** Anywhere, and outside the parts in which a page quotes code. */
+  hasPhp?: boolean;
+  hasUnquotedPhp?: boolean;
+  hasKey?: boolean;
+  hasUnquotedKey?: boolean;
+}
+
+/** `serve` would otherwise read each file again for each request. An entry lasts until its file changes. */
+const remembered = new WeakMap<Entry, Findings>();
+
+function examine({ site: { disk } }: Exchange, file: Entry): Findings {
+  const read = (length: number, from: number): Bytes =>
+    file.content?.slice(from, from + length) ?? disk.readPart(file.path, Math.min(length, file.size - from), from);
+  const bytes = read(START_BYTES, 0);
+  if (isKeyFile(bytes)) return { certain: PRIVATE_KEY };
+  const isPlain = !/[\0\r]|^[\xef\xfe\xff]/.test(bytes);
+  const start = isPlain ? bytes : readSavedText(bytes);
+  if (startsAsPhp(start)) return { certain: SCRIPT_SOURCE };
+  // An editor's swap file is binary, and has the text further on.
+  if (start.includes("\0") && !start.startsWith("b0VIM")) return { isProgram: isProgram(start) };
+  if (/^[^\s<:]+:\S|^#[^\n]*\n[^\s<:]+:\S/.test(start) && holdsPasswords(start)) return { certain: PASSWORD_FILE };
+
+  const found: Findings = { isProgram: isProgram(start), startsAsMarkup: /^\s*</.test(start) };
+  for (let from = 0; from < file.size; from += CHUNK_BYTES) {
+    const chunk = file.size <= START_BYTES ? bytes : read(CHUNK_BYTES + OVERLAP_BYTES, from);
+    const text = bytes.includes("\0") ? chunk.replaceAll("\0", "") : chunk;
+    if (from === 0 && isCgiProgram(text)) return { certain: SCRIPT_SOURCE };
+    if (text.includes("<?") && holdsPhp(text)) {
+      found.hasPhp = true;
+      found.hasUnquotedPhp ||= holdsPhp(withoutExamples(text));
+    }
+    if (holdsPrivateKey(text)) {
+      found.hasKey = true;
+      found.hasUnquotedKey ||= holdsPrivateKey(withoutExamples(text));
+    }
+  }
+  return found;
+}
+
+function findingsOf(req: Exchange, file: Entry): Findings {
+  return file.content === undefined
+    ? remembered.getOrInsertComputed(file, () => examine(req, file))
+    : examine(req, file);
+}
+
+/** Whether a file of this name would be run, here or on the old server. */
+export function isScriptName(settings: Settings, name: Bytes): boolean {
+  const { handlers, type = "" } = describe(settings, name);
+  const names = [...(handlers?.names ?? []), type].map((handler) => interpreterFor(handler) ?? handler);
+  return isPhpFile(name) || runsAsProgram(names);
+}
+
+/** `form.pl.txt`, or `form.txt` beside the script `form.pl`. */
+function isNamedAfterScript({ settings, visit }: Exchange, path: Bytes): boolean {
+  const name = originalName(nameOf(path));
+  if (/\.(?:cgi|php\d?|phtml?|inc)(?:$|[^a-z\d])/i.test(name) || isScriptName(settings, name)) return true;
+  const stem = `${name.replace(/(?<=.)\..*/s, "")}.`;
+  const siblings = visit.list(folderOf(path)).keys();
+  return siblings.some((other) => other.startsWith(stem) && isScriptName(settings, other));
+}
+
+/** The site's own handler decides what becomes of the text, and may well escape it. */
+function hasOwnHandler({ handlers, site }: Exchange): boolean {
+  return handlers.some((name) => !site.registry.handlers.has(name) && !BUILT_IN_STEPS.has(name));
+}
+
+/** `isInScriptFolder` says that a ScriptAlias covers the file. */
+export function reasonByContent(
+  req: Exchange,
+  file: Entry,
+  path: Bytes,
+  isInScriptFolder: boolean,
+): string | undefined {
+  const found = findingsOf(req, file);
+  if (found.certain || !(found.isProgram || found.hasPhp || found.hasKey)) return found.certain;
+  const name = nameOf(path);
+  const { type = "" } = describe(req.settings, name);
+  const isMarkdown = /markdown/.test(type) || req.handlers.includes("markdown");
+  const isPage = /html/.test(type) || (found.startsAsMarkup === true && !isMarkdown);
+  if (isPage || isMarkdown ? found.hasUnquotedKey : found.hasKey) return PRIVATE_KEY;
+  if (!found.isProgram && !found.hasPhp) return undefined;
+
+  // Installers, libraries and tutorials hold such text too, so the name has to agree.
+  const isCopy = originalName(name) !== name;
+  if (found.isProgram && (isCopy || isInScriptFolder || isNamedAfterScript(req, path))) return SCRIPT_SOURCE;
+  if (!found.hasPhp || isMarkdown) return undefined;
+  if (isPage && !isCopy && found.hasUnquotedPhp && !hasOwnHandler(req)) return SCRIPT_SOURCE;
+  if (isPage && /html/.test(type) && !isCopy) return undefined;
+  const isUnknownKind = type === "" && !isPage && found.hasUnquotedPhp && !hasOwnHandler(req);
+  const isBackup = isCopy && !/javascript|json|css/.test(type);
+  return isUnknownKind || isBackup || isInScriptFolder || isNamedAfterScript(req, path) ? SCRIPT_SOURCE : undefined;
+}

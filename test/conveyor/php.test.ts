@@ -9,18 +9,19 @@ const SHOW = '<?php echo $_SERVER["REDIRECT_URL"] ?? "", "[", file_get_contents(
 
 describe.skipIf(!PHP)("the requested file is never run as PHP", () => {
   test.each([
-    ["an Action by handler", "Action show /show.php\nAddHandler show .txt"],
-    ["an Action by type", "Action text/plain /show.php"],
-    ["an Action with PHP in its name", "Action show-php /show.php\nAddHandler show-php .txt"],
-    ["an Action whose #! line names php-cgi", "Action show /show.cgi\nAddHandler show .txt"],
-    ["a rewrite", "RewriteEngine on\nRewriteRule ^a.txt$ /show.php/a.txt"],
-  ])("by %s", (_way, rules) =>
+    ["an Action by handler", "Action show /show.php\nAddHandler show .txt", ""],
+    ["an Action by type", "Action text/plain /show.php", ""],
+    ["an Action with PHP in its name", "Action show-php /show.php\nAddHandler show-php .txt", ""],
+    ["an Action whose #! line names php-cgi", "Action show /show.cgi\nAddHandler show .txt", ""],
+    // A file that starts as PHP would be withheld from a script that is not an Action.
+    ["a rewrite", "RewriteEngine on\nRewriteRule ^a.txt$ /show.php/a.txt", "text "],
+  ])("by %s", (_way, rules, start) =>
     expectAnswers(
       {
         ".htaccess": rules,
         "show.php": SHOW,
         "show.cgi": `#!/usr/local/bin/php-cgi\n${SHOW}`,
-        "a.txt": SUM,
+        "a.txt": start + SUM,
         "i.shtml": '<!--#include virtual="a.txt" -->',
       },
       Object.fromEntries(
@@ -34,7 +35,7 @@ describe.skipIf(!PHP)("the requested file is never run as PHP", () => {
       "htbake.conf": "Script POST /name.php",
       ".htaccess": "ErrorDocument 404 /name.php/a.txt\nDirectoryIndex /name.php/a.txt",
       "name.php": "<?php echo basename(__FILE__);",
-      "a.txt": '<?php echo "content";',
+      "a.txt": 'text <?php echo "content";',
     });
     const { get } = await site.serve();
     const replies = [get("/a.txt", { method: "POST" }), get("/none"), get("/"), get("/name.php/a.txt")];

@@ -3,7 +3,7 @@ import type { Entry } from "../../base/disk.ts";
 import { folderOf, nameOf } from "../../base/paths.ts";
 import { PASSWORD_FILE, PRIVATE_KEY } from "../../config/named-secrets.ts";
 import type { Settings } from "../../config/settings.ts";
-import { BUILT_IN_STEPS } from "../../conveyor/resolve.ts";
+import { actionsSlot, BUILT_IN_STEPS, isMarker, isModule } from "../../conveyor/resolve.ts";
 import { runsAsProgram } from "../../conveyor/sources.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
@@ -84,7 +84,10 @@ function findingsOf(req: Exchange, file: Entry): Findings {
 /** Whether a file of this name would be run, here or on the old server. */
 export function isScriptName(settings: Settings, name: Bytes): boolean {
   const { handlers, type = "" } = describe(settings, name);
-  const names = [...(handlers?.names ?? []), type].map((handler) => interpreterFor(handler) ?? handler);
+  const actions = settings.get(actionsSlot);
+  const names = [...(handlers?.names ?? []), type].map((one) =>
+    actions.has(one) ? one : (interpreterFor(one) ?? one),
+  );
   return isPhpFile(name) || runsAsProgram(names);
 }
 
@@ -98,8 +101,15 @@ function isNamedAfterScript({ settings, visit }: Exchange, path: Bytes): boolean
 }
 
 /** The site's own handler decides what becomes of the text, and may well escape it. */
-function hasOwnHandler({ handlers, site }: Exchange): boolean {
-  return handlers.some((name) => !site.registry.handlers.has(name) && !BUILT_IN_STEPS.has(name));
+function hasOwnHandler(req: Exchange): boolean {
+  const { handlers, site } = req;
+  return goesToAction(req) || handlers.some((name) => !site.registry.handlers.has(name) && !BUILT_IN_STEPS.has(name));
+}
+
+/** An Action's script gets the file as data. */
+function goesToAction({ handlers, mediaType, settings }: Exchange): boolean {
+  const urls = [...handlers, mediaType].flatMap((name) => settings.get(actionsSlot).get(name)?.url ?? []);
+  return urls.some((url) => !isMarker(url) && !isModule(url));
 }
 
 /** `isInScriptFolder` says that a ScriptAlias covers the file. */
@@ -110,8 +120,12 @@ export function reasonByContent(
   isInScriptFolder: boolean,
 ): string | undefined {
   const found = findingsOf(req, file);
-  if (found.certain || !(found.isProgram || found.hasPhp || found.hasKey)) return found.certain;
+  if (!(found.certain || found.isProgram || found.hasPhp || found.hasKey)) return undefined;
   const name = nameOf(path);
+  const isCopy = originalName(name) !== name;
+  if (found.certain === SCRIPT_SOURCE && goesToAction(req) && !isCopy && !isNamedAfterScript(req, path))
+    return undefined;
+  if (found.certain) return found.certain;
   const { type = "" } = describe(req.settings, name);
   const isMarkdown = /markdown/.test(type) || req.handlers.includes("markdown");
   const isPage = /html/.test(type) || (found.startsAsMarkup === true && !isMarkdown);
@@ -119,7 +133,6 @@ export function reasonByContent(
   if (!found.isProgram && !found.hasPhp) return undefined;
 
   // Installers, libraries and tutorials hold such text too, so the name has to agree.
-  const isCopy = originalName(name) !== name;
   if (found.isProgram && (isCopy || isInScriptFolder || isNamedAfterScript(req, path))) return SCRIPT_SOURCE;
   if (!found.hasPhp || isMarkdown) return undefined;
   if (isPage && !isCopy && found.hasUnquotedPhp && !hasOwnHandler(req)) return SCRIPT_SOURCE;

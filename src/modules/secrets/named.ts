@@ -27,8 +27,11 @@ interface Named {
 
 const namedIn = oncePer(({ declarations, reads }: Survey, { root, disk }: Site): Named => {
   const named: Named = { files: new Map(), secrets: new Map(), stems: new Map(), bySize: new Map() };
-  for (const { path, reason } of declared(declarations, "private")) {
-    for (const place of [disk.named(path), reads.stat(path).link ?? path]) named.files.set(place, reason);
+  for (const { path, reason, at } of declared(declarations, "private")) {
+    const { kind, link = path } = reads.stat(path);
+    const isForeign = kind === "missing" && !isInside(root, path);
+    for (const place of isForeign ? placesInTree(root, path, at.file) : [disk.named(path), link])
+      named.files.set(place, reason);
   }
   for (const { path, written, reason, at } of declared(declarations, "secret")) {
     const isForeign = !isInside(root, path) || /^[a-z]:|\$\{/i.test(written);

@@ -88,6 +88,34 @@ export interface Emitted {
   notes: Note[];
 }
 
+/** What a site needs from a host when a function applies its rules. */
+export interface EdgeHosting extends Pick<Hosting, "base" | "ownFile"> {
+  /** The function with the site's snapshot, as one ES module. */
+  code: Bytes;
+  /** Files that every visitor gets just so at their own URLs. They need no function if the host sends their headers. */
+  plain: HostedPage[];
+  /** The URLs of all other files of the output. A request for one has to run the function. */
+  others: Bytes[];
+  /** Whether every URL below a folder that ends in `extension` is one of `plain`, or else is simply not found. */
+  isFreeOfRules(folder: Bytes, extension: Bytes): boolean;
+}
+
+export interface EmittedForEdge extends Omit<Emitted, "unsaid"> {
+  /** The URLs among `plain` that will not run the function. */
+  direct: Bytes[];
+}
+
+/** How a host runs the edge function. */
+export interface EdgeTarget {
+  /** The adapter's name in `edge/hosts/`. */
+  adapter: string;
+  /** As `Target.pageFolder`. */
+  pageFolder(base: Bytes): Bytes;
+  /** Whether the host takes and gives back a file at this decoded path from its root. If not, the file is renamed. */
+  canHold(path: Bytes): boolean;
+  emit(hosting: EdgeHosting): EmittedForEdge;
+}
+
 export interface Target {
   /** What the host is called in messages. */
   title: string;
@@ -99,6 +127,10 @@ export interface Target {
   rules?: { canSay(pattern: PatternRoute): boolean; hasLanguages: boolean };
   limits?: { files?: number; fileBytes?: number; totalBytes?: number };
   emit(hosting: Hosting): Emitted;
+  /** Missing for a host that runs no function. */
+  edge?: EdgeTarget;
+  /** The command that publishes the output folder, where the host has one. */
+  deployCommand?(out: string, hasFunction: boolean): string;
 }
 
 /** A note about these URLs, or nothing if there are none. */

@@ -4,7 +4,7 @@ import { defineSlot } from "../config/settings.ts";
 import { type Bytes, fromText, upper } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
 import { type Pair, Table } from "../syntax/table.ts";
-import { withQuery } from "../syntax/url.ts";
+import { mergeSlashes, withQuery } from "../syntax/url.ts";
 import type { Exchange } from "./exchange.ts";
 import { lookUpUrl } from "./subrequests.ts";
 
@@ -67,7 +67,8 @@ export function requestedTarget({ visit }: Exchange): Bytes {
 }
 
 function scriptName({ uri, pathInfo, main }: Exchange): Bytes {
-  return pathInfo && !main && uri.endsWith(pathInfo) ? uri.slice(0, -pathInfo.length) : uri;
+  const path = mergeSlashes(uri);
+  return pathInfo && !main && path.endsWith(pathInfo) ? path.slice(0, -pathInfo.length) : uri;
 }
 
 function pathTranslated(req: Exchange): Bytes | undefined {

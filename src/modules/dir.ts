@@ -4,6 +4,7 @@ import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
 import { ignoresNames } from "../engine/precedents.ts";
+import { isLeftOut } from "../engine/reach.ts";
 import { isSelectedByName } from "../engine/sections.ts";
 import { adopt, adoptHeaders, failLike, lookUpUrl } from "../engine/subrequests.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
@@ -63,6 +64,7 @@ function standIn(req: Exchange, names: Bytes[], redirect?: number): Outcome {
   let failed: Exchange | undefined;
   for (const [index, name] of names.entries()) {
     const sub = lookUpUrl(req, withQuery(name, req.query), req.purpose, req.ownsQuery);
+    if (req.purpose === "client" && sub.isFile && isLeftOut(sub)) continue;
     if (sub.status === 200 && (sub.isFile || sub.filename.startsWith(NOT_A_FILE))) {
       req.trace?.("index", `${sub.uri} stands in for ${req.uri}`);
       if (redirect) req.headers.set("Location", req.absolute(escapePath(sub.uri)));

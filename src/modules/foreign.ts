@@ -16,22 +16,22 @@ const RUNS_THE_SERVER = matcherOf(`
   ErrorLog* CustomLog TransferLog GlobalLog Log(?:Format|Level|Message|IO*) BufferedLogs ForensicLog RewriteLo(?:g*|ck)
   ScriptLog* ScriptSock SSL* GnuTLS* MD(?:omain|[A-Z])* <MDomainSet Protocol* H2* NameVirtualHost ServerTokens ServerPath
   HostnameLookups UseCanonical* TraceEnable EnableMMAP EnableSendfile HttpProtocolOptions RegisterHttpMethod
-  StrictHostCheck LimitRequest(?:Fields*|Line) LimitXMLRequestBody MaxRange* RLimit* Suexec* AssignUserID RemoteIP*
+  StrictHostCheck LimitXMLRequestBody RLimit* Suexec* AssignUserID RemoteIP*
   SeeRequestTail IdentityCheck* ServerSignature ProxyStatus StartThreads MaxThreads EnableExceptionHook GprofDir UNCList
   WatchdogInterval Heartbeat* DumpIO* DBD* Memcache* Redis* MMapFile NWSSL* SecureListen PrivilegesMode DTracePrivileges
   VHost(?:CGI*|Group|Privs|Secure|User)`);
 
 const HARMLESS = matcherOf(`
-  PHPIniDir suPHP_* lsapi_* Fcgid* FastCgi* CheckSpelling CheckCaseOnly
-  CheckBasenameMatch SecFilter* Sec(?:Rule|Request|Response|Audit|Debug|Action|Default|Server|Tmp|Data|Upload)*
+  PHPIniDir suPHP_* lsapi_* Fcgid* FastCgi*
+  SecFilter* Sec(?:Rule|Request|Response|Audit|Debug|Action|Default|Server|Tmp|Data|Upload)*
   DOS[A-Z]* ModPagespeed* mod_gzip_* Cache* Passenger* Rails* Rack* Perl* Python* WSGI* XSendFile* Cookie*
   ContentDigest Dav* GeoIP* MaxMindDB* BandWidth* LSPHP_* ScriptInterpreterSource SSIAccessEnable CGIDScriptTimeout
   CGIMapExtension ISAPI* ModemStandard Example`);
 
 const CHANGES_ANSWERS = matcherOf(`
   MimeMagicFile UserDir VirtualDocumentRoot* VirtualScriptAlias* Charset(?:SourceEnc|Default|Options|Disable|RecodeMultipartForms)
-  Meta(?:Files|Dir|Suffix) (?:In|Out)putSed Session* KeptBodySize ReflectorHeader Lua* <Macro Use UndefMacro
-  RegexDefaultOptions MergeSlashes MergeTrailers Balancer* Jk* Layout* <Perl`);
+  Meta(?:Files|Dir|Suffix) (?:In|Out)putSed Session* KeptBodySize ReflectorHeader Lua*
+  RegexDefaultOptions MergeTrailers Balancer* Jk* Layout* <Perl`);
 
 function passOver(name: Bytes): Directive | undefined {
   const saying = (severity: "notice" | "warning", message: Bytes, once = false): Directive =>
@@ -41,7 +41,13 @@ function passOver(name: Bytes): Directive | undefined {
   if (RUNS_THE_SERVER.test(name)) {
     return saying("notice", "directives for processes, logs and TLS are passed over", true);
   }
-  if (HARMLESS.test(name)) return saying("notice", `${name} has no bearing on the output`, true);
+  if (HARMLESS.test(name)) {
+    return saying(
+      "notice",
+      `${name} ${/^Sec/i.test(name) ? "is not carried out" : "has no bearing on the output"}`,
+      true,
+    );
+  }
   if (CHANGES_ANSWERS.test(name)) {
     return saying("warning", `${name} is not supported, so some answers may differ from Apache's`);
   }

@@ -48,8 +48,10 @@ test("a fault that a finished page left behind does not fail the next one", asyn
       { "b.htm": "B" },
     ),
   );
-  const scriptor = site.scriptor();
-  expect([await outcome(scriptor.runUri("/a.htm")), await outcome(scriptor.runUri("/b.htm"))]).toEqual(["A", "B"]);
+  // Inside the test runner's own process, an unhandled rejection ends the worker whatever listens for it.
+  const { status, stderr } = await site.run(["build", "site", "--out", "out"]);
+  expect([status, stderr]).toEqual([0, expect.stringContaining("after its page was done: left behind")]);
+  expect(site.output()).toMatchObject({ "a.htm": "A", "b.htm": "B" });
 });
 
 test.each([99_999_999, Infinity])("a time limit of %d seconds is as good as none", async (seconds) => {

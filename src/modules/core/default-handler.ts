@@ -35,8 +35,12 @@ export function defaultHandler(req: Exchange): Handled {
   req.body = req.file;
   if (req.main || req.isConveyor) return "done";
   if (req.hasValidators) addValidators(req, req.file);
-  req.headers.set("Accept-Ranges", req.settings.get(rangeLimitsSlot).ranges === 0 ? "none" : "bytes");
+  offerRanges(req);
   return "done";
+}
+
+export function offerRanges({ headers, settings }: Exchange): void {
+  headers.set("Accept-Ranges", settings.get(rangeLimitsSlot).ranges === 0 ? "none" : "bytes");
 }
 
 function otherMethod(req: Exchange): Handled {

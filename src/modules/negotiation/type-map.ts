@@ -8,7 +8,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../../syntax/escape.ts";
 import { type MapEntry, parseTypeMap, type TypeMap } from "../../syntax/type-map.ts";
 import { withQuery } from "../../syntax/url.ts";
-import { allowsMethod } from "../core/default-handler.ts";
+import { allowsMethod, offerRanges } from "../core/default-handler.ts";
 import { lookUpPublished } from "../published.ts";
 import { negotiate } from "./negotiate.ts";
 import type { InlineBody, Variant } from "./variant.ts";
@@ -70,7 +70,7 @@ function offerInline(req: Exchange, variants: Variant[]): Variant | undefined {
 
 function sendInline(req: Exchange, { type, languages, encoding }: Variant, { body, line }: InlineBody): Handled {
   if (!allowsMethod(req)) return 405;
-  req.headers.set("Accept-Ranges", "bytes");
+  offerRanges(req);
   if (type.name) req.contentType = type.charset ? `${type.name}; charset=${type.charset}` : type.name;
   if (languages.length > 0) req.languages = languages;
   if (encoding) req.contentEncoding = encoding;

@@ -1,5 +1,4 @@
-import { accessSync, constants } from "node:fs";
-import { type Bytes, fromText } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import type { Disk, Entry, Listing } from "./disk.ts";
 import { withoutSlash, withSlash } from "./paths.ts";
@@ -43,7 +42,7 @@ export class Reads {
   /** For a file that something else is about to open. */
   checkReadable(path: Bytes): void {
     try {
-      accessSync(this.disk.native(path), constants.R_OK);
+      this.disk.checkReadable(path);
     } catch (error) {
       throw this.unreadable(path, error);
     }
@@ -68,8 +67,7 @@ export class Reads {
   /** A variable of htbake's own environment. */
   variable(name: Bytes): Bytes | undefined {
     this.note(this.disk.look(`$${name}`));
-    const value = process.env[name];
-    return typeof value === "string" ? fromText(value) : undefined;
+    return this.disk.variable(name);
   }
 
   restOn(other: Reads): void {
@@ -101,7 +99,9 @@ export class Reads {
     return entry;
   }
 
-  private unreadable(path: Bytes, error: unknown): InputError {
+  /** A disk that has to fetch a file first throws something that is no Error, and that passes through. */
+  private unreadable(path: Bytes, error: unknown): unknown {
+    if (!(error instanceof Error)) return error;
     return new InputError(`cannot read ${this.disk.short(path)}: ${describeFileError(error)}`);
   }
 }
@@ -119,6 +119,6 @@ const FILE_ERRORS: Record<string, string> = {
 };
 
 export function describeFileError(error: unknown): string {
-  const { code, message } = error as NodeJS.ErrnoException;
+  const { code, message } = error as Error & { code?: string };
   return FILE_ERRORS[code ?? ""] ?? message;
 }

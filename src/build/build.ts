@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { countFaults, toDiagnostics } from "../base/diagnostics.ts";
 import { toNative, toNativeText } from "../base/paths.ts";
 import { isError, type Problem, strictly, UsageError } from "../base/problem.ts";
-import type { Site } from "../engine/site.ts";
+import type { LocalSite } from "../engine/local-site.ts";
 import { surveyOf } from "../engine/survey.ts";
 import { LOCAL_ORIGIN } from "../engine/visitor.ts";
 import { openSite, setupOf } from "../modules/open.ts";
@@ -45,7 +45,7 @@ const MANY_TO_COMPARE = 3000;
 
 /** One build from start to finish. What it has come to so far stays readable if it stops early. */
 export class Build {
-  readonly site: Site;
+  readonly site: LocalSite;
   readonly problems: Problem[] = [];
   readonly settings: RenderSettings;
   crawl: Crawl | undefined;

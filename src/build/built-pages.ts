@@ -1,6 +1,7 @@
 // Finds the pages of a finished build for `serve --built`.
 import { existsSync, realpathSync } from "node:fs";
 import { MISSING_STAMP } from "../base/disk.ts";
+import { fileDiskOf } from "../base/file-disk.ts";
 import { fromNative } from "../base/paths.ts";
 import { UsageError } from "../base/problem.ts";
 import type { Site } from "../engine/site.ts";
@@ -29,13 +30,13 @@ export function openBuilt(folder: string): BuiltPages {
 
   let stamp: number | undefined;
   return (site, question) => {
-    const now = site.disk.look(site.disk.named(`${stateFolder}/manifest`)).stamp;
+    const now = site.disk.look(fileDiskOf(site).named(`${stateFolder}/manifest`)).stamp;
     if (stamp !== undefined && now !== stamp) built = load();
     stamp = now;
     const page = built?.byUrl.get(canonical(question.target) ?? "");
     if (!built || !page || page.outline.status !== 200 || !fits(page, question) || isOutdated(site, page, built.time))
       return undefined;
-    return { file: site.disk.named(`${output}/${page.output}`), source: page.source, headers: headersOf(page) };
+    return { file: fileDiskOf(site).named(`${output}/${page.output}`), source: page.source, headers: headersOf(page) };
   };
 }
 

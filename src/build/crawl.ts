@@ -2,7 +2,6 @@
 import type { Problem } from "../base/problem.ts";
 import { Reads } from "../base/reads.ts";
 import { declared } from "../config/declarations.ts";
-import { isIgnored } from "../engine/selection.ts";
 import type { Survey } from "../engine/survey.ts";
 import { type Bytes, fromText } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
@@ -34,7 +33,7 @@ export class Crawl {
     private readonly routes: string[],
   ) {
     const { site, settings } = crew.renderer;
-    this.isIgnored = (url) => isIgnored(site, unescapePercent(url));
+    this.isIgnored = (url) => site.isIgnored(unescapePercent(url));
     this.reads = new Reads(site.disk);
     this.discovery = new Discovery(
       settings.origin,
@@ -52,7 +51,7 @@ export class Crawl {
     const { renderer } = this.crew;
     const { site } = renderer;
     if (this.reuse.isEmpty) this.crew.expect(survey.fileCount);
-    const first = await this.ask(this.discovery.admit(listTree(site, survey, (path) => isIgnored(site, path))));
+    const first = await this.ask(this.discovery.admit(listTree(site, survey, (path) => site.isIgnored(path))));
     const isPublic = (folder: Bytes): boolean =>
       !this.isIgnored(folder) && this.byUrl.get(folder)?.outline.withheld === undefined;
     this.errorPages = await renderErrorPages(renderer, survey, isPublic);

@@ -1,5 +1,6 @@
 // A thread with a renderer of its own, as the build sees it.
 import { startWorker } from "../base/threads.ts";
+import { asLocal } from "../engine/as-local.ts";
 import type { PlainSetup } from "../modules/open.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { type PackedPages, unpackPages } from "./packing.ts";
@@ -50,7 +51,7 @@ export class Hand {
       },
     });
     const { site, settings, stage } = renderer;
-    const { registry: _, ...setup } = site.setup;
+    const { registry: _, ...setup } = asLocal(site).setup;
     this.send({ kind: "open", setup, settings, stageFolder: stage.folder, name });
   }
 

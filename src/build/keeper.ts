@@ -1,5 +1,6 @@
 // Keeps the facts about an answer as a page, and its body as a draft.
 import type { Entry } from "../base/disk.ts";
+import { fileDiskOf } from "../base/file-disk.ts";
 import type { Answer } from "../engine/answer.ts";
 import { failWith } from "../engine/phases.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -45,7 +46,7 @@ export class Keeper {
     const { req, body } = answer;
     const content = output === undefined ? undefined : typeof body === "string" ? body : await this.contentOf(answer);
     const [own, shared] = splitDependencies(answer, req.isFile ? req.filename : job.file);
-    for (const { path } of own) req.site.disk.forget(path);
+    for (const { path } of own) fileDiskOf(req.site).forget(path);
     return this.record(job, url, { answer, outline: this.outliner.describe(answer, shared), own }, output, content);
   }
 

@@ -10,7 +10,7 @@ import { type Folder, folderAt } from "../engine/folders.ts";
 import { settle } from "../engine/pending.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
-import { publishedExtensionOf } from "../modules/published.ts";
+import { publishedExtensionOf } from "../modules/conveyor/names.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath } from "../syntax/escape.ts";

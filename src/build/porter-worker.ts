@@ -1,5 +1,6 @@
 // The porter's own side.
-import { Disk, type Entry } from "../base/disk.ts";
+import type { Entry } from "../base/disk.ts";
+import { FileDisk } from "../base/file-disk.ts";
 import { messageOf } from "../base/problem.ts";
 import { onParentMessage } from "../base/threads.ts";
 import { convertMarkdown } from "../conveyor/steps/convert-markdown.ts";
@@ -8,7 +9,7 @@ import { type Draft, type Finished, finisherOf } from "./finisher.ts";
 import { Stage } from "./output/stage.ts";
 import type { FromPorter, ToPorter, Wanted } from "./porter.ts";
 
-let disk: Disk;
+let disk: FileDisk;
 let finish: (draft: Draft) => Finished;
 
 function look({ path, withContent, isMarkdown }: Wanted, converts: boolean): Entry {
@@ -26,7 +27,7 @@ function work(message: ToPorter): FromPorter {
   if (message.kind === "look") return { found: message.wanted.map((wanted) => look(wanted, message.converts)) };
   if (message.kind === "compare") return { changed: disk.changedAmong(message.paths, message.stamps) };
   if (message.kind === "finish") return { finished: message.drafts.map(finish) };
-  disk = new Disk(message.root, message.realRoot, message.mtimes);
+  disk = new FileDisk(message.root, message.realRoot, message.mtimes);
   finish = finisherOf(message.settings, new Stage(message.stageFolder, disk));
   return {};
 }

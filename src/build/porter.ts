@@ -1,6 +1,8 @@
 // A thread that reads sources ahead of the renderer and finishes its pages behind it. It runs so little code that it
 // is of use at once, where a second renderer has to warm up first.
-import type { Disk, Entry } from "../base/disk.ts";
+import type { Entry } from "../base/disk.ts";
+import type { FileDisk } from "../base/file-disk.ts";
+import { fileDiskOf } from "../base/file-disk.ts";
 import { startWorker } from "../base/threads.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Draft, Finished } from "./finisher.ts";
@@ -14,7 +16,7 @@ export interface Wanted {
   isMarkdown: boolean;
 }
 
-interface PorterSetup extends Pick<Disk, "root" | "realRoot" | "mtimes"> {
+interface PorterSetup extends Pick<FileDisk, "root" | "realRoot" | "mtimes"> {
   stageFolder: Bytes | undefined;
   settings: RenderSettings;
 }
@@ -43,7 +45,7 @@ export class Porter {
   private ending: Bytes | undefined;
 
   constructor({ site, stage, settings }: Renderer) {
-    const { root, realRoot, mtimes } = site.disk;
+    const { root, realRoot, mtimes } = fileDiskOf(site);
     this.worker = startWorker<FromPorter>("porter", {
       onMessage: (reply) => this.receive(reply),
       onEnd: (failure) => {

@@ -1,6 +1,7 @@
 // Asks for URLs, each by the shortest way that is open to it. Each thread of a build has a renderer of its own.
 
 import type { Entry } from "../base/disk.ts";
+import { fileDiskOf } from "../base/file-disk.ts";
 import { compileGlobs } from "../base/globs.ts";
 import { extensionOf } from "../base/paths.ts";
 import { type Answer, answer, answerFailure } from "../engine/answer.ts";
@@ -59,7 +60,9 @@ export class Renderer {
     const pages: Page[] = [];
     for (let start = 0; start < jobs.length; start += BATCH) {
       const batch = jobs.slice(start, start + BATCH);
-      const found = this.wantedFor(batch).map(({ path, withContent }) => this.site.disk.glance(path, withContent));
+      const found = this.wantedFor(batch).map(({ path, withContent }) =>
+        fileDiskOf(this.site).glance(path, withContent),
+      );
       pages.push(...(await this.renderBatch(batch, found)));
       this.keeper.flush();
     }
@@ -109,7 +112,7 @@ export class Renderer {
     }
     const own = follower?.take(question.target, file as Entry);
     if (!follower || !own) {
-      if (file) site.disk.remember(file);
+      if (file) fileDiskOf(site).remember(file);
       return this.keep(job, await answerAtHome(site, question, manner, this.mayMove));
     }
     follower.req.visit.files.push(...own);

@@ -1,5 +1,7 @@
 // What a build reports. These fields are what `--json` prints.
 import { compare, type Diagnostic, type Place } from "../base/diagnostics.ts";
+import { fileDiskOf } from "../base/file-disk.ts";
+import { asLocal } from "../engine/as-local.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import { type Bytes, toText } from "../syntax/bytes.ts";
@@ -104,7 +106,7 @@ export function listWithheld(site: Site, survey: Survey, runs: Run[]): Omission[
     withheld && kind === "file" ? { file: shown(site, source), url, reason: toText(withheld) } : [],
   );
   const folders = [...survey.skipped]
-    .filter(([path]) => site.disk.real(path) !== site.setup.outputFolder && !path.endsWith(".htbake"))
+    .filter(([path]) => fileDiskOf(site).real(path) !== asLocal(site).setup.outputFolder && !path.endsWith(".htbake"))
     .map(([path, reason]) => ({ file: `${shown(site, path)}/`, url: undefined, reason }));
   return [...files, ...folders].sort((a, b) => compare(a.file ?? "", b.file ?? ""));
 }

@@ -1,9 +1,11 @@
 // Which pages of the last build would come out the same.
 import { version } from "../../package.json";
-import { type Disk, MISSING_STAMP } from "../base/disk.ts";
+import { MISSING_STAMP } from "../base/disk.ts";
+import { type FileDisk, fileDiskOf } from "../base/file-disk.ts";
 import { folderOf, nameOf } from "../base/paths.ts";
 import { isError } from "../base/problem.ts";
 import { declared } from "../config/declarations.ts";
+import { asLocal } from "../engine/as-local.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import type { Fact } from "../engine/visit.ts";
@@ -21,7 +23,7 @@ function isUnrepeatable(fact: Fact): boolean {
 
 /** Everything that answers rest on besides the files in their own records. */
 export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettings, steps: string[]): string {
-  const { registry: _, mtimes, ...setup } = site.setup;
+  const { registry: _, mtimes, ...setup } = asLocal(site).setup;
   const { declarations, skipped, roots } = survey;
   const parts = [
     [version, Bun.version, setup, settings, steps, mtimes !== undefined, roots],
@@ -34,14 +36,14 @@ export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettin
     secretsKey(site),
     declared(declarations, "action").map(({ url }) => url),
     [...new Set(declared(declarations, "handler").map(({ name }) => name))],
-    [...skipped].filter(([path]) => !path.includes("/.") && site.disk.real(path) !== setup.outputFolder),
+    [...skipped].filter(([path]) => !path.includes("/.") && fileDiskOf(site).real(path) !== setup.outputFolder),
     process.env.TZ,
   ];
   return Bun.hash(JSON.stringify(parts)).toString(36);
 }
 
 /** The pages' own files that have changed. A porter can look meanwhile; those that were missing need no look. */
-export async function findChangedFiles(pages: Page[], looker: Disk | Porter): Promise<Set<Bytes>> {
+export async function findChangedFiles(pages: Page[], looker: FileDisk | Porter): Promise<Set<Bytes>> {
   const [paths, stamps]: [Bytes[], number[]] = [[], []];
   for (const { dependencies } of pages) {
     for (const dependency of dependencies) {
@@ -95,7 +97,7 @@ export class Reuse {
   /** For a file that only one page rests on. */
   private readonly isUnchanged = ([path, stamp]: Dependency): boolean => {
     if (stamp !== MISSING_STAMP) return this.changed?.has(path) === false;
-    const { disk } = this.site;
+    const disk = fileDiskOf(this.site);
     const listing = disk.listingAtHand(folderOf(path));
     return (listing ? disk.lookIn(listing, path, nameOf(path)) : disk.glance(path)).stamp === stamp;
   };

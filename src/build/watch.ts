@@ -1,3 +1,4 @@
+import { fileDiskOf } from "../base/file-disk.ts";
 import { poll } from "../base/poll.ts";
 import { UsageError } from "../base/problem.ts";
 import { surveyOf } from "../engine/survey.ts";
@@ -14,7 +15,7 @@ function changeDetectorOf({ site, crawl }: Build): () => boolean {
   const entries = site.config.reader.reads.allFiles(site.isBroken ? undefined : surveyOf(site).reads.allFiles());
   for (const { path, stamp } of entries) stamps.set(path, stamp);
   return () => {
-    site.disk.refresh();
+    fileDiskOf(site).refresh();
     return stamps.entries().some(([path, stamp]) => site.disk.look(path).stamp !== stamp);
   };
 }

@@ -1,22 +1,33 @@
 // Hands each directive to its declaration, which writes it into settings.
 
 import { resolvePath } from "../base/paths.ts";
+import type { Reads } from "../base/reads.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { closest } from "../syntax/closest.ts";
 import { InputError } from "../syntax/error.ts";
-import type { Allowed, Args, Directive, Scope, Use } from "./directive.ts";
-import { type Reader, reportingAt } from "./expand.ts";
+import type { Declaration } from "./declarations.ts";
+import type { Allowed, Args, Directive, Scope, Use, Vocabulary } from "./directive.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";
 import { refusePastedCharacters } from "./pasted.ts";
+import { reportingAt } from "./reporting.ts";
 
-export function compile(nodes: ConfigNode[], scope: Scope, reader: Reader): void {
-  for (const node of nodes) reportingAt(reader.reads, node.at, () => compileNode(node, scope, reader), node.via);
+/** What directives are compiled with, and where their problems and declarations go. */
+export interface Compiler {
+  reads: Reads;
+  vocabulary: Vocabulary;
+  /** What relative file names start from. */
+  serverRoot: Bytes;
+  declarations: Declaration[];
 }
 
-function compileNode(node: ConfigNode, scope: Scope, reader: Reader): void {
-  const directive = reader.vocabulary.find(node.name);
-  const use = createUse(node, directive?.name ?? node.name, scope, reader);
-  const refusal = directive ? misplaced(directive, use) : unknown(node, reader);
+export function compile(nodes: ConfigNode[], scope: Scope, compiler: Compiler): void {
+  for (const node of nodes) reportingAt(compiler.reads, node.at, () => compileNode(node, scope, compiler), node.via);
+}
+
+function compileNode(node: ConfigNode, scope: Scope, compiler: Compiler): void {
+  const directive = compiler.vocabulary.find(node.name);
+  const use = createUse(node, directive?.name ?? node.name, scope, compiler);
+  const refusal = directive ? misplaced(directive, use) : unknown(node, compiler);
   if (refusal) {
     const nonfatal = scope.allowed?.nonfatal;
     if (nonfatal !== "all" && nonfatal !== (directive ? "override" : "unknown")) throw refusal;
@@ -29,7 +40,7 @@ function compileNode(node: ConfigNode, scope: Scope, reader: Reader): void {
   }
 }
 
-function createUse({ raw, at, via, children }: ConfigNode, name: string, scope: Scope, reader: Reader): Use {
+function createUse({ raw, at, via, children }: ConfigNode, name: string, scope: Scope, compiler: Compiler): Use {
   return {
     settings: scope.settings,
     section: scope.section,
@@ -43,11 +54,11 @@ function createUse({ raw, at, via, children }: ConfigNode, name: string, scope: 
     raw,
     at,
     isServer: !scope.section && !scope.allowed,
-    reads: reader.reads,
-    path: (file) => resolvePath(reader.serverRoot, file),
-    enter: (changes) => compile(children ?? [], { ...scope, ...changes }, reader),
-    say: (severity, message, hint) => reader.reads.report({ severity, message, hint, at, via }),
-    declare: (item) => reader.declarations.push({ ...item, at }),
+    reads: compiler.reads,
+    path: (file) => resolvePath(compiler.serverRoot, file),
+    enter: (changes) => compile(children ?? [], { ...scope, ...changes }, compiler),
+    say: (severity, message, hint) => compiler.reads.report({ severity, message, hint, at, via }),
+    declare: (item) => compiler.declarations.push({ ...item, at }),
   };
 }
 
@@ -55,7 +66,7 @@ function shown(name: Bytes): Bytes {
   return name.startsWith("<") ? `${name}>` : name;
 }
 
-function unknown(node: ConfigNode, { vocabulary }: Reader): InputError {
+function unknown(node: ConfigNode, { vocabulary }: Compiler): InputError {
   refusePastedCharacters(node);
   const suggestion = closest(node.name, vocabulary.names());
   return new InputError(`unknown directive ${shown(node.name)}`, suggestion && `did you mean ${shown(suggestion)}?`);

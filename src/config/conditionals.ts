@@ -8,9 +8,7 @@ import { compilePattern } from "../syntax/pcre/index.ts";
 import type { Vocabulary } from "./directive.ts";
 import type { Reader } from "./expand.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";
-
-/** The release of Apache whose behaviour htbake follows. */
-export const APACHE_VERSION = "2.4.72";
+import { APACHE_VERSION } from "./version.ts";
 
 function subjectOf({ name, raw }: ConfigNode): { negated: boolean; subject: Bytes } {
   const negated = raw.startsWith("!");

@@ -3,43 +3,26 @@
 import { LimitError, type Limits } from "../base/limits.ts";
 import { resolvePath } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
-import type { Reads } from "../base/reads.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import type { Compiler } from "./compile.ts";
 import { verdictOf, withoutModule } from "./conditionals.ts";
-import type { Declaration } from "./declarations.ts";
-import type { Vocabulary } from "./directive.ts";
 import { filesAt } from "./included-files.ts";
 import { applyMacroDirective, type Expansion, type Macros } from "./macros.ts";
 import { secretsNamedIn } from "./named-secrets.ts";
 import { type ConfigNode, parseConfig, splitWords } from "./parse.ts";
+import { reportingAt } from "./reporting.ts";
 
 /** The state of reading one configuration, or one .htaccess file. */
-export interface Reader {
-  reads: Reads;
-  vocabulary: Vocabulary;
+export interface Reader extends Compiler {
   limits: Limits;
   defines: Map<Bytes, Bytes | undefined>;
   macros: Macros;
-  /** What relative file names start from. */
-  serverRoot: Bytes;
   isHtaccess: boolean;
   /** The files whose Include is being read, outermost first. */
   including: Bytes[];
-  declarations: Declaration[];
   /** How much text has been read, counting each Include, each Use and each `${NAME}`. */
   spent: { bytes: number };
-}
-
-/** Runs `work`, and reports bad input at a position instead of throwing. */
-export function reportingAt<T>(reads: Reads, at: Position, work: () => T, via?: Position[]): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    reads.report({ severity: "error", message: error.message, hint: error.hint, at, via });
-    return undefined;
-  }
 }
 
 function spend({ spent, limits }: Reader, bytes: number): void {

@@ -1,15 +1,14 @@
 // Reads the server configuration: the defaults, then --config, then each --directive.
-import { Disk } from "../base/disk.ts";
+import { FileDisk } from "../base/file-disk.ts";
 import type { Limits } from "../base/limits.ts";
 import { folderOf, resolvePath, withoutSlash } from "../base/paths.ts";
 import { Reads } from "../base/reads.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Origin } from "../syntax/url.ts";
-import { compile } from "./compile.ts";
 import type { Vocabulary } from "./directive.ts";
-import { type Reader, readConfigFile, readConfigText, reportingAt } from "./expand.ts";
+import { type Reader, readConfigFile, readConfigText } from "./expand.ts";
 import type { ConfigNode } from "./parse.ts";
-import { Settings } from "./settings.ts";
+import { reportingAt } from "./reporting.ts";
 import { chooseHost, type Host } from "./virtual-hosts.ts";
 
 export const CONFIG_NAME = "htbake.conf";
@@ -53,28 +52,16 @@ export interface ServerSource {
   mtimes: ReadonlyMap<Bytes, number> | undefined;
 }
 
-export interface ServerConfig {
-  settings: Settings;
-  /** What ServerName gives. */
-  origin: Origin | undefined;
-  reader: Reader;
-  /** The directives in effect, as written. */
-  nodes: ConfigNode[];
-}
-
-export function loadServerConfig(source: ServerSource, vocabulary: Vocabulary): ServerConfig {
+export function readServerConfig(source: ServerSource, vocabulary: Vocabulary): { host: Host; reader: Reader } {
   let { host, reader } = readUnder(source.realRoot, source, vocabulary);
   // The tree takes the name that the configuration knows it by, so absolute paths work wherever they stand.
   const named = host.documentRoot && withoutSlash(resolvePath(reader.serverRoot, host.documentRoot));
   if (named && named !== source.realRoot && named !== "/") ({ host, reader } = readUnder(named, source, vocabulary));
-  const [main, virtual] = [new Settings(), new Settings()];
-  compile(host.layers[0], { settings: main }, reader);
-  compile(host.layers[1], { settings: virtual }, reader);
-  return { settings: main.with(virtual), origin: host.origin, reader, nodes: host.layers.flat() };
+  return { host, reader };
 }
 
 function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): { host: Host; reader: Reader } {
-  const disk = new Disk(root, source.realRoot, source.mtimes);
+  const disk = new FileDisk(root, source.realRoot, source.mtimes);
   const reads = new Reads(disk);
   const file = source.file ? disk.named(source.file) : `${root}/${CONFIG_NAME}`;
   const quotedRoot = root.replace(/["\\]/g, "\\$&");

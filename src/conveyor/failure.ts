@@ -1,3 +1,4 @@
+import { fileDiskOf } from "../base/file-disk.ts";
 import { fromNative } from "../base/paths.ts";
 import { excerptOf, PlacedError, type Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
@@ -11,6 +12,6 @@ export function lineOf(reads: Reads, file: Bytes, line?: number, column?: number
 }
 
 export function stepError(reads: Reads, { message, file, line, column }: Failure, otherwise?: Bytes): PlacedError {
-  const path = file ? reads.disk.named(fromNative(file)) : otherwise;
+  const path = file ? fileDiskOf(reads).named(fromNative(file)) : otherwise;
   return new PlacedError(fromText(message), path === undefined ? undefined : lineOf(reads, path, line, column));
 }

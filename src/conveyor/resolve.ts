@@ -1,9 +1,12 @@
 // From a handler's name to the step that it stands for.
+
+import { fileDiskOf } from "../base/file-disk.ts";
 import { Memo } from "../base/memo.ts";
 import { folderOf, nameOf } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import { defineMapSlot, type Settings } from "../config/settings.ts";
+import { asLocal } from "../engine/as-local.ts";
 import type { Site } from "../engine/site.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { unescapePercent } from "../syntax/escape.ts";
@@ -53,8 +56,8 @@ export function fileOfAction(site: Site, url: Bytes): Bytes {
 }
 
 export function handlersFolder(site: Site, actionUrl: Bytes | undefined): Bytes {
-  const { handlersFolder: chosen } = site.setup;
-  return chosen ? site.disk.named(chosen) : usualHandlersFolder(site, actionUrl);
+  const { handlersFolder: chosen } = asLocal(site).setup;
+  return chosen ? fileDiskOf(site).named(chosen) : usualHandlersFolder(site, actionUrl);
 }
 
 export function usualHandlersFolder(site: Site, actionUrl: Bytes | undefined): Bytes {
@@ -87,7 +90,7 @@ function findHandlerFile(site: Site, reads: Reads, settings: Settings, name: Byt
   if (!/^\w[\w.-]*$/.test(name)) return undefined;
   const marker = action ?? [...actions.values()].findLast(({ url }) => isMarker(url));
   const usual = [handlersFolder(site, marker?.url), handlersFolder(site, undefined)];
-  for (const folder of new Set(chosen && !site.setup.handlersFolder ? [chosen, ...usual] : usual)) {
+  for (const folder of new Set(chosen && !asLocal(site).setup.handlersFolder ? [chosen, ...usual] : usual)) {
     if (reads.stat(folder).kind !== "folder") continue;
     const file = filesForHandler(folder, name).find((path) => reads.stat(path).kind === "file");
     if (file) return file;

@@ -2,6 +2,7 @@
 
 import { folderOf, isInside } from "../base/paths.ts";
 import { declared } from "../config/declarations.ts";
+import { asLocal } from "../engine/as-local.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
@@ -34,7 +35,7 @@ function findSources({ declarations }: Survey, site: Site): Sources {
     `${site.root}/_Kernel`,
     handlersFolder(site, undefined),
     ...handlers.flatMap((name) =>
-      site.setup.handlersFolder ? filesForHandler(handlersFolder(site, undefined), name) : [],
+      asLocal(site).setup.handlersFolder ? filesForHandler(handlersFolder(site, undefined), name) : [],
     ),
     ...urls.filter(isMarker).map((url) => usualHandlersFolder(site, url)),
     ...urls.filter((url) => isMarker(url) || isModule(url)).map((url) => fileOfAction(site, url)),

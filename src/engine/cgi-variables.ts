@@ -1,6 +1,7 @@
 // The variables that scripts and includes see.
-import { APACHE_VERSION } from "../config/conditionals.ts";
+
 import { defineSlot } from "../config/settings.ts";
+import { APACHE_VERSION } from "../config/version.ts";
 import { type Bytes, fromText, upper } from "../syntax/bytes.ts";
 import { escapePath } from "../syntax/escape.ts";
 import { type Pair, Table } from "../syntax/table.ts";

@@ -5,13 +5,14 @@ import { Reads } from "../base/reads.ts";
 import { compile } from "../config/compile.ts";
 import type { Declaration } from "../config/declarations.ts";
 import type { Allowed } from "../config/directive.ts";
-import { readConfigFile, reportingAt } from "../config/expand.ts";
-import { inheritMacros, type Macros } from "../config/macros.ts";
+import type { Macros } from "../config/macros.ts";
+import type { ConfigNode } from "../config/parse.ts";
+import { reportingAt } from "../config/reporting.ts";
 import { Settings } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { accessFileNames, walkSlot } from "./options.ts";
 import { type Section, serverSections } from "./sections.ts";
-import type { Site } from "./site.ts";
+import type { FolderInReading, Site } from "./site.ts";
 
 export interface Folder {
   /** Ends in "/". */
@@ -25,8 +26,10 @@ export interface Folder {
   settings: Settings;
   /** Of this folder's own .htaccess file. */
   declarations: Declaration[];
-  /** Those of the server configuration and of each .htaccess file down to here. */
-  macros: Macros;
+  /** Its own .htaccess file, if that is in force, with the directives expanded. */
+  accessFile: { path: Bytes; nodes: ConfigNode[] } | undefined;
+  /** Those of the server configuration and of each .htaccess file down to here. Undefined above the first file. */
+  macros: Macros | undefined;
   /** An .htaccess file here or above has errors. */
   isBroken: boolean;
   reads: Reads;
@@ -59,13 +62,12 @@ function readFolder(site: Site, path: Bytes, parent: Folder | undefined): Folder
     sections.reduce((merged, { settings }) => merged?.with(settings) ?? settings, parent?.walked);
 
   const declarations: Declaration[] = [];
-  const macros = inheritMacros(parent?.macros ?? site.config.reader.macros);
   // What lies above the root belongs to this machine, not to the site.
   const isAboveRoot = isInside(path.slice(0, -1) || "/", site.root) && path !== `${site.root}/`;
   const htaccess = isAboveRoot
     ? undefined
-    : readHtaccess(site, path, server.with(merge()), { reads, declarations, macros });
-  if (htaccess) sections.push(htaccess);
+    : readHtaccess(site, path, server.with(merge()), { reads, declarations, macros: parent?.macros });
+  if (htaccess) sections.push(htaccess.section);
   const walked = merge();
   const isBroken = Boolean(parent?.isBroken) || reads.problems.some(isError);
   return {
@@ -75,7 +77,8 @@ function readFolder(site: Site, path: Bytes, parent: Folder | undefined): Folder
     walked,
     settings: server.with(walked),
     declarations,
-    macros,
+    accessFile: htaccess?.accessFile,
+    macros: htaccess?.macros ?? parent?.macros,
     isBroken,
     reads,
     checkedAt: -1,
@@ -86,9 +89,9 @@ function readHtaccess(
   site: Site,
   folder: Bytes,
   inherited: Settings,
-  own: Pick<Folder, "reads" | "declarations" | "macros">,
-): Section | undefined {
-  const { reads } = own;
+  own: FolderInReading,
+): ({ section: Section } & Pick<Folder, "accessFile" | "macros">) | undefined {
+  const { reads, declarations } = own;
   const { overrides, overrideList = new Set<string>() } = inherited.get(walkSlot);
   const allowed: Allowed = { classes: new Set(), ...overrides, directives: overrideList };
   if (allowed.classes.size + allowed.directives.size === 0) return undefined;
@@ -96,9 +99,9 @@ function readHtaccess(
     .map((name) => folder + name)
     .find((path) => reads.stat(path).kind !== "missing");
   if (!file) return undefined;
-  const reader = { ...site.config.reader, ...own, isHtaccess: true, spent: { bytes: 0 } };
   const settings = new Settings();
   const at = { file };
-  reportingAt(reads, at, () => compile(readConfigFile(file, reader), { settings, folder, allowed }, reader));
-  return { label: "access file", at, settings };
+  const { nodes = [], macros } = reportingAt(reads, at, () => site.readAccessFile(file, own)) ?? {};
+  compile(nodes, { settings, folder, allowed }, { ...site.config.reader, reads, declarations });
+  return { section: { label: "access file", at, settings }, accessFile: { path: file, nodes }, macros };
 }

@@ -1,5 +1,6 @@
 // A request that is decided by a precedent, and not by the phases.
 import type { Entry, Kind, Listing } from "../base/disk.ts";
+import { fileDiskOf } from "../base/file-disk.ts";
 import type { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -83,7 +84,7 @@ export class Follower {
     const own = [file];
     for (const { extension, kind } of precedent.others) {
       const other = extension === precedent.extension ? asked : stem + extension;
-      const entry = req.site.disk.lookIn(place.listing, place.path + other, other);
+      const entry = fileDiskOf(req.site).lookIn(place.listing, place.path + other, other);
       if (!this.isOrdinary(entry, kind, other)) return undefined;
       own.push(entry);
     }

@@ -7,7 +7,6 @@ import { Table } from "../syntax/table.ts";
 import { Exchange } from "./exchange.ts";
 import { runPhase } from "./phases.ts";
 import { copyDecision, depthLimitOf, lookUpUrl, subrequest } from "./subrequests.ts";
-import { type Survey, surveyOf } from "./survey.ts";
 import { Visit } from "./visit.ts";
 
 export interface Fragment {
@@ -32,13 +31,13 @@ class WatchedTable extends Table {
   }
 }
 
-/** What is secret comes from the survey, so a decision holds no longer than that does. */
-const knownFragments = oncePer((_survey: Survey): Memo<Fragment | undefined> => new Memo());
+/** What is secret depends on the whole site, so a decision holds only for one edition of it. */
+const knownFragments = oncePer((_edition: object): Memo<Fragment | undefined> => new Memo());
 
 /** The decision for an absolute URL, if it is the same for every page. May throw Pending. */
 export function sharedFragment({ site, visit, trace, depth }: Exchange, url: Bytes): Fragment | undefined {
   if (trace || depth >= depthLimitOf(site)) return undefined;
-  return knownFragments(surveyOf(site)).get(visit, url, (reads) => {
+  return knownFragments(site.edition()).get(visit, url, (reads) => {
     // With a query in it, a look at the request line counts as a fact too.
     const own = new Visit(site, { ...visit.question, target: "/?", body: undefined }, visit.manner);
     const fragment = decide(own, url);

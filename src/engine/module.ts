@@ -97,6 +97,10 @@ export interface Module {
   otherNames?(settings: Settings): ((name: Bytes, siblings: Listing) => Bytes[]) | undefined;
   /** The file that answers in place of a missing one. */
   standInFor?(req: Exchange, path: Bytes): Entry | undefined;
+  /** Whether the module may make a page for this request, though its file is missing. */
+  mayMakePage?(req: Exchange): boolean;
+  /** Runs a line in the system's shell, in the folder of the requested file, and gives what it prints. */
+  runCommand?(req: Exchange, line: Bytes, at: Position): Promise<Bytes>;
   /** Directives that the module recognizes but does not carry out. */
   passesOver?(name: Bytes): Directive | undefined;
   salvage?: Vocabulary["salvage"];

@@ -8,7 +8,6 @@ import { formatOrigin, parseOrigin, targetOf, withQuery } from "../syntax/url.ts
 import { Exchange, REWRITTEN } from "./exchange.ts";
 import { prepare } from "./phases.ts";
 import { ignoresNames, type Precedents } from "./precedents.ts";
-import { isIgnored } from "./selection.ts";
 import { redirected } from "./subrequests.ts";
 import { type Question, Visit } from "./visit.ts";
 import { isSameTarget, movedTo } from "./visitor.ts";
@@ -17,7 +16,7 @@ const MOST_HOPS = 10;
 
 /** Whether --ignore covers the URL or the file that a look-up has found. */
 export function isLeftOut({ site, uri, file }: Exchange): boolean {
-  return isIgnored(site, uri) || (file !== undefined && isIgnored(site, site.disk.short(file.path)));
+  return site.isIgnored(uri) || (file !== undefined && site.isIgnored(site.disk.short(file.path)));
 }
 
 /** Decides a request of its own, up to its handler. */
@@ -69,7 +68,7 @@ function arrivalAt({ visit }: Exchange, path: Bytes): Exchange | undefined {
 
 /** Whether a link to `path` leads the visitor of `req` to the file or folder that the subrequest `found` is for. */
 export function isReachable(req: Exchange, found: Exchange, path: Bytes): boolean {
-  if (isLeftOut(found) || isIgnored(req.site, path)) return false;
+  if (isLeftOut(found) || req.site.isIgnored(path)) return false;
   // Where no rule looks at names or at the visitor, a request of its own would be decided as the subrequest was.
   if (found.status === 200 && ignoresNames(found)) return true;
   const arrival = arrivalAt(req, path);

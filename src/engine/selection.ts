@@ -1,6 +1,7 @@
-// Which names of the tree belong to the site: not hidden ones, unless --publish names them, and not what --ignore names.
+// Which names of the tree belong to the site: not hidden ones, unless --publish names them.
 import { compileGlobs } from "../base/globs.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { asLocal } from "./as-local.ts";
 import type { Site } from "./site.ts";
 
 type Test = (path: Bytes) => boolean;
@@ -9,20 +10,14 @@ export function isHiddenName(name: Bytes): boolean {
   return (name.startsWith(".") && name !== ".well-known") || name === "node_modules";
 }
 
-function selectionOf({ setup }: Site): { isIgnored: Test; published: { covers: Test; spells: Test }[] } {
+function selectionOf(site: Site): { published: { covers: Test; spells: Test }[] } {
   return {
-    isIgnored: compileGlobs(setup.ignore),
-    published: setup.publish.map((glob) => ({
+    published: asLocal(site).setup.publish.map((glob) => ({
       covers: compileGlobs([glob]),
       // As in a shell, "*" does not stand for a hidden name, so `--publish '*.sql'` opens no dot-folder.
       spells: compileGlobs(glob.split("/").filter((name) => name !== "." && isHiddenName(name))),
     })),
   };
-}
-
-/** Whether --ignore covers a path from the root, or a decoded URL path. */
-export function isIgnored(site: Site, path: Bytes): boolean {
-  return site.keep(selectionOf).isIgnored(path);
 }
 
 /** Whether --publish covers a path from the root. */

@@ -2,10 +2,11 @@
 import { isInside, nameOf, withSlash } from "../base/paths.ts";
 import { Reads } from "../base/reads.ts";
 import { type Declaration, declared } from "../config/declarations.ts";
-import { reportingAt } from "../config/expand.ts";
 import { secretsNamedIn } from "../config/named-secrets.ts";
 import { parseConfig } from "../config/parse.ts";
+import { reportingAt } from "../config/reporting.ts";
 import type { Bytes } from "../syntax/bytes.ts";
+import { asLocal } from "./as-local.ts";
 import { type Folder, folderAt } from "./folders.ts";
 import { isHiddenFolder } from "./selection.ts";
 import type { Site } from "./site.ts";
@@ -116,7 +117,8 @@ function searchHidden(site: Site, found: Survey, path: Bytes): void {
 }
 
 /** For an .htaccess file that is not in force, so that its mistakes are of no interest. */
-function noteSecrets({ disk, limits, config }: Site, found: Survey, file: Bytes): void {
+function noteSecrets(site: Site, found: Survey, file: Bytes): void {
+  const { disk, limits, config } = asLocal(site);
   const { kind, size } = found.reads.stat(file);
   if (kind !== "file") return;
   const nodes = parseConfig(disk.readPart(file, Math.min(size, limits["config-bytes"])), file, limits, () => undefined);
@@ -127,7 +129,8 @@ export const OUTPUT_FOLDER = "the output folder";
 export const LEAVES_ROOT = "a symlink that leaves the root";
 
 /** This build's output or an earlier one's. */
-function isOutput({ setup, disk, root }: Site, reads: Reads, folder: Bytes): boolean {
+function isOutput(site: Site, reads: Reads, folder: Bytes): boolean {
+  const { setup, disk, root } = asLocal(site);
   if (folder === `${root}/_site` || disk.real(folder) === setup.outputFolder) return true;
   return reads.stat(stateFolderOf(folder)).kind === "folder";
 }

@@ -5,7 +5,7 @@ import { UsageError } from "../base/problem.ts";
 import type { AnyHandler } from "../conveyor/javascript/page.ts";
 import { functionStep } from "../conveyor/javascript/steps.ts";
 import { libraryOf } from "../conveyor/resolve.ts";
-import { Site, type SiteSetup } from "../engine/site.ts";
+import { LocalSite, type SiteSetup } from "../engine/local-site.ts";
 import { fromText } from "../syntax/bytes.ts";
 import { type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
 import { registry } from "./index.ts";
@@ -80,8 +80,8 @@ export function setupOf(options: SiteOptions): PlainSetup {
   };
 }
 
-export function openSite(setup: PlainSetup, steps: SiteOptions["steps"] = {}): Site {
-  const site = new Site({ ...setup, registry });
+export function openSite(setup: PlainSetup, steps: SiteOptions["steps"] = {}): LocalSite {
+  const site = new LocalSite({ ...setup, registry });
   for (const [name, handler] of Object.entries(steps)) {
     site.keep(libraryOf).steps.set(fromText(name), functionStep(site, handler, name));
   }

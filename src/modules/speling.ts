@@ -1,6 +1,6 @@
 // Corrects a URL that nearly names a file. The module's name is spelled as Apache spells it.
 
-import { extensionOf, folderOf, nameOf, withoutExtension } from "../base/paths.ts";
+import { folderOf, nameOf, withoutExtension } from "../base/paths.ts";
 import { switchesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
@@ -12,8 +12,6 @@ import { haveSameBase, MISTAKES, type Mistake, slipBetween } from "../syntax/spe
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { withQuery } from "../syntax/url.ts";
 import { isSecret } from "./autoindex/entries.ts";
-import { virtualSteps } from "./conveyor/virtual.ts";
-import { indexNames } from "./dir.ts";
 import { lookUpPublished, publishedName } from "./published.ts";
 
 type Switch = "isOn" | "isCaseOnly" | "matchesBase";
@@ -72,15 +70,6 @@ function candidatesFor(req: Exchange, typed: Bytes, settings: SpellingSettings):
   return candidates.sort((a, b) => MISTAKES.indexOf(a.mistake) - MISTAKES.indexOf(b.mistake));
 }
 
-/** A page that a handler makes with no file is not misspelled, and neither is a folder with such a page as its index. */
-function mayBeVirtual(req: Exchange): boolean {
-  const indexes = extensionOf(req.uri) ? [] : indexNames(req.settings);
-  return (
-    virtualSteps(req, nameOf(req.filename)).length > 0 ||
-    indexes.some((index) => virtualSteps(req, index).some(({ routes }) => routes))
-  );
-}
-
 function correct(req: Exchange): Outcome {
   if (req.file?.kind !== "missing" || req.main || req.handler === REWRITTEN || !isRead(req.method)) return undefined;
   const settings = req.settings.get(slot);
@@ -89,7 +78,7 @@ function correct(req: Exchange): Outcome {
   if (!settings.isOn || !typed || !req.uri.endsWith(typed + req.pathInfo)) return undefined;
   const candidates = candidatesFor(req, typed, settings);
   const [best, second] = candidates;
-  if (!best || mayBeVirtual(req)) return undefined;
+  if (!best || req.site.registry.modules.some((module) => module.mayMakePage?.(req))) return undefined;
 
   const folder = req.uri.slice(0, -(typed + req.pathInfo).length);
   const urlOf = ({ name }: Candidate): Bytes => withQuery(escapePath(folder + name + req.pathInfo), req.query);

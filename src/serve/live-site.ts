@@ -1,3 +1,4 @@
+import { fileDiskOf } from "../base/file-disk.ts";
 import type { Site } from "../engine/site.ts";
 
 /** A site that is opened afresh whenever its server configuration changes. */
@@ -8,7 +9,7 @@ export class LiveSite {
 
   /** The site as it is on disk now. */
   refresh(): Site {
-    this.site?.disk.refresh();
+    if (this.site) fileDiskOf(this.site).refresh();
     if (!this.site?.config.reader.reads.isCurrent()) this.close();
     return this.current();
   }

@@ -1,5 +1,6 @@
 // From a request to its reply, by way of the engine.
 import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
+import { fileDiskOf } from "../base/file-disk.ts";
 import { LimitError } from "../base/limits.ts";
 import { messageOf } from "../base/problem.ts";
 import type { Answer } from "../engine/answer.ts";
@@ -88,7 +89,7 @@ async function toReply(answer: Answer): Promise<Reply> {
 function bodyOf(content: Content, visit: Visit): Reply["body"] {
   if (content instanceof ReadableStream) return content;
   const open = ({ file, start, end }: FileSlice): Blob => {
-    const whole = Bun.file(visit.disk.native(file.path) as string);
+    const whole = Bun.file(fileDiskOf(visit).native(file.path) as string);
     return end - start === file.size ? whole : whole.slice(start, end);
   };
   const [part, second] = content;

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Diagnostic } from "../base/diagnostics.ts";
+import { fileDiskOf } from "../base/file-disk.ts";
 import { fromNative, toNativeText } from "../base/paths.ts";
 import type { AnyHandler } from "../conveyor/javascript/page.ts";
 import { functionStep } from "../conveyor/javascript/steps.ts";
@@ -53,7 +54,7 @@ export class Scriptor {
     const { origin = LOCAL_ORIGIN } = this.setup;
     const url = new URL(uri.replace(/^\/+/, "/"), formatOrigin(origin));
     return this.respond(new Request(url.href), (site, question, manner) => {
-      const file = filename === undefined ? undefined : site.disk.named(this.locate(filename));
+      const file = filename === undefined ? undefined : fileDiskOf(site).named(this.locate(filename));
       return answer(site, { ...question, file }, manner);
     });
   }

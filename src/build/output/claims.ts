@@ -1,5 +1,5 @@
 // Which answer gets each path of the output folder.
-import { IGNORES_CASE } from "../../base/disk.ts";
+import { IGNORES_CASE } from "../../base/file-disk.ts";
 import { folderOf, isDirectlyIn } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/bytes.ts";

@@ -1,6 +1,6 @@
 // The output folder as it is before the build changes it.
 import { closeSync, existsSync, lstatSync, openSync, readSync, statSync } from "node:fs";
-import { readNames } from "../../base/disk.ts";
+import { readNames } from "../../base/file-disk.ts";
 import { toNative } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import type { Manifest, Written } from "./manifest.ts";

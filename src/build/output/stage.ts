@@ -1,6 +1,7 @@
 // New files wait here until the build is known to be good, so the output never holds a half-written one.
 import { constants, copyFileSync, mkdirSync } from "node:fs";
-import type { Disk, Entry } from "../../base/disk.ts";
+import type { Entry } from "../../base/disk.ts";
+import type { FileDisk } from "../../base/file-disk.ts";
 import { folderOf, toNative } from "../../base/paths.ts";
 import { describeFileError } from "../../base/reads.ts";
 import { writeBytes } from "../../base/small-files.ts";
@@ -34,7 +35,7 @@ export class Stage {
   constructor(
     /** Undefined for a dry run. */
     readonly folder: Bytes | undefined,
-    private readonly disk: Disk,
+    private readonly disk: FileDisk,
     /** Tells apart the files of each thread. */
     private readonly owner = "main",
   ) {}

@@ -4,8 +4,9 @@ import { folderOf, withSlash } from "../../base/paths.ts";
 import type { Position, Problem } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { declared } from "../../config/declarations.ts";
-import { reportingAt } from "../../config/expand.ts";
 import { type ConfigNode, parseConfig } from "../../config/parse.ts";
+import { reportingAt } from "../../config/reporting.ts";
+import { asLocal } from "../../engine/as-local.ts";
 import type { Site } from "../../engine/site.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
@@ -55,7 +56,7 @@ function readConfigTexts(site: Site): ConfigText[] {
     ({ reason }) => reason === "configuration",
   );
   return [
-    { text: site.setup.directives.join("\n"), file: "--directive", folder: "/" },
+    { text: asLocal(site).setup.directives.join("\n"), file: "--directive", folder: "/" },
     serverFiles.flatMap(({ path }) => read(path, "/")),
     [...surveyOf(site).folders.values()].flatMap(({ path, sections }) => {
       const last = sections.at(-1);

@@ -1,11 +1,13 @@
 // Sections such as <IfModule> that do not hold here, and the site as it would be if they did.
 import { Reads } from "../../base/reads.ts";
 import { isVersionTest, verdictOf } from "../../config/conditionals.ts";
-import { reportingAt } from "../../config/expand.ts";
 import type { ConfigNode } from "../../config/parse.ts";
+import { reportingAt } from "../../config/reporting.ts";
 import { libraryOf } from "../../conveyor/resolve.ts";
+import { asLocal } from "../../engine/as-local.ts";
+import { LocalSite } from "../../engine/local-site.ts";
 import { Registry } from "../../engine/module.ts";
-import { Site } from "../../engine/site.ts";
+import type { Site } from "../../engine/site.ts";
 import { modSecurity } from "../../modules/access/mod-security.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { isModSecurityRule, isNamed, mayGuard } from "./guards.ts";
@@ -21,7 +23,7 @@ function oppositeOf(label: Bytes): Bytes {
 
 /** For each rule that may guard and is not carried out, the tests around it that fail. */
 export function findSkipped(site: Site, nodes: ConfigNode[]): ConfigNode[][] {
-  const reader = { ...site.config.reader, reads: new Reads(site.disk) };
+  const reader = { ...asLocal(site).config.reader, reads: new Reads(site.disk) };
   const holds = (node: ConfigNode): boolean | undefined =>
     reportingAt(reader.reads, node.at, () => verdictOf(node, reader));
 
@@ -73,8 +75,8 @@ class SupposingRegistry extends Registry {
 
 /** The same site on a server that has ModSecurity, and where those tests hold. The caller closes it. */
 export function openSupposing(site: Site, tests: ConfigNode[]): Site {
-  const other = new Site({
-    ...site.setup,
+  const other = new LocalSite({
+    ...asLocal(site).setup,
     registry: new SupposingRegistry(site.registry, new Set(tests.map(labelOf))),
   });
   for (const [name, step] of site.keep(libraryOf).steps) other.keep(libraryOf).steps.set(name, step);

@@ -1,8 +1,9 @@
 // Asks the engine and a real server for one URL, and says how their answers differ.
 import { open } from "node:fs/promises";
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { messageOf } from "../../base/problem.ts";
 import { type Answer, answer } from "../../engine/answer.ts";
-import type { Site } from "../../engine/site.ts";
+import type { LocalSite } from "../../engine/local-site.ts";
 import type { Fact } from "../../engine/visit.ts";
 import { anonymousQuestion, DRY, LOCAL_ORIGIN } from "../../engine/visitor.ts";
 import { openSite, setupOf } from "../../modules/open.ts";
@@ -45,7 +46,7 @@ const OLD_TYPES: Record<string, string> = {
 };
 
 export class Comparer {
-  private readonly site: Site;
+  private readonly site: LocalSite;
   private readonly renderer: Renderer;
 
   constructor(
@@ -118,7 +119,7 @@ export class Comparer {
     req.body = body;
     const isFile = typeof body === "object" && !(body instanceof ReadableStream);
     // Bun's own createReadStream does not take a path that is a buffer, as any that is not ASCII is.
-    const file = isFile ? await open(this.site.disk.native(body.path)) : undefined;
+    const file = isFile ? await open(fileDiskOf(this.site).native(body.path)) : undefined;
     const source = file?.createReadStream() ?? [toBuffer(await req.readContent())];
     const [theirs, ours] = await Promise.all([summarize(response.body), summarize(source)]);
     if (theirs.digest === ours.digest) return [];

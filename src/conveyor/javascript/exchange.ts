@@ -1,5 +1,6 @@
 // Turns a request into a call for a handler, and the handler's output back into the request.
 
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { fromNative } from "../../base/paths.ts";
 import { scriptEnvironment } from "../../engine/cgi-variables.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
@@ -63,8 +64,8 @@ function callOf(req: Exchange, input: Call["input"]): Call {
   return {
     input,
     path: toText(req.uri),
-    file: site.disk.nativeText(req.filename),
-    root: site.disk.nativeText(site.root),
+    file: fileDiskOf(site).nativeText(req.filename),
+    root: fileDiskOf(site).nativeText(site.root),
     exists: req.isFile,
     request: {
       url: req.absolute(visit.question.target),
@@ -82,7 +83,7 @@ function callOf(req: Exchange, input: Call["input"]): Call {
 
 function record(req: Exchange, { files, folders, variables, request }: Used): void {
   const { visit } = req;
-  const named = (path: string): string => visit.disk.named(fromNative(path));
+  const named = (path: string): string => fileDiskOf(visit).named(fromNative(path));
   for (const file of files) visit.stat(named(file));
   for (const folder of folders.map(named)) {
     if (visit.disk.look(folder).kind === "folder") visit.list(folder);

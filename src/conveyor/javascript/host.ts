@@ -1,4 +1,6 @@
 // The engine's side of the workers that handlers run in.
+
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { fromNative, withSlash } from "../../base/paths.ts";
 import { messageOf } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
@@ -83,7 +85,7 @@ class Host {
     const modules = this.currentModules();
     const done = await this.pool.run((thread) => thread.ask(job, include), isNested);
     for (const native of done.modules) {
-      const path = this.site.disk.named(fromNative(native));
+      const path = fileDiskOf(this.site).named(fromNative(native));
       modules.note(this.site.disk.look(native.endsWith("/") ? withSlash(path) : path));
     }
     // A module that failed to load stays failed in its worker.

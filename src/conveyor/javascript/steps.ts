@@ -1,4 +1,6 @@
 // Steps made of JavaScript: a site's modules, functions given to the library, and pages that are programs.
+
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { withinTime } from "../../base/limits.ts";
 import { PlacedError } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
@@ -26,8 +28,8 @@ interface Loading {
 
 const loadingsOf = oncePer((_modules: Reads) => new Map<Bytes, Loading>());
 
-function addressOf({ disk }: Site, file: Bytes, name: Bytes): HandlerAddress {
-  return { file: disk.nativeText(file), name: toText(name) };
+function addressOf(site: Site, file: Bytes, name: Bytes): HandlerAddress {
+  return { file: fileDiskOf(site).nativeText(file), name: toText(name) };
 }
 
 function unwrap<T>(result: Settled<T>, reads: Reads, file?: Bytes): T {

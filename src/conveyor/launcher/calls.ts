@@ -1,4 +1,6 @@
 // What a launcher's calls to Apache::Scriptor mean for one page.
+
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { extensionOf, folderOf, isInside, resolvePath, withoutSlash } from "../../base/paths.ts";
 import { type ConfigNode, parseConfig, splitWords } from "../../config/parse.ts";
 import type { Exchange } from "../../engine/exchange.ts";
@@ -18,7 +20,7 @@ export interface Conveyor {
 export function conveyorOf(page: Exchange, configured: readonly Bytes[], calls: PerlCall[]): Conveyor {
   const { site, visit, settings } = page;
   const conveyor: Conveyor = { names: configured, subs: [] };
-  const locate = (path: Bytes): Bytes => site.disk.named(withoutSlash(resolvePath("/", path)));
+  const locate = (path: Bytes): Bytes => fileDiskOf(site).named(withoutSlash(resolvePath("/", path)));
 
   // Such files take the place of .htaccess, so the other calls build on them, whichever came first.
   const accessName = calls.findLast(([method]) => method === "set_htaccess_name")?.[1];

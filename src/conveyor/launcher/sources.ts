@@ -1,4 +1,6 @@
 // The files that a launcher names as handlers or configuration. They are private like the usual ones.
+
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { Memo } from "../../base/memo.ts";
 import { folderOf, isInside, nameOf, resolvePath, withoutSlash } from "../../base/paths.ts";
 import type { Reads } from "../../base/reads.ts";
@@ -34,7 +36,7 @@ function tryOut({ disk, root, limits }: Site, reads: Reads, launcher: Bytes): Pe
   });
   try {
     const result = askPerlNow({ kind: "launcher", file, folder, variables }, limits);
-    for (const path of result?.required ?? []) reads.stat(disk.named(resolvePath(folder, path)));
+    for (const path of result?.required ?? []) reads.stat(fileDiskOf(reads).named(resolvePath(folder, path)));
     return result?.outcome === "run_uri" ? result.calls : undefined;
   } catch (error) {
     // The launcher's pages report that Perl is missing.
@@ -55,7 +57,7 @@ function findSources(site: Site, reads: Reads, launcher: Bytes): Sources | undef
     ),
   );
   const placesOf = (path: Bytes): Bytes[] => {
-    const named = site.disk.named(withoutSlash(resolvePath(folder, path)));
+    const named = fileDiskOf(site).named(withoutSlash(resolvePath(folder, path)));
     return [named, reads.stat(named).link ?? named];
   };
   return {

@@ -1,4 +1,6 @@
 // A site's own Scriptor.pl, as the one step that runs a page's conveyor.
+
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { folderOf, nameOf, resolvePath } from "../../base/paths.ts";
 import { Settings } from "../../config/settings.ts";
 import { errorDocuments } from "../../engine/answer.ts";
@@ -47,7 +49,7 @@ export function launcherStep(req: Exchange, names: readonly Bytes[]): Step | und
 
 /** A launcher is written as a CGI script, so each process runs it only once. */
 function poolOf(site: Site): Pool<PerlProcess> {
-  const pool = new Pool(() => new PerlProcess(site.disk.nativeText(site.root)), site.limits["script-seconds"]);
+  const pool = new Pool(() => new PerlProcess(fileDiskOf(site).nativeText(site.root)), site.limits["script-seconds"]);
   site.onClose(() => pool.close());
   return pool;
 }
@@ -89,7 +91,7 @@ async function takeHeaders(req: Exchange): Promise<Handled> {
 /** The request itself, or the look-up of another page that `run_uri` names. */
 function pageOf(req: Exchange, uri = "", file = ""): Exchange {
   if (file) {
-    const path = req.site.disk.named(resolvePath("/", file));
+    const path = fileDiskOf(req.site).named(resolvePath("/", file));
     return path === req.filename + req.pathInfo ? req : lookUpFile(req, path, "include");
   }
   const own = ["", req.uri, splitTarget(req.visit.unrecorded(() => requestedTarget(req))).path];

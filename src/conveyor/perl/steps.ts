@@ -1,3 +1,4 @@
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { folderOf, resolvePath } from "../../base/paths.ts";
 import { PlacedError } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
@@ -16,7 +17,7 @@ import type { Step } from "../step.ts";
 import { type PerlJob, PerlProcess, type PerlResult } from "./process.ts";
 
 function perlOf(site: Site): { pool: Pool<PerlProcess>; loaded: Reads } {
-  const pool = new Pool(() => new PerlProcess(site.disk.nativeText(site.root)), site.limits["script-seconds"]);
+  const pool = new Pool(() => new PerlProcess(fileDiskOf(site).nativeText(site.root)), site.limits["script-seconds"]);
   site.onClose(() => pool.close());
   return { pool, loaded: new Reads(site.disk) };
 }
@@ -35,7 +36,7 @@ export function pageVariables({ site, uri, filename, pathInfo }: Exchange): Pair
 /** Notes what the code read, and reports what it said. `folder` was its working directory. */
 export function takeResult(req: Exchange, result: PerlResult, file: Bytes, folder: Bytes, loaded: Reads): void {
   const { visit } = req;
-  const locate = (path: Bytes): Bytes => visit.disk.named(resolvePath(folder, path));
+  const locate = (path: Bytes): Bytes => fileDiskOf(visit).named(resolvePath(folder, path));
   for (const path of result.required) watch(loaded, locate(path));
   noteRequestReads(req, result.variables, result.variables.includes("*"));
   if (result.complaints) req.say("warning", `perl said: ${trimBlanks(result.complaints)}`);

@@ -8,7 +8,7 @@ import { isReachable } from "../../engine/reach.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { lookUpPublished, publishedName } from "../published.ts";
-import { isScript } from "../scripts/index.ts";
+import { isScript } from "../scripts/handlers.ts";
 import { ANY_FOLDER, type Label } from "./settings.ts";
 import { hasColumns, type View } from "./view.ts";
 

@@ -1,7 +1,6 @@
 // Action, and the conveyor that AddHandler lines add up to.
 
 import { directivesOf, oneOf } from "../../config/directive.ts";
-import { defineSlot } from "../../config/settings.ts";
 import { runPlainSteps, runSteps, stepsOf } from "../../conveyor/chain.ts";
 import { launcherStep } from "../../conveyor/launcher/step.ts";
 import { actionsSlot, isStockName, resolveStep } from "../../conveyor/resolve.ts";
@@ -17,16 +16,11 @@ import {
   type Plan,
 } from "../../engine/module.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { escapePath } from "../../syntax/escape.ts";
-import { headAsGet } from "../../syntax/methods.ts";
-import { withQuery } from "../../syntax/url.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
+import { methodScripts, scriptForMethod } from "../method-scripts.ts";
 import { settleHandlers } from "./names.ts";
 import { checkSource, findSource, sourceOfMissing, takeSource, takeSourceName } from "./sources.ts";
-import { answerWithVirtualIndex, passMissingFolders } from "./virtual.ts";
-
-/** `Script`: a URL by request method. */
-const methodsSlot = defineSlot<Record<string, Bytes>>(() => ({}));
+import { answerWithVirtualIndex, mayBeVirtual, passMissingFolders } from "./virtual.ts";
 
 function isPlainApache({ handlers, site, settings }: Exchange): boolean {
   const [name] = handlers;
@@ -62,14 +56,6 @@ function planOf(steps: Step[]): Plan | undefined {
 function handle(req: Exchange): Handled | Promise<Handled> {
   if (req.plan) return req.plan.run(req);
   return scriptForMethod(req) ?? (req.handler ? undefined : answerWithVirtualIndex(req));
-}
-
-function scriptForMethod(req: Exchange): Handled {
-  const method = headAsGet(req.method);
-  const script = req.settings.get(methodsSlot)[method];
-  if (!script || req.handler || req.previous?.previous || (method === "GET" && req.readQuery() === undefined))
-    return undefined;
-  return { redirect: withQuery(script + escapePath(req.uri), req.query) };
 }
 
 /** An internal redirect hands the body on as it came, so that only the filters of the script's own URL change it. */
@@ -119,13 +105,7 @@ export const conveyor: Module = {
         use.declare({ kind: "action", name, url });
       },
     ),
-    directivesOf(methodsSlot, "config")(
-      "Script method url-path",
-      "Sends requests with that method to a CGI script.",
-      (own, [method, url]) => {
-        own[method] = url;
-      },
-    ),
+    ...methodScripts.directives,
   ],
   ignoresNames: always,
   hooks: {
@@ -138,4 +118,5 @@ export const conveyor: Module = {
   },
   handle,
   findFilter: stepAsFilter,
+  mayMakePage: mayBeVirtual,
 };

@@ -1,7 +1,7 @@
 // Which handlers a file gets.
 import { extensionOf } from "../../base/paths.ts";
 import type { Settings } from "../../config/settings.ts";
-import { isStockName, libraryOf } from "../../conveyor/resolve.ts";
+import { BUILT_IN_STEPS, isStockName, libraryOf } from "../../conveyor/resolve.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
@@ -29,4 +29,12 @@ export function settleHandlers(req: Exchange): void {
   if (!req.exists || new Set(names).size === 1) return;
   const message = `of the handlers ${names.join(", ")} only the last runs, as in Apache`;
   req.say("warning", message, req.handlersAt, "Apache's own handlers chain only together with a conveyor step");
+}
+
+/** The extension that a file is published with, going by its name alone and by built-in steps alone. */
+export function publishedExtensionOf(settings: Settings, name: Bytes): Bytes | undefined {
+  const { handlers } = describe(settings, name);
+  let extension: Bytes | undefined;
+  if (handlers) for (const step of handlers.names) extension = BUILT_IN_STEPS.get(step)?.extension ?? extension;
+  return extension;
 }

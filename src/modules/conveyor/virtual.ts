@@ -87,3 +87,12 @@ export function answerWithVirtualIndex(req: Exchange): Promise<Handled> | undefi
   const indexes = indexNames(req.settings).filter((name) => !name.includes("/") && ownHandlers(req, name).length > 0);
   return indexes.length > 0 ? findRoutedIndex(req, indexes) : undefined;
 }
+
+/** Whether a handler may make this page with no file, or the index of this folder. */
+export function mayBeVirtual(req: Exchange): boolean {
+  const indexes = extensionOf(req.uri) ? [] : indexNames(req.settings);
+  return (
+    virtualSteps(req, nameOf(req.filename)).length > 0 ||
+    indexes.some((index) => virtualSteps(req, index).some(({ routes }) => routes))
+  );
+}

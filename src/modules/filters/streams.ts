@@ -12,7 +12,7 @@ function chunksOf({ body = "", visit }: Exchange): () => AsyncIterable<Uint8Arra
   if (body instanceof ReadableStream) return () => body;
   if (typeof body === "string") return () => new Blob([toBuffer(body)]).stream();
   visit.checkReadable(body.path);
-  return () => Bun.file(visit.disk.native(body.path) as string).stream();
+  return () => visit.disk.stream(body.path);
 }
 
 /** Nothing is opened until the client reads, so an answer to HEAD or a 304 costs nothing. */

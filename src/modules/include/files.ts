@@ -2,6 +2,7 @@
 
 import { LimitError } from "../../base/limits.ts";
 import { folderOf } from "../../base/paths.ts";
+import { CodeForbidden } from "../../engine/code.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import { type Fragment, repeat, sharedFragment } from "../../engine/fragments.ts";
@@ -18,7 +19,6 @@ import type { SsiElement } from "../../syntax/ssi.ts";
 import { withCommas } from "../../syntax/thousands.ts";
 import { formatTime } from "../../syntax/time.ts";
 import { normalizePath } from "../../syntax/url.ts";
-import { runProgram, shellCommand } from "../scripts/program.ts";
 import { type Action, attributesOf, type Document, unknownAttribute } from "./document.ts";
 
 /** A failure whose cause has been reported already, at a better place. */
@@ -162,10 +162,10 @@ export const exec: Action = async (document, element) => {
     if (name === "cgi") await execCgi(document, element, document.expand(value));
     else if (name !== "cmd") throw unknownAttribute(element, name);
     else {
-      const command = shellCommand(document.expand(value));
-      document.print(
-        await runProgram(req, { command, folder: folderOf(req.filename), at: document.positionOf(element) }),
-      );
+      const [line, at] = [document.expand(value), document.positionOf(element)];
+      const output = req.site.registry.ask((module) => module.runCommand?.(req, line, at));
+      if (!output) throw new CodeForbidden("needs a program, and none can run here");
+      document.print(await output);
     }
   }
 };

@@ -2,7 +2,6 @@ import { folderOf, nameOf, resolvePath } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { settle } from "../../engine/pending.ts";
-import { isIgnored } from "../../engine/selection.ts";
 import { parseRated } from "../../syntax/accept.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../../syntax/escape.ts";
@@ -43,7 +42,7 @@ function variantOf(
 /** What --ignore leaves out may still be included into a page, but is no answer to a visitor. */
 function isLeftOut({ site, purpose, filename }: Exchange, { uri, body }: MapEntry): boolean {
   if (purpose !== "client" || body !== undefined || !uri) return false;
-  return isIgnored(site, site.disk.short(resolvePath(folderOf(filename), unescapePercent(uri))));
+  return site.isIgnored(site.disk.short(resolvePath(folderOf(filename), unescapePercent(uri))));
 }
 
 /** The variants in the file that `map` has found, or a status. */

@@ -3,7 +3,6 @@ import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import type { Module, Outcome } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
-import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapeCanonically, escapePath } from "../../syntax/escape.ts";
 import { targetOf, withQuery } from "../../syntax/url.ts";
@@ -56,7 +55,7 @@ function rewriteAtServer(req: Exchange): Outcome {
     req.uri = req.filename;
     return undefined;
   }
-  if (!surveyOf(req.site).roots.some((root) => isInside(root, req.filename))) {
+  if (!req.site.roots().some((root) => isInside(root, req.filename))) {
     req.filename = req.site.root + req.filename;
   }
   return "done";

@@ -1,11 +1,11 @@
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Handled } from "../../engine/module.ts";
+import type { Handled, Module } from "../../engine/module.ts";
 import { isRead } from "../../syntax/methods.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { takeResponse } from "./response.ts";
 
 /** Sends a file that starts with its own headers. */
-export async function sendAsIs(req: Exchange): Promise<Handled> {
+async function sendAsIs(req: Exchange): Promise<Handled> {
   if (!isRead(req.method)) return undefined;
   if (!req.hasContent) return 404;
   takeResponse(req, await req.readContent());
@@ -15,3 +15,9 @@ export async function sendAsIs(req: Exchange): Promise<Handled> {
   req.headers.delete("Location");
   return { redirect: location, asGet: true };
 }
+
+export const asIs: Module = {
+  names: ["asis"],
+  directives: [],
+  handlers: { "send-as-is": sendAsIs, "httpd/send-as-is": sendAsIs },
+};

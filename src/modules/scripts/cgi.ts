@@ -1,3 +1,4 @@
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { nameOf } from "../../base/paths.ts";
 import { withContentAsFile } from "../../conveyor/content-file.ts";
 import type { Exchange } from "../../engine/exchange.ts";
@@ -30,7 +31,7 @@ function startsPhpCgi({ file, visit }: Exchange): boolean {
 }
 
 function launcherOf({ site, visit }: Exchange, filename: Bytes): Bytes[] {
-  if (process.platform !== "win32") return [site.disk.real(filename)];
+  if (process.platform !== "win32") return [fileDiskOf(site).real(filename)];
   // Windows has no #! lines, so find the program that this one names.
   const interpreter = /^#!\s*(?:\S*\/env\s+)?(\S+)/.exec(visit.read(filename))?.[1];
   return [...(interpreter ? [nameOf(interpreter)] : []), site.disk.forProgram(filename)];

@@ -1,11 +1,12 @@
 // Files that are programs: CGI, PHP, and those of interpreters that htbake cannot run.
 
+import { folderOf } from "../../base/paths.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Handled, type Module } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { sendAsIs } from "./as-is.ts";
 import { runCgi } from "./cgi.ts";
+import { isScript, SCRIPT_HANDLERS } from "./handlers.ts";
 import { warnOfIdleIndex } from "./idle-index.ts";
 import {
   interpreterFor,
@@ -16,18 +17,13 @@ import {
 } from "./interpreters.ts";
 import { runPhp } from "./php.ts";
 import { CARRIED_OUT, isEngineOff, phpDirectives } from "./php-settings.ts";
-import { timeoutDirective } from "./program.ts";
+import { runProgram, shellCommand, timeoutDirective } from "./program.ts";
 import { checkScript } from "./script.ts";
 
-export { interpreterFor, isPhpFile };
+export { interpreterFor, isPhpFile, isScript };
 
-const SCRIPT_HANDLERS = ["cgi-script", "php-script", "foreign-script"];
 /** The names of PHP as a module of Apache. `engine off` does not stop one that is set up under another name. */
 const MOD_PHP_NAME = /^(?:application\/x-httpd-php|php\d?-script)$/i;
-
-export function isScript(req: Exchange): boolean {
-  return req.handlers.some((name) => SCRIPT_HANDLERS.includes(name));
-}
 
 function withInterpreters(req: Exchange): Bytes[] {
   const names = req.handlers.map((name) => interpreterOfHandler(req, name) ?? name);
@@ -87,7 +83,7 @@ function salvage(node: ConfigNode): ConfigNode | undefined {
 }
 
 export const scripts: Module = {
-  names: ["cgi", "cgid", "asis"],
+  names: ["cgi", "cgid"],
   directives: [timeoutDirective, ...phpDirectives, ...wrapperDirectives],
   ignoresNames: always,
   hooks: { fixup: recognize },
@@ -96,8 +92,7 @@ export const scripts: Module = {
     "application/x-httpd-cgi": runCgi,
     "php-script": runPhpUnlessOff,
     "foreign-script": refuseForeign,
-    "send-as-is": sendAsIs,
-    "httpd/send-as-is": sendAsIs,
   },
+  runCommand: (req, line, at) => runProgram(req, { command: shellCommand(line), folder: folderOf(req.filename), at }),
   salvage,
 };

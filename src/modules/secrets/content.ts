@@ -1,5 +1,6 @@
 // Tells by a file's content whether it is the source of a script, a list of passwords or a private key.
 import type { Entry } from "../../base/disk.ts";
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { folderOf, nameOf } from "../../base/paths.ts";
 import { PASSWORD_FILE, PRIVATE_KEY } from "../../config/named-secrets.ts";
 import type { Settings } from "../../config/settings.ts";
@@ -46,7 +47,8 @@ interface Findings {
 /** `serve` would otherwise read each file again for each request. An entry lasts until its file changes. */
 const remembered = new WeakMap<Entry, Findings>();
 
-function examine({ site: { disk } }: Exchange, file: Entry): Findings {
+function examine({ site }: Exchange, file: Entry): Findings {
+  const disk = fileDiskOf(site);
   const read = (length: number, from: number): Bytes =>
     file.content?.slice(from, from + length) ?? disk.readPart(file.path, Math.min(length, file.size - from), from);
   const bytes = read(START_BYTES, 0);

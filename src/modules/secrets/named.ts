@@ -1,5 +1,6 @@
 // Finds the files of the tree that directives name as private, and their copies.
 import type { Entry } from "../../base/disk.ts";
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { folderOf, isInside, nameOf, withoutExtension } from "../../base/paths.ts";
 import type { Reads } from "../../base/reads.ts";
 import { declared } from "../../config/declarations.ts";
@@ -25,7 +26,8 @@ interface Named {
   bySize: Map<number, { path: Bytes; reason: string }[]>;
 }
 
-const namedIn = oncePer(({ declarations, reads }: Survey, { root, disk }: Site): Named => {
+const namedIn = oncePer(({ declarations, reads }: Survey, { root }: Site): Named => {
+  const disk = fileDiskOf(reads);
   const named: Named = { files: new Map(), secrets: new Map(), stems: new Map(), bySize: new Map() };
   for (const { path, reason, at } of declared(declarations, "private")) {
     const { kind, link = path } = reads.stat(path);
@@ -80,6 +82,7 @@ export function reasonByName(site: Site, path: Bytes, name: Bytes): string | und
 /** Why a file is private, if it has the very bytes of a password file or a key that a directive names. */
 export function reasonAsCopy(site: Site, reads: Reads, file: Entry): string | undefined {
   const candidates = namedIn(surveyOf(site), site).bySize.get(file.size);
-  return candidates?.find(({ path }) => site.disk.readPart(reads.stat(path).path, file.size) === reads.contentOf(file))
-    ?.reason;
+  return candidates?.find(
+    ({ path }) => fileDiskOf(site).readPart(reads.stat(path).path, file.size) === reads.contentOf(file),
+  )?.reason;
 }

@@ -42,7 +42,7 @@ function describeServer({ site, visit }: Exchange): Bytes {
 }
 
 function describeConfig({ site }: Exchange): Bytes {
-  const rows = configRows(site, site.config.nodes, () => true);
+  const rows = configRows(site, site.config.layers.flat(), () => true);
   return `<h2>Configuration</h2>\n${table(rows, PLACES)}`;
 }
 
@@ -50,7 +50,7 @@ function describeConfig({ site }: Exchange): Bytes {
 function describeModule({ site, settings }: Exchange, file: string, parts: Module[]): Bytes {
   const directives = parts.flatMap((part) => part.directives);
   const own = new Set(directives.map(({ name }) => lower(name)));
-  const inUse = configRows(site, site.config.nodes, (name) => own.has(lower(name)));
+  const inUse = configRows(site, site.config.layers.flat(), (name) => own.has(lower(name)));
   const handlers = parts.flatMap((part) => Object.keys(part.handlers ?? {}));
   const phases = new Set(parts.flatMap((part) => Object.keys(part.hooks ?? {})));
   return [

@@ -1,0 +1,36 @@
+// The Script directive, which sends the requests of one method to a script.
+
+import { directivesOf } from "../config/directive.ts";
+import { defineSlot } from "../config/settings.ts";
+import type { Exchange } from "../engine/exchange.ts";
+import type { Handled, Module } from "../engine/module.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { escapePath } from "../syntax/escape.ts";
+import { headAsGet } from "../syntax/methods.ts";
+import { withQuery } from "../syntax/url.ts";
+
+/** A URL by request method. */
+const methodsSlot = defineSlot<Record<string, Bytes>>(() => ({}));
+
+export function scriptForMethod(req: Exchange): Handled {
+  const method = headAsGet(req.method);
+  const script = req.settings.get(methodsSlot)[method];
+  if (!script || req.handler || req.previous?.previous || (method === "GET" && req.readQuery() === undefined))
+    return undefined;
+  return { redirect: withQuery(script + escapePath(req.uri), req.query) };
+}
+
+/** For where there is no conveyor, which has `Script` among its own directives and gives an Action the first turn. */
+export const methodScripts: Module = {
+  names: [],
+  directives: [
+    directivesOf(methodsSlot, "config")(
+      "Script method url-path",
+      "Sends requests with that method to a CGI script.",
+      (own, [method, url]) => {
+        own[method] = url;
+      },
+    ),
+  ],
+  handle: scriptForMethod,
+};

@@ -1,6 +1,7 @@
 // Compiles the binary. Run by itself, it writes this machine's into dist/.
 import { join } from "node:path";
 import { WORKER_ENTRIES } from "../src/base/threads.ts";
+import { edgeAdapters, edgeCode } from "../src/build/edge/bundle.ts";
 
 export const ROOT = join(import.meta.dir, "..");
 
@@ -9,10 +10,12 @@ export async function compile(
   outfile: string,
   platform?: Pick<Bun.CompileBuildOptions, "target" | "executablePath">,
 ): Promise<void> {
+  const functions = await Promise.all(edgeAdapters().map(async (adapter) => [adapter, await edgeCode(adapter)]));
   await Bun.build({
     entrypoints: ["main.ts", ...Object.values(WORKER_ENTRIES)].map((entry) => join(ROOT, "src", entry)),
     root: join(ROOT, "src"),
     format: "esm",
+    define: { CARRIED_EDGE_CODE: JSON.stringify(Object.fromEntries(functions)) },
     bytecode: true,
     splitting: true,
     minify: { syntax: true, whitespace: true },

@@ -1,13 +1,13 @@
 // Inside htbake every path is absolute, uses "/" and is made of bytes; Windows' C:\site is /C:/site.
-import { posix, resolve } from "node:path";
-import { type Bytes, fromText, isAscii, toBuffer, toText } from "../syntax/bytes.ts";
 
-const WINDOWS = process.platform === "win32";
+import { type Bytes, fromText, isAscii, toBuffer, toText } from "../syntax/bytes.ts";
+import { absolutePath, WINDOWS } from "./system.ts";
+
 const DOT = 0x2e;
 const SLASH = 0x2f;
 
 export function fromNative(path: string): Bytes {
-  const absolute = fromText(resolve(path));
+  const absolute = fromText(absolutePath(path));
   return WINDOWS ? withoutSlash(`/${absolute.replaceAll("\\", "/")}`) : absolute;
 }
 
@@ -19,13 +19,23 @@ export function toNativeText(path: Bytes): string {
 /** The path for `node:fs`, which takes a name that is not UTF-8 only as a buffer. */
 export function toNative(path: Bytes): string | Buffer {
   if (WINDOWS) return toNativeText(path);
-  return isAscii(path) ? path : toBuffer(path);
+  return isAscii(path) ? path : (toBuffer(path) as Buffer);
+}
+
+/** An absolute path without ".", ".." and repeated slashes. A slash at the end stays. */
+function normalize(path: Bytes): Bytes {
+  const names: Bytes[] = [];
+  for (const name of path.split("/")) {
+    if (name === "..") names.pop();
+    else if (name !== "" && name !== ".") names.push(name);
+  }
+  return `/${names.join("/")}${names.length > 0 && path.endsWith("/") ? "/" : ""}`;
 }
 
 /** Resolves a path written in a directive. */
 export function resolvePath(folder: Bytes, path: Bytes): Bytes {
-  if (WINDOWS && /^[a-z]:[\\/]/i.test(path)) return posix.normalize(`/${path.replaceAll("\\", "/")}`);
-  return path.startsWith("/") ? posix.normalize(path) : posix.join(folder, path);
+  if (WINDOWS && /^[a-z]:[\\/]/i.test(path)) return normalize(`/${path.replaceAll("\\", "/")}`);
+  return path.startsWith("/") ? normalize(path) : normalize(path ? `${folder}/${path}` : folder);
 }
 
 export function isInside(folder: Bytes, path: Bytes): boolean {

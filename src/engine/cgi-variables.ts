@@ -1,5 +1,6 @@
 // The variables that scripts and includes see.
 
+import { searchPath } from "../base/system.ts";
 import { defineSlot } from "../config/settings.ts";
 import { APACHE_VERSION } from "../config/version.ts";
 import { type Bytes, fromText, upper } from "../syntax/bytes.ts";
@@ -22,7 +23,7 @@ const VARIABLES = new Map<Bytes, (req: Exchange) => Bytes | undefined>(
   Object.entries({
     CONTENT_TYPE: (req) => (req.requestBody === undefined ? undefined : req.header("Content-Type")),
     CONTENT_LENGTH: (req) => (req.requestBody === undefined ? undefined : req.header("Content-Length")),
-    PATH: (req) => req.env.get("PATH") ?? fromText(process.env.PATH ?? "/usr/bin:/bin"),
+    PATH: (req) => req.env.get("PATH") ?? fromText(searchPath() ?? "/usr/bin:/bin"),
     SERVER_SIGNATURE: () => "",
     SERVER_SOFTWARE: () => SERVER_SOFTWARE,
     SERVER_NAME: (req) => req.visit.origin().host,

@@ -2,7 +2,7 @@ import type { Entry } from "../base/disk.ts";
 import { LimitError } from "../base/limits.ts";
 import type { Position, Problem, Severity } from "../base/problem.ts";
 import type { Settings } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import { type Bytes, fromBuffer } from "../syntax/bytes.ts";
 import { type Pair, Table } from "../syntax/table.ts";
 import { formatOrigin, splitTarget } from "../syntax/url.ts";
 import type { Filter, Plan } from "./module.ts";
@@ -236,7 +236,7 @@ export class Exchange {
   private async drain(stream: ReadableStream<Uint8Array>): Promise<Bytes> {
     let bytes = "";
     for await (const chunk of stream) {
-      bytes += Buffer.from(chunk).toString("latin1");
+      bytes += fromBuffer(chunk);
       this.checkSize(bytes.length);
     }
     this.body = bytes;

@@ -1,10 +1,10 @@
 // A request that is decided by a precedent, and not by the phases.
 import type { Entry, Kind, Listing } from "../base/disk.ts";
-import { fileDiskOf } from "../base/file-disk.ts";
 import type { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import { asLocal } from "./as-local.ts";
 import { Exchange } from "./exchange.ts";
 import { runPhase } from "./phases.ts";
 import { isSelectedByName } from "./sections.ts";
@@ -84,7 +84,7 @@ export class Follower {
     const own = [file];
     for (const { extension, kind } of precedent.others) {
       const other = extension === precedent.extension ? asked : stem + extension;
-      const entry = fileDiskOf(req.site).lookIn(place.listing, place.path + other, other);
+      const entry = asLocal(req.site).disk.lookIn(place.listing, place.path + other, other);
       if (!this.isOrdinary(entry, kind, other)) return undefined;
       own.push(entry);
     }

@@ -1,3 +1,7 @@
+import { encodeUtf8, isAscii, toBuffer } from "./buffers.ts";
+
+export { fromBuffer, isAscii, isUtf8, toBuffer } from "./buffers.ts";
+
 /**
  * A string with one character per byte. Apache works on bytes, so URLs, file names, directives, headers
  * and page bodies all have this form inside htbake, and any encoding passes through undamaged.
@@ -7,21 +11,9 @@ export type Bytes = string;
 const CAPITAL = /[A-Z]/;
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
-export function isAscii(text: string): boolean {
-  return Buffer.byteLength(text) === text.length;
-}
-
-export function toBuffer(bytes: Bytes): Buffer<ArrayBuffer> {
-  return Buffer.from(bytes, "latin1");
-}
-
-export function fromBuffer(buffer: Uint8Array): Bytes {
-  return Buffer.from(buffer.buffer, buffer.byteOffset, buffer.byteLength).toString("latin1");
-}
-
 /** Text as its UTF-8 bytes. */
 export function fromText(text: string): Bytes {
-  return isAscii(text) ? text : Buffer.from(text).toString("latin1");
+  return isAscii(text) ? text : encodeUtf8(text);
 }
 
 /** Bytes as text for people: UTF-8 where they are that, Latin-1 otherwise. */
@@ -32,6 +24,24 @@ export function toText(bytes: Bytes): string {
   } catch {
     return bytes;
   }
+}
+
+export function toHex(bytes: Bytes): string {
+  return Array.from(bytes, (byte) => byte.charCodeAt(0).toString(16).padStart(2, "0")).join("");
+}
+
+export function toBase64(bytes: Bytes): string {
+  return btoa(bytes);
+}
+
+/** Never fails: it stops at the first "=", and skips any other character that is not of the alphabet. */
+export function fromBase64(text: string): Bytes {
+  const digits = text
+    .replace(/=.*/s, "")
+    .replaceAll("-", "+")
+    .replaceAll("_", "/")
+    .replace(/[^A-Za-z\d+/]/g, "");
+  return atob(digits.length % 4 === 1 ? digits.slice(0, -1) : digits);
 }
 
 /** Lower case for ASCII letters alone: `toLowerCase` would also change bytes of multi-byte characters. */

@@ -1,5 +1,4 @@
-import { isUtf8 } from "node:buffer";
-import { type Bytes, isAscii, lower, toBuffer } from "./bytes.ts";
+import { type Bytes, isAscii, isUtf8, lower, toBuffer } from "./bytes.ts";
 import { type Codec, LATIN_1, legacyCodec, UTF_8 } from "./codecs.ts";
 import { HtmlCursor } from "./html-cursor.ts";
 import { nameLookup } from "./html-names.ts";

@@ -1,6 +1,5 @@
-import { isUtf8 } from "node:buffer";
-import type Iconv from "iconv-lite";
-import { type Bytes, fromBuffer, fromText, toBuffer } from "./bytes.ts";
+import { type Bytes, fromText, isUtf8, toBuffer } from "./bytes.ts";
+import { converterFor } from "./converters.ts";
 
 /** A charset that agrees with ASCII. For any bytes at all, `encode(decode(bytes))` is those bytes. */
 export interface Codec {
@@ -16,6 +15,7 @@ const FIRST_STAND_IN = 0x10fe00;
 const STAND_IN = /([\u{10fe00}-\u{10feff}])/u;
 const STAND_IN_AS_UTF8 = /\xf4\x8f[\xb8-\xbb]/;
 const LONGEST_CHARACTER = 4;
+const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 const ASCII = String.fromCharCode(...Array(128).keys());
 
 function toStandIns(bytes: Bytes): string {
@@ -39,12 +39,12 @@ export const LATIN_1: Codec = {
 export const UTF_8: Codec = {
   decode(bytes) {
     const buffer = toBuffer(bytes);
-    if (isUtf8(buffer) && !STAND_IN_AS_UTF8.test(bytes)) return buffer.toString();
+    if (isUtf8(buffer) && !STAND_IN_AS_UTF8.test(bytes)) return utf8.decode(buffer);
     return bytes.replace(
       /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g,
       (unit) =>
         unit.length > 1 && isUtf8(toBuffer(unit)) && !STAND_IN_AS_UTF8.test(unit)
-          ? toBuffer(unit).toString()
+          ? utf8.decode(toBuffer(unit))
           : toStandIns(unit),
     );
   },
@@ -59,13 +59,12 @@ export const UTF_8: Codec = {
 
 const legacyCodecs = new Map<string, Codec>();
 
-/** Any other charset that iconv-lite has. It is loaded here, so that UTF-8 sites never pay for it. */
+/** Any other charset that there is a converter for. */
 export function legacyCodec(name: string): Codec | undefined {
   if (legacyCodecs.has(name)) return legacyCodecs.get(name);
-  const iconv: typeof Iconv = require("iconv-lite");
-  if (name in Object.prototype || !iconv.encodingExists(name)) return undefined;
-  const read = (bytes: Bytes): string => iconv.decode(toBuffer(bytes), name, { stripBOM: false });
-  const write = (text: string): Bytes => fromBuffer(iconv.encode(text, name));
+  const converter = converterFor(name);
+  if (!converter) return undefined;
+  const { decode: read, encode: write } = converter;
   if (read(ASCII) !== ASCII || write(ASCII) !== ASCII) return undefined;
   return legacyCodecs.getOrInsert(name, lossless(read, write));
 }

@@ -15,9 +15,8 @@ function readRule(): RegExpExecArray | null {
   }
 }
 
-/** Minutes east of Greenwich as a signed number whose digits read as hours and minutes: 330 is 530. */
-export function clockOffset(minutesEast: number): number {
-  return Math.trunc(minutesEast / 60) * 100 + Math.trunc(minutesEast % 60);
+export function localMinutesEast(ms: number): number {
+  return -new Date(ms).getTimezoneOffset();
 }
 
 /** The abbreviation of the local zone while it is this far east of Greenwich. */
@@ -34,6 +33,6 @@ export function localZoneName(minutesEast: number): string {
 
 function numericName(minutesEast: number): string {
   if (minutesEast === 0) return "UTC";
-  const digits = String(Math.abs(clockOffset(minutesEast))).padStart(4, "0");
+  const digits = new Date(Math.abs(minutesEast) * 60_000).toISOString().slice(11, 16).replace(":", "");
   return (minutesEast < 0 ? "-" : "+") + digits.replace(/00$/, "");
 }

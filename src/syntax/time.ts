@@ -1,6 +1,6 @@
 import strftime from "strftime";
 import { type Bytes, lower, upper } from "./bytes.ts";
-import { clockOffset, localZoneName } from "./time-zone.ts";
+import { localMinutesEast, localZoneName } from "./time-zone.ts";
 
 interface Moment {
   ms: number;
@@ -31,6 +31,11 @@ const MODIFIED: Record<string, string> = { E: "cCnpPrRstTuxXyYzZ%", O: "bBCdegGh
 /** Asks the library about noon of that day: its own handling of zones slips at midnight and when clocks change. */
 function calendar(letter: string, { clock }: Moment): string {
   return strftime(`%${letter}`, new Date(clock.getUTCFullYear(), clock.getUTCMonth(), clock.getUTCDate(), 12));
+}
+
+/** Minutes east of Greenwich as a signed number whose digits read as hours and minutes: 330 is 530. */
+function clockOffset(minutesEast: number): number {
+  return Math.trunc(minutesEast / 60) * 100 + Math.trunc(minutesEast % 60);
 }
 
 /** An ISO week belongs to the year of its Thursday. */
@@ -96,7 +101,7 @@ function expand(format: Bytes, moment: Moment): Bytes {
 
 /** The C library's `strftime` in the C locale, as Apache calls it. */
 export function formatTime(format: Bytes, ms: number, zone: "local" | "gmt"): Bytes {
-  const minutesEast = zone === "gmt" ? 0 : -new Date(ms).getTimezoneOffset();
+  const minutesEast = zone === "gmt" ? 0 : localMinutesEast(ms);
   const zoned = zone === "gmt" ? format.replace(/%./gs, (pair) => (pair === "%Z" ? "GMT" : pair)) : format;
   const text = expand(zoned, { ms, minutesEast, clock: new Date(ms + minutesEast * 60_000) });
   return text.length < MAX_LENGTH ? text : "";

@@ -1,4 +1,4 @@
-import { type Bytes, fromBuffer, toBuffer } from "./bytes.ts";
+import { type Bytes, fromBuffer } from "./bytes.ts";
 
 export type Utf16 = "utf-16le" | "utf-16be";
 
@@ -26,13 +26,18 @@ export function sniffUtf16(bytes: Bytes): Utf16 | undefined {
 
 /** Lone surrogates are kept; half a unit at the end is not. */
 export function decodeUtf16(bytes: Bytes, order: Utf16): string {
-  const buffer = toBuffer(bytes).subarray(0, bytes.length - (bytes.length % 2));
-  return (order === "utf-16be" ? buffer.swap16() : buffer).toString("utf16le");
+  const [low, high] = order === "utf-16le" ? [0, 1] : [1, 0];
+  let text = "";
+  for (let at = 0; at + 1 < bytes.length; at += 2) {
+    text += String.fromCharCode(bytes.charCodeAt(at + low) | (bytes.charCodeAt(at + high) << 8));
+  }
+  return text;
 }
 
 export function encodeUtf16(text: string, order: Utf16): Bytes {
-  const buffer = Buffer.from(text, "utf16le");
-  return fromBuffer(order === "utf-16be" ? buffer.swap16() : buffer);
+  const units = new DataView(new ArrayBuffer(text.length * 2));
+  for (let at = 0; at < text.length; at++) units.setUint16(at * 2, text.charCodeAt(at), order === "utf-16le");
+  return fromBuffer(new Uint8Array(units.buffer));
 }
 
 /** At most `length` bytes, cut between UTF-8 characters. */

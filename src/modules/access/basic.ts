@@ -5,7 +5,7 @@ import { splitWords, trimBlanks } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../../engine/expressions.ts";
-import { type Bytes, fromBuffer, lower } from "../../syntax/bytes.ts";
+import { type Bytes, fromBase64, lower } from "../../syntax/bytes.ts";
 import type { Template } from "../../syntax/expr/index.ts";
 import { verifyPassword } from "../../syntax/password.ts";
 import { readSavedText } from "../../syntax/saved-text.ts";
@@ -71,7 +71,7 @@ export function authenticate(req: Exchange, at: Position | undefined): number | 
   }
   if (!users) return req.fail("there is no AuthUserFile to check the password against", type.at);
 
-  const [, user = "", password = ""] = /^([^:]*):?(.*)$/s.exec(fromBuffer(Buffer.from(encoded, "base64"))) ?? [];
+  const [, user = "", password = ""] = /^([^:]*):?(.*)$/s.exec(fromBase64(encoded)) ?? [];
   const hash = recordsOf(req, users).find(([name]) => name === user)?.[1];
   const check = `${encoded} ${hash}`;
   if (req.visit.verified !== check && !(hash && verifyPassword(password, hash))) {

@@ -1,10 +1,10 @@
+import { lookUpAddresses, lookUpNames } from "../../base/system.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { Pending } from "../../engine/pending.ts";
 import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { isLoopback } from "../../syntax/ip.ts";
 
 const MAX_REMEMBERED = 10_000;
-const dns = (): Promise<typeof import("node:dns/promises")> => import("node:dns/promises");
 const answers = new Map<string, string[]>();
 
 /** The result of a DNS question, once it has been waited for. */
@@ -20,9 +20,7 @@ function resolved(key: string, ask: () => Promise<string[]>): string[] {
 }
 
 function addressesOf(name: string): string[] {
-  return resolved(`name ${name}`, async () =>
-    (await (await dns()).lookup(name, { all: true })).map(({ address }) => address),
-  );
+  return resolved(`name ${name}`, () => lookUpAddresses(name));
 }
 
 export function isLocalClient(req: Exchange): boolean {
@@ -35,7 +33,7 @@ function namesOfClient(req: Exchange): string[] {
   const { address, anonymous } = req.visit.client();
   if (anonymous) return [];
   if (isLoopback(address)) return ["localhost"];
-  return resolved(`address ${address}`, async () => (await dns()).reverse(address)).filter((name) =>
+  return resolved(`address ${address}`, () => lookUpNames(address)).filter((name) =>
     addressesOf(name).includes(address),
   );
 }

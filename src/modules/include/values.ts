@@ -1,6 +1,6 @@
 // The elements that set and print values.
 
-import { type Bytes, fromBuffer, lower, toBuffer } from "../../syntax/bytes.ts";
+import { type Bytes, fromBase64, lower, toBase64 } from "../../syntax/bytes.ts";
 import { decodeLatin1Entities } from "../../syntax/entities.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapeForm, escapeHtml, escapePath, unescapePercent } from "../../syntax/escape.ts";
@@ -16,8 +16,8 @@ const CODERS: Record<string, { encoding: Coder; decoding: Coder }> = {
   urlencoded: { encoding: escapeForm, decoding: (value) => unescapePercent(value.replaceAll("+", " ")) },
   entity: { encoding: escapeHtml, decoding: decodeLatin1Entities },
   base64: {
-    encoding: (value) => toBuffer(value).toString("base64"),
-    decoding: (value) => fromBuffer(Buffer.from(/^[a-z\d+/]*/i.exec(value)?.[0] ?? "", "base64")),
+    encoding: toBase64,
+    decoding: (value) => fromBase64(/^[a-z\d+/]*/i.exec(value)?.[0] ?? ""),
   },
 };
 

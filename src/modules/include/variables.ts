@@ -1,5 +1,5 @@
-import { readFileSync } from "node:fs";
 import { nameOf } from "../../base/paths.ts";
+import { userNameOf } from "../../base/system.ts";
 import { cgiVariable, cgiVariables } from "../../engine/cgi-variables.ts";
 import type { Exchange, LazyVariables } from "../../engine/exchange.ts";
 import { type Bytes, upper } from "../../syntax/bytes.ts";
@@ -11,17 +11,6 @@ export function unescapedQuery(query: Bytes): Bytes {
   return escapeShell(unescapePercent(query));
 }
 
-function ownerOf({ file }: Exchange): Bytes {
-  try {
-    return (
-      new RegExp(`^([^:\\n]+):[^:\\n]*:${file?.uid}:`, "m").exec(readFileSync("/etc/passwd", "latin1"))?.[1] ??
-      "<unknown>"
-    );
-  } catch {
-    return "<unknown>";
-  }
-}
-
 const DOCUMENT_VARIABLES = new Map<Bytes, (page: Exchange, timeFormat: Bytes) => Bytes | undefined>(
   Object.entries({
     DATE_LOCAL: (page, format) => formatTime(format, page.visit.now(), "local"),
@@ -30,7 +19,7 @@ const DOCUMENT_VARIABLES = new Map<Bytes, (page: Exchange, timeFormat: Bytes) =>
     DOCUMENT_URI: (page) => page.uri,
     DOCUMENT_ARGS: (page) => page.readQuery() ?? "",
     DOCUMENT_PATH_INFO: (page) => page.pathInfo || undefined,
-    USER_NAME: ownerOf,
+    USER_NAME: (page) => userNameOf(page.file?.uid) ?? "<unknown>",
     DOCUMENT_NAME: (page) => nameOf(page.filename),
     QUERY_STRING_UNESCAPED: (page) => page.readQuery() && unescapedQuery(page.query ?? ""),
   } satisfies Record<string, (page: Exchange, timeFormat: Bytes) => Bytes | undefined>),

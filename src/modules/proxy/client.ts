@@ -1,40 +1,9 @@
 // One request to a back end. Unlike `fetch`, this adds no header, tidies no URL and uses no HTTP_PROXY.
 
 import type { IncomingMessage } from "node:http";
-import { TimeLimitError, withinTime } from "../../base/limits.ts";
-import { BackEndError, messageOf } from "../../base/problem.ts";
-import { type Bytes, fromText, toBuffer } from "../../syntax/bytes.ts";
+import { toBuffer } from "../../syntax/bytes.ts";
 import { type Pair, Table } from "../../syntax/table.ts";
-import { formatOrigin, type Origin } from "../../syntax/url.ts";
-
-export interface Outgoing {
-  origin: Origin;
-  method: string;
-  target: Bytes;
-  headers: Table;
-  body: Bytes | undefined;
-  /** The longest wait for the headers, and then for each piece of the body. */
-  seconds: number;
-}
-
-export interface Incoming {
-  status: number;
-  headers: Table;
-  body: ReadableStream<Uint8Array>;
-}
-
-async function within<T>(work: Promise<T>, { origin, seconds }: Outgoing, hangUp: () => void): Promise<T> {
-  try {
-    return await withinTime(work, seconds);
-  } catch (error) {
-    hangUp();
-    const name = `the back end ${formatOrigin(origin)}`;
-    if (error instanceof TimeLimitError) {
-      throw new BackEndError(504, `${name} was silent for ${seconds} seconds`, "ProxyTimeout allows it longer");
-    }
-    throw new BackEndError(502, `${name} failed: ${fromText(messageOf(error))}`);
-  }
-}
+import { type Incoming, type Outgoing, within } from "./messages.ts";
 
 function bodyOf(response: IncomingMessage, outgoing: Outgoing, hangUp: () => void): ReadableStream<Uint8Array> {
   const chunks: AsyncIterator<Uint8Array> = response[Symbol.asyncIterator]();

@@ -6,8 +6,9 @@ import { NOT_A_FILE } from "../../engine/phases.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { percent, unescapePercent } from "../../syntax/escape.ts";
 import { parseOrigin, splitTarget, targetOf, withQuery } from "../../syntax/url.ts";
-import { type Incoming, send } from "./client.ts";
+import { send } from "./client.ts";
 import { headersToSend, takeHeaders } from "./headers.ts";
+import type { Incoming } from "./messages.ts";
 import { proxySlot } from "./settings.ts";
 
 export const PROXY_HANDLER = "proxy-server";

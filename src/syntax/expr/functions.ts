@@ -1,6 +1,7 @@
-import { type Bytes, fromBuffer, lower, toBuffer, upper } from "../bytes.ts";
+import { type Bytes, fromBase64, lower, toBase64, toHex, upper } from "../bytes.ts";
 import { InputError } from "../error.ts";
 import { escapePath, unescapePercent } from "../escape.ts";
+import { md5Hex, sha1Hex } from "../hashes.ts";
 import type { ExprOptions, ExprScope, Word } from "./types.ts";
 import { isVariable } from "./variables.ts";
 
@@ -17,11 +18,11 @@ function unescapeUrl(text: Bytes): Bytes {
 }
 
 function decodeBase64(text: Bytes): Bytes {
-  return untilNul(fromBuffer(Buffer.from(text.replace(/[^A-Za-z\d+/].*/s, ""), "base64")));
+  return untilNul(fromBase64(text.replace(/[^A-Za-z\d+/].*/s, "")));
 }
 
 function escapeLdap(text: Bytes): Bytes {
-  return text.replace(/[^ -~]|["()*+,;<>\\]/g, (char) => `\\${toBuffer(char).toString("hex")}`);
+  return text.replace(/[^ -~]|["()*+,;<>\\]/g, (char) => `\\${toHex(char)}`);
 }
 
 function fileContent(path: Bytes, scope: ExprScope): Bytes {
@@ -56,10 +57,10 @@ const FUNCTIONS = new Map<string, StringFunction>([
   ["toupper", upper],
   ["escape", escapePath],
   ["unescape", unescapeUrl],
-  ["base64", (text) => toBuffer(text).toString("base64")],
+  ["base64", toBase64],
   ["unbase64", decodeBase64],
-  ["md5", (text) => Bun.CryptoHasher.hash("md5", toBuffer(text), "hex")],
-  ["sha1", (text) => Bun.CryptoHasher.hash("sha1", toBuffer(text), "hex")],
+  ["md5", md5Hex],
+  ["sha1", sha1Hex],
   ["ldap", escapeLdap],
 ]);
 

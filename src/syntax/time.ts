@@ -1,4 +1,3 @@
-import strftime from "strftime";
 import { type Bytes, lower, upper } from "./bytes.ts";
 import { localMinutesEast, localZoneName } from "./time-zone.ts";
 
@@ -14,6 +13,9 @@ const DAY = 86_400_000;
 const MAX_LENGTH = 8192;
 const CONVERSION = /%([-_0^#]*)(\d*)([EO]?)(.?)/gs;
 
+const WEEKDAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
+const MONTHS = "January February March April May June July August September October November December".split(" ");
+
 const COMPOSITES: Record<string, string> = {
   c: "%a %b %e %H:%M:%S %Y",
   D: "%m/%d/%y",
@@ -27,11 +29,6 @@ const COMPOSITES: Record<string, string> = {
 const CHARACTERS: Record<string, string> = { n: "\n", t: "\t", "%": "%" };
 /** The conversions that accept each modifier, which changes nothing in the C locale. */
 const MODIFIED: Record<string, string> = { E: "cCnpPrRstTuxXyYzZ%", O: "bBCdegGhHIjklmMnpPrRsStTuUVwWyzZ%" };
-
-/** Asks the library about noon of that day: its own handling of zones slips at midnight and when clocks change. */
-function calendar(letter: string, { clock }: Moment): string {
-  return strftime(`%${letter}`, new Date(clock.getUTCFullYear(), clock.getUTCMonth(), clock.getUTCDate(), 12));
-}
 
 /** Minutes east of Greenwich as a signed number whose digits read as hours and minutes: 330 is 530. */
 function clockOffset(minutesEast: number): number {
@@ -48,9 +45,19 @@ function isoWeek({ clock }: Moment): { year: number; week: number } {
 /** A numeric conversion's value and its usual number of digits. */
 function numberFor(letter: string, moment: Moment): [value: number, digits: number] | undefined {
   const { clock } = moment;
-  if ("CdemUWy".includes(letter)) return [Number(calendar(letter, moment)), 2];
-  if ("uwY".includes(letter)) return [Number(calendar(letter, moment)), 1];
-  if (letter === "j") return [Number(calendar(letter, moment)), 3];
+  const [year, weekday] = [clock.getUTCFullYear(), clock.getUTCDay()];
+  const daysBefore = Math.floor((clock.getTime() - Date.UTC(year, 0)) / DAY);
+  if (letter === "Y") return [year, 1];
+  if (letter === "C") return [Math.floor(year / 100), 2];
+  if (letter === "y") return [year % 100, 2];
+  if (letter === "m") return [clock.getUTCMonth() + 1, 2];
+  if ("de".includes(letter)) return [clock.getUTCDate(), 2];
+  if (letter === "j") return [daysBefore + 1, 3];
+  if (letter === "w") return [weekday, 1];
+  if (letter === "u") return [weekday || 7, 1];
+  // Week 1 starts on the year's first Sunday, or on its first Monday.
+  if (letter === "U") return [Math.floor((daysBefore + 7 - weekday) / 7), 2];
+  if (letter === "W") return [Math.floor((daysBefore + 7 - ((weekday + 6) % 7)) / 7), 2];
   if ("Hk".includes(letter)) return [clock.getUTCHours(), 2];
   if ("Il".includes(letter)) return [clock.getUTCHours() % 12 || 12, 2];
   if (letter === "M") return [clock.getUTCMinutes(), 2];
@@ -61,11 +68,16 @@ function numberFor(letter: string, moment: Moment): [value: number, digits: numb
   return undefined;
 }
 
+function nameFor(letter: string, { clock }: Moment): string {
+  const name = ("aA".includes(letter) ? WEEKDAYS[clock.getUTCDay()] : MONTHS[clock.getUTCMonth()]) ?? "";
+  return "AB".includes(letter) ? name : name.slice(0, 3);
+}
+
 /** A textual conversion, in the letter case that its flags ask for. */
 function textFor(letter: string, flags: string, moment: Moment): Bytes | undefined {
   const swap = flags.includes("#");
   const raise = (text: Bytes): Bytes => (flags.includes("^") ? upper(text) : text);
-  if ("aAbBh".includes(letter)) return (swap ? upper : raise)(calendar(letter, moment));
+  if ("aAbBh".includes(letter)) return (swap ? upper : raise)(nameFor(letter, moment));
   if ("pP".includes(letter)) {
     const half = moment.clock.getUTCHours() < 12 ? "AM" : "PM";
     return swap || letter === "P" ? lower(half) : half;

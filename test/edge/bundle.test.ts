@@ -77,7 +77,7 @@ test("the bundle checks addresses and passwords", () => {
 });
 
 test("the bundle names neither Bun nor a folder of this machine, and fits its budget", () => {
-  expect(code.match(/\b(?:Bun|Buffer)\.\w+|\bprocess\.env/g)).toBeNull();
+  expect(code.match(/\b(?:Bun|Buffer)\.\w+|\bprocess\.env|\beval\b/g)).toBeNull();
   expect(code.includes(join(import.meta.dir, "../.."))).toBe(false);
   expect(Bun.gzipSync(code).length).toBeLessThan(150 * 1024);
 });

@@ -3,6 +3,7 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { basename, dirname, join } from "node:path";
+import { registry } from "../../modules/index.ts";
 
 const SOURCE = join(import.meta.dir, "../..");
 const ADAPTERS = join(SOURCE, "edge/hosts");
@@ -19,6 +20,11 @@ function forTheWeb(entry: string): Bun.BunPlugin {
         throw new Error(`${importer} imports ${path}, which the edge does not have`);
       });
       build.onLoad({ filter: /./, namespace: "nothing" }, () => ({ contents: "export default {}", loader: "js" }));
+      // An engine reads JSON faster than the same data as code.
+      build.onLoad({ filter: /\.json$/ }, async ({ path }) => {
+        const json = JSON.stringify(await Bun.file(path).json());
+        return { contents: `export default JSON.parse(${JSON.stringify(json)})`, loader: "js" };
+      });
       build.onLoad({ filter: /\.[jt]s$/, namespace: "file" }, async ({ path }) => {
         const twin = path.replace(/\.ts$/, ".web.ts");
         const hasTwin = twin !== path && existsSync(twin);
@@ -28,6 +34,12 @@ function forTheWeb(entry: string): Bun.BunPlugin {
       });
     },
   };
+}
+
+/** Only the reference shows a directive's summary. */
+function withoutSummaries(code: string): string {
+  const directives = registry.modules.flatMap((module) => module.directives);
+  return directives.reduce((rest, { summary }) => rest.replaceAll(JSON.stringify(summary), '""'), code);
 }
 
 /** One minified module. Where a file has a twin called NAME.web.ts, that takes its place. */
@@ -43,7 +55,7 @@ export async function bundleForEdge(entry: string): Promise<string> {
     throw: false,
   });
   if (!success || !outputs[0]) throw new Error(`cannot bundle ${entry}: ${logs.map((log) => log.message).join("; ")}`);
-  return outputs[0].text();
+  return withoutSummaries(await outputs[0].text());
 }
 
 /** Every file in src/edge/hosts is an adapter. */

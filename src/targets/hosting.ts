@@ -144,6 +144,12 @@ export function checkLimit(host: string, count: number, most: number, things: st
   return count > most ? [{ kind: "limit", severity: "error", cause, remedy, urls: [] }] : [];
 }
 
+/** A folder as one word of a shell command, which no program takes for a flag. */
+export function shellWord(folder: string): string {
+  const path = folder.startsWith("-") ? `./${folder}` : folder;
+  return /^[\w./@+:,-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+}
+
 /** The length of the longest, for a limit on that. */
 export function longest(texts: string[]): number {
   return texts.reduce((most, { length }) => Math.max(most, length), 0);

@@ -2,6 +2,7 @@ import { withoutSlash, withSlash } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { splitTarget } from "../syntax/url.ts";
+import { netlifyEdge } from "./edge/netlify.ts";
 import {
   type Emitted,
   errorPageFor,
@@ -9,6 +10,7 @@ import {
   type Note,
   type PatternRoute,
   type Route,
+  shellWord,
   type Target,
 } from "./hosting.ts";
 import {
@@ -103,4 +105,7 @@ export const netlify: Target = {
   fileForBareUrl: (path) => `${path}.html`,
   rules: { canSay, hasLanguages: true },
   emit,
+  edge: netlifyEdge(TITLE),
+  deployCommand: (out, hasFunction) =>
+    hasFunction ? `cd ${shellWord(out)} && netlify deploy --prod` : `netlify deploy --prod --dir ${shellWord(out)}`,
 };

@@ -100,7 +100,7 @@ export function filesOf(lines: Record<Bytes, Bytes[]>): Record<Bytes, Bytes> {
   );
 }
 
-function isSayableHeader([name, value]: Pair): boolean {
+export function isSayableHeader([name, value]: Pair): boolean {
   return !/^content-encoding$/i.test(name) && /^\w/.test(name) && value !== "" && !value.includes(":splat");
 }
 

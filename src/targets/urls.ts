@@ -13,6 +13,11 @@ export function browserPath(path: Bytes): Bytes {
   return path.replace(/[^!-~]|["#%<>?\\`{}]/g, upperPercent);
 }
 
+/** The one spelling of a decoded path under which Cloudflare Workers gives a file. It redirects all others there. */
+export function strictPath(path: Bytes): Bytes {
+  return path.replace(/[^\w!'()*./~-]/g, upperPercent);
+}
+
 /** An encoded URL with nothing left in it that could end a word, a line or an attribute. */
 export function oneWord(url: Bytes): Bytes {
   return url.replace(/[^!-~]|["<>\\`]/g, upperPercent);

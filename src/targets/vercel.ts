@@ -1,9 +1,10 @@
 // Version 3 of Vercel's Build Output API: config.json beside a folder of files.
 
 import { withoutSlash } from "../base/paths.ts";
-import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
+import { type Bytes, toText } from "../syntax/bytes.ts";
 import { escapeRegex } from "../syntax/escape.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
+import { vercelEdge } from "./edge/vercel.ts";
 import { foldHeaders, type HeaderRule } from "./fold-headers.ts";
 import {
   checkLimit,
@@ -16,24 +17,19 @@ import {
   type Note,
   type PatternRoute,
   type Route,
+  shellWord,
   type Target,
 } from "./hosting.ts";
-import { folderOfBase, isSameOutcome, matcherOf, withoutGroups } from "./urls.ts";
-
-const TITLE = "Vercel";
-const FOLDER = "static/";
-const MOST_CHARACTERS = 4096;
-const MOST_ROUTES = 2048;
-
-interface VercelRoute {
-  src: string;
-  caseSensitive: true;
-  status?: number;
-  dest?: string;
-  headers?: Record<string, string>;
-  has?: { type: "header"; key: string; value: string }[];
-  continue?: true;
-}
+import { isSameOutcome, matcherOf, withoutGroups } from "./urls.ts";
+import {
+  configFile,
+  isSayableHeader,
+  MOST_CHARACTERS,
+  MOST_ROUTES,
+  pageFolder,
+  TITLE,
+  type VercelRoute,
+} from "./vercel-config.ts";
 
 function routeOf(src: string, status: number, to: Bytes): VercelRoute {
   if (isRedirectStatus(status)) return { src, caseSensitive: true, status, headers: { Location: to } };
@@ -90,9 +86,9 @@ function emit(hosting: Hosting): Emitted {
   });
   const patternRoute = ({ regex, status, to, prefix }: PatternRoute): VercelRoute =>
     routeOf(regex, status, to ?? withoutGroups(errorPageFor(hosting, status, prefix)));
-  // Types go by file, in `overrides`. A "$" before a name or a number would be filled in.
+  // Types go by file, in `overrides`.
   const untyped = pages.map((page) => ({ ...page, needsType: false }));
-  const sayable = keepHeaders(TITLE, untyped, ([, value]) => !/\$\w/.test(value));
+  const sayable = keepHeaders(TITLE, untyped, isSayableHeader);
   const routes = [
     ...foldHeaders(sayable.pages, "replace").map(headerRoute),
     ...exact.map((route) => exactRoute(hosting, route)),
@@ -103,11 +99,7 @@ function emit(hosting: Hosting): Emitted {
     { handle: "error" },
     ...errorPages.map(({ folder, status, url }) => routeOf(`^${escapeRegex(folder)}.*$`, status, withoutGroups(url))),
   ];
-  const overrides = pages.flatMap(({ file, type, needsType }) =>
-    needsType && type ? [[toText(file.slice(FOLDER.length)), { contentType: toText(type) }] as const] : [],
-  );
-  const config = { version: 3, routes, overrides: Object.fromEntries(overrides.sort()) };
-  const files = { "config.json": fromText(`${JSON.stringify(config, undefined, 2)}\n`) };
+  const files = { "config.json": configFile(routes, pages) };
   return { files, unsaid: [], notes: [...sayable.notes, ...checkRoutes(routes.filter((route) => "src" in route))] };
 }
 
@@ -121,11 +113,21 @@ function checkRoutes(routes: VercelRoute[]): Note[] {
   ];
 }
 
+/** The command takes no folder: it looks for `.vercel/output` in the project. */
+function deployCommand(out: string): string {
+  const command = "vercel deploy --prebuilt --prod";
+  const project = /^(|.*\/)\.vercel\/output\/?$/s.exec(out)?.[1];
+  if (project === undefined) return `${command}  # after a build with --out .vercel/output`;
+  return project === "" || project === "./" ? command : `${command} --cwd ${shellWord(project)}`;
+}
+
 export const vercel: Target = {
   title: TITLE,
-  pageFolder: (base) => FOLDER + folderOfBase(base),
+  pageFolder,
   // It serves a folder's index at the folder's URL without the slash too.
   fileForBareUrl: (path) => `${path}/index.html`,
   rules: { canSay: () => true, hasLanguages: true },
   emit,
+  edge: vercelEdge,
+  deployCommand,
 };

@@ -101,7 +101,7 @@ test("a hint names no file that is withheld", async () => {
   expect(diagnostics.map(({ hint }) => hint)).toEqual([undefined, undefined]);
 });
 
-test.each(["netlify", "cloudflare", "vercel"])(
+test.each(["netlify", "cloudflare", "workers", "vercel"])(
   "%s is told of no header that code made for one visitor",
   async (target) => {
     await using site = makeSite({

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { makeSite } from "../support/site.ts";
 import { SITE } from "../targets/suite.ts";
 
-test.each(["static", "netlify", "cloudflare", "vercel"])(
+test.each(["static", "netlify", "cloudflare", "workers", "vercel"])(
   "the same source gives the same bytes on %s",
   async (target) => {
     const files = { ...SITE, "now.shtml": '<!--#config timefmt="%s" --><!--#echo var="DATE_LOCAL" -->' };

@@ -7,6 +7,7 @@ import { parseAllRedirects } from "@netlify/redirect-parser";
 import { normalizeRoutes, routesSchema } from "@vercel/routing-utils";
 import Ajv from "ajv";
 import redirector from "netlify-redirector";
+import { workersAssets } from "../support/cloudflare-assets.ts";
 
 const TYPES = { ".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".txt": "text/plain" };
 
@@ -117,4 +118,13 @@ async function vercel(out) {
   return { get, stop() {} };
 }
 
-export const HOSTS = { static: fileServer([""]), github: fileServer(["", ".html"]), netlify, vercel };
+async function workers(out) {
+  const { assets } = await Bun.file(join(out, "wrangler.json")).json();
+  const find = workersAssets(join(out, assets.directory), assets);
+  return {
+    get: async (target) => find(new Request(`http://site.invalid${target}`)) ?? new Response(null, { status: 404 }),
+    stop() {},
+  };
+}
+
+export const HOSTS = { workers, static: fileServer([""]), github: fileServer(["", ".html"]), netlify, vercel };

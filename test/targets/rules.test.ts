@@ -11,7 +11,7 @@ async function built(target, files, options) {
   await using site = makeSite({ "index.html": "home", ...files });
   const result = await site.build({ target, ...options });
   const output = result.ok ? site.output() : {};
-  return { result, output, redirects: output._redirects?.trim().split("\n") ?? [] };
+  return { result, output, redirects: (output._redirects ?? output["public/_redirects"])?.trim().split("\n") ?? [] };
 }
 
 describe.each(["netlify", "vercel"])("%s answers as the engine does", (target) => {
@@ -165,7 +165,7 @@ describe("redirect pages", () => {
   });
 });
 
-describe.each(["static", "github", "netlify", "cloudflare", "vercel"])("on %s", (target) => {
+describe.each(["static", "github", "netlify", "cloudflare", "workers", "vercel"])("on %s", (target) => {
   test("a script URL is never made live", async () => {
     const rules = "Redirect /x.html javascript:alert(1)\nRedirect /y data:text/html,alert(1)";
     const { output, result } = await built(target, { ".htaccess": rules });
@@ -192,7 +192,7 @@ describe.each(["static", "github", "netlify", "cloudflare", "vercel"])("on %s", 
     const { output, redirects } = await built(target, { ".htaccess": rules });
     expect(JSON.stringify(output)).not.toContain("<script>");
     for (const line of redirects) expect(line.split(" ")).toHaveLength(3);
-    expect(output._redirects ?? "").not.toContain(":id");
+    expect(redirects.join()).not.toContain(":id");
     expect(output["config.json"] ?? "").not.toContain("/$2");
   });
 });

@@ -12,7 +12,7 @@ test("the engine itself passes the suite", async () => {
 for (const [target, start] of Object.entries(HOSTS)) {
   for (const base of ["", "/repo"]) {
     describe(`${target}${base && " under a base"}`, () => {
-      const hasRules = target === "netlify" || target === "vercel";
+      const hasRules = target !== "static" && target !== "github";
       const site = makeSite(SITE);
       let host: Awaited<ReturnType<typeof start>>;
       beforeAll(async () => {

@@ -10,8 +10,8 @@ export interface EdgeHost {
    * function again. The host may ignore `range`, which is the value of a Range header.
    */
   fetchFile(path: string, range?: string): Promise<Response>;
-  /** On a host where that is cheaper than `fetchFile`: has the host send the whole file itself, with these headers. */
-  passFile?(path: string, headers: Headers): Response;
+  /** Where that is cheaper than `fetchFile`: has the host send the whole file with these headers, if it can. */
+  passFile?(path: string, headers: Headers): Response | undefined;
 }
 
 export type EdgeFunction = (request: Request, host: EdgeHost) => Promise<Response>;

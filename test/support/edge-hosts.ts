@@ -181,7 +181,7 @@ async function vercel(out, variables) {
       const rewrite = response.headers.get("x-middleware-rewrite");
       if (rewrite === null) return response;
       assert.equal(new URL(rewrite).origin, new URL(request.url).origin);
-      const headers = [...response.headers].filter(([name]) => !name.startsWith("x-middleware-"));
+      const headers = [...response.headers].filter(([name]) => !/^x-middleware-|^content-type$/.test(name));
       return files(request, new URL(rewrite).pathname, headers);
     },
   };

@@ -1,6 +1,6 @@
 // The function on Vercel, as middleware. Routes for plain files come before it, and end the routing.
 import { KEY_NAME } from "../../edge/host.ts";
-import { FILE_HEADER, VARIABLES } from "../../edge/hosts/vercel-names.ts";
+import { FILE_HEADER, VARIABLES } from "../../edge/hosts/shared/vercel-names.ts";
 import { type Bytes, toText } from "../../syntax/bytes.ts";
 import type { EdgeHosting, EdgeTarget, EmittedForEdge, HostedPage, Note } from "../hosting.ts";
 import { withoutGroups } from "../urls.ts";

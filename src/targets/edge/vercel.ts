@@ -64,7 +64,7 @@ function directRoutes(group: Exclusion[]): VercelRoute[] {
     src,
     caseSensitive: true,
     methods: ["GET", "HEAD"],
-    headers,
+    ...(pairs.length > 0 && { headers }),
   }));
 }
 

@@ -10,7 +10,7 @@ export { build } from "./build/build.ts";
 export { type CheckOptions, type CheckResult, check } from "./build/check.ts";
 export { type ExplainOptions, type Explanation, explain } from "./build/explain.ts";
 export type { BuildOptions } from "./build/options.ts";
-export type { BuildResult, Difference, Omission, UrlResult } from "./build/result.ts";
+export type { BuildResult, Difference, EdgeResult, Omission, UrlResult } from "./build/result.ts";
 export { type Comparison, type VerifyOptions, type VerifyResult, verify } from "./build/verify/index.ts";
 export type { Handler, HandlerResult, HandlerTraits, Page } from "./conveyor/contract.d.ts";
 export type { SiteOptions } from "./modules/open.ts";

@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
+import { deploy } from "./support/edge.ts";
 import { makeSite } from "./support/site.ts";
 
 const source = join(import.meta.dir, "../example-site");
@@ -15,6 +16,12 @@ test("the example site builds with nothing to report", async () => {
   expect(output["notes/index.html"]).toContain('<a href="/notes/starter.html">');
   expect(output["404.html"]).toContain("<footer>");
   expect(Object.keys(output).filter((name) => /(?:^|\/)[_.]|\.(?:md|ts|cgi)$/.test(name))).toEqual([]);
+});
+
+test("with --edge, its rule on the query works at the host", async () => {
+  await using site = await deploy({}, { source, strict: true });
+  expect((await site.get("/loaf.html?flour=rye")).status).toBe(410);
+  expect(await (await site.get("/loaf.html?flour=wheat")).text()).toContain("360&nbsp;g");
 });
 
 test("its dynamic page answers when served", async () => {

@@ -37,6 +37,8 @@ export const MISSING_STAMP = 0;
 export interface Disk {
   /** The document root as the configuration names it. */
   readonly root: Bytes;
+  /** Set where a file can be read only after its handler has fetched it. */
+  readonly isRemote?: true;
   /** Goes up whenever files may have changed. */
   readonly epoch: number;
   /** Gives the same object for a path for as long as nothing about it changes. */

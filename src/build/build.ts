@@ -11,32 +11,34 @@ import { formatOrigin } from "../syntax/url.ts";
 import { TARGETS } from "../targets/index.ts";
 import { Crawl } from "./crawl.ts";
 import { Crew } from "./crew.ts";
+import { EdgeDeployment } from "./edge/index.ts";
 import { readGitTimes } from "./git-times.ts";
-import { Host } from "./hosting/index.ts";
+import { Host, type Hosted } from "./hosting/index.ts";
 import { warnOfLeftovers } from "./leftovers.ts";
 import { checkLinks } from "./links/link-check.ts";
 import { findRedirectLoops, suspectedLoops } from "./links/redirect-loops.ts";
-import { type BuildOptions, baseOption, targetOption, threadsOption } from "./options.ts";
+import {
+  type BuildOptions,
+  baseOption,
+  type EdgeSettings,
+  edgeOption,
+  targetOption,
+  threadsOption,
+} from "./options.ts";
 import { settleOrigin } from "./origin.ts";
 import { type Changes, commit, forgetPending, planChanges } from "./output/commit.ts";
+import { OutputDraft } from "./output/draft.ts";
 import { Output } from "./output/folder.ts";
 import { describeLeftovers } from "./output/leftovers.ts";
 import { readManifest, writeManifest } from "./output/manifest.ts";
 import { placePages } from "./output/plan.ts";
 import { OutputError, Stage } from "./output/stage.ts";
 import { findStateFolder, lockState, outputFolderOf, type State } from "./output/state.ts";
+import { pageFolderOf } from "./output-path.ts";
 import type { Page } from "./page.ts";
 import { problemsOfPages } from "./problems.ts";
 import { Renderer, type RenderSettings } from "./render.ts";
-import {
-  type BuildResult,
-  countRedirects,
-  type Difference,
-  describeUrls,
-  listDynamic,
-  listWithheld,
-  type UrlResult,
-} from "./result.ts";
+import { type BuildResult, countRedirects, describeUrls, listDynamic, listWithheld, type UrlResult } from "./result.ts";
 import { findChangedFiles, fingerprintOf, Reuse } from "./reuse.ts";
 import { checkSkippedGuards } from "./skipped-guards/index.ts";
 
@@ -52,9 +54,10 @@ export class Build {
   private readonly started = Date.now();
   private readonly outputFolder: Bytes;
   private readonly threads: number;
+  private readonly edge: EdgeSettings | undefined;
   private crew: Crew | undefined;
   private displaced = new Set<Page>();
-  private differences: Difference[] = [];
+  private hosted: Hosted | undefined;
   private changes: Changes | undefined;
 
   constructor(private readonly options: BuildOptions) {
@@ -62,6 +65,7 @@ export class Build {
     if (mtime !== "file" && mtime !== "git") throw new UsageError(`--mtime is file or git, not "${mtime}"`);
     const setup = setupOf(options);
     this.threads = threadsOption(options);
+    this.edge = edgeOption(options);
     this.outputFolder = outputFolderOf(options.out ?? "_site", setup.realRoot);
     const history = mtime === "git" ? readGitTimes(setup.realRoot) : undefined;
     if (history?.isShallow) {
@@ -71,7 +75,15 @@ export class Build {
     const [target, base] = [targetOption(options), baseOption(options)];
     this.site = openSite({ ...setup, ignore, outputFolder: this.outputFolder, mtimes: history?.times }, options.steps);
     const origin = setup.origin ?? this.site.config.origin ?? LOCAL_ORIGIN;
-    this.settings = { origin, isOriginFixed: setup.origin !== undefined, target, base, prerender, keepGoing };
+    this.settings = {
+      origin,
+      isOriginFixed: setup.origin !== undefined,
+      target,
+      base,
+      prerender,
+      keepGoing,
+      ...(this.edge && { hasFunction: true }),
+    };
   }
 
   async run(): Promise<BuildResult> {
@@ -117,24 +129,24 @@ export class Build {
     const crawl = new Crawl(crew, survey, reuse, options.routes ?? []);
     this.crawl = crawl;
     await crawl.run();
-    const host = new Host(site, crawl, settings);
+    const host = this.edge ? new EdgeDeployment(crew.renderer, crawl, this.edge) : new Host(site, crawl, settings);
     await host.extendCrawl();
     // Their memory is free for what follows.
     await crew.dismiss();
     const { claims, displaced } = placePages(site, crawl.pages, crawl.errorPages);
     this.displaced = displaced;
-    const hosted = await host.addFiles({ claims, displaced }, stage, output);
-    this.differences = hosted.differences;
+    const hosted = await host.addFiles(new OutputDraft({ claims, displaced }, stage, output));
+    this.hosted = hosted;
     this.report(hosted.problems);
     this.report(problemsOfPages([...crawl.pages, ...crawl.errorPages.map(({ page }) => page)]));
-    this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings, hosted.isLost)]);
+    this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings, hosted)]);
     this.report(await checkSkippedGuards(site, settings.origin, crawl.pages));
     this.report(warnOfLeftovers(site, crawl, settings.origin));
     this.report(await findRedirectLoops(site, settings.origin, suspectedLoops(crawl, settings.origin)));
     if (!options.keepGoing && this.problems.some(isError)) return;
 
     const changes = planChanges(output, claims, stateFolder, options.clean === true);
-    this.report(describeLeftovers(changes.foreign, crawl.pages, TARGETS[settings.target].pageFolder(settings.base)));
+    this.report(describeLeftovers(changes.foreign, crawl.pages, pageFolderOf(settings)));
     if (!options.keepGoing && this.problems.some(isError)) return;
     this.changes = changes;
     if (!state) return;
@@ -191,7 +203,9 @@ export class Build {
       },
       withheld,
       dynamic,
-      differences: this.differences,
+      differences: this.hosted?.differences ?? [],
+      edge: this.hosted?.edge,
+      deploy: TARGETS[settings.target].deployCommand?.(this.options.out ?? "_site", this.edge !== undefined),
       removed: changes?.toRemove.map(toText) ?? [],
       foreign: changes?.foreign.map(toText) ?? [],
       diagnostics,

@@ -1,8 +1,11 @@
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { UsageError } from "../base/problem.ts";
-import type { SiteOptions } from "../modules/open.ts";
+import { isKey } from "../edge/encryption.ts";
+import { KEY_NAME } from "../edge/host.ts";
+import { originOption, type SiteOptions } from "../modules/open.ts";
 import { type Bytes, fromText } from "../syntax/bytes.ts";
+import { formatOrigin } from "../syntax/url.ts";
 import { TARGETS, type TargetName } from "../targets/index.ts";
 
 export interface BuildOptions extends SiteOptions {
@@ -22,6 +25,10 @@ export interface BuildOptions extends SiteOptions {
   /** Globs of files and URLs to leave out. */
   ignore?: string[] | undefined;
   target?: TargetName | undefined;
+  /** Ships the engine as a function that applies the rules at the host. */
+  edge?: boolean | undefined;
+  /** With `edge`, the origin that answers scripts and whatever else needs a server. */
+  fallback?: string | undefined;
   /** The sub-path that the site is hosted under. */
   base?: string | undefined;
   /** Where "last modified" comes from. */
@@ -42,6 +49,30 @@ export function targetOption({ target = "static" }: BuildOptions): TargetName {
   if (!Object.hasOwn(TARGETS, target))
     throw new UsageError(`--target is one of ${Object.keys(TARGETS).join(", ")}, not "${target}"`);
   return target;
+}
+
+export interface EdgeSettings {
+  fallback: string | undefined;
+  /** 64 hex digits. Without it, nothing that is guarded is published. */
+  key: string | undefined;
+}
+
+export function edgeOption(options: BuildOptions): EdgeSettings | undefined {
+  const { edge, fallback } = options;
+  if (!edge && fallback !== undefined)
+    throw new UsageError("--fallback needs --edge, since only a function can forward a request");
+  if (!edge) return undefined;
+  const target = targetOption(options);
+  if (!TARGETS[target].edge) {
+    const able = Object.entries(TARGETS).flatMap(([name, { edge }]) => (edge ? name : []));
+    throw new UsageError(
+      `--edge needs a host that runs code, and ${TARGETS[target].title} does not; use --target ${able.join(", ")}`,
+    );
+  }
+  const key = process.env[KEY_NAME] || undefined;
+  if (key !== undefined && !isKey(key))
+    throw new UsageError(`${KEY_NAME} must be 64 hex digits; make a key with: openssl rand -hex 32`);
+  return { key, fallback: fallback === undefined ? undefined : formatOrigin(originOption(fallback, "--fallback")) };
 }
 
 export function baseOption({ base = "/" }: BuildOptions): Bytes {

@@ -26,15 +26,18 @@ function isCatchAll({ kind, url }: Job, req: Exchange): boolean {
   );
 }
 
+type Place = Pick<RenderSettings, "target" | "base" | "hasFunction">;
+
+/** Where in the output folder the pages go. */
+export function pageFolderOf({ target, base, hasFunction }: Place): Bytes {
+  const host = TARGETS[target];
+  return ((hasFunction && host.edge) || host).pageFolder(base);
+}
+
 /** Where a URL's page goes in the output folder. A file of the tree keeps its name, whatever that is. */
-export function outputPathOf(
-  url: Bytes,
-  { mediaType }: Exchange,
-  isFile: boolean,
-  { target, base }: Pick<RenderSettings, "target" | "base">,
-): Bytes {
-  const path = TARGETS[target].pageFolder(base) + unescapePercent(url).slice(1);
+export function outputPathOf(url: Bytes, { mediaType }: Exchange, isFile: boolean, place: Place): Bytes {
+  const path = pageFolderOf(place) + unescapePercent(url).slice(1);
   if (url.endsWith("/")) return `${path}index.html`;
   const needsName = !isFile && mediaType === "text/html" && !/^\.[a-z][a-z\d]{1,5}$/i.test(extensionOf(url));
-  return needsName ? TARGETS[target].fileForBareUrl(path) : path;
+  return needsName ? TARGETS[place.target].fileForBareUrl(path) : path;
 }

@@ -31,6 +31,8 @@ export interface RenderSettings {
   base: Bytes;
   prerender: string[];
   keepGoing: boolean;
+  /** An edge function applies the rules at the host. */
+  hasFunction?: boolean;
 }
 
 /** So many files are read, then made into pages, then written: the processor's caches repay that. */

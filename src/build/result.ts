@@ -39,6 +39,18 @@ export interface Difference extends Partial<Place> {
   urls: string[];
 }
 
+/** What `--edge` wrote. */
+export interface EdgeResult {
+  /** The size of the function with its snapshot. */
+  gzippedBytes: number;
+  /** How many of the site's files the host sends by itself, and how many run the function. */
+  direct: number;
+  throughFunction: number;
+  /** How many files of the output are encrypted. */
+  encrypted: number;
+  fallback: string | undefined;
+}
+
 export interface BuildResult {
   /** False if there were errors and the output was left as it was. */
   ok: boolean;
@@ -66,6 +78,9 @@ export interface BuildResult {
   withheld: Omission[];
   dynamic: Omission[];
   differences: Difference[];
+  edge: EdgeResult | undefined;
+  /** The command that publishes the output, where the host has one. */
+  deploy: string | undefined;
   removed: string[];
   /** Files in the output folder that htbake did not write. */
   foreign: string[];

@@ -1,5 +1,6 @@
 import { formatPlace } from "../base/diagnostics.ts";
-import type { BuildResult, Difference, Omission } from "../build/result.ts";
+import type { BuildResult, Difference, EdgeResult, Omission } from "../build/result.ts";
+import { KEY_NAME } from "../edge/host.ts";
 import { withCommas } from "../syntax/thousands.ts";
 import { counted, firstOf, paint, plain } from "./terminal.ts";
 
@@ -21,8 +22,19 @@ function describeDifference({ cause, remedy, count, urls, file, line }: Differen
   return [plain(`${cause}: ${urls.slice(0, MOST_EXAMPLES).join(", ")}${more}${place}`), `  ${paint("dim", remedy)}`];
 }
 
+function describeFunction({ gzippedBytes, direct, throughFunction, encrypted }: EdgeResult): string[] {
+  return [
+    `  The edge function is ${withCommas(Math.ceil(gzippedBytes / 1000))} KB gzipped:`,
+    `    it runs for ${counted(throughFunction, "file")}, and for folders, redirects and missing pages`,
+    `    the host sends ${counted(direct, "file")} without it`,
+    ...(encrypted > 0
+      ? [`    it needs the secret ${KEY_NAME} at the host for ${counted(encrypted, "encrypted file")}`]
+      : []),
+  ];
+}
+
 export function summarize(result: BuildResult, out: string): string {
-  const { ok, dryRun, counts, milliseconds, dynamic, differences } = result;
+  const { ok, dryRun, counts, milliseconds, dynamic, differences, edge, deploy } = result;
   const problems = [
     counts.errors > 0 && counted(counts.errors, "error"),
     counts.warnings > 0 && counted(counts.warnings, "warning"),
@@ -42,7 +54,13 @@ export function summarize(result: BuildResult, out: string): string {
   return [
     `${paint("green", dryRun ? "Would build" : "Built")} ${counted(counts.files, "file")} into ${out} in ${time}`,
     `  ${details.filter(Boolean).join(", ")}`,
-    ...section("Not built, since only a server can answer them", dynamic, describeOmission),
+    ...(edge ? describeFunction(edge) : []),
+    ...section(
+      edge?.fallback ? `Sent on to ${edge.fallback}` : "Not built, since only a server can answer them",
+      dynamic,
+      describeOmission,
+    ),
     ...section("What will differ on this host", differences, describeDifference),
+    ...(deploy && !dryRun ? [`Deploy it with: ${paint("cyan", plain(deploy))}`] : []),
   ].join("\n");
 }

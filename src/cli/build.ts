@@ -16,6 +16,8 @@ export const buildCommand = defineCommand({
   flags: {
     out: { value: "DIR", description: "The output folder (default: _site)" },
     target: { value: "NAME", description: `The host to write rules for: ${Object.keys(TARGETS).join(", ")}` },
+    edge: { description: "Apply the site's real rules at the host, with a function" },
+    fallback: { value: "URL", description: "With --edge, the server that answers scripts" },
     base: { value: "PATH", description: "The sub-path that the site is hosted under, such as /repo/" },
     "keep-going": { description: "Write what Apache would show for pages that fail, and exit 0" },
     strict: { description: "Make warnings errors" },
@@ -35,6 +37,7 @@ export const buildCommand = defineCommand({
   examples: [
     "htbake build site --out public",
     "htbake build site --config httpd.conf --target netlify",
+    "htbake build site --target workers --edge",
     "htbake build site --directive 'AddOutputFilter INCLUDES .html'",
     "htbake build site --target github --base /repo/ --mtime git",
   ],
@@ -52,6 +55,8 @@ export const buildCommand = defineCommand({
       ignore,
       target: values.target as BuildOptions["target"],
       mtime: values.mtime as BuildOptions["mtime"],
+      edge: values.edge,
+      fallback: values.fallback,
       keepGoing: values["keep-going"],
       dryRun: values["dry-run"],
       routes: values.route,

@@ -229,6 +229,7 @@ export class Exchange {
     const place = at?.line ? ` (${this.site.disk.short(at.file)}:${at.line})` : "";
     this.notes.set("refusal", reason + place);
     if (!this.main && this.purpose !== "error") this.visit.withheld ??= reason + place;
+    this.visit.refusedAt ??= at;
     this.trace?.("access", `refused: ${reason}`, at);
     return status;
   }

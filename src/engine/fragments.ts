@@ -67,7 +67,7 @@ function decide(visit: Visit, url: Bytes): Fragment | undefined {
   const trial = repeat(page, decided);
   runPhase("addFilters", trial);
   const isPlain = isShared() && trial.filters.length === 0 && !trial.pathInfo && trial.query === undefined;
-  return { decided, content: isPlain ? trial.readFragment(asIs) : undefined };
+  return { decided, content: isPlain && !site.disk.isRemote ? trial.readFragment(asIs) : undefined };
 }
 
 export const asIs = (content: Bytes): Bytes => content;

@@ -78,6 +78,8 @@ export class Visit extends Reads {
   readonly inlineVariants = new Set<Bytes>();
   /** Why the answer is not for this client to see. */
   withheld: Bytes | undefined;
+  /** The first directive that refused the request, or a look-up that it made. */
+  refusedAt: Position | undefined;
   /** The URL asked for is a source's, and this is its page's. */
   publishedAs: Bytes | undefined;
   /** Why only a running server can answer. */

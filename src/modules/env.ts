@@ -1,3 +1,4 @@
+import type { Reads } from "../base/reads.ts";
 import { type Args, directivesOf, type Use } from "../config/directive.ts";
 import { logicalLines, splitWords, trimBlanks } from "../config/parse.ts";
 import { defineMapSlot } from "../config/settings.ts";
@@ -6,6 +7,7 @@ import { always, type Module } from "../engine/module.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import { readSavedText } from "../syntax/saved-text.ts";
+import type { Pair } from "../syntax/table.ts";
 
 /** A variable's value, or that it is unset, or that it comes from htbake's own environment. */
 type Setting = { value: Bytes } | "unset" | "passed";
@@ -23,17 +25,22 @@ function setVariables(req: Exchange): void {
 
 const QUOTED = /^(["'])(?:\\.|(?!\1)[^\\])*\1$/s;
 
-function setFromFile(own: Map<Bytes, Setting>, [file]: Args, use: Use): void {
-  const path = use.path(file);
-  use.declare({ kind: "private", path, reason: "configuration" });
-  for (const { text, at } of logicalLines(readSavedText(use.reads.read(path)), path)) {
+/** The `name=value` lines of a file. */
+export function variablesInFile(reads: Reads, path: Bytes): Pair[] {
+  return Array.from(logicalLines(readSavedText(reads.read(path)), path), ({ text, at }): Pair => {
     const [, name = "", written = ""] = /^([^=]*)=?(.*)/s.exec(text) ?? [];
     const isQuoted = /^[ \t]*["']/.test(written);
     if (isQuoted && !QUOTED.test(trimBlanks(written))) {
-      throw new InputError(`line ${at.line} of ${file} must end with its closing quote`);
+      throw new InputError(`line ${at.line} of ${reads.disk.short(path)} must end with its closing quote`);
     }
-    own.set(name, { value: isQuoted ? (splitWords(written)[0] ?? "") : written });
-  }
+    return [name, isQuoted ? (splitWords(written)[0] ?? "") : written];
+  });
+}
+
+function setFromFile(own: Map<Bytes, Setting>, [file]: Args, use: Use): void {
+  const path = use.path(file);
+  use.declare({ kind: "private", path, reason: "configuration" });
+  for (const [name, value] of variablesInFile(use.reads, path)) own.set(name, { value });
 }
 
 export const env: Module = {

@@ -43,7 +43,7 @@ function existing(path: string, kind: "file" | "folder", what: string): string {
   return fromNative(realpathSync(path));
 }
 
-function originOption(text: string, flag: string): Origin {
+export function originOption(text: string, flag: string): Origin {
   const origin = parseOrigin(text);
   if (!origin || targetOf(text) !== "/") {
     throw new UsageError(`${flag} takes a URL like https://example.com, not "${text}"`);

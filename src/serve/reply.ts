@@ -6,12 +6,12 @@ import { messageOf } from "../base/problem.ts";
 import type { Answer } from "../engine/answer.ts";
 import { type Content, type FileSlice, streamOf } from "../engine/http/content.ts";
 import { deliver } from "../engine/http/delivery.ts";
+import { readBody, toQuestion } from "../engine/http/question.ts";
 import type { Site } from "../engine/site.ts";
 import { statusPage } from "../engine/status-page.ts";
 import { type Client, type Manner, type Question, Visit } from "../engine/visit.ts";
 import { fromText, toBuffer } from "../syntax/bytes.ts";
 import { escapeHtml } from "../syntax/escape.ts";
-import { readBody, toQuestion } from "./question.ts";
 
 /** An answer in the form that is quickest to send, perhaps many times. */
 export interface Reply {

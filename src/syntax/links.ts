@@ -4,6 +4,7 @@ import { decodeEntities } from "./entities.ts";
 import { HtmlCursor, type TokenType } from "./html-cursor.ts";
 import { nameLookup } from "./html-names.ts";
 import { addLink, type Link, type LinkKind } from "./link.ts";
+import { isRootRelative } from "./url.ts";
 
 export type { Link, LinkKind };
 export { findCssLinks };
@@ -150,4 +151,10 @@ function findRefresh(content: Bytes): Link[] {
   if (!delay) return [];
   const end = quote ? content.indexOf(quote, delay.length) : -1;
   return linkBetween(content, delay.length, end < 0 ? content.length : end, "page");
+}
+
+/** Puts a sub-path in front of each root-relative link. */
+export function insertBase(text: string, base: Bytes, findLinks: Finder): string {
+  const starts = findLinks(text).flatMap(({ url, start }) => (isRootRelative(url) ? start : []));
+  return [0, ...starts].map((start, index) => text.slice(start, starts[index])).join(base.slice(0, -1));
 }

@@ -35,6 +35,10 @@ export function targetOf(url: Bytes): Bytes {
   return rest.startsWith("/") ? rest : `/${rest}`;
 }
 
+export function isRootRelative(url: Bytes): boolean {
+  return url[0] === "/" && url[1] !== "/" && url[1] !== "\\";
+}
+
 export function hasScheme(url: Bytes): boolean {
   return /^[a-z][a-z\d+.-]*:/i.test(url);
 }

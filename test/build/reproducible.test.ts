@@ -15,6 +15,17 @@ test.each(["static", "netlify", "cloudflare", "workers", "vercel"])(
   },
 );
 
+test("and so does an edge function, with its encrypted files", async () => {
+  const files = { ...SITE, "in/.htaccess": "Require ip 192.0.2.1", "in/a.txt": "guarded" };
+  await using first = makeSite(files);
+  await using second = makeSite(Object.fromEntries(Object.entries(files).reverse()));
+  const env = { SOURCE_DATE_EPOCH: "1000000000", HTBAKE_EDGE_KEY: "ab".repeat(32) };
+  const args = ["build", "site", "--out", "out", "--target", "cloudflare", "--edge"];
+  const [{ stdout }] = await Promise.all([first, second].map((site) => site.run(args, env)));
+  expect(stdout).toContain("encrypted file");
+  expect(second.output("latin1")).toEqual(first.output("latin1"));
+});
+
 test("--mtime git dates each file by its last commit, and notices a new one", async () => {
   const page =
     '<!--#config timefmt="%s" --><!--#echo var="LAST_MODIFIED" --> <!--#flastmod virtual="/d/caf\u00e9.txt" -->';

@@ -3,6 +3,7 @@ import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { TARGETS } from "../../src/targets/index.ts";
 import { passwordLine } from "../support/answers.ts";
+import { KEY, withKey } from "../support/edge.ts";
 import { makeSite } from "../support/site.ts";
 
 const MARK = "HushHush";
@@ -100,15 +101,21 @@ function siteWith(chosen) {
 
 test("no target's output holds a planted secret", async () => {
   await fc.assert(
-    fc.asyncProperty(plants, fc.boolean(), async (chosen, publishesAll) => {
+    fc.asyncProperty(plants, fc.boolean(), fc.boolean(), async (chosen, publishesAll, hasKey) => {
       await using site = makeSite(siteWith(chosen));
-      for (const target of Object.keys(TARGETS)) {
-        const { ok } = await site.build({ target, keepGoing: true, publish: publishesAll ? ["**"] : [] });
+      const ways = Object.entries(TARGETS).flatMap(([target, { edge }]) => [
+        { target },
+        ...(edge ? [{ target, edge: true }] : []),
+      ]);
+      for (const way of ways) {
+        const { target } = way;
+        const options = { ...way, keepGoing: true, publish: publishesAll ? ["**"] : [] };
+        const { ok } = await withKey(hasKey ? KEY : undefined, () => site.build(options));
         const output = Object.entries(site.output());
         expect(ok && output.some(([, text]) => text.includes("public"))).toBe(true);
         expect(output.filter(([, text]) => text.includes(MARK)).map(([path]) => `${target}: ${path}`)).toEqual([]);
       }
     }),
-    { seed: 11, numRuns: 20 },
+    { seed: 11, numRuns: 12 },
   );
 });

@@ -25,7 +25,7 @@ test.each([
   ["Opt\u200bions +Indexes", "error", "invisible"],
   ["php_value memory_limit 1M", "notice", "no bearing"],
   ["ContentDigest On", "notice", "no bearing"],
-  ["SecFilterEngine Off", "notice", "no bearing"],
+  ["SecFilterEngine Off", "notice", "not carried out"],
   ["MetaFiles On", "warning", "not supported"],
 ])("%j is a diagnostic at its line", async (line, severity, words) => {
   await using site = makeSite({ "d/.htaccess": `# a comment\n\n${line}`, "d/a.txt": "" });

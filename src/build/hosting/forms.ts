@@ -3,8 +3,7 @@ import { extensionOf, withoutSlash } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../../syntax/escape.ts";
 import { isOneText } from "../../syntax/pcre/index.ts";
-import { splitTarget } from "../../syntax/url.ts";
-import { isRootRelative } from "./locations.ts";
+import { isRootRelative, splitTarget } from "../../syntax/url.ts";
 import type { Form, Rule } from "./rules.ts";
 import { fill, isWild, piece, SAMPLE, type Shape } from "./shapes.ts";
 

@@ -15,7 +15,7 @@ const HOSTS_OWN =
 const NEGOTIATED = /^(?:negotiate|accept(?:-\w+)?|user-agent|host)$/i;
 
 /** Headers that hand one visitor a session or a token, or that name one request. */
-const PER_VISITOR =
+export const PER_VISITOR =
   /^(?:set-cookie2?|(?:proxy-)?auth(?:orization|entication-info)|trace(?:parent|state))$|[cx]srf|(?:^|-)(?:token|nonce|session(?:-?id)?|(?:request|correlation|trace)-id)$/i;
 /** With any of these behind a page, such a header was made for the build's own request. */
 const MAKES_ANEW: Fact[] = ["script", "handler", "clock", "random"];

@@ -8,12 +8,10 @@ import type { Hosting, Route, Target } from "../../targets/hosting.ts";
 import { TARGETS } from "../../targets/index.ts";
 import type { Crawl } from "../crawl.ts";
 import type { Claims } from "../output/claims.ts";
-import type { Output } from "../output/folder.ts";
-import type { Placement } from "../output/plan.ts";
-import { digestOf, type Stage } from "../output/stage.ts";
+import type { OutputDraft } from "../output/draft.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
-import type { Difference } from "../result.ts";
+import type { Difference, EdgeResult } from "../result.ts";
 import { tell } from "./differences.ts";
 import { findDependentPages } from "./facts.ts";
 import { hostedPages, noteLostHeaders, notePerVisitorHeaders } from "./headers.ts";
@@ -32,9 +30,19 @@ export interface Hosted {
   problems: Problem[];
   /** Whether a redirect of the crawl's will not work on the host. */
   isLost(url: Bytes): boolean;
+  /** Whether the host answers a URL that the build could not, such as a script's or a guarded file's. */
+  isAnswered?(page: Page): boolean;
+  edge?: EdgeResult;
 }
 
-export class Host {
+/** One way to get a site's rules to its host. */
+export interface Deployment {
+  /** Adds the URLs that need pages of their own. */
+  extendCrawl(): Promise<void>;
+  addFiles(draft: OutputDraft): Promise<Hosted>;
+}
+
+export class Host implements Deployment {
   private readonly oracle: Oracle;
   private readonly target: Target;
   private readonly rules: Rule[];
@@ -56,27 +64,19 @@ export class Host {
   }
 
   /** Adds the host's rule files and redirect pages to the claims. */
-  async addFiles({ claims, displaced }: Placement, stage: Stage, output: Output): Promise<Hosted> {
+  async addFiles(draft: OutputDraft): Promise<Hosted> {
     const { oracle, target } = this;
-    const write = (path: Bytes, content: Bytes, isUncontested = false): void => {
-      const digest = digestOf(content);
-      const staged = output.intactAt(path)?.digest === digest ? undefined : stage.placeFor(path, isUncontested);
-      if (staged !== undefined) stage.write(path, staged, content);
-      claims.add({ output: path, digest, staged, url: `/${path}`, source: undefined });
-    };
+    const { claims, displaced, stage } = draft;
     const { runs } = oracle.crawl;
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
     const listed = await listRoutes(oracle, runs);
     const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...listed.routes], displaced, claims));
-    for (const [path, content] of Object.entries(files)) {
-      claims.drop(path);
-      write(path, content);
-    }
+    draft.replace(files);
     // A path that nobody claims is free in the stage too, unless a beaten page lies at such a path.
     const mirror = `${stage.mirror}/`;
     const isClear = claims.beaten.every((file) => !file.startsWith(mirror) || claims.get(file.slice(mirror.length)));
     const redirectPages = addRedirectPages(unsaid, target, oracle.base, claims, (path, page) =>
-      write(path, page, isClear),
+      draft.add(path, page, isClear),
     );
 
     const { differences, problems } = await tell(oracle, [
@@ -97,7 +97,7 @@ export class Host {
 
   private hosting(routes: Route[], displaced: Set<Page>, claims: Claims): Hosting {
     const { oracle } = this;
-    const { crawl, site, base } = oracle;
+    const { crawl, base } = oracle;
     return {
       base,
       routes,
@@ -106,12 +106,17 @@ export class Host {
       errorPages: crawl.errorPages
         .map(({ status, folder, page }) => ({ status, folder: oracle.hosted(folder), url: oracle.hosted(page.url) }))
         .sort((a, b) => b.folder.length - a.folder.length),
-      ownFile(name) {
-        const { source, output } = crawl.byUrl.get(`/${name}`) ?? {};
-        if (source === undefined || output === undefined) return "";
-        claims.drop(output);
-        return new Reads(site.disk).read(source);
-      },
+      ownFile: ownFileReader(oracle, claims),
     };
   }
+}
+
+/** The host's own files that the site publishes at its root are merged into ours, and so leave the output. */
+export function ownFileReader({ crawl, site }: Oracle, claims: Claims): Hosting["ownFile"] {
+  return (name) => {
+    const { source, output } = crawl.byUrl.get(`/${name}`) ?? {};
+    if (source === undefined || output === undefined) return "";
+    claims.drop(output);
+    return new Reads(site.disk).read(source);
+  };
 }

@@ -29,6 +29,10 @@ export async function noteRules(
   return notes;
 }
 
+export function edgeRemedy({ edge }: Target): string {
+  return edge ? "add --edge to apply it at the host" : "use --edge, with a --target that runs code";
+}
+
 function sketchOf({ forms, scope }: Rule): Bytes {
   return forms[0] ? fill(forms[0].from, ({ text }) => text && "*").replace(/\*+/g, "*") : `${scope}*`;
 }
@@ -55,7 +59,7 @@ async function judge(oracle: Oracle, rule: Rule, target: Target): Promise<Verdic
     return {
       severity: "warning",
       cause: "a proxy rule is left behind",
-      remedy: "set up the proxy at the host, or use htbake serve",
+      remedy: edgeRemedy(target),
     };
   if (conditional && isForOrigin(rule))
     return {
@@ -68,7 +72,7 @@ async function judge(oracle: Oracle, rule: Rule, target: Target): Promise<Verdic
     return {
       severity: effect === "status" ? undefined : "warning",
       cause: `a rule that goes by ${unmet} is left behind`,
-      remedy: "write it in the host's own terms, or use htbake serve",
+      remedy: edgeRemedy(target),
     };
   }
   if (isForOneUrl(rule)) return undefined;

@@ -1,15 +1,11 @@
 import type { Bytes } from "../../syntax/bytes.ts";
-import { type Origin, parseOrigin, targetOf } from "../../syntax/url.ts";
+import { isRootRelative, type Origin, parseOrigin, targetOf } from "../../syntax/url.ts";
 
 /** A redirect's destination, root-relative if it is in the site: the site's next home may have another name. */
 export function localLocation(location: Bytes, origin: Origin): Bytes {
   const other = parseOrigin(location);
   const isOwn = other?.host === origin.host && [origin.port, 80, 443].includes(other.port);
   return isOwn ? targetOf(location).replace(/^[/\\]+/, "/") : location;
-}
-
-export function isRootRelative(url: Bytes): boolean {
-  return url[0] === "/" && url[1] !== "/" && url[1] !== "\\";
 }
 
 export function underBase(url: Bytes, base: Bytes): Bytes {

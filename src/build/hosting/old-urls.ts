@@ -13,18 +13,20 @@ import { fill, isWild, prefixOf } from "./shapes.ts";
 const MOST_ROUNDS = 4;
 
 /** Decoded URLs in order, so that those with a prefix are found quickly. */
-class SortedUrls {
+export class SortedUrls {
   private sorted: Bytes[] | undefined;
 
-  constructor(private readonly pages: Page[]) {}
+  constructor(private readonly urls: Iterable<Bytes>) {}
 
   below(prefix: Bytes): Bytes[] {
-    this.sorted ??= this.pages
-      .filter((page) => page.output !== undefined || (isRedirect(page) && page.kind !== "link"))
-      .map(({ url }) => unescapePercent(url))
-      .sort();
+    this.sorted ??= [...this.urls].sort();
     return this.sorted.slice(firstFrom(this.sorted, prefix), firstFrom(this.sorted, `${prefix}\uffff`));
   }
+}
+
+function* urlsWorthReaching(pages: Page[]): Generator<Bytes> {
+  for (const page of pages)
+    if (page.output !== undefined || (isRedirect(page) && page.kind !== "link")) yield unescapePercent(page.url);
 }
 
 function firstFrom(sorted: string[], text: string): number {
@@ -38,7 +40,7 @@ function firstFrom(sorted: string[], text: string): number {
 }
 
 /** Pairs of an old URL and the known one that the form takes it to. */
-function reverse(form: Form, known: SortedUrls): [old: Bytes, current: Bytes][] {
+export function reverse(form: Form, known: SortedUrls): [old: Bytes, current: Bytes][] {
   const path = isFileAndMore(form) ? undefined : destinationPath(form);
   const wildcards = path?.filter(isWild) ?? [];
   const urls = path && wildcards.length > 0 ? known.below(prefixOf(path)) : [];
@@ -78,7 +80,7 @@ export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]):
     for (const url of rule.forms.flatMap((form) => shortestOf(rule, form))) trails.set(url, [rule]);
   const most = trails.size + limit;
   for (let round = 0, seen = 0, asked = 0; round < MOST_ROUNDS && seen < crawl.pages.length; round++) {
-    const known = new SortedUrls(crawl.pages.slice(seen));
+    const known = new SortedUrls(urlsWorthReaching(crawl.pages.slice(seen)));
     seen = crawl.pages.length;
     const overflowing = toExpand.find((rule) => {
       for (const [old, current] of rule.forms.flatMap((form) => reverse(form, known))) {

@@ -107,7 +107,7 @@ function targetOf({ target, relative, effect, match }: DeclaredRule, scope: Byte
   return hasScheme(local) || /^(?:\/|%\{)/.test(local) || !relative ? local : scope + local;
 }
 
-function substitute(target: Bytes | undefined, from: Shape): Shape | undefined {
+export function substitute(target: Bytes | undefined, from: Shape): Shape | undefined {
   if (target && !/[\\$%]/.test(target)) return [piece("text", target)];
   return target?.split(/(\\.|\$\d|%\{REQUEST_URI\})/s).flatMap((word, index) => {
     if (index % 2 === 0 || word.startsWith("\\")) return piece("text", word.slice(index % 2));

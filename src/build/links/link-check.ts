@@ -9,7 +9,9 @@ import { escapePath, escapeRegex, unescapePercent } from "../../syntax/escape.ts
 import { hasScheme, splitTarget } from "../../syntax/url.ts";
 import { TARGETS } from "../../targets/index.ts";
 import type { Crawl } from "../crawl.ts";
+import type { Hosted } from "../hosting/index.ts";
 import type { Claims } from "../output/claims.ts";
+import { pageFolderOf } from "../output-path.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
 import { runsOf } from "../runs.ts";
@@ -27,10 +29,11 @@ export function checkLinks(
   site: Site,
   crawl: Crawl,
   claims: Claims,
-  { origin, target, base }: RenderSettings,
-  isLost: (redirect: Bytes) => boolean,
+  settings: RenderSettings,
+  { isLost, isAnswered }: Hosted,
 ): Problem[] {
-  const pageFolder = TARGETS[target].pageFolder(base);
+  const { origin, target } = settings;
+  const pageFolder = pageFolderOf(settings);
   const reads = new Reads(site.disk);
   let byFoldedUrl: Map<Bytes, Page> | undefined;
 
@@ -62,11 +65,12 @@ export function checkLinks(
     if (page?.output !== undefined || hasFile(url)) return undefined;
     if (!page) return crawl.isIgnored(url) ? { what: "a page that --ignore leaves out" } : undefined;
     const { withheld, dynamic, status } = page.outline;
+    if ((withheld || dynamic) && isAnswered?.(page)) return undefined;
     if (withheld) return { what: `a withheld page: ${withheld}` };
     if (dynamic)
       return {
         what: `a dynamic page: ${dynamic}`,
-        hint: "only htbake serve can answer it, unless --prerender names it",
+        hint: `${settings.hasFunction ? "add --fallback URL" : "only htbake serve can answer it"}, unless --prerender names it`,
       };
     if (isRedirect(page)) {
       if (isLost(url))

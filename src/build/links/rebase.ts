@@ -1,9 +1,8 @@
 // Moves a page's root-relative links under the sub-path that the site is hosted at.
 import type { Bytes } from "../../syntax/bytes.ts";
 import { decodeText } from "../../syntax/charset.ts";
-import type { Link } from "../../syntax/links.ts";
+import { insertBase, type Link } from "../../syntax/links.ts";
 import { sniffUtf16 } from "../../syntax/unicode.ts";
-import { isRootRelative } from "../hosting/locations.ts";
 
 /** Only adds to the page: every byte that it had stays. */
 export function rebase(body: Bytes, base: Bytes, findLinks: (text: Bytes) => Link[]): Bytes {
@@ -11,9 +10,4 @@ export function rebase(body: Bytes, base: Bytes, findLinks: (text: Bytes) => Lin
   if (!wide) return insertBase(body, base, findLinks);
   const { text, encode } = decodeText(body, wide);
   return encode(insertBase(text, base, findLinks));
-}
-
-function insertBase(text: string, base: Bytes, findLinks: (text: Bytes) => Link[]): string {
-  const starts = findLinks(text).flatMap(({ url, start }) => (isRootRelative(url) ? start : []));
-  return [0, ...starts].map((start, index) => text.slice(start, starts[index])).join(base.slice(0, -1));
 }

@@ -27,8 +27,12 @@ const AUTH_SETTINGS =
 
 const IN_MISSING_MODULE = " in a missing module";
 
+export function isForeignGuard(name: Bytes): boolean {
+  return GUARDS.test(name) || name.endsWith(IN_MISSING_MODULE);
+}
+
 export function foreignGuard(name: Bytes): Directive | undefined {
-  if (GUARDS.test(name) || name.endsWith(IN_MISSING_MODULE)) {
+  if (isForeignGuard(name)) {
     return defineDirective("Guard [value...]", "", "anywhere", ([value = ""], use) => {
       const reason = `${name} cannot be evaluated`;
       const coversMethod = use.coversMethod ?? ((): boolean => true);

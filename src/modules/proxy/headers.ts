@@ -6,7 +6,7 @@ import { authorityOf, hasScheme, type Origin, targetOf } from "../../syntax/url.
 import { proxySlot, type Renaming } from "./settings.ts";
 
 /** Each connection has its own. */
-const HOP_BY_HOP =
+export const HOP_BY_HOP =
   /^(?:connection|keep-alive|proxy-(?:connection|authorization|authenticate)|te|trailer|transfer-encoding|upgrade|expect|content-length)$/i;
 /** A part of a page is wanted whole and plain, whatever the client asked of the page. */
 const OF_THE_PAGE = /^(?:if-.*|range|accept-encoding|content-.*)$/i;

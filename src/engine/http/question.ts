@@ -1,8 +1,8 @@
-import type { Client, Question } from "../engine/visit.ts";
-import { LOCAL_ORIGIN } from "../engine/visitor.ts";
-import { type Bytes, capitalized, fromBuffer } from "../syntax/bytes.ts";
-import { Table } from "../syntax/table.ts";
-import { authorityOf, type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
+import { type Bytes, capitalized, fromBuffer } from "../../syntax/bytes.ts";
+import { Table } from "../../syntax/table.ts";
+import { authorityOf, type Origin, parseOrigin, targetOf } from "../../syntax/url.ts";
+import type { Client, Question } from "../visit.ts";
+import { LOCAL_ORIGIN } from "../visitor.ts";
 
 /** Undefined where the request names no usable host. */
 export function toQuestion(request: Request, client: Client, body: Bytes | undefined): Question | undefined {

@@ -1,0 +1,28 @@
+// For a site that is hosted under a sub-path. The engine works as if it were at the root.
+import type { Answer } from "../engine/answer.ts";
+import type { Bytes } from "../syntax/bytes.ts";
+import { isHtmlType } from "../syntax/html.ts";
+import { findHtmlLinks, insertBase, type Link } from "../syntax/links.ts";
+import { isRootRelative, parseOrigin, targetOf } from "../syntax/url.ts";
+
+/** Moves the URLs in an answer's headers under the base. `hosts` are the names that the site goes by. */
+export function rebaseHeaders(headers: Headers, base: Bytes, hosts: string[]): void {
+  for (const name of ["Location", "Content-Location"]) {
+    const url = headers.get(name);
+    if (url === null || !(isRootRelative(url) || hosts.includes(parseOrigin(url)?.host ?? ""))) continue;
+    const target = targetOf(url);
+    headers.set(name, (/^\w+:\/\/[^/?#]*/.exec(url)?.[0] ?? "") + base + target.slice(1));
+  }
+  for (const name of ["Link", "Refresh"]) {
+    const value = headers.get(name);
+    if (value !== null) headers.set(name, value.replace(/(?<=<|url=)\/(?![/\\])/gi, base));
+  }
+}
+
+/** For a page that the engine has just made. What it included from the output has been moved already. */
+export function rebaseBody(answer: Answer, base: Bytes): void {
+  const { body, headers } = answer;
+  const isPage = isHtmlType(headers.get("Content-Type")?.split(";")[0] ?? "") && !headers.has("Content-Encoding");
+  const findUnmoved = (text: Bytes): Link[] => findHtmlLinks(text).filter(({ url }) => !url.startsWith(base));
+  if (typeof body === "string" && isPage) answer.body = insertBase(body, base, findUnmoved);
+}

@@ -1,0 +1,17 @@
+// A private name is in the snapshot only as a digest, so that only someone who already knows the name can find it.
+import type { Bytes } from "../syntax/bytes.ts";
+import { sha256Hex } from "../syntax/hashes.ts";
+
+/** It is one word, so it can stand in a pattern or a path without changing how they are read. */
+export function digestOfName(name: Bytes): string {
+  return `hidden${sha256Hex(`htbake ${name}`).slice(0, 20)}`;
+}
+
+export const NAME_DIGEST = /hidden[\da-f]{20}/g;
+
+/** Patterns spell dots, dashes and spaces in many ways, but the words between them in only one. */
+export const NAME_WORD = /[\w\x80-\xff]+/g;
+
+export function wordsIn(text: Bytes): Bytes[] {
+  return text.match(NAME_WORD) ?? [];
+}

@@ -34,7 +34,7 @@ function noteLeftOut(pages: HostedPage[]): Note[] {
   return noteOn(urls, {
     kind: "limit",
     severity: "warning",
-    cause: `${TITLE} does not upload a top-level functions folder, or any node_modules`,
+    cause: `${TITLE} does not upload a top-level functions folder`,
     remedy: "rename the folder, add --edge, or use --target workers",
   });
 }

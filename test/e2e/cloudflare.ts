@@ -1,21 +1,33 @@
-// Runs the suite of URLs against Cloudflare's emulator. It is too heavy for `bun test`: use `npm run test:cloudflare`.
+// Runs the suites of URLs against Cloudflare's emulator. It is too heavy for `bun test`: use `npm run test:cloudflare`.
 import assert from "node:assert/strict";
 import { makeSite } from "../support/site.ts";
 import { CASES, checkCase, SITE } from "../targets/suite.ts";
-import { startWrangler } from "./wrangler.ts";
+import { checkEdgeSample } from "./edge-sample.ts";
+import { install, makeTally } from "./emulators.ts";
+import { checkUpload, startWrangler } from "./wrangler.ts";
 
-let failed = 0;
-for (const base of ["", "/repo"]) {
-  await using site = makeSite(SITE);
-  assert.ok((await site.build({ target: "cloudflare", base: base || undefined })).ok);
-  await using wrangler = await startWrangler(site.out);
-  for (const expected of CASES) {
-    await checkCase(wrangler.get, expected, { hasRules: true, base }).catch((error) => {
-      failed++;
-      console.error(`failed ${base}${expected.url}: ${error.message}`);
-    });
+const tally = makeTally("Cloudflare");
+
+async function checkTarget(target) {
+  for (const base of ["", "/repo"]) {
+    await using site = makeSite(SITE);
+    assert.ok((await site.build({ target, base: base || undefined })).ok);
+    await using wrangler = await startWrangler(target, site.out);
+    for (const expected of CASES)
+      await tally.check(`${target} ${base}${expected.url}`, () =>
+        checkCase(wrangler.get, expected, { hasRules: true, base }),
+      );
+    await tally.check(`${target} rule files`, () =>
+      assert.doesNotMatch(wrangler.log(), /invalid (?:redirect|header)/i),
+    );
+    if (!base) await tally.check(`${target} upload`, () => checkUpload(target, site.out));
   }
-  assert.doesNotMatch(wrangler.log(), /invalid (?:redirect|header)/i);
+  await checkEdgeSample(target, tally, {
+    start: (out, key) => startWrangler(target, out, key),
+    checkOutput: (out) => checkUpload(target, out),
+  });
 }
-console.log(`Cloudflare: ${CASES.length * 2 - failed} passed, ${failed} failed`);
-process.exit(failed > 0 ? 1 : 0);
+
+await install("wrangler");
+await Promise.all(["cloudflare", "workers"].map((target) => tally.check(target, () => checkTarget(target))));
+tally.exit();

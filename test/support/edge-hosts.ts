@@ -125,7 +125,7 @@ async function netlify(out) {
 
 const isVercelConfig = new Ajv().compile(routesSchema);
 
-async function vercel(out, variables) {
+async function vercel(out, { variables, onFetch }) {
   const { routes, overrides } = readJson(out, "config.json");
   assert.equal(normalizeRoutes(routes).error, null);
   assert.ok(isVercelConfig(routes), JSON.stringify(isVercelConfig.errors));
@@ -169,6 +169,7 @@ async function vercel(out, variables) {
   const ownNames = [all.VERCEL_URL, all.VERCEL_BRANCH_URL, all.VERCEL_PROJECT_PRODUCTION_URL];
   async function fetchOwn(input, init) {
     const request = new Request(input, init);
+    onFetch?.(request);
     if (!ownNames.includes(new URL(request.url).host)) return fetchFromLoopback(request);
     return direct(request) ?? assert.fail("the function's own request ran it again");
   }
@@ -192,10 +193,10 @@ const HOSTS = { cloudflare, workers, netlify, vercel };
 /**
  * Gives `(request, { address, key }) => Promise<Response>` for an output folder. `key` is the host's secret. Its
  * `runsFunction(request)` is false where the host answers by itself, with its own ETag, Cache-Control and charset.
- * `variables` are further ones of Vercel's.
+ * For Vercel, `options` may have further `variables`, and `onFetch` to see the function's requests.
  */
-export async function startEdgeHost(target, out, variables = {}) {
-  const { direct, run } = await HOSTS[target](out, variables);
+export async function startEdgeHost(target, out, options = {}) {
+  const { direct, run } = await HOSTS[target](out, options);
   async function answer(request, { address = "127.0.0.1", key } = {}) {
     const response = direct(request) ?? (await run(request, { address, key }));
     return request.method === "HEAD" ? new Response(null, response) : response;

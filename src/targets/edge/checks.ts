@@ -10,7 +10,7 @@ export function isPortablePath(path: Bytes): boolean {
 
 /** Whether a path is its own URL. The emulators of Netlify and Vercel find no other file, so the hosts may not either. */
 export function needsNoEncoding(path: Bytes): boolean {
-  return browserPath(path) === path && !/[|^]/.test(path);
+  return browserPath(path) === path && !/[|^[\]]/.test(path);
 }
 
 export function gzippedSize(code: Bytes): number {

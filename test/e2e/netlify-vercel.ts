@@ -6,7 +6,10 @@ import { checkEdgeSample } from "./edge-sample.ts";
 import { freePort, install, makeTally, startEmulator } from "./emulators.ts";
 
 const ISOLATE = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
-/** `vercel dev` builds the function anew for every request, which takes seconds. It also drops a request's body. */
+/**
+ * `vercel dev` builds the function anew for every request, which takes seconds. It also drops a request's body and an
+ * answer's Content-Encoding, and replaces its Cache-Control.
+ */
 const FOR_VERCEL = [
   "a plain file",
   "a rule on the query",

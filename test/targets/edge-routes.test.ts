@@ -87,3 +87,11 @@ test.each([
   const { notes } = emit(target, [], [], { code: noise.repeat(mebibytes * 16) });
   expect(notes).toMatchObject([{ severity, cause: expect.stringContaining(cause) }]);
 });
+
+test.each(["cloudflare", "workers", "netlify"])("the site's own rule files get a warning on %s", async (target) => {
+  await using site = makeSite({ "a.css": "a", _redirects: "/* /b.css 200\n", _headers: "/*\n  X-Own: 1\n" });
+  const { diagnostics } = await site.build({ target, edge: true });
+  expect(diagnostics.map(({ message }) => /own (_\w+)/.exec(message)[1]).sort()).toEqual(["_headers", "_redirects"]);
+  const response = await (await startEdgeHost(target, site.out))(new Request("http://localhost/a.css"));
+  expect([await response.text(), response.headers.get("x-own")]).toEqual(["a", "1"]);
+});

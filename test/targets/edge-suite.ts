@@ -76,9 +76,9 @@ const CASES = [
   },
   { name: "an ErrorDocument", url: "/retired.html", status: 410, body: "gone" },
   { name: "a listing", url: "/list/", body: /href="one\.txt"/ },
-  { name: "HEAD", url: "/theme.css", method: "HEAD", body: "", headers: { "content-type": "text/css" } },
+  { name: "HEAD", url: "/theme.css", method: "HEAD", body: "", headers: { "x-frame-options": "DENY" } },
   { name: "a range", url: "/theme.css", sent: { range: "bytes=1-3" }, status: 206, body: "igh" },
-  { name: "304", url: "/talk/page.html.de", isAskedAgain: true, status: 304, body: "" },
+  { name: "304", url: "/theme.css", isAskedAgain: true, status: 304, body: "" },
   { name: "an include that varies", url: "/query.shtml?a=1", body: "a=1" },
   { name: "a packed file", url: "/packed/a.txt.gz", body: "unpacked" },
   { name: "a forced type", url: "/typed/a.html", body: "typed", headers: { "content-type": "text/x-own" } },
@@ -90,7 +90,8 @@ const CASES = [
 ];
 
 const WITH_KEY = [
-  { name: "a password", url: "/priv/s", sent: ADA, body: "a secret", headers: { "cache-control": "private" } },
+  { name: "a password", url: "/priv/s", sent: ADA, body: "a secret" },
+  { name: "no shared cache", url: "/priv/s", sent: ADA, headers: { "cache-control": "private" } },
   { name: "a wrong password", url: "/priv/s", sent: { authorization: `Basic ${btoa("ada:x")}` }, status: 401 },
   { name: "an address", url: "/near/a.txt", body: "near" },
 ];

@@ -24,11 +24,19 @@ export function checkFunctionSize(host: string, bytes: number, mebibytes: number
 }
 
 /** The host would apply the site's own `_redirects` to the function's requests for files, so it never gets them. */
-export function noteOwnRedirects(host: string, { base, ownFile }: EdgeHosting): Note[] {
-  return noteOn(ownFile("_redirects") === "" ? [] : [`${base}_redirects`], {
-    kind: "rule",
-    severity: "warning",
-    cause: `the function answers before ${host} reads the site's own _redirects, so its lines are left behind`,
-    remedy: "write them as Redirect or RewriteRule in .htaccess",
-  });
+export function noteOwnFiles(host: string, { base, ownFile }: EdgeHosting): Note[] {
+  const noteIfOwn = (name: Bytes, note: Omit<Note, "urls">): Note[] =>
+    noteOn(ownFile(name) === "" ? [] : [base + name], { ...note, severity: "warning" });
+  return [
+    ...noteIfOwn("_redirects", {
+      kind: "rule",
+      cause: `the function answers before ${host} reads the site's own _redirects, so its lines are left behind`,
+      remedy: "write them as Redirect or RewriteRule in .htaccess",
+    }),
+    ...noteIfOwn("_headers", {
+      kind: "header",
+      cause: `${host} applies the site's own _headers only to files that do not run the function`,
+      remedy: "write them as Header in .htaccess",
+    }),
+  ];
 }

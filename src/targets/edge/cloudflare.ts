@@ -4,7 +4,7 @@ import { checkHeaders } from "../cloudflare-rules.ts";
 import type { EdgeHosting, EdgeTarget, EmittedForEdge, HostedPage, Note } from "../hosting.ts";
 import { filesOf, headerLines, headersFile, isPlainPath, isSayableHeader } from "../rule-files.ts";
 import { folderOfBase } from "../urls.ts";
-import { checkFunctionSize, isPortablePath, noteOwnRedirects } from "./checks.ts";
+import { checkFunctionSize, isPortablePath, noteOwnFiles } from "./checks.ts";
 import {
   chooseExclusions,
   type Exclusion,
@@ -33,7 +33,7 @@ export function canCloudflareHold(path: Bytes): boolean {
 
 export function checkFunction(title: string, hosting: EdgeHosting): Note[] {
   const size = checkFunctionSize(title, hosting.code.length, MOST_MEBIBYTES, "in a function");
-  return [...size, ...noteOwnRedirects(title, hosting)];
+  return [...size, ...noteOwnFiles(title, hosting)];
 }
 
 /** As many of the pages as `_headers` has room for, with its lines. Those with the rarest headers give way first. */

@@ -10,7 +10,7 @@ import {
 } from "../hosting.ts";
 import { filesOf, headerLines, headersFile, isPlainPath, isSayableHeader } from "../rule-files.ts";
 import { folderOfBase } from "../urls.ts";
-import { checkFunctionSize, gzippedSize, needsNoEncoding, noteOwnRedirects } from "./checks.ts";
+import { checkFunctionSize, gzippedSize, needsNoEncoding, noteOwnFiles } from "./checks.ts";
 import {
   chooseExclusions,
   foldersWith404,
@@ -88,7 +88,7 @@ function emit(title: string, hosting: EdgeHosting): EmittedForEdge {
       ...notes,
       ...noteTwins(title, urls),
       ...checkFunctionSize(title, gzippedSize(code), MOST_MEBIBYTES, "in a compressed function"),
-      ...noteOwnRedirects(title, hosting),
+      ...noteOwnFiles(title, hosting),
     ],
   };
 }

@@ -205,7 +205,7 @@ function countDynamic(sources: Bytes[]): number {
 
 function checkRedirects(title: string, lines: Bytes[]): Note[] {
   const dynamic = countDynamic(lines.map(sourceOf));
-  const remedy = "move some to Cloudflare's Bulk Redirects, or leave their URLs out with --ignore";
+  const remedy = "add --edge, move some to Cloudflare's Bulk Redirects, or leave their URLs out with --ignore";
   return [
     ...checkLimit(title, lines.length - dynamic, MOST.static, "static redirects", remedy),
     ...checkLimit(title, dynamic, MOST.dynamic, "dynamic redirects", remedy),

@@ -1,7 +1,7 @@
 // Problems as they are shown: each once, in order, with paths from the root and text in place of bytes.
 import { toText } from "../syntax/bytes.ts";
 import type { Disk } from "./disk.ts";
-import type { Position, Problem, Severity } from "./problem.ts";
+import type { Position, Problem, Severity, Topic } from "./problem.ts";
 
 export interface Place {
   /** From the source root, where it is inside it. */
@@ -12,6 +12,7 @@ export interface Place {
 
 export interface Diagnostic extends Partial<Place> {
   severity: Severity;
+  topic?: Topic | undefined;
   message: string;
   /** The text of the line. */
   excerpt?: string | undefined;
@@ -30,7 +31,7 @@ export function placeOf({ file, line, column }: Position, disk: Disk): Place {
 
 export function toDiagnostics(problems: Iterable<Problem>, disk: Disk): Diagnostic[] {
   const found = new Map<string, Diagnostic>();
-  for (const { severity, message, at, hint, via = [], once } of problems) {
+  for (const { severity, topic, message, at, hint, via = [], once } of problems) {
     const key = once ? message : `${at?.file}:${at?.line}:${at?.column} ${message}`;
     const known = found.get(key);
     const count = (known?.count ?? 0) + 1;
@@ -40,6 +41,7 @@ export function toDiagnostics(problems: Iterable<Problem>, disk: Disk): Diagnost
     }
     found.set(key, {
       severity: known && RANK[known.severity] < RANK[severity] ? known.severity : severity,
+      ...(topic && { topic }),
       message: toText(message),
       ...(at && placeOf(at, disk)),
       excerpt: at?.source && toText(at.source),

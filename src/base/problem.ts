@@ -11,9 +11,16 @@ export interface Position {
 
 export type Severity = "error" | "warning" | "notice";
 
+/**
+ * What a problem is about, which decides where it is shown: who may see a file, a URL that the host will answer
+ * differently, a link, or an ErrorDocument that fails, most often because of another problem.
+ */
+export type Topic = "private" | "url" | "link" | "error-document";
+
 /** Something to tell the user: where, what, how it was reached and what to do. */
 export interface Problem {
   severity: Severity;
+  topic?: Topic | undefined;
   message: Bytes;
   at?: Position | undefined;
   hint?: Bytes | undefined;

@@ -63,6 +63,7 @@ export function warnOfLeftovers(site: Site, crawl: Crawl, origin: Origin): Probl
   return [
     {
       severity: "warning",
+      topic: "private",
       message: `${subject} like a dump, log or backup that no page links to, and will be public: ${list}`,
       hint: "leave out what is private with --ignore GLOB, and confirm the rest with --publish GLOB",
     },

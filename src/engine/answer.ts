@@ -123,7 +123,8 @@ export async function answerFailure(req: Exchange, status: number, mayRedirect =
   const message = `the ErrorDocument ${value} cannot be shown: ${why}`;
   // One that needs code is not at fault where none may run.
   const isUntried = !req.site.setup.exec && req.visit.dynamic !== undefined;
-  if (!isUntried) req.report({ severity: "warning", message, at: document.at, hint, isMistake: true });
+  if (!isUntried)
+    req.report({ severity: "warning", topic: "error-document", message, at: document.at, hint, isMistake: true });
   req.errorHeaders = result.req.errorHeaders;
   return generated(req, status);
 }

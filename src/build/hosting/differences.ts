@@ -26,7 +26,13 @@ export async function tell(
     const at = places[0]?.[0];
     if (severity) {
       const tellAt = (at: Problem["at"], url: Bytes | undefined): void => {
-        problems.push({ severity, message: url ? `${cause}: ${url}` : cause, hint: remedy, at });
+        problems.push({
+          severity,
+          topic: kind === "limit" ? undefined : "url",
+          message: url ? `${cause}: ${url}` : cause,
+          hint: remedy,
+          at,
+        });
       };
       if (places.length > 1 && places.length <= MOST_PLACES_SHOWN) for (const place of places) tellAt(...place);
       else tellAt(at, count > 1 ? `${urls[0]} and ${count - 1} more` : urls[0]);

@@ -101,7 +101,7 @@ export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]):
       "discovered-urls",
       limit,
     );
-    return [{ severity: "warning", message, hint, at: overflowing.declared.at }];
+    return [{ severity: "warning", topic: "url", message, hint, at: overflowing.declared.at }];
   }
   return [];
 }

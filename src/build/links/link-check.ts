@@ -105,7 +105,13 @@ export function checkLinks(
     const isShared = at !== undefined && at.file !== page.source && !link.startsWith("/") && !hasScheme(link);
     const hint = fault.hint ?? (isShared ? `from ${page.url} it leads to ${path}; start it with "/"` : undefined);
     if (!problems.has(cause))
-      problems.set(cause, { severity: "warning", message: `the link "${link}" leads to ${fault.what}`, hint, at });
+      problems.set(cause, {
+        severity: "warning",
+        topic: "link",
+        message: `the link "${link}" leads to ${fault.what}`,
+        hint,
+        at,
+      });
   }
   return [...problems.values()];
 }

@@ -39,7 +39,7 @@ export async function findRedirectLoops(site: Site, origin: Origin, urls: Bytes[
     if (trail.length <= MOST_HOPS || looping.some((rule) => reported.has(rule))) continue;
     for (const rule of looping) reported.add(rule);
     const message = `a redirect loop: ${trail.slice(0, 4).join(" -> ")} -> ...`;
-    problems.push({ severity: "warning", message, at: looping[0], isMistake: true });
+    problems.push({ severity: "warning", topic: "url", message, at: looping[0], isMistake: true });
   }
   return problems;
 }

@@ -75,6 +75,7 @@ export class Claims {
     const path = winner.output.length < loser.output.length ? winner.output : loser.output;
     this.problems.push({
       severity: "warning",
+      topic: "url",
       message: `${describe(winner)} and ${describe(loser)} both need the output path ${path}, and only the first is written`,
       at: loser.source === undefined ? undefined : { file: loser.source },
       hint: "rename or remove one of them",

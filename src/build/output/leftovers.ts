@@ -37,7 +37,7 @@ export function describeLeftovers(foreign: Bytes[], pages: Page[], pageFolder: B
   if (guarded) {
     const message = `the output still holds files under the names of withheld pages: ${listed(guarded)}`;
     const hint = "htbake has no record of writing them, so delete them yourself or use --clean";
-    problems.push({ severity: "warning", message, hint });
+    problems.push({ severity: "warning", topic: "private", message, hint });
   }
   if (others) {
     const message = `kept files in the output that htbake did not write: ${listed(others)}`;

@@ -85,7 +85,7 @@ export async function checkSkippedGuards(site: Site, origin: Origin, pages: Page
     for (const [at, [first, ...others]] of guarded) {
       const subject = others.length > 0 ? `${first} and ${others.length} more are` : `${first} is`;
       const message = `${subject} published, but this rule would keep visitors out ${circumstance}`;
-      problems.getOrInsert(`${at.file}:${at.line}`, { severity: "warning", message, hint, at });
+      problems.getOrInsert(`${at.file}:${at.line}`, { severity: "warning", topic: "private", message, hint, at });
     }
   };
 

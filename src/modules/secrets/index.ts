@@ -74,11 +74,13 @@ function isConfiguration({ settings }: Exchange, name: Bytes): boolean {
 
 /** Its owner expects a page to be there, so it does not go missing in silence. */
 function warnOfWithheldPage(req: Exchange, reason: string): void {
-  if (reason !== SCRIPT_SOURCE) req.say("warning", `this page is withheld, since it holds ${reason}`);
-  else {
-    const hint = "have it run with AddHandler php-script, or write the code's < as &lt;";
-    req.say("warning", "this page is withheld, since it holds code that nothing runs", undefined, hint);
-  }
+  const isCode = reason === SCRIPT_SOURCE;
+  req.report({
+    severity: "warning",
+    topic: "private",
+    message: `this page is withheld, since it holds ${isCode ? "code that nothing runs" : reason}`,
+    hint: isCode ? "have it run with AddHandler php-script, or write the code's < as &lt;" : undefined,
+  });
 }
 
 /** The file behind a symlink is a program where it really is. */

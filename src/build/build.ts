@@ -204,6 +204,7 @@ export class Build {
       withheld,
       dynamic,
       differences: this.hosted?.differences ?? [],
+      audit: this.hosted?.audit ?? { counts: { kept: 0, changed: 0, lost: 0 }, urls: [] },
       edge: this.hosted?.edge,
       deploy: TARGETS[settings.target].deployCommand?.(this.options.out ?? "_site", this.edge !== undefined),
       removed: changes?.toRemove.map(toText) ?? [],

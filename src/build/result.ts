@@ -8,6 +8,7 @@ import { type Bytes, toText } from "../syntax/bytes.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { Table } from "../syntax/table.ts";
 import type { Note } from "../targets/hosting.ts";
+import type { Audit } from "./audit/result.ts";
 import { isRedirect, type Page } from "./page.ts";
 import { pagesWhere, type Run } from "./runs.ts";
 
@@ -78,6 +79,8 @@ export interface BuildResult {
   withheld: Omission[];
   dynamic: Omission[];
   differences: Difference[];
+  /** What becomes of each URL at the host. */
+  audit: Audit;
   edge: EdgeResult | undefined;
   /** The command that publishes the output, where the host has one. */
   deploy: string | undefined;

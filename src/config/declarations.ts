@@ -2,6 +2,18 @@ import type { Position } from "../base/problem.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
 
+/** A test that a rule makes of a request, as written. */
+export interface RuleCondition {
+  /** The text that is tested, such as `%{QUERY_STRING}`. */
+  subject: Bytes;
+  /** A regex, or a test such as `-f` or `=text`, without its "!". */
+  pattern: Bytes;
+  negated: boolean;
+  ignoresCase: boolean;
+  /** It is enough for this one or the next to hold. */
+  orNext: boolean;
+}
+
 /** A rule that gives URLs an answer of their own, in terms that need no knowledge of the module behind it. */
 export interface UrlRule {
   kind: "rule";
@@ -19,6 +31,8 @@ export interface UrlRule {
   conditional?: boolean;
   /** Its conditions are known to look only at the URL and at files. */
   ignoresVisitor?: boolean;
+  /** Its own conditions. It may also depend on the rule before it, or on a section around it. */
+  conditions?: RuleCondition[];
 }
 
 /** What a directive says about the site as a whole, for those who survey it instead of asking for one URL. */

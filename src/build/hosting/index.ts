@@ -6,6 +6,7 @@ import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import type { Hosting, Route, Target } from "../../targets/hosting.ts";
 import { TARGETS } from "../../targets/index.ts";
+import type { Audit } from "../audit/result.ts";
 import type { Crawl } from "../crawl.ts";
 import type { Claims } from "../output/claims.ts";
 import type { OutputDraft } from "../output/draft.ts";
@@ -33,6 +34,7 @@ export interface Hosted {
   /** Whether the host answers a URL that the build could not, such as a script's or a guarded file's. */
   isAnswered?(page: Page): boolean;
   edge?: EdgeResult;
+  audit?: Audit;
 }
 
 /** One way to get a site's rules to its host. */

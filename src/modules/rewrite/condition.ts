@@ -78,13 +78,22 @@ export function parseRewriteCondition(use: Use): Condition {
   const has = (short: string, long: string): boolean => names.includes(short) || names.includes(long);
   const negated = written.startsWith("!");
   const pattern = negated ? written.slice(1) : written;
-  const base = { orNext: has("or", "ornext"), noVary: has("nv", "novary"), at: use.at };
+  const ignoresCase = has("nc", "nocase");
+  const base = {
+    subject: text,
+    pattern,
+    negated,
+    ignoresCase,
+    orNext: has("or", "ornext"),
+    noVary: has("nv", "novary"),
+    at: use.at,
+  };
 
   if (lower(text) === "expr") {
     const test = parseExpression(pattern, use);
     return { ...base, ignoresVisitor: false, holds: (context) => test(context) !== negated };
   }
-  const test = parseTest(pattern, has("nc", "nocase"), negated);
+  const test = parseTest(pattern, ignoresCase, negated);
   const holds = (context: Context): boolean => {
     const subject = expand(text, context);
     const result = test(subject, context) !== negated;

@@ -83,5 +83,6 @@ export function describeRule(rule: Rule, previous: Rule | undefined, use: Use): 
     status,
     conditional: negated || conditions.length > 0 || dependsOnOthers,
     ignoresVisitor: !dependsOnOthers && conditions.every(({ ignoresVisitor }) => ignoresVisitor),
+    conditions,
   };
 }

@@ -1,4 +1,5 @@
 import type { Position } from "../../base/problem.ts";
+import type { RuleCondition } from "../../config/declarations.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
@@ -13,9 +14,8 @@ export interface Context {
   headersRead: Bytes[];
 }
 
-export interface Condition {
+export interface Condition extends RuleCondition {
   holds(context: Context): boolean;
-  orNext: boolean;
   noVary: boolean;
   /** It looks only at the URL and at files. */
   ignoresVisitor: boolean;

@@ -70,7 +70,8 @@ export class Build {
     const history = mtime === "git" ? readGitTimes(setup.realRoot) : undefined;
     if (history?.isShallow) {
       const message = "this clone is shallow, so older files get the date of its first commit";
-      this.report([{ severity: "warning", message, hint: "fetch the whole history (fetch-depth: 0)" }]);
+      const hint = "run git fetch --unshallow first, or in GitHub Actions set fetch-depth: 0";
+      this.report([{ severity: "warning", message, hint }]);
     }
     const [target, base] = [targetOption(options), baseOption(options)];
     this.site = openSite({ ...setup, ignore, outputFolder: this.outputFolder, mtimes: history?.times }, options.steps);

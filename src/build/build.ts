@@ -41,6 +41,9 @@ import { Renderer, type RenderSettings } from "./render.ts";
 import { type BuildResult, countRedirects, describeUrls, listDynamic, listWithheld, type UrlResult } from "./result.ts";
 import { findChangedFiles, fingerprintOf, Reuse } from "./reuse.ts";
 import { checkSkippedGuards } from "./skipped-guards/index.ts";
+import { addLoggedUrls } from "./traffic/expand.ts";
+import { dryAsker, type LoggedTraffic, readLogs, trafficOf, warnOfUnreadable } from "./traffic/index.ts";
+import { TrialSite } from "./traffic/trial-site.ts";
 
 /** With this many sources, another thread compares them while this one looks at the output. */
 const MANY_TO_COMPARE = 3000;
@@ -51,6 +54,8 @@ export class Build {
   readonly problems: Problem[] = [];
   readonly settings: RenderSettings;
   crawl: Crawl | undefined;
+  /** Set where logs were given. */
+  traffic: LoggedTraffic | undefined;
   private readonly started = Date.now();
   private readonly outputFolder: Bytes;
   private readonly threads: number;
@@ -114,6 +119,7 @@ export class Build {
     const { origin, problems } = await settleOrigin(site, settings);
     settings.origin = origin;
     this.report(problems);
+    if (options.logs?.length) await this.readTraffic(options.logs);
     const stateFolder = state?.folder ?? findStateFolder(this.outputFolder);
     const stage = new Stage(state?.stageFolder, site.disk);
     const crew = new Crew(new Renderer(site, settings, stage), this.threads, options.onProgress);
@@ -132,6 +138,10 @@ export class Build {
     await crawl.run();
     const host = this.edge ? new EdgeDeployment(crew.renderer, crawl, this.edge) : new Host(site, crawl, settings);
     await host.extendCrawl();
+    if (this.traffic && host instanceof Host) {
+      using trial = new TrialSite(site, origin, options.steps);
+      this.report(await addLoggedUrls(host, this.traffic.urls, trial));
+    }
     // Their memory is free for what follows.
     await crew.dismiss();
     const { claims, displaced } = placePages(site, crawl.pages, crawl.errorPages);
@@ -166,6 +176,12 @@ export class Build {
     forgetPending(state.folder);
   }
 
+  private async readTraffic(files: string[]): Promise<void> {
+    const logs = await readLogs(files);
+    this.report(warnOfUnreadable(logs));
+    this.traffic = await trafficOf(logs, dryAsker(this.site, this.settings.origin));
+  }
+
   private report(problems: Iterable<Problem>): void {
     for (const problem of problems) this.problems.push(this.options.strict ? strictly(problem) : problem);
   }
@@ -191,7 +207,7 @@ export class Build {
         unchanged,
         removed: changes?.toRemove.length ?? 0,
         rendered: this.crew?.rendered ?? 0,
-        reused: pages.length - (this.crew?.rendered ?? 0),
+        reused: Math.max(0, pages.length - (this.crew?.rendered ?? 0)),
         redirects: countRedirects(runs),
         withheld: withheld.length,
         dynamic: dynamic.length,

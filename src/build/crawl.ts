@@ -72,6 +72,18 @@ export class Crawl {
     await this.explore(await this.ask(this.routeJobs(urls)));
   }
 
+  /** Pages for URLs from a log, which are not yet part of the crawl. Nothing that they lead to is followed. */
+  renderLogged(urls: Bytes[]): Promise<Page[]> {
+    return this.render(urls.map((url) => ({ url, kind: "logged" })));
+  }
+
+  /** Puts these in the place of the logged pages, which are the last of the crawl. */
+  setLogged(pages: Page[]): void {
+    while (this.pages.at(-1)?.kind === "logged") this.byUrl.delete((this.pages.pop() as Page).url);
+    while (this.runs.at(-1)?.pages[0]?.kind === "logged") this.runs.pop();
+    this.add(pages);
+  }
+
   private async explore(start: Run[]): Promise<void> {
     for (let jobs = this.discovery.follow(start); jobs.length > 0; ) jobs = this.discovery.follow(await this.ask(jobs));
   }
@@ -93,10 +105,17 @@ export class Crawl {
   }
 
   private async ask(jobs: Job[]): Promise<Run[]> {
+    return this.add(await this.render(jobs));
+  }
+
+  private async render(jobs: Job[]): Promise<Page[]> {
     const reused = jobs.map((job) => this.reuse.find(job));
     const toRender = jobs.filter((_, index) => !reused[index]);
     const rendered = (await this.crew.render(toRender)).values();
-    const pages = reused.map((page) => page ?? (rendered.next().value as Page));
+    return reused.map((page) => page ?? (rendered.next().value as Page));
+  }
+
+  private add(pages: Page[]): Run[] {
     for (const page of pages) {
       this.pages.push(page);
       if (page.url === page.asked || !this.byUrl.has(page.url)) this.byUrl.set(page.url, page);

@@ -22,6 +22,8 @@ export interface BuildOptions extends SiteOptions {
   prerender?: string[] | undefined;
   /** URLs to render that nothing links to. */
   routes?: string[] | undefined;
+  /** Access logs of the old server, whose URLs are kept where the host allows. */
+  logs?: string[] | undefined;
   /** Globs of files and URLs to leave out. */
   ignore?: string[] | undefined;
   target?: TargetName | undefined;

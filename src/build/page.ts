@@ -8,8 +8,8 @@ import type { Pair } from "../syntax/table.ts";
 export interface Job {
   /** The URL's path, encoded. */
   url: Bytes;
-  /** How it was found: a file or folder of the tree, a name that the site gives out, or a link. */
-  kind: "file" | "folder" | "route" | "link";
+  /** How it was found: a file or folder of the tree, a name that the site gives out, a link, or a log. */
+  kind: "file" | "folder" | "route" | "link" | "logged";
   /** The file of the tree that it was listed for. */
   file?: Bytes | undefined;
   /** The URL that the file is probably published under, if that is not its own. */

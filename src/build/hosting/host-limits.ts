@@ -48,7 +48,8 @@ export function noteMovedPages(runs: Run[], { title }: Target): Note[] {
   );
 }
 
-export function checkSizes({ site }: Oracle, claims: Claims, { title, limits }: Target): Note[] {
+/** `unclaimed` is the number of files that are still to come. */
+export function checkSizes({ site }: Oracle, claims: Claims, { title, limits }: Target, unclaimed = 0): Note[] {
   if (!limits) return [];
   const { files = Infinity, fileBytes = Infinity, totalBytes = Infinity } = limits;
   const all = claims.all().map(({ source, staged, url }) => ({
@@ -65,7 +66,7 @@ export function checkSizes({ site }: Oracle, claims: Claims, { title, limits }: 
     return notes.map((note) => ({ ...note, urls: [url], at: source === undefined ? undefined : { file: source } }));
   };
   return [
-    ...checkLimit(title, all.length, files, "files", remedy),
+    ...checkLimit(title, all.length + unclaimed, files, "files", remedy),
     ...checkLimit(title, mebibytes(total), mebibytes(totalBytes), "MiB in all", remedy),
     ...all.filter(({ size }) => size > fileBytes).flatMap(noteTooLarge),
   ];

@@ -1,15 +1,18 @@
 // Carries a site's rules over to its host: first the URLs that they add, then the host's own files.
 import type { Problem } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
+import type { Answer } from "../../engine/answer.ts";
 import type { Site } from "../../engine/site.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import type { Hosting, Route, Target } from "../../targets/hosting.ts";
 import { TARGETS } from "../../targets/index.ts";
+import { isSameOutcome, matcherOf } from "../../targets/urls.ts";
 import type { Audit } from "../audit/result.ts";
 import type { Crawl } from "../crawl.ts";
 import type { Claims } from "../output/claims.ts";
 import type { OutputDraft } from "../output/draft.ts";
+import { placePages } from "../output/plan.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
 import type { Difference, EdgeResult } from "../result.ts";
@@ -45,10 +48,11 @@ export interface Deployment {
 }
 
 export class Host implements Deployment {
-  private readonly oracle: Oracle;
+  readonly oracle: Oracle;
   private readonly target: Target;
   private readonly rules: Rule[];
   private problems: Problem[] = [];
+  private matches: ReturnType<typeof matcherOf> | undefined;
   private chosen = new Map<Rule, Translation>();
 
   constructor(site: Site, crawl: Crawl, settings: RenderSettings) {
@@ -63,6 +67,24 @@ export class Host implements Deployment {
     if (target.rules) this.chosen = await new PatternChooser(oracle, rules, target.rules.canSay).choose();
     const toExpand = rules.filter((rule) => this.chosen.get(rule)?.isPartial !== false);
     this.problems = await addOldUrls(oracle, rules, toExpand);
+  }
+
+  /** Whether a translated pattern already gives this answer for one of the crawl's URLs. */
+  hasPatternFor(url: Bytes, answer: Answer): boolean {
+    this.matches ??= matcherOf([...this.chosen.values()].flatMap(({ patterns }) => patterns));
+    return isSameOutcome(this.matches(this.oracle.hosted(url))[0], this.oracle.outcomeOf(answer));
+  }
+
+  /** How many of the host's limits the crawl would pass as it is now. Nothing is written. */
+  async countPassedLimits(): Promise<number> {
+    const { oracle, target } = this;
+    const { site, crawl } = oracle;
+    const { claims, displaced } = placePages(site, crawl.pages, crawl.errorPages);
+    const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
+    const { routes } = await listRoutes(oracle, crawl.runs);
+    const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...routes], displaced, claims));
+    const sizes = checkSizes(oracle, claims, target, Object.keys(files).length + unsaid.length);
+    return [...notes, ...sizes].filter(({ kind, cause }) => kind === "limit" || cause.includes("has a limit")).length;
   }
 
   /** Adds the host's rule files and redirect pages to the claims. */

@@ -90,7 +90,8 @@ export function checkLinks(
 
   // A fragment's relative links are meant for the pages that include it.
   const fragments = new Set(crawl.runs.flatMap(({ outline }) => outline.included));
-  const isWhole = ({ source, outline }: Page): boolean => (source ? !fragments.has(source) : outline.status < 500);
+  const isWhole = ({ kind, source, outline }: Page): boolean =>
+    kind !== "logged" && (source ? !fragments.has(source) : outline.status < 500);
   const runs = [...crawl.runs, ...runsOf(crawl.errorPages.map(({ page }) => page))];
   const checked = new Set<Bytes>();
   const problems = new Map<string, Problem>();

@@ -5,7 +5,7 @@ import type { Job, Page } from "../page.ts";
 import { Claims } from "./claims.ts";
 
 /** A folder's page is worth more than a file that happens to be called index.html. */
-const PRECEDENCE: Job["kind"][] = ["folder", "file", "route", "link"];
+const PRECEDENCE: Job["kind"][] = ["folder", "file", "route", "link", "logged"];
 
 export interface Placement {
   claims: Claims;
@@ -24,7 +24,8 @@ export function placePages(site: Site, pages: Page[], errorPages: ErrorPage[]): 
 
   for (const { page, status, isGenerated } of errorPages)
     if (!isGenerated) place(page, `the ErrorDocument for ${status}`);
-  for (const kind of PRECEDENCE) for (const page of pages) if (page.kind === kind) place(page);
+  for (const kind of PRECEDENCE)
+    for (const page of pages) if (page.kind === kind) place(page, page.url, kind === "logged");
   for (const { page, isGenerated } of errorPages) if (isGenerated) place(page, page.url, true);
   return { claims, displaced };
 }

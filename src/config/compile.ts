@@ -57,7 +57,7 @@ function createUse({ raw, at, via, children }: ConfigNode, name: string, scope: 
     reads: compiler.reads,
     path: (file) => resolvePath(compiler.serverRoot, file),
     enter: (changes) => compile(children ?? [], { ...scope, ...changes }, compiler),
-    say: (severity, message, hint) => compiler.reads.report({ severity, message, hint, at, via }),
+    say: (severity, message, hint, topic) => compiler.reads.report({ severity, topic, message, hint, at, via }),
     declare: (item) => compiler.declarations.push({ ...item, at }),
   };
 }

@@ -1,4 +1,4 @@
-import type { Position, Severity } from "../base/problem.ts";
+import type { Position, Severity, Topic } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
@@ -60,7 +60,7 @@ export interface Use extends Scope {
   path(name: Bytes): Bytes;
   /** Reads a section's contents. */
   enter(changes: Partial<Scope>): void;
-  say(severity: Severity, message: Bytes, hint?: Bytes): void;
+  say(severity: Severity, message: Bytes, hint?: Bytes, topic?: Topic): void;
   declare(item: Declared): void;
 }
 

@@ -57,7 +57,8 @@ function addRequire(_args: unknown, use: Use): void {
   const negated = /^not\s/i.test(use.raw);
   const [name = "", raw = ""] = takeWord(negated ? use.raw.slice("not".length) : use.raw) ?? [];
   const provider = Object.hasOwn(PROVIDERS, name) ? PROVIDERS[name] : undefined;
-  if (!provider) use.say("warning", `Require ${name} cannot be evaluated, so what it guards is withheld`);
+  if (!provider)
+    use.say("warning", `Require ${name} cannot be evaluated, so what it guards is withheld`, undefined, "private");
   addRequirement(use, provider?.(raw, use) ?? (() => "unknown"), negated);
 }
 

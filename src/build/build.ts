@@ -94,6 +94,16 @@ export class Build {
 
   async run(): Promise<BuildResult> {
     const { site, options } = this;
+    if (options.report === undefined) return this.attempt();
+    const { reportBuild, reportFileOf } = await import("./report/index.ts");
+    const file = reportFileOf(options.report, site);
+    const result = await this.attempt();
+    reportBuild(file, result, site);
+    return result;
+  }
+
+  private async attempt(): Promise<BuildResult> {
+    const { site, options } = this;
     let state: State | undefined;
     this.report(site.config.reader.reads.problems);
     try {

@@ -37,6 +37,8 @@ export interface BuildOptions extends SiteOptions {
   mtime?: "file" | "git" | undefined;
   /** The most threads to use. */
   jobs?: number | undefined;
+  /** Where to write the result as an HTML page, which must be outside the output and what is published. */
+  report?: string | undefined;
   onProgress?: ((done: number, total: number) => void) | undefined;
   /** Called if another build has the output folder, which this one then waits for. */
   onWait?: (() => void) | undefined;
@@ -44,7 +46,7 @@ export interface BuildOptions extends SiteOptions {
 
 /** For a build that is run for its findings. With an output that is not there, it reuses nothing and writes nothing. */
 export function asTrial(options: BuildOptions): BuildOptions {
-  return { ...options, dryRun: true, out: join(tmpdir(), crypto.randomUUID()) };
+  return { ...options, dryRun: true, report: undefined, out: join(tmpdir(), crypto.randomUUID()) };
 }
 
 export function targetOption({ target = "static" }: BuildOptions): TargetName {

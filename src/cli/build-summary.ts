@@ -1,66 +1,132 @@
 import { formatPlace } from "../base/diagnostics.ts";
+import type { Audit, AuditedUrl } from "../build/audit/result.ts";
+import { byCause, type Cause, type Subject } from "../build/report/order.ts";
+import {
+  describeFates,
+  describeFaults,
+  describeRequest,
+  describeTraffic,
+  describeWithheld,
+} from "../build/report/wording.ts";
 import type { BuildResult, Difference, EdgeResult, Omission } from "../build/result.ts";
 import { KEY_NAME } from "../edge/host.ts";
 import { withCommas } from "../syntax/thousands.ts";
-import { counted, firstOf, paint, plain } from "./terminal.ts";
+import { counted, moreOf, paint, plain } from "./terminal.ts";
 
-const MOST_LISTED = 10;
-const MOST_EXAMPLES = 3;
+const MOST_LISTED = 3;
+const MOST_ASKED = 5;
+/** Where little else is shown, the screen has room for more differences. */
+const MOST_DIFFERENCES_ALONE = 6;
 
-function section<T>(title: string, items: T[], describe: (item: T) => string | string[]): string[] {
+function section<T>(title: string, items: T[], most: number, describe: (item: T) => string | string[]): string[] {
   if (items.length === 0) return [];
-  return [`  ${title}:`, ...firstOf(items, MOST_LISTED, describe).map((line) => `    ${line}`)];
+  const shown = items.length <= most + 1 ? items : items.slice(0, most);
+  const lines = [...shown.flatMap(describe), ...moreOf(items.length - shown.length)];
+  return [paint("bold", `${plain(title)} (${withCommas(items.length)})`), ...lines.map((line) => `  ${line}`), ""];
 }
 
 function describeOmission({ url, file, reason }: Omission): string {
   return plain(`${url ?? file}  ${reason}`);
 }
 
-function describeDifference({ cause, remedy, count, urls, file, line }: Difference): string[] {
-  const more = count > MOST_EXAMPLES ? ` and ${withCommas(count - MOST_EXAMPLES)} more` : "";
-  const place = file === undefined ? "" : ` (${formatPlace({ file, line })})`;
-  return [plain(`${cause}: ${urls.slice(0, MOST_EXAMPLES).join(", ")}${more}${place}`), `  ${paint("dim", remedy)}`];
+function withPlace(text: string, { file, line }: Difference | AuditedUrl): string {
+  return plain(file === undefined ? text : `${text} (${formatPlace({ file, line })})`);
+}
+
+function describeDifference(difference: Difference, most: number): string[] {
+  const { cause, remedy, count } = difference;
+  const urls = difference.urls.slice(0, most);
+  const more = count > urls.length ? ` and ${withCommas(count - urls.length)} more` : "";
+  return [withPlace(`${cause}: ${urls.join(", ")}${more}`, difference), `  ${paint("dim", plain(remedy))}`];
+}
+
+function describeUrl(url: AuditedUrl): string {
+  const hits = url.hits ? `${counted(url.hits, "hit")}  ` : "";
+  return plain(`${hits}${describeRequest(url)}  was ${url.before}, now ${url.after}`);
+}
+
+function describeCause({ first, urls }: Cause): string[] {
+  return [
+    withPlace(`${first.fate}: ${first.cause}`, first),
+    `  ${paint("dim", plain(first.remedy))}`,
+    ...urls.map((url) => `  ${describeUrl(url)}`),
+  ];
+}
+
+function listLosses({ urls, traffic }: Audit, verbose: boolean): string[] {
+  if (verbose) return section("Causes of lost and changed URLs", byCause(urls), Infinity, describeCause);
+  const lost = urls.filter(({ fate }) => fate === "lost");
+  const describe = (url: AuditedUrl): string => withPlace(describeUrl(url), url);
+  return traffic
+    ? section("Lost URLs, the most asked first", lost, MOST_ASKED, describe)
+    : section("Lost URLs", lost, MOST_LISTED, describe);
+}
+
+/** The lists of a build's result, by the subject that they are shown with. */
+export function listResults(result: BuildResult, verbose = false): Partial<Record<Subject, string[]>> {
+  const { ok, withheld, dynamic, differences, audit, edge } = result;
+  const most = verbose ? Infinity : MOST_LISTED;
+  const isAlone = !verbose && result.diagnostics.length <= MOST_LISTED;
+  const describeFile = (omission: Omission): string => describeOmission({ ...omission, url: undefined });
+  const unpublished = verbose ? section("Private, and so not published", withheld, most, describeFile) : [];
+  if (!ok && !verbose) return {};
+  const scripts = edge?.fallback ? `Sent on to ${edge.fallback}` : "Not built, since only a server can answer them";
+  return {
+    private: unpublished,
+    url: [
+      ...listLosses(audit, verbose),
+      ...section(scripts, dynamic, most, describeOmission),
+      ...section("What will differ on this host", differences, isAlone ? MOST_DIFFERENCES_ALONE : most, (each) =>
+        describeDifference(each, most),
+      ),
+    ],
+  };
 }
 
 function describeFunction({ gzippedBytes, direct, throughFunction, encrypted }: EdgeResult): string[] {
   return [
-    `  The edge function is ${withCommas(Math.ceil(gzippedBytes / 1000))} KB gzipped:`,
-    `    it runs for ${counted(throughFunction, "file")}, and for folders, redirects and missing pages`,
-    `    the host sends ${counted(direct, "file")} without it`,
+    `The edge function is ${withCommas(Math.ceil(gzippedBytes / 1000))} KB gzipped:`,
+    `  it runs for ${counted(throughFunction, "file")}, and for folders, redirects and missing pages`,
+    `  the host sends ${counted(direct, "file")} without it`,
     ...(encrypted > 0
-      ? [`    it needs the secret ${KEY_NAME} at the host for ${counted(encrypted, "encrypted file")}`]
+      ? [`  it needs the secret ${KEY_NAME} at the host for ${counted(encrypted, "encrypted file")}`]
       : []),
   ];
 }
 
-export function summarize(result: BuildResult, out: string): string {
-  const { ok, dryRun, counts, milliseconds, dynamic, differences, edge, deploy } = result;
-  const problems = [
-    counts.errors > 0 && counted(counts.errors, "error"),
-    counts.warnings > 0 && counted(counts.warnings, "warning"),
-  ];
-  if (!ok) return `${paint("red", "Failed")} with ${problems.filter(Boolean).join(" and ")}. ${out} is as it was.`;
+interface SummaryOptions {
+  out: string;
+  report: string | undefined;
+  verbose: boolean | undefined;
+}
+
+/** The verdict, and the command to go on with. */
+export function summarize(result: BuildResult, { out, report, verbose }: SummaryOptions): string {
+  const { ok, dryRun, counts, milliseconds, withheld, audit, edge, deploy } = result;
+  const faults = describeFaults(counts);
+  const reported = report === undefined ? [] : [`The report is in ${plain(report)}`];
+  if (!ok)
+    return [`${paint("red", "Failed")} with ${faults.join(" and ")}. ${out} is as it was.`, ...reported].join("\n");
 
   const time = milliseconds < 1000 ? `${milliseconds} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
-  const details = [
+  const numbers = [
     `${withCommas(counts.written)} written`,
     counts.unchanged > 0 && `${withCommas(counts.unchanged)} unchanged`,
     counts.removed > 0 && `${withCommas(counts.removed)} removed`,
     counts.redirects > 0 && counted(counts.redirects, "redirect"),
-    counts.withheld > 0 && `${withCommas(counts.withheld)} withheld`,
     counts.dynamic > 0 && `${withCommas(counts.dynamic)} dynamic`,
-    ...problems,
+    ...faults,
+  ];
+  const details = [
+    numbers.filter(Boolean).join(", "),
+    ...(withheld.length > 0 ? [describeWithheld(withheld) + (verbose ? "" : "; --verbose says which and why")] : []),
+    ...(edge ? describeFunction(edge) : []),
+    ...(audit.traffic || audit.urls.length > 0 ? [describeFates(audit), ...describeTraffic(audit)] : []),
+    ...reported,
   ];
   return [
     `${paint("green", dryRun ? "Would build" : "Built")} ${counted(counts.files, "file")} into ${out} in ${time}`,
-    `  ${details.filter(Boolean).join(", ")}`,
-    ...(edge ? describeFunction(edge) : []),
-    ...section(
-      edge?.fallback ? `Sent on to ${edge.fallback}` : "Not built, since only a server can answer them",
-      dynamic,
-      describeOmission,
-    ),
-    ...section("What will differ on this host", differences, describeDifference),
+    ...details.map((line) => `  ${line}`),
     ...(deploy && !dryRun ? [`Deploy it with: ${paint("cyan", plain(deploy))}`] : []),
   ].join("\n");
 }

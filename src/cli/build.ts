@@ -1,12 +1,24 @@
 import { isError, UsageError } from "../base/problem.ts";
 import { build } from "../build/build.ts";
 import type { BuildOptions } from "../build/options.ts";
+import { verdictOfBuild } from "../build/report/verdict.ts";
 import type { BuildResult } from "../build/result.ts";
 import { watch } from "../build/watch.ts";
 import { TARGETS } from "../targets/index.ts";
-import { summarize } from "./build-summary.ts";
-import { defineCommand, JSON_FLAG, numberOf, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
+import { listResults, summarize } from "./build-summary.ts";
+import {
+  defineCommand,
+  JSON_FLAG,
+  numberOf,
+  REPORT_FLAG,
+  SITE_FLAGS,
+  SOURCE,
+  siteOptionsOf,
+  VERBOSE_FLAG,
+} from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
+import { printFindings } from "./findings.ts";
+import { writeJobSummary } from "./job-summary.ts";
 import { progressBar } from "./progress.ts";
 import { print, printAside, printJson } from "./terminal.ts";
 
@@ -32,6 +44,8 @@ export const buildCommand = defineCommand({
     watch: { description: "Build again after each change" },
     poll: { value: "MS", description: "With --watch, the time between looks at the files (default: 100)" },
     quiet: { description: "Print only errors" },
+    ...VERBOSE_FLAG,
+    ...REPORT_FLAG,
     ...JSON_FLAG,
     ...SITE_FLAGS,
   },
@@ -43,8 +57,9 @@ export const buildCommand = defineCommand({
     "htbake build site --target github --base /repo/ --mtime git",
   ],
   async run(values, [source]) {
-    const { out, base, strict, clean, prerender, ignore, quiet, json } = values;
+    const { out, base, strict, clean, prerender, ignore, quiet, verbose, report, json } = values;
     if (values.poll !== undefined && !values.watch) throw new UsageError("--poll needs --watch");
+    if (quiet && verbose) throw new UsageError("--quiet and --verbose cannot be used together");
     const bar = progressBar();
     const options: BuildOptions = {
       ...siteOptionsOf(values, source),
@@ -54,6 +69,7 @@ export const buildCommand = defineCommand({
       clean,
       prerender,
       ignore,
+      report,
       target: values.target as BuildOptions["target"],
       mtime: values.mtime as BuildOptions["mtime"],
       edge: values.edge,
@@ -68,9 +84,11 @@ export const buildCommand = defineCommand({
     };
     const show = (result: BuildResult): void => {
       bar.clear();
-      printDiagnostics(quiet ? result.diagnostics.filter(isError) : result.diagnostics, source);
+      const { diagnostics } = result;
+      if (quiet) printDiagnostics(diagnostics.filter(isError), source);
+      else printFindings(diagnostics, { source, verbose, results: json ? {} : listResults(result, verbose) });
       if (json) printJson(result);
-      else if (!quiet) (result.ok ? print : printAside)(summarize(result, out ?? "_site"));
+      else if (!quiet) (result.ok ? print : printAside)(summarize(result, { out: out ?? "_site", report, verbose }));
     };
 
     if (values.watch) {
@@ -80,6 +98,7 @@ export const buildCommand = defineCommand({
     }
     const result = await build(options);
     show(result);
+    writeJobSummary(verdictOfBuild(result), result.diagnostics);
     return result.ok ? 0 : 1;
   },
 });

@@ -83,6 +83,12 @@ export const SITE_FLAGS = {
   limit: { value: "NAME=N", repeats: true, description: "Change a limit, such as script-seconds=60" },
 } as const;
 
+export const VERBOSE_FLAG = { verbose: { description: "Show everything that was found, in full" } } as const;
+
+export const REPORT_FLAG = {
+  report: { value: "FILE", description: "Also write what was found as an HTML page, outside the site" },
+} as const;
+
 export const JSON_FLAG = { json: { description: "Print the result as JSON" } } as const;
 
 export function siteOptionsOf(values: Values<typeof SITE_FLAGS>, source: string | undefined): SiteOptions {

@@ -1,6 +1,7 @@
 import { isAbsolute, join, relative, sep } from "node:path";
 import { type Diagnostic, formatPlace, relationOf } from "../base/diagnostics.ts";
 import { isError } from "../base/problem.ts";
+import { bySubject } from "../build/report/order.ts";
 import { counted, paint, plain, printAside } from "./terminal.ts";
 
 const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;
@@ -8,10 +9,16 @@ const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;
 /** Errors are always listed in full. */
 const MOST_LESSER = 200;
 
-function formatDiagnostic(diagnostic: Diagnostic): string {
-  const { severity, message, file, line, excerpt, hint, includedFrom, count } = diagnostic;
+/** Where and what, without the line's text or the hint. */
+export function formatHeadline(diagnostic: Diagnostic): string {
+  const { severity, message, file } = diagnostic;
   const place = file === undefined ? "" : `${paint("bold", plain(formatPlace(diagnostic)))}  `;
-  const lines = [`${paint(COLORS[severity], severity)}  ${place}${message.split("\n").map(plain).join("\n  ")}`];
+  return `${paint(COLORS[severity], severity)}  ${place}${message.split("\n").map(plain).join("\n  ")}`;
+}
+
+export function formatDiagnostic(diagnostic: Diagnostic): string {
+  const { severity, line, excerpt, hint, includedFrom, count } = diagnostic;
+  const lines = [formatHeadline(diagnostic)];
   if (excerpt) lines.push(`${paint("dim", `${String(line).padStart(4)} |`)} ${plain(excerpt.replaceAll("\t", "  "))}`);
   const chain = includedFrom.map(({ file, line }) => plain(formatPlace({ file, line })));
   const others = count > 1 ? `and ${counted(count - 1, chain.length > 0 ? "other page" : "more time")}` : "";
@@ -35,13 +42,23 @@ function annotationOf({ severity, message, hint, file, line, column }: Diagnosti
   return `::${command}::${escaped(hint ? `${message}\nhint: ${hint}` : message)}`;
 }
 
-/** Errors come last, where the eye lands. `source` is the root that their paths start from. */
-export function printDiagnostics(diagnostics: Diagnostic[], source = "."): void {
-  const lesser = diagnostics.filter((diagnostic) => !isError(diagnostic));
-  const hidden = new Set(lesser.slice(MOST_LESSER));
-  const shown = diagnostics.filter((diagnostic) => !hidden.has(diagnostic));
-  if (hidden.size > 0) printAside(`${counted(hidden.size, "more warning")} left out; --json lists them all\n`);
+/** Every error, and as many of the others as a log can take, with what matters first. */
+function withinLimit(diagnostics: Diagnostic[]): Diagnostic[] {
+  const ordered = bySubject(diagnostics).flatMap(([, group]) => group);
+  return [...ordered.filter(isError), ...ordered.filter((diagnostic) => !isError(diagnostic)).slice(0, MOST_LESSER)];
+}
+
+/** Does nothing outside GitHub Actions. `source` is the root that the paths of diagnostics start from. */
+export function printAnnotations(diagnostics: Diagnostic[], source = "."): void {
+  if (process.env.GITHUB_ACTIONS !== "true") return;
+  for (const diagnostic of withinLimit(diagnostics)) printAside(annotationOf(diagnostic, source));
+}
+
+/** Each in full, with no headings. */
+export function printDiagnostics(diagnostics: Diagnostic[], source?: string): void {
+  const shown = withinLimit(diagnostics);
+  const hidden = diagnostics.length - shown.length;
   if (shown.length > 0) printAside(shown.map((diagnostic) => `${formatDiagnostic(diagnostic)}\n`).join("\n"));
-  if (process.env.GITHUB_ACTIONS === "true")
-    for (const diagnostic of shown) printAside(annotationOf(diagnostic, source));
+  if (hidden > 0) printAside(`${counted(hidden, "more warning")} left out; --json lists them all\n`);
+  printAnnotations(diagnostics, source);
 }

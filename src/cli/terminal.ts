@@ -71,8 +71,11 @@ export function plain(text: string): string {
   return text.replace(/[\0-\x08\n-\x1f]|(?<=^\s*):(?=:[a-z])/gi, "\ufffd").replace(ACTIVE, "\ufffd");
 }
 
-export function counted(count: number, noun: string): string {
-  return `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
+export { counted } from "../syntax/thousands.ts";
+
+/** The line that ends a list which was cut short. */
+export function moreOf(rest: number): string[] {
+  return rest > 0 ? [paint("dim", `and ${withCommas(rest)} more; --verbose shows all`)] : [];
 }
 
 /** The lines for the first few items, and one that says how many are left. */

@@ -9,7 +9,10 @@ test("the new site builds with --strict and publishes only its pages", async () 
   await using site = makeSite({ "package.json": "{}", "README.md": "# Mine", ".gitignore": "mine" });
   expect(await site.run(["init", "site"])).toMatchObject({ status: 0, stderr: "" });
   expect(await site.run(["build", "site", "--out", "out", "--strict"])).toMatchObject({ status: 0, stderr: "" });
-  expect(await site.run(["check", "site", "--strict"])).toMatchObject({ status: 0, stderr: "" });
+  expect(await site.run(["check", "site", "--strict"])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("no problems"),
+  });
   expect(Object.keys(site.output())).toEqual(PUBLISHED);
   expect(site.output()["index.html"]).toContain('<a href="/posts/first-post.html">A first post</a>');
   expect(site.output()["posts/first-post.html"]).toContain("1 min read");

@@ -64,7 +64,7 @@ export function makeSite(files = {}) {
     async run(args, env) {
       const child = Bun.spawn([process.execPath, MAIN, ...args], {
         cwd: folder,
-        env: { ...process.env, GITHUB_ACTIONS: "", ...env },
+        env: { ...process.env, GITHUB_ACTIONS: "", GITHUB_STEP_SUMMARY: "", ...env },
         stderr: "pipe",
       });
       const [stdout, stderr, status] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);

@@ -10,7 +10,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { writing } from "./stage.ts";
 
 /** The real path of a folder that may not exist yet. */
-function realPathOf(path: string): string {
+export function realPathOf(path: string): string {
   if (existsSync(path)) return realpathSync.native(path);
   return dirname(path) === path ? path : join(realPathOf(dirname(path)), basename(path));
 }

@@ -30,6 +30,8 @@ export interface Problem {
   once?: boolean | undefined;
   /** A site builds in spite of this, but it is never meant, so `check` counts it as an error. */
   isMistake?: boolean | undefined;
+  /** As an error, it keeps the output from being written even with --keep-going. */
+  isFatal?: boolean | undefined;
 }
 
 /** Bad input that knows its own place. */

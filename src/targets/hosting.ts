@@ -1,6 +1,6 @@
 // What a site needs from a host besides its files, in terms of no host in particular.
 // Every URL here is written as a browser sends it, and already has the base in front.
-import type { Position } from "../base/problem.ts";
+import type { Position, Problem, Severity } from "../base/problem.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
 import { withCommas } from "../syntax/thousands.ts";
@@ -44,6 +44,8 @@ export interface HostedPage {
   type: Bytes | undefined;
   /** A host would not tell the type from the file's name. */
   needsType: boolean;
+  /** The type is needed only to correct the host's guess, so it gives way where rules are scarce. */
+  isTypeOptional?: boolean | undefined;
 }
 
 export interface HostedErrorPage {
@@ -75,7 +77,8 @@ export interface Note {
   remedy: Bytes;
   urls: Bytes[];
   /** Without one it is only listed among the differences. */
-  severity?: "warning" | "error" | undefined;
+  severity?: Severity | undefined;
+  isFatal?: Problem["isFatal"];
   /** By default, the rule that answers the first of `urls`. */
   at?: Position | undefined;
 }
@@ -116,6 +119,15 @@ export interface EdgeTarget {
   emit(hosting: EdgeHosting): EmittedForEdge;
 }
 
+/** A limit that another plan, or another way to upload, does not have. */
+export interface LiftableLimit {
+  /** What has the limit, as it is called in messages. */
+  of: string;
+  most: number;
+  unit: "files" | "MB";
+  remedy: Bytes;
+}
+
 export interface Target {
   /** What the host is called in messages. */
   title: string;
@@ -125,7 +137,11 @@ export interface Target {
   fileForBareUrl(path: Bytes): Bytes;
   /** Missing for a host that has only files. */
   rules?: { canSay(pattern: PatternRoute): boolean; hasLanguages: boolean };
-  limits?: { files?: number; fileBytes?: number; totalBytes?: number };
+  /** It shows a file as a page only if the name ends in ".html", and cannot be told otherwise. */
+  needsHtmlNames?: boolean;
+  /** One file with any of these in its path makes the host refuse the whole upload. */
+  refusedInNames?: string[];
+  limits?: { files?: number; fileBytes?: number; totalBytes?: number; liftable?: LiftableLimit[] };
   emit(hosting: Hosting): Emitted;
   /** Missing for a host that runs no function. */
   edge?: EdgeTarget;
@@ -141,7 +157,7 @@ export function noteOn(urls: Bytes[], note: Omit<Note, "urls">): Note[] {
 /** An error, if `count` is past the limit. */
 export function checkLimit(host: string, count: number, most: number, things: string, remedy: Bytes): Note[] {
   const cause = `${host} has a limit of ${withCommas(most)} ${things}, and the site needs ${withCommas(count)}`;
-  return count > most ? [{ kind: "limit", severity: "error", cause, remedy, urls: [] }] : [];
+  return count > most ? [{ kind: "limit", severity: "error", isFatal: true, cause, remedy, urls: [] }] : [];
 }
 
 /** A folder as one word of a shell command, which no program takes for a flag. */

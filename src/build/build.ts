@@ -165,6 +165,7 @@ export class Build {
     this.report(warnOfLeftovers(site, crawl, settings.origin));
     this.report(await findRedirectLoops(site, settings.origin, suspectedLoops(crawl, settings.origin)));
     if (!options.keepGoing && this.problems.some(isError)) return;
+    if (hosted.problems.some((problem) => problem.isFatal && isError(problem))) return;
 
     const changes = planChanges(output, claims, stateFolder, options.clean === true);
     this.report(describeLeftovers(changes.foreign, crawl.pages, pageFolderOf(settings)));

@@ -19,7 +19,7 @@ export async function tell(
   const differences: Difference[] = [];
   const problems: Problem[] = [];
   for (const [cause, group] of Map.groupBy(findings, (finding) => finding.cause)) {
-    const { kind, remedy, severity } = group[0] as Finding;
+    const { kind, remedy, severity, isFatal } = group[0] as Finding;
     const count = group.reduce((sum, { urls }) => sum + urls.length, 0);
     const urls = group.slice(0, MOST_URLS).flatMap((finding) => finding.urls.slice(0, MOST_URLS));
     const places = await placesOf(oracle, group);
@@ -28,6 +28,7 @@ export async function tell(
       const tellAt = (at: Problem["at"], url: Bytes | undefined): void => {
         problems.push({
           severity,
+          isFatal,
           topic: kind === "limit" ? undefined : "url",
           message: url ? `${cause}: ${url}` : cause,
           hint: remedy,

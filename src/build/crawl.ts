@@ -8,6 +8,7 @@ import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import { targetOf } from "../syntax/url.ts";
 import type { Crew } from "./crew.ts";
 import { type ErrorPage, renderErrorPages } from "./error-pages.ts";
+import { findOpenedByLinks, readsReferer } from "./hotlinks.ts";
 import { Discovery } from "./links/discovery.ts";
 import { canonical } from "./links/resolve.ts";
 import { listTree, mountsOf, routesOfHandlers, urlsOfRule } from "./listing.ts";
@@ -25,6 +26,7 @@ export class Crawl {
   readonly isIgnored: (url: Bytes) => boolean;
   private readonly reads: Reads;
   private readonly discovery: Discovery;
+  private hasRefererRules = false;
 
   constructor(
     private readonly crew: Crew,
@@ -85,7 +87,35 @@ export class Crawl {
   }
 
   private async explore(start: Run[]): Promise<void> {
-    for (let jobs = this.discovery.follow(start); jobs.length > 0; ) jobs = this.discovery.follow(await this.ask(jobs));
+    const rounds = [start];
+    for (let jobs = this.discovery.follow(start); jobs.length > 0; ) {
+      const runs = await this.ask(jobs);
+      rounds.push(runs);
+      jobs = this.discovery.follow(runs);
+    }
+    const opened = this.hasRefererRules ? await this.askWithReferers(rounds.flat()) : [];
+    if (opened.length > 0) await this.explore(opened);
+  }
+
+  /** What the pages get for their links takes the place of what a rule against hotlinking gave. */
+  private async askWithReferers(runs: Run[]): Promise<Run[]> {
+    const { renderer } = this.crew;
+    const opened = new Map<Page, Page>();
+    for (const [refused, referer] of await findOpenedByLinks(renderer, runs, this.byUrl)) {
+      const job: Job = { url: refused.url, kind: refused.kind };
+      // This tells the job what the output holds, so that the same bytes are not written again.
+      this.reuse.find(job);
+      const page = await renderer.renderLinked(job, referer);
+      opened.set(refused, page);
+      this.byUrl.set(page.url, page);
+    }
+    if (opened.size === 0) return [];
+    this.pages.forEach((page, index) => {
+      this.pages[index] = opened.get(page) ?? page;
+    });
+    this.runs.length = 0;
+    for (const run of runsOf(this.pages)) this.runs.push(run);
+    return runsOf([...opened.values()]);
   }
 
   private routeJobs(urls: Bytes[]): Job[] {
@@ -121,6 +151,7 @@ export class Crawl {
       if (page.url === page.asked || !this.byUrl.has(page.url)) this.byUrl.set(page.url, page);
     }
     const runs = runsOf(pages);
+    this.hasRefererRules ||= runs.some(({ outline }) => readsReferer(outline));
     for (const run of runs) this.runs.push(run);
     return runs;
   }

@@ -3,6 +3,7 @@ import type { Bytes } from "../syntax/bytes.ts";
 import { LINK_FINDERS, type LinkSyntax, linkCollector, type PageLinks } from "./links/page-links.ts";
 import { rebase } from "./links/rebase.ts";
 import { digestOf, type FileCopy, type Stage } from "./output/stage.ts";
+import { type OwnCharset, ownCharsetOf } from "./own-charset.ts";
 import type { RenderSettings } from "./render.ts";
 
 export interface Draft {
@@ -18,6 +19,7 @@ export interface Draft {
 export interface Finished {
   digest: string;
   links: PageLinks | undefined;
+  charset: OwnCharset | undefined;
 }
 
 /** Finds a draft's links, moves them under the base and stages it. */
@@ -28,6 +30,7 @@ export function finisherOf({ origin, base }: RenderSettings, stage: Stage): (dra
     const published = hasLinks && base !== "/" ? rebase(body, base, LINK_FINDERS[syntax]) : body;
     const digest = digestOf(published);
     if (path !== undefined && digest !== previous) stage.write(output, path, published);
-    return { digest, links: hasLinks ? collectLinks(body, syntax) : undefined };
+    if (!hasLinks) return { digest, links: undefined, charset: undefined };
+    return { digest, links: collectLinks(body, syntax), charset: ownCharsetOf(body) };
   };
 }

@@ -1,6 +1,7 @@
 // Keeps the facts about an answer as a page, and its body as a draft.
 import type { Entry } from "../base/disk.ts";
 import { fileDiskOf } from "../base/file-disk.ts";
+import { extensionOf } from "../base/paths.ts";
 import type { Answer } from "../engine/answer.ts";
 import { failWith } from "../engine/phases.ts";
 import type { Bytes } from "../syntax/bytes.ts";
@@ -72,7 +73,9 @@ export class Keeper {
     if (output === undefined || content === undefined) return page;
     page.output = output;
     const isOwnPlace = job.file === source && source === req.site.root + unescapePercent(job.url);
-    const path = this.stage.placeFor(output, isOwnPlace && (url === job.url || req.source !== undefined));
+    // A page that gains an extension may want the path of another file.
+    const hasOwnName = isOwnPlace && extensionOf(output) === extensionOf(url);
+    const path = this.stage.placeFor(output, hasOwnName && (url === job.url || req.source !== undefined));
     const previous = output === job.previous?.output ? job.previous.digest : undefined;
     const isText = typeof content === "string";
     this.pages.push(page);
@@ -90,12 +93,13 @@ export class Keeper {
   /** For a caller that has them finished elsewhere. */
   takeUnfinished(): Unfinished {
     const [pages, drafts] = [this.pages.splice(0), this.drafts.splice(0)];
-    const complete = ({ digest, links }: Finished, index: number): void => {
+    const complete = ({ digest, links, charset }: Finished, index: number): void => {
       const page = pages[index] as Page;
       const { path, previous } = drafts[index] as Draft;
       page.digest = digest;
       if (digest !== previous) page.staged = path;
       if (links) page.outline = this.outliner.withLinks(page.outline, links);
+      if (charset) page.outline = this.outliner.withCharset(page.outline, charset);
     };
     return { drafts, complete: (finished) => finished.forEach(complete) };
   }

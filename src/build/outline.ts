@@ -7,6 +7,7 @@ import type { Answer } from "../engine/answer.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
 import { NO_LINKS, type PageLinks } from "./links/page-links.ts";
+import type { OwnCharset } from "./own-charset.ts";
 import type { Dependency, Outline } from "./page.ts";
 
 /** These differ from file to file, or from one build to the next. */
@@ -55,12 +56,18 @@ class Recent<Value> {
 export class Outliner {
   private readonly outlines = new Recent<Outline>();
   private readonly dependencies = new Recent<Dependency[]>();
+  private readonly labelled = new Recent<Outline>();
   private linked: { bare: Outline; links: PageLinks; outline: Outline } | undefined;
 
   withLinks(bare: Outline, links: PageLinks): Outline {
     if (this.linked?.bare !== bare || this.linked.links !== links)
       this.linked = { bare, links, outline: { ...bare, links: links.urls, base: links.base } };
     return this.linked.outline;
+  }
+
+  withCharset(bare: Outline, charset: OwnCharset): Outline {
+    const key = [bare, charset.name, charset.isNeeded];
+    return this.labelled.find(key) ?? this.labelled.add(key, { ...bare, charset });
   }
 
   /** Without its links. */

@@ -34,10 +34,17 @@ export function pageFolderOf({ target, base, hasFunction }: Place): Bytes {
   return ((hasFunction && host.edge) || host).pageFolder(base);
 }
 
-/** Where a URL's page goes in the output folder. A file of the tree keeps its name, whatever that is. */
+/** Where a URL's page goes in the output folder. A file of the tree keeps its name if the host can show it so. */
 export function outputPathOf(url: Bytes, { mediaType }: Exchange, isFile: boolean, place: Place): Bytes {
   const path = pageFolderOf(place) + unescapePercent(url).slice(1);
   if (url.endsWith("/")) return `${path}index.html`;
-  const needsName = !isFile && mediaType === "text/html" && !/^\.[a-z][a-z\d]{1,5}$/i.test(extensionOf(url));
-  return needsName ? TARGETS[place.target].fileForBareUrl(path) : path;
+  if (mediaType !== "text/html") return path;
+  const host = TARGETS[place.target];
+  const needsName = host.needsHtmlNames ? !/\.s?html?(?:\.[^/]*)?$/i.test(url) : !isFile && !hasExtension(url);
+  return needsName ? host.fileForBareUrl(path) : path;
+}
+
+/** The end of a name such as "v1.2" or "john.johnson" is none. */
+export function hasExtension(url: Bytes): boolean {
+  return /^\.[a-z][a-z\d]{1,5}$/i.test(extensionOf(url));
 }

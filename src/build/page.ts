@@ -3,6 +3,7 @@ import type { Fact } from "../engine/visit.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import type { Pair } from "../syntax/table.ts";
+import type { OwnCharset } from "./own-charset.ts";
 
 /** A URL to ask for. */
 export interface Job {
@@ -42,6 +43,9 @@ export interface Outline {
   base?: Bytes | undefined;
   /** Names, relative to its URL, of a type map's inline bodies. */
   variants?: Bytes[] | undefined;
+  charset?: OwnCharset | undefined;
+  /** It is given only to a request that comes from one of the site's own pages. */
+  needsReferer?: boolean | undefined;
 }
 
 /** What the site answered for one URL. */

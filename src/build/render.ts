@@ -8,7 +8,7 @@ import { type Answer, answer, answerFailure } from "../engine/answer.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { Precedents } from "../engine/precedents.ts";
 import type { Site } from "../engine/site.ts";
-import { type Manner, Visit } from "../engine/visit.ts";
+import { type Manner, type Question, Visit } from "../engine/visit.ts";
 import { anonymousQuestion, answerAtHome, isSameTarget } from "../engine/visitor.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
@@ -44,6 +44,8 @@ export class Renderer {
   private readonly precedents = new Precedents();
   /** Of files that have been read, and not just copied. */
   private readonly readExtensions = new Set<Bytes>();
+  /** By URL, for those that are given only to the site's own pages. */
+  private readonly referers = new Map<Bytes, Bytes>();
   private series: Series | undefined;
 
   constructor(
@@ -69,6 +71,15 @@ export class Renderer {
       this.keeper.flush();
     }
     return pages;
+  }
+
+  /** Asks as a browser does that follows a link, now and whenever the URL is asked for again. */
+  async renderLinked(job: Job, referer: Bytes): Promise<Page> {
+    this.referers.set(job.url, referer);
+    const page = await this.keep(job, await this.ask(job.url));
+    this.keeper.flush();
+    page.outline = { ...page.outline, needsReferer: true };
+    return page;
   }
 
   /** The jobs' own files, which are best looked at beforehand. */
@@ -149,7 +160,13 @@ export class Renderer {
   }
 
   ask(url: Bytes): Promise<Answer> {
-    return answerAtHome(this.site, anonymousQuestion(this.settings.origin, url), this.manner, this.mayMove);
+    return answerAtHome(this.site, this.questionFor(url), this.manner, this.mayMove);
+  }
+
+  questionFor(url: Bytes, referer = this.referers.get(url)): Question {
+    const question = anonymousQuestion(this.settings.origin, url);
+    if (referer !== undefined) question.headers.set("Referer", referer);
+    return question;
   }
 
   private readonly mayMove = (to: Origin, target: Bytes, asked: Bytes): boolean => {

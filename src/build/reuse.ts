@@ -85,6 +85,8 @@ export class Reuse {
   }
 
   private isCurrent({ outline, dependencies, problems }: Page): boolean {
+    // It is published only for as long as a page links to it.
+    if (outline.needsReferer) return false;
     if (outline.status >= 500 || outline.facts.some(isUnrepeatable) || problems?.some(isError)) return false;
     let isShared = this.shared.get(outline.dependencies);
     if (isShared === undefined) {

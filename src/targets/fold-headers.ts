@@ -30,10 +30,27 @@ interface Entry {
 
 const MOST_VALUES_TRIED = 8;
 
-type AddRule = (path: Bytes, suffix: Bytes | undefined, value: Bytes | undefined, replaces: boolean) => void;
+/** Half of what Cloudflare allows, which leaves room for the site's own. */
+const FEW_RULES = 50;
+
+/** How one header is folded. */
+interface Folding {
+  overriding: Overriding;
+  /** Whether a rule for a whole folder may give this value. */
+  suitsFolder(value: Bytes | undefined): boolean;
+  add(path: Bytes, suffix: Bytes | undefined, value: Bytes | undefined, replaces: boolean): void;
+}
 
 /** Rules that give each page just its headers when they are applied in order. */
 export function foldHeaders(pages: HostedPage[], overriding: Overriding): HeaderRule[] {
+  // A folder's rule also labels the 404 page of each missing URL there, so it gives a type only to save many rules.
+  const narrow = foldAll(pages, overriding, (type) => type === undefined || type.startsWith("text/html"));
+  if (narrow.length <= FEW_RULES || !pages.some(({ needsType }) => needsType)) return narrow;
+  const wide = foldAll(pages, overriding, () => true);
+  return wide.length < narrow.length ? wide : narrow;
+}
+
+function foldAll(pages: HostedPage[], overriding: Overriding, typeSuitsFolder: Folding["suitsFolder"]): HeaderRule[] {
   // The first page of each URL counts.
   const byUrl = [...new Map(pages.toReversed().map((page) => [page.url, page])).values()].reverse();
   const names = new Map<Bytes, Bytes>();
@@ -48,13 +65,14 @@ export function foldHeaders(pages: HostedPage[], overriding: Overriding): Header
       const wanted = headers.find(([other]) => other.toLowerCase() === folded)?.[1];
       return { url, wanted, isEvident: false, given: undefined };
     });
-    fold("/", entries, overriding, (path, suffix, value, replaces) => {
+    const add: Folding["add"] = (path, suffix, value, replaces) => {
       const key = `${path} ${suffix ?? "?"}`;
       const rule = rules.get(key) ?? { path, suffix, headers: new Map(), replaced: new Set() };
       rules.set(key, rule);
       rule.headers.set(name, value);
       if (replaces) rule.replaced.add(name);
-    });
+    };
+    fold("/", entries, { overriding, suitsFolder: folded === "content-type" ? typeSuitsFolder : () => true, add });
   }
   const rank = ({ path, suffix }: HeaderRule): number =>
     suffix === undefined ? Number.MAX_SAFE_INTEGER : path.length * 2 + Number(suffix !== "");
@@ -71,7 +89,8 @@ function agree(entries: Entry[]): boolean {
   return entries.every(({ wanted }) => wanted === entries[0]?.wanted);
 }
 
-function fold(folder: Bytes, entries: Entry[], overriding: Overriding, add: AddRule): void {
+function fold(folder: Bytes, entries: Entry[], folding: Folding): void {
+  const { overriding, suitsFolder, add } = folding;
   if (entries.every((entry) => isRight(entry, entry.given))) return;
   const give = (group: Entry[], path: Bytes, suffix: Bytes | undefined, value: Bytes | undefined): void => {
     const replaces = group.some(({ given }) => given !== undefined);
@@ -81,7 +100,7 @@ function fold(folder: Bytes, entries: Entry[], overriding: Overriding, add: AddR
   const byExtension = Map.groupBy(entries, ({ url }) => extensionOf(url));
   const tryRule = (groups: Entry[][], suffix: Bytes): void => {
     const best = bestValue(groups, overriding, suffix === "");
-    if (best) give(groups.flat(), folder, suffix, best.value);
+    if (best && (suffix !== "" || suitsFolder(best.value))) give(groups.flat(), folder, suffix, best.value);
   };
   tryRule([...byExtension.values()], "");
   const childOf = ({ url }: Entry): Bytes => url.slice(0, url.indexOf("/", folder.length) + 1);
@@ -89,11 +108,14 @@ function fold(folder: Bytes, entries: Entry[], overriding: Overriding, add: AddR
   // A folder whose URLs all agree is better served by a rule of its own.
   const mixed = new Set([...byChild].flatMap(([child, group]) => (child === "" || !agree(group) ? child : [])));
   for (const [extension, group] of byExtension) {
-    const isWanted = group.some((entry) => mixed.has(childOf(entry))) || new Set(group.map(childOf)).size > 2;
+    const isWanted =
+      !suitsFolder(group[0]?.wanted) ||
+      group.some((entry) => mixed.has(childOf(entry))) ||
+      new Set(group.map(childOf)).size > 2;
     if (isWanted && /^\.\w+$/.test(extension)) tryRule([group], extension);
   }
   for (const [child, group] of byChild) {
-    if (child !== "") fold(child, group, overriding, add);
+    if (child !== "") fold(child, group, folding);
     else for (const entry of group) if (!isRight(entry, entry.given)) give([entry], entry.url, undefined, entry.wanted);
   }
 }

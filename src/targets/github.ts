@@ -5,6 +5,8 @@ export const github: Target = {
   // It puts the whole output under /REPO by itself.
   pageFolder: () => "",
   fileForBareUrl: (path) => `${path}.html`,
+  // It would offer c.php as a download, and finds c.php.html for that URL.
+  needsHtmlNames: true,
   limits: { totalBytes: 1024 ** 3 },
   emit: ({ routes }) => ({ files: { ".nojekyll": "" }, unsaid: routes, notes: [] }),
 };

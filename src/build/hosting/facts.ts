@@ -2,9 +2,12 @@
 import { extensionOf, folderOf } from "../../base/paths.ts";
 import type { Fact } from "../../engine/visit.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { headerOf, isRedirect, type Page } from "../page.ts";
+import { percent } from "../../syntax/escape.ts";
+import { splitTarget, withQuery } from "../../syntax/url.ts";
+import { linksOf } from "../links/resolve.ts";
+import { headerOf, isRedirect, type Outline, type Page } from "../page.ts";
 import type { Difference } from "../result.ts";
-import type { Run } from "../runs.ts";
+import { pagesWhere, type Run } from "../runs.ts";
 import type { Finding } from "./differences.ts";
 import type { Oracle } from "./oracle.ts";
 
@@ -34,6 +37,8 @@ function subjectOf(fact: Fact): Subject | undefined {
 
 /** Negotiation reads every Accept header, and says in Vary which of them mattered. */
 function isMoot(page: Page, fact: Fact): boolean {
+  // These have a finding of their own.
+  if (fact === "header:referer") return page.outline.needsReferer === true;
   if (!fact.startsWith("header:accept") && fact !== "header:negotiate") return false;
   const vary =
     headerOf(page, "Vary")
@@ -66,7 +71,37 @@ export async function findDependentPages(oracle: Oracle, runs: Run[], byLanguage
       for (const { url } of pages) if (!isLanguage || !byLanguage.has(oracle.hosted(url))) urls.push(url);
     }
   }
-  return [...findingsOnPages(shown), ...findingsOnRules(read)];
+  return [
+    ...findingsOnPages(shown),
+    ...findingsOnRules(read),
+    ...findingsOnHotlinks(runs),
+    ...(await findQueryLinks(oracle, runs)),
+  ];
+}
+
+function findingsOnHotlinks(runs: Run[]): Finding[] {
+  const urls = pagesWhere(runs, ({ needsReferer }) => needsReferer).map(({ url }) => url);
+  const cause = "files that Apache gives only to the site's own pages will be given to other sites too";
+  const remedy = "add --edge, or turn on the host's protection against hotlinking";
+  return urls.length === 0 ? [] : [{ kind: "request", cause, remedy, urls }];
+}
+
+/** Links such as index.php?page=about, where the page was built without the query and may go by it. */
+async function findQueryLinks(oracle: Oracle, runs: Run[]): Promise<Finding[]> {
+  const mayGoByQuery = ({ facts }: Outline): boolean => facts.includes("script") || facts.includes("query");
+  if (!runs.some(({ outline }) => mayGoByQuery(outline))) return [];
+  const urls = new Set<Bytes>();
+  for (const { link, path } of linksOf(runs, oracle.origin, () => true)) {
+    const { query } = splitTarget(link);
+    const page = query ? oracle.crawl.byUrl.get(path) : undefined;
+    if (!query || page?.output === undefined || !mayGoByQuery(page.outline)) continue;
+    // A query that only rules read, as in style.css?v=2 under a ban list, picks no page.
+    if (page.outline.facts.includes("script") || !(await oracle.ask(path)).visit.facts.has("query"))
+      urls.add(withQuery(path, query.replace(/[^!-~]/g, percent)));
+  }
+  const cause = "links with a query will show the page that was built without it";
+  const remedy = "add --edge, which tells queries apart, or give each page a path of its own";
+  return urls.size === 0 ? [] : [{ kind: "query", cause, remedy, urls: [...urls].sort() }];
 }
 
 function findingsOnPages(shown: Map<Fact, Bytes[]>): Finding[] {

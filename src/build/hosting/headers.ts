@@ -5,6 +5,7 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import { type Pair, Table } from "../../syntax/table.ts";
 import { type HostedPage, type Note, noteOn, type Route, type Target } from "../../targets/hosting.ts";
 import { isEvidentType } from "../../targets/media-types.ts";
+import type { OwnCharset } from "../own-charset.ts";
 import type { Outline, Page } from "../page.ts";
 import type { Run } from "../runs.ts";
 import type { Oracle } from "./oracle.ts";
@@ -65,6 +66,11 @@ function senderOf(base: Bytes): (page: Page) => Sent {
   };
 }
 
+/** A charset in the header overrides the page's own, on Apache too. */
+function unstatedCharset({ charset }: Outline, type: Bytes | undefined): OwnCharset | undefined {
+  return charset && type !== undefined && !/;\s*charset=/i.test(type) ? charset : undefined;
+}
+
 export function hostedPages(oracle: Oracle, displaced: Set<Page>, routes: Route[]): HostedPage[] {
   const pages = oracle.crawl.pages.filter((page) => page.output !== undefined && !displaced.has(page));
   const sentFor = senderOf(oracle.base);
@@ -74,12 +80,15 @@ export function hostedPages(oracle: Oracle, displaced: Set<Page>, routes: Route[
     const [url, file] = [oracle.hosted(page.url), page.output as Bytes];
     // Not every host knows .shtml, or the name of another language's file.
     const isDoubtful = negotiated.has(url) || extensionOf(file) === ".shtml";
+    const needsType = type !== undefined && (isDoubtful || !isEvidentType(file, type));
+    const charset = unstatedCharset(page.outline, type);
     return {
       url,
       file,
       headers: negotiated.has(url) ? headers.filter(([name]) => !/^content-language$/i.test(name)) : headers,
-      type,
-      needsType: type !== undefined && (isDoubtful || !isEvidentType(file, type)),
+      type: charset ? `${type}; charset=${charset.name}` : type,
+      needsType: needsType || charset?.isNeeded === true,
+      isTypeOptional: !needsType && charset?.isNeeded,
     };
   });
 }
@@ -101,16 +110,18 @@ export function notePerVisitorHeaders(runs: Run[]): Note[] {
 export function noteLostHeaders({ base }: Oracle, runs: Run[], { title }: Target): Note[] {
   const sentFor = senderOf(base);
   const names = new Set<Bytes>();
-  const [withHeaders, withType]: [Bytes[], Bytes[]] = [[], []];
+  const [withHeaders, withType, withCharset]: [Bytes[], Bytes[], Bytes[]] = [[], [], []];
   /** The last extension that was found to give its type. */
   let evident: { type: Bytes; extension: Bytes } | undefined;
-  for (const { pages } of runs) {
+  for (const { outline, pages } of runs) {
     const { headers, type } = sentFor(pages[0] as Page);
+    const needsCharset = unstatedCharset(outline, type)?.isNeeded;
     const hasHeaders = headers.length > 0;
     for (let index = 0; index < pages.length; index++) {
       const { url, output } = pages[index] as Page;
       if (output === undefined) continue;
       if (hasHeaders) withHeaders.push(url);
+      if (needsCharset) withCharset.push(url);
       if (!type || (type === evident?.type && output.endsWith(evident.extension))) continue;
       if (isEvidentType(output, type)) evident = { type, extension: extensionOf(output) || output };
       else withType.push(url);
@@ -120,6 +131,11 @@ export function noteLostHeaders({ base }: Oracle, runs: Run[], { title }: Target
   const remedy = "set them in the server, or use a --target that has rules";
   return [
     ...noteOn(withHeaders, { kind: "header", cause: `${title} will not send ${[...names].sort().join(", ")}`, remedy }),
+    ...noteOn(withCharset, {
+      kind: "type",
+      cause: `${title} may label text as UTF-8, which overrides the charset that these files name`,
+      remedy: "save them as UTF-8, or use a --target that has rules",
+    }),
     ...noteOn(withType, {
       kind: "type",
       cause: `${title} goes by a file's extension, which gives some another type or charset`,

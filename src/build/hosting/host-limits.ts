@@ -1,7 +1,8 @@
 import { type Bytes, toText } from "../../syntax/bytes.ts";
-import { hasScheme } from "../../syntax/url.ts";
 import { checkLimit, type Note, noteOn, type Target } from "../../targets/hosting.ts";
+import { hasRelativeLinks } from "../links/resolve.ts";
 import type { Claims } from "../output/claims.ts";
+import type { OutputDraft } from "../output/draft.ts";
 import type { Page } from "../page.ts";
 import { pagesWhere, type Run } from "../runs.ts";
 import type { Finding } from "./differences.ts";
@@ -29,13 +30,9 @@ export function noteErrorPages({ crawl }: Oracle, { title }: Target): Note[] {
 
 /** A server sends /a on to /a/ where the page is a/index.html, and links that were relative to / then start from /a/. */
 export function noteMovedPages(runs: Run[], { title }: Target): Note[] {
-  const isRelative = (link: Bytes): boolean => !/^[/?]/.test(link) && !hasScheme(link);
   const isMoved = ({ kind, url, output }: Page): boolean =>
     kind !== "file" && output?.endsWith("/index.html") === true && !/\/(?:index\.html)?$/.test(url);
-  const withRelative = new Set(
-    [...new Set(runs.map(({ outline }) => outline.links))].filter((links) => links.some(isRelative)),
-  );
-  const moved = pagesWhere(runs, ({ base, links }) => base === undefined && withRelative.has(links)).filter(isMoved);
+  const moved = runs.flatMap(({ pages }) => pages.filter((page) => isMoved(page) && hasRelativeLinks(page.outline)));
   return noteOn(
     moved.map(({ url }) => url),
     {
@@ -48,10 +45,35 @@ export function noteMovedPages(runs: Run[], { title }: Target): Note[] {
   );
 }
 
+/** Takes out of the output the files that would make the host refuse all of it. */
+export function dropRefusedNames(oracle: Oracle, { claims, displaced }: OutputDraft, target: Target): Note[] {
+  const { title, refusedInNames } = target;
+  if (!refusedInNames) return [];
+  const refused = oracle.crawl.pages.filter(({ output }) => output !== undefined && !canBeNamed(output, target));
+  for (const page of refused) {
+    claims.drop(page.output as Bytes);
+    displaced.add(page);
+  }
+  return noteOn(
+    refused.map(({ url }) => oracle.hosted(url)),
+    {
+      kind: "address",
+      severity: "warning",
+      at: refused[0]?.source === undefined ? undefined : { file: refused[0].source },
+      cause: `${title} refuses a file with "${refusedInNames.join('" or "')}" in its name, so it is left out`,
+      remedy: "rename it, or add --edge",
+    },
+  );
+}
+
+export function canBeNamed(file: Bytes, { refusedInNames = [] }: Target): boolean {
+  return !refusedInNames.some((character) => file.includes(character));
+}
+
 /** `unclaimed` is the number of files that are still to come. */
 export function checkSizes({ site }: Oracle, claims: Claims, { title, limits }: Target, unclaimed = 0): Note[] {
   if (!limits) return [];
-  const { files = Infinity, fileBytes = Infinity, totalBytes = Infinity } = limits;
+  const { files = Infinity, fileBytes = Infinity, totalBytes = Infinity, liftable = [] } = limits;
   const all = claims.all().map(({ source, staged, url }) => ({
     url,
     source,
@@ -65,9 +87,16 @@ export function checkSizes({ site }: Oracle, claims: Claims, { title, limits }: 
     const notes = checkLimit(title, mebibytes(size), mebibytes(fileBytes), "MiB in a file", elsewhere);
     return notes.map((note) => ({ ...note, urls: [url], at: source === undefined ? undefined : { file: source } }));
   };
-  return [
-    ...checkLimit(title, all.length + unclaimed, files, "files", remedy),
+  const needs = { files: all.length + unclaimed, MB: Math.ceil(total / 1e6) };
+  // The build cannot know the plan, so --strict must not fail on these.
+  const notices = liftable
+    .flatMap(({ of, most, unit, remedy }) => checkLimit(of, needs[unit], most, unit, remedy))
+    .map((note): Note => ({ ...note, severity: "notice" }));
+  const errors = [
+    ...checkLimit(title, needs.files, files, "files", remedy),
     ...checkLimit(title, mebibytes(total), mebibytes(totalBytes), "MiB in all", remedy),
     ...all.filter(({ size }) => size > fileBytes).flatMap(noteTooLarge),
   ];
+  // A host refuses such an upload aloud, so --keep-going may write it.
+  return [...notices, ...errors.map((note) => ({ ...note, isFatal: false }))];
 }

@@ -7,6 +7,7 @@ import { splitTarget } from "../../syntax/url.ts";
 import { type Note, noteOn, type Route, type Target } from "../../targets/hosting.ts";
 import { redirectPage } from "../../targets/redirect-page.ts";
 import type { Claims } from "../output/claims.ts";
+import { canBeNamed } from "./host-limits.ts";
 
 const MOST_NAME_BYTES = 255;
 
@@ -50,7 +51,9 @@ export function addRedirectPages(
     if (outputs.some(isArrival)) continue;
     // The folder answers with and without a slash, but only if no file answers first.
     const usable = claims.get(outputs[0] as Bytes) ? [] : outputs.toReversed();
-    const output = usable.find((file) => !claims.rivalOf(file) && file !== arrivals[0] && isWritable(file));
+    const output = usable.find(
+      (file) => !claims.rivalOf(file) && file !== arrivals[0] && isWritable(file) && canBeNamed(file, target),
+    );
     if (output === undefined) {
       if (!isIndex(route) || !written.has(outputs[0] as Bytes)) lost.push(from);
       continue;

@@ -4,12 +4,14 @@ import { type Position, type Problem, positionAt } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { similarFile } from "../../engine/failures.ts";
 import type { Site } from "../../engine/site.ts";
+import { LOCAL_ORIGIN } from "../../engine/visitor.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import { escapePath, escapeRegex, unescapePercent } from "../../syntax/escape.ts";
 import { hasScheme, splitTarget } from "../../syntax/url.ts";
 import { TARGETS } from "../../targets/index.ts";
 import type { Crawl } from "../crawl.ts";
 import type { Hosted } from "../hosting/index.ts";
+import { readsReferer } from "../hotlinks.ts";
 import type { Claims } from "../output/claims.ts";
 import { pageFolderOf } from "../output-path.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
@@ -66,7 +68,9 @@ export function checkLinks(
     if (!page) return crawl.isIgnored(url) ? { what: "a page that --ignore leaves out" } : undefined;
     const { withheld, dynamic, status } = page.outline;
     if ((withheld || dynamic) && isAnswered?.(page)) return undefined;
-    if (withheld) return { what: `a withheld page: ${withheld}` };
+    const lacksOrigin = origin.host === LOCAL_ORIGIN.host && readsReferer(page.outline);
+    const hint = lacksOrigin ? "if the rule is against hotlinking, name the site with --origin" : undefined;
+    if (withheld) return { what: `a withheld page: ${withheld}`, hint };
     if (dynamic)
       return {
         what: `a dynamic page: ${dynamic}`,

@@ -10,7 +10,7 @@ import {
   splitTarget,
   targetOf,
 } from "../../syntax/url.ts";
-import { headerOf, type Page } from "../page.ts";
+import { headerOf, type Outline, type Page } from "../page.ts";
 import type { Run } from "../runs.ts";
 
 /** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
@@ -84,4 +84,9 @@ export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
   return location.startsWith("/") || parseOrigin(location)?.host === origin.host
     ? canonical(targetOf(location))
     : undefined;
+}
+
+/** Whether a page's links would lead elsewhere if it were in another folder. */
+export function hasRelativeLinks({ base, links }: Outline): boolean {
+  return base === undefined && links.some((link) => !/^[/?]/.test(link) && !hasScheme(link));
 }

@@ -1,5 +1,6 @@
 // The `_redirects` and `_headers` of Cloudflare's two products, Pages and Workers. They differ in how files are found.
 import type { Bytes } from "../syntax/bytes.ts";
+import { cloudflareHeaders, MOST_HEADER_RULES } from "./cloudflare-headers.ts";
 import {
   checkLimit,
   type Emitted,
@@ -11,12 +12,12 @@ import {
   type Outcome,
   type PatternRoute,
   type Route,
+  type Target,
 } from "./hosting.ts";
 import {
   filesOf,
   fitsRuleFile,
   headerLines,
-  headersFile,
   isPlainPath,
   isRuleLine,
   linesOf,
@@ -27,9 +28,20 @@ import {
 import { isSameOutcome, matcherOf } from "./urls.ts";
 
 const STATUSES = [200, 301, 302, 303, 307, 308];
-const MOST = { static: 2000, dynamic: 100, redirectLength: 1000, headerRules: 100, headerLength: 2000 };
+const MOST = { static: 2000, dynamic: 100, redirectLength: 1000, headerLength: 2000 };
 
-export const FILE_LIMITS = { files: 20_000, fileBytes: 25 * 1024 ** 2 };
+export const FILE_LIMITS: NonNullable<Target["limits"]> = {
+  files: 100_000,
+  fileBytes: 25 * 1024 ** 2,
+  liftable: [
+    {
+      of: "Cloudflare's free plan",
+      most: 20_000,
+      unit: "files",
+      remedy: "use a paid plan, or leave some out with --ignore",
+    },
+  ],
+};
 
 /** Lines of `_redirects`, or how many of them there is room for. */
 export interface ByKind<T> {
@@ -137,7 +149,7 @@ export function emitRules(product: Product, hosting: Hosting, pages: HostedPage[
     [...patterns.map((pattern) => patternLine(product, pattern)), ...(lookups?.patterns ?? [])].filter(isFirst),
   );
   const served = pages.map((page): HostedPage => (pinned.has(page) ? page : { ...page, url: addressOf(page.url) }));
-  const headers = headersFile(title, hosting.ownFile("_headers"), served, "remove");
+  const headers = cloudflareHeaders(title, hosting.ownFile("_headers"), served);
   return {
     files: filesOf({ [`${folder}_redirects`]: redirects, [`${folder}_headers`]: headerLines(headers.blocks) }),
     unsaid,
@@ -215,7 +227,7 @@ function checkRedirects(title: string, lines: Bytes[]): Note[] {
 
 export function checkHeaders(title: string, blocks: Map<Bytes, Bytes[]>): Note[] {
   return [
-    ...checkLimit(title, blocks.size, MOST.headerRules, "header rules", "set headers by folder or by extension"),
+    ...checkLimit(title, blocks.size, MOST_HEADER_RULES, "header rules", "set headers by folder or by extension"),
     ...checkLimit(title, longest([...blocks].flat(2)), MOST.headerLength, "characters in a header", "shorten it"),
   ];
 }

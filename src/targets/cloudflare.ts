@@ -30,13 +30,19 @@ function noteMoved(pages: HostedPage[]): Note[] {
 }
 
 function noteLeftOut(pages: HostedPage[]): Note[] {
-  const urls = pages.filter(({ file }) => isLeftOutOfUpload(file)).map(({ url }) => url);
-  return noteOn(urls, {
-    kind: "limit",
-    severity: "warning",
-    cause: `${TITLE} does not upload a top-level functions folder`,
-    remedy: "rename the folder, add --edge, or use --target workers",
-  });
+  const noteWhere = (isMeant: (file: Bytes) => boolean, cause: Bytes): Note[] =>
+    noteOn(
+      pages.filter(({ file }) => isMeant(file)).map(({ url }) => url),
+      { kind: "limit", severity: "warning", cause, remedy: "rename it, add --edge, or use --target workers" },
+    );
+  return [
+    ...noteWhere(isLeftOutOfUpload, `${TITLE} does not upload a top-level functions folder, or a tool's own files`),
+    ...noteWhere(
+      (file) => /^_worker\.js(?:\/|$)/.test(file),
+      `${TITLE} does not publish _worker.js, but runs it as code that answers every request`,
+    ),
+    ...noteWhere((file) => file === "_routes.json", `${TITLE} does not publish _routes.json, but reads it as settings`),
+  ];
 }
 
 export const cloudflare: Target = {

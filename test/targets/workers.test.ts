@@ -66,7 +66,10 @@ test("has room for thousands of URLs without .html", async () => {
 test("Pages says what its upload leaves out, and Workers publishes it", async () => {
   await using site = makeSite({ "functions/a.html": "a", "_worker.js": "a script for browsers" });
   const { diagnostics } = await site.build({ target: "cloudflare" });
-  expect(diagnostics).toMatchObject([{ message: expect.stringContaining("does not upload") }]);
+  expect(diagnostics).toMatchObject([
+    { message: expect.stringContaining("does not upload") },
+    { message: expect.stringContaining("runs it as code") },
+  ]);
   expect((await site.build({ target: "workers" })).diagnostics).toEqual([]);
   expect(site.output()).toContainKeys(["public/functions/a.html", "public/_worker.js", "public/.assetsignore"]);
 });

@@ -1,5 +1,6 @@
 // The function on Cloudflare Pages, and what it shares with that on Workers.
 import type { Bytes } from "../../syntax/bytes.ts";
+import { withCloudflareType } from "../cloudflare-headers.ts";
 import { checkHeaders } from "../cloudflare-rules.ts";
 import type { EdgeHosting, EdgeTarget, EmittedForEdge, HostedPage, Note } from "../hosting.ts";
 import { filesOf, headerLines, headersFile, isPlainPath, isSayableHeader } from "../rule-files.ts";
@@ -42,7 +43,9 @@ export function fitHeaders(
   own: Bytes,
   candidates: HostedPage[],
 ): { pages: HostedPage[]; lines: Bytes[]; notes: Note[] } {
-  const sayable = candidates.filter(({ url, headers }) => isPlainPath(url) && headers.every(isSayableHeader));
+  const sayable = candidates
+    .filter(({ url, headers }) => isPlainPath(url) && headers.every(isSayableHeader))
+    .map(withCloudflareType);
   const groups = [...Map.groupBy(sayable, headersKey).values()].sort((a, b) => b.length - a.length);
   for (let count = groups.length; ; count = Math.floor(count * 0.75)) {
     const pages = groups.slice(0, count).flat();

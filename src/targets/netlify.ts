@@ -6,6 +6,7 @@ import { netlifyEdge } from "./edge/netlify.ts";
 import {
   type Emitted,
   errorPageFor,
+  type HostedPage,
   type Hosting,
   type Note,
   type PatternRoute,
@@ -76,12 +77,20 @@ function emit(hosting: Hosting): Emitted {
     .filter(({ status, folder }) => status === 404 && folder !== "/" && (folder === base || isPlainPath(folder)))
     .map(({ folder, url }) => `${folder}* ${url} 404`);
 
-  const { blocks, notes } = headersFile(TITLE, hosting.ownFile("_headers"), pages, "nothing");
+  const { blocks, notes } = headersFile(TITLE, hosting.ownFile("_headers"), withBareUrls(pages), "nothing");
   const files = filesOf({
     _redirects: mergeRedirects(hosting.ownFile("_redirects"), [...exact.values()], [...wide, ...notFound]),
     _headers: headerLines(blocks),
   });
   return { files, unsaid, notes: [...changedStatuses(hosting), ...notes] };
+}
+
+/** The host shows a.html at /a too, and headers go by the URL that was asked for. */
+function withBareUrls(pages: HostedPage[]): HostedPage[] {
+  const named = pages.filter(
+    ({ url, headers, needsType }) => (needsType || headers.length > 0) && /(?<!\/|\/index)\.html$/.test(url),
+  );
+  return [...pages, ...named.map((page) => ({ ...page, url: page.url.slice(0, -".html".length) }))];
 }
 
 function changedStatuses({ routes, patterns }: Hosting): Note[] {
@@ -104,6 +113,7 @@ export const netlify: Target = {
   pageFolder: folderOfBase,
   fileForBareUrl: (path) => `${path}.html`,
   rules: { canSay, hasLanguages: true },
+  refusedInNames: ["#", "?"],
   emit,
   edge: netlifyEdge(TITLE),
   deployCommand: (out, hasFunction) =>

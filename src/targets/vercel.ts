@@ -127,6 +127,17 @@ export const vercel: Target = {
   // It serves a folder's index at the folder's URL without the slash too.
   fileForBareUrl: (path) => `${path}/index.html`,
   rules: { canSay: () => true, hasLanguages: true },
+  limits: {
+    liftable: [
+      { of: "vercel deploy", most: 15_000, unit: "files", remedy: "deploy with --archive=tgz" },
+      {
+        of: `${TITLE}'s Hobby plan`,
+        most: 100,
+        unit: "MB",
+        remedy: "use a paid plan, or leave some files out with --ignore",
+      },
+    ],
+  },
   emit,
   edge: vercelEdge,
   deployCommand,

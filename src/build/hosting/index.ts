@@ -19,7 +19,7 @@ import type { Difference, EdgeResult } from "../result.ts";
 import { tell } from "./differences.ts";
 import { findDependentPages } from "./facts.ts";
 import { hostedPages, noteLostHeaders, notePerVisitorHeaders } from "./headers.ts";
-import { checkSizes, findScripts, noteErrorPages, noteMovedPages } from "./host-limits.ts";
+import { checkSizes, dropRefusedNames, findScripts, noteErrorPages, noteMovedPages } from "./host-limits.ts";
 import { noteRules } from "./left-behind.ts";
 import { addOldUrls } from "./old-urls.ts";
 import { Oracle } from "./oracle.ts";
@@ -27,6 +27,7 @@ import { PatternChooser } from "./patterns.ts";
 import { addRedirectPages } from "./redirect-pages.ts";
 import { listLanguageRoutes, listRoutes } from "./routes.ts";
 import { type Rule, readRules } from "./rules.ts";
+import { addShortNames } from "./short-names.ts";
 import type { Translation } from "./translate.ts";
 
 export interface Hosted {
@@ -51,6 +52,7 @@ export class Host implements Deployment {
   readonly oracle: Oracle;
   private readonly target: Target;
   private readonly rules: Rule[];
+  private shortNames: Route[] = [];
   private problems: Problem[] = [];
   private matches: ReturnType<typeof matcherOf> | undefined;
   private chosen = new Map<Rule, Translation>();
@@ -67,6 +69,7 @@ export class Host implements Deployment {
     if (target.rules) this.chosen = await new PatternChooser(oracle, rules, target.rules.canSay).choose();
     const toExpand = rules.filter((rule) => this.chosen.get(rule)?.isPartial !== false);
     this.problems = await addOldUrls(oracle, rules, toExpand);
+    this.shortNames = await addShortNames(oracle, target);
   }
 
   /** Whether a translated pattern already gives this answer for one of the crawl's URLs. */
@@ -93,13 +96,14 @@ export class Host implements Deployment {
     const { claims, displaced, stage } = draft;
     const { runs } = oracle.crawl;
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
+    const refused = dropRefusedNames(oracle, draft, target);
     const listed = await listRoutes(oracle, runs);
     const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...listed.routes], displaced, claims));
     draft.replace(files);
     // A path that nobody claims is free in the stage too, unless a beaten page lies at such a path.
     const mirror = `${stage.mirror}/`;
     const isClear = claims.beaten.every((file) => !file.startsWith(mirror) || claims.get(file.slice(mirror.length)));
-    const redirectPages = addRedirectPages(unsaid, target, oracle.base, claims, (path, page) =>
+    const redirectPages = addRedirectPages([...unsaid, ...this.shortNames], target, oracle.base, claims, (path, page) =>
       draft.add(path, page, isClear),
     );
 
@@ -113,6 +117,7 @@ export class Host implements Deployment {
       ...notePerVisitorHeaders(runs),
       ...(target.rules ? [] : noteLostHeaders(oracle, runs, target)),
       ...(target.rules ? [] : [...noteErrorPages(oracle, target), ...noteMovedPages(runs, target)]),
+      ...refused,
       ...checkSizes(oracle, claims, target),
     ]);
     const lost = new Set(redirectPages.lost);

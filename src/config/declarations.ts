@@ -33,6 +33,8 @@ export interface UrlRule {
   ignoresVisitor?: boolean;
   /** Its own conditions. It may also depend on the rule before it, or on a section around it. */
   conditions?: RuleCondition[];
+  /** What becomes of the request's query. Usually it is passed on only to a target that has none. */
+  query?: "appended" | "dropped" | undefined;
 }
 
 /** What a directive says about the site as a whole, for those who survey it instead of asking for one URL. */

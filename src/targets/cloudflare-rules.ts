@@ -1,4 +1,5 @@
 // The `_redirects` and `_headers` of Cloudflare's two products, Pages and Workers. They differ in how files are found.
+import { withoutSlash } from "../base/paths.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { cloudflareHeaders, MOST_HEADER_RULES } from "./cloudflare-headers.ts";
 import {
@@ -23,6 +24,7 @@ import {
   linesOf,
   mergeRedirects,
   patternWords,
+  respelled,
   sourceOf,
 } from "./rule-files.ts";
 import { isSameOutcome, matcherOf } from "./urls.ts";
@@ -109,12 +111,14 @@ export function emitRules(product: Product, hosting: Hosting, pages: HostedPage[
 
   const exact = new Map<Bytes, Bytes>();
   const unsaid: Route[] = [];
+  const spare: Bytes[] = [];
   for (const route of hosting.routes) {
     const { from, status } = route;
     const to = destinationOf(product, from, route.to ?? "", status);
     if (isSameOutcome(matches(from)[0], route) || to === from) continue;
-    if (isSayable(route) && isPlainPath(from)) exact.set(from, `${from} ${to} ${status}`);
-    else unsaid.push(route);
+    if (!isSayable(route) || !isPlainPath(from)) unsaid.push(...(route.isSpare ? [] : [route]));
+    else if (route.isSpare) spare.push(`${from} ${to} ${status}`);
+    else exact.set(from, `${from} ${to} ${status}`);
   }
   // A rule beats a file here. A page that one would hide, or send round in a loop, gets a rewrite to itself first.
   const isTaken = (url: Bytes): boolean => {
@@ -123,6 +127,15 @@ export function emitRules(product: Product, hosting: Hosting, pages: HostedPage[
   };
   const pinned = new Set(pages.filter(({ url }) => isPlainPath(url) && (isTaken(url) || isTaken(addressOf(url)))));
   for (const { url } of pinned) exact.set(url, `${url} ${product.rewriteTarget(url, url)} 200`);
+  // The host adds a folder's slash only if no pattern takes the URL first.
+  const folders = product.lookups
+    ? []
+    : pages.filter(({ url }) => url.endsWith("/") && url !== "/" && isPlainPath(url));
+  const slashes = folders.flatMap(({ url }) =>
+    matches(withoutSlash(url))[0]?.pattern.yieldsToFiles && isTaken(withoutSlash(url))
+      ? `${withoutSlash(url)} ${url} 301`
+      : [],
+  );
 
   const lookups = product.lookups?.({
     room: { exact: MOST.static - (ownSources.size - ownDynamic) - exact.size, patterns: patternRoom - patterns.length },
@@ -143,10 +156,19 @@ export function emitRules(product: Product, hosting: Hosting, pages: HostedPage[
     sources.add(sourceOf(line));
     return isNew;
   };
+  const needed = [...exact.values(), ...(lookups?.exact ?? [])].filter(isFirst);
+  // These lines take what room is left, and never put a site over a limit.
+  const optional = [...slashes, ...spare, ...[...exact.values()].flatMap(respelled)]
+    .filter((line) => line.length <= MOST.redirectLength)
+    .filter(isFirst);
+  const room = Math.max(0, MOST.static - (ownSources.size - ownDynamic) - needed.length);
+  const wide = patterns.map((pattern) => patternLine(product, pattern));
+  const respelledWide = wide.flatMap((line) => [line, ...respelled(line)]);
+  const hasRoom = respelledWide.length + (lookups?.patterns.length ?? 0) <= patternRoom;
   const redirects = mergeRedirects(
     own,
-    [...exact.values(), ...(lookups?.exact ?? [])].filter(isFirst),
-    [...patterns.map((pattern) => patternLine(product, pattern)), ...(lookups?.patterns ?? [])].filter(isFirst),
+    [...needed, ...optional.slice(0, room)],
+    [...(hasRoom ? respelledWide : wide), ...(lookups?.patterns ?? [])].filter(isFirst),
   );
   const served = pages.map((page): HostedPage => (pinned.has(page) ? page : { ...page, url: addressOf(page.url) }));
   const headers = cloudflareHeaders(title, hosting.ownFile("_headers"), served);
@@ -173,7 +195,8 @@ function sparingPages(
 ): { patterns: PatternRoute[]; notes: Note[] } {
   const matches = matcherOf(patterns);
   const hidden = pages.flatMap(({ url }) => matches(url).slice(0, 1)).filter(({ status }) => status === 200);
-  const dropped = new Set(routes.length + hidden.length > MOST.static ? hidden.map(({ pattern }) => pattern) : []);
+  const needed = routes.filter(({ isSpare }) => !isSpare);
+  const dropped = new Set(needed.length + hidden.length > MOST.static ? hidden.map(({ pattern }) => pattern) : []);
   const notes = Array.from(
     dropped,
     (pattern): Note => ({

@@ -13,6 +13,8 @@ export interface Route {
   to: Bytes | undefined;
   /** It is only for visitors who prefer this language. */
   language?: string;
+  /** It is one more way to write a URL, which a host that is short of room leaves out. */
+  isSpare?: boolean;
 }
 
 export type Outcome = Pick<Route, "status" | "to">;
@@ -33,6 +35,28 @@ export interface PatternRoute extends Outcome {
   /** Every URL of it that leads to a page has a route of its own. */
   isMinor: boolean;
   at: Position;
+}
+
+/** Something that a request must have besides its path. */
+export interface Condition {
+  type: "query" | "cookie" | "header";
+  key: Bytes;
+  /** Matches the whole value, and has no capture group. */
+  regex: string;
+  /** The one value that it stands for, if there is only one. For Accept-Language, the visitor's first language. */
+  text: Bytes | undefined;
+  /** The route's `to` has this name, in braces, where the value goes. */
+  name: string | undefined;
+  negated: boolean;
+}
+
+/** A route for requests that meet all of some conditions. Its `parts` need not have a wildcard. */
+export interface ConditionalRoute extends PatternRoute {
+  conditions: Condition[];
+  /** Regexes without capture groups, for the paths that earlier rules answer. */
+  except: string[];
+  /** It matches its own destination, where only the loss of the query stops it. */
+  coversDestination: boolean;
 }
 
 export interface HostedPage {
@@ -58,6 +82,8 @@ export interface HostedErrorPage {
 export interface Hosting {
   /** Starts and ends with "/". */
   base: Bytes;
+  /** These come before all other routes. The first that matches wins. */
+  conditional: ConditionalRoute[];
   /** These come before any pattern. */
   routes: Route[];
   /** The first that matches wins. */
@@ -136,7 +162,14 @@ export interface Target {
   /** The file that the host finds for a page whose URL has no extension. */
   fileForBareUrl(path: Bytes): Bytes;
   /** Missing for a host that has only files. */
-  rules?: { canSay(pattern: PatternRoute): boolean; hasLanguages: boolean };
+  rules?: {
+    canSay(pattern: PatternRoute): boolean;
+    hasLanguages: boolean;
+    /** Missing for a host that goes by the path alone. */
+    canTest?(condition: Condition): boolean;
+    /** It adds the request's query to a destination that has its own. */
+    mergesQueries?: boolean;
+  };
   /** It shows a file as a page only if the name ends in ".html", and cannot be told otherwise. */
   needsHtmlNames?: boolean;
   /** One file with any of these in its path makes the host refuse the whole upload. */

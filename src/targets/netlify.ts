@@ -1,14 +1,17 @@
 import { withoutSlash, withSlash } from "../base/paths.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import { type Bytes, lower } from "../syntax/bytes.ts";
 import { isRedirectStatus } from "../syntax/statuses.ts";
 import { splitTarget } from "../syntax/url.ts";
 import { netlifyEdge } from "./edge/netlify.ts";
 import {
+  type Condition,
+  type ConditionalRoute,
   type Emitted,
   errorPageFor,
   type HostedPage,
   type Hosting,
   type Note,
+  noteOn,
   type PatternRoute,
   type Route,
   shellWord,
@@ -22,6 +25,7 @@ import {
   isPlainPath,
   mergeRedirects,
   patternWords,
+  respelled,
 } from "./rule-files.ts";
 import { folderOfBase, isSameOutcome, matcherOf } from "./urls.ts";
 
@@ -41,6 +45,27 @@ function canSay(pattern: PatternRoute): boolean {
   return fitsRuleFile(pattern) && endsAtSplat === true && isSayableDestination(pattern.to);
 }
 
+function canTest({ type, key, text, negated }: Condition): boolean {
+  return !negated && (type === "query" ? text !== "" : key === "accept-language" && text !== undefined);
+}
+
+function conditionalLines(route: ConditionalRoute): Bytes[] {
+  const { conditions, status, prefix, parts, yieldsToFiles, coversDestination } = route;
+  const { from, to = "" } = patternWords(route);
+  const query = conditions
+    .filter(({ type }) => type === "query")
+    .map(({ key, text, name }, index) => `${key}=${text ?? `:${name ?? `v${index + 1}`}`}`);
+  const languages = conditions.filter(({ type }) => type === "header").map(({ text }) => `Language=${text}`);
+  const line = (source: Bytes, force: boolean): Bytes =>
+    [source, ...query, to.replace(/\{(q\d)\}/g, ":$1"), `${statusFor(status)}${force ? "!" : ""}`, ...languages].join(
+      " ",
+    );
+  if (!coversDestination) return [line(from, !yieldsToFiles)];
+  // The host passes the query on, so only giving way to the file at the destination ends the redirects.
+  const hasStart = parts?.length === 2 && withoutSlash(prefix) !== withoutSlash(to) && !yieldsToFiles;
+  return [...(hasStart ? [line(prefix, true)] : []), line(from, false)];
+}
+
 function emit(hosting: Hosting): Emitted {
   const { base, routes, patterns, errorPages } = hosting;
   const pages = hosting.pages();
@@ -58,6 +83,7 @@ function emit(hosting: Hosting): Emitted {
 
   const exact = new Map<Bytes, Bytes>();
   const unsaid: Route[] = [];
+  const shadowed: Bytes[] = [];
   for (const route of routes) {
     const { from, to, status, language } = route;
     const [first] = matches(from);
@@ -66,8 +92,16 @@ function emit(hosting: Hosting): Emitted {
     if (isRedirectStatus(status) && withoutSlash(splitTarget(to ?? "").path) === withoutSlash(from)) continue;
     if (!language && first && isForced(first.pattern) && isSameOutcome(first, route)) continue;
     const hidesPage = !language && pageUrls.has(withoutSlash(from));
-    if (hidesPage || !isPlainPath(from) || !isSayableDestination(to)) unsaid.push(route);
-    else if (!exact.has(key)) exact.set(key, line(from, to, status, true) + (language ? ` Language=${language}` : ""));
+    if (hidesPage || !isPlainPath(from) || !isSayableDestination(to)) {
+      if (!route.isSpare) unsaid.push(route);
+      continue;
+    }
+    // The host may send a page's URL to lower case, so a rule that undoes this has to give way to the page.
+    const undoesLowerCase = !language && lower(withoutSlash(to ?? "")) === withoutSlash(from);
+    const written = line(from, to, status, !undoesLowerCase) + (language ? ` Language=${language}` : "");
+    const twin = exact.get(key);
+    if (twin === undefined) exact.set(key, written);
+    else if (withoutSlash(twin.split(" ")[1] ?? "") !== withoutSlash(written.split(" ")[1] ?? "")) shadowed.push(from);
   }
   const wide = patterns.map((pattern) => {
     const { from, to } = patternWords(pattern);
@@ -77,12 +111,24 @@ function emit(hosting: Hosting): Emitted {
     .filter(({ status, folder }) => status === 404 && folder !== "/" && (folder === base || isPlainPath(folder)))
     .map(({ folder, url }) => `${folder}* ${url} 404`);
 
+  const conditional = [...new Set(hosting.conditional.flatMap(conditionalLines))];
+  const inAllSpellings = (lines: Bytes[]): Bytes[] => lines.flatMap((each) => [each, ...respelled(each)]);
+  const sameRule = noteOn(shadowed, {
+    kind: "rule",
+    cause: `${TITLE} has one rule for a URL with and without its final slash, so these go where the other does`,
+    remedy: "send both to one place, or add --edge",
+  });
+
   const { blocks, notes } = headersFile(TITLE, hosting.ownFile("_headers"), withBareUrls(pages), "nothing");
   const files = filesOf({
-    _redirects: mergeRedirects(hosting.ownFile("_redirects"), [...exact.values()], [...wide, ...notFound]),
+    _redirects: mergeRedirects(
+      hosting.ownFile("_redirects"),
+      inAllSpellings([...conditional, ...exact.values()]),
+      inAllSpellings([...wide, ...notFound]),
+    ),
     _headers: headerLines(blocks),
   });
-  return { files, unsaid, notes: [...changedStatuses(hosting), ...notes] };
+  return { files, unsaid, notes: [...changedStatuses(hosting), ...sameRule, ...notes] };
 }
 
 /** The host shows a.html at /a too, and headers go by the URL that was asked for. */
@@ -93,8 +139,8 @@ function withBareUrls(pages: HostedPage[]): HostedPage[] {
   return [...pages, ...named.map((page) => ({ ...page, url: page.url.slice(0, -".html".length) }))];
 }
 
-function changedStatuses({ routes, patterns }: Hosting): Note[] {
-  const changed = [...routes, ...patterns].filter(({ status }) => statusFor(status) !== status);
+function changedStatuses({ conditional, routes, patterns }: Hosting): Note[] {
+  const changed = [...routes, ...patterns, ...conditional].filter(({ status }) => statusFor(status) !== status);
   return Array.from(
     Map.groupBy(changed, ({ status }) => status),
     ([status, group]): Note => ({
@@ -112,7 +158,7 @@ export const netlify: Target = {
   title: TITLE,
   pageFolder: folderOfBase,
   fileForBareUrl: (path) => `${path}.html`,
-  rules: { canSay, hasLanguages: true },
+  rules: { canSay, canTest, hasLanguages: true },
   refusedInNames: ["#", "?"],
   emit,
   edge: netlifyEdge(TITLE),

@@ -4,6 +4,7 @@ import { substituteGroups } from "../syntax/escape.ts";
 import type { Pair } from "../syntax/table.ts";
 import { foldHeaders, type HeaderRule, type Overriding } from "./fold-headers.ts";
 import { type HostedPage, keepHeaders, type Note, noteOn, type PatternRoute } from "./hosting.ts";
+import { otherSpellings } from "./urls.ts";
 
 /** The two URLs of a pattern's line, with `*` and `:splat` for its rest and `:p1` and so on for its names. */
 export function patternWords({ parts = [], to }: PatternRoute): { from: Bytes; to: Bytes | undefined } {
@@ -14,6 +15,12 @@ export function patternWords({ parts = [], to }: PatternRoute): { from: Bytes; t
     return part.wildcard === "rest" ? "*" : names.at(-1);
   });
   return { from: from.join(""), to: to && substituteGroups(to, [undefined, ...names]) };
+}
+
+/** A line of `_redirects` again for each other spelling of its source. */
+export function respelled(line: Bytes): Bytes[] {
+  const from = sourceOf(line);
+  return otherSpellings(from).map((other) => other + line.slice(from.length));
 }
 
 /** Neither file has a way to escape what it takes for a wildcard. */

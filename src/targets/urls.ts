@@ -18,6 +18,23 @@ export function strictPath(path: Bytes): Bytes {
   return path.replace(/[^\w!'()*./~-]/g, upperPercent);
 }
 
+/** The other ways in which clients send a path: with "|" and "^" encoded, with "~" too, and in lower-case hex. */
+export function otherSpellings(path: Bytes): Bytes[] {
+  if (!/[|^~%]/.test(path)) return [];
+  const usual = [path, path.replace(/[|^]/g, upperPercent), path.replace(/[|^~]/g, upperPercent)];
+  const inLowerCase = usual.map((each) => each.replace(/%[\dA-F]{2}/g, (code) => code.toLowerCase()));
+  return [...new Set([...usual, ...inLowerCase])].slice(1);
+}
+
+/** A regex for paths that also matches their other spellings. Character classes and counts stay as they are. */
+export function inAnySpelling(regex: string): string {
+  const anyCase = (code: string): string => code.replace(/[A-F]/g, (digit) => `[${digit}${digit.toLowerCase()}]`);
+  return regex.replace(/\[(?:\\.|[^\]\\])*\]|\\.|~|%[\dA-F]{2}/g, (token) => {
+    if (token.startsWith("%")) return anyCase(token);
+    return /^(?:\\[|^~]|~)$/.test(token) ? `(?:${token}|${anyCase(upperPercent(token.slice(-1)))})` : token;
+  });
+}
+
 /** An encoded URL with nothing left in it that could end a word, a line or an attribute. */
 export function oneWord(url: Bytes): Bytes {
   return url.replace(/[^!-~]|["<>\\`]/g, upperPercent);

@@ -1,13 +1,19 @@
 // The `config.json` of Vercel's Build Output API.
 import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
 import type { Pair } from "../syntax/table.ts";
-import type { HostedPage } from "./hosting.ts";
+import type { Condition, HostedPage } from "./hosting.ts";
 import { folderOfBase } from "./urls.ts";
 
 export const TITLE = "Vercel";
 export const FOLDER = "static/";
 export const MOST_CHARACTERS = 4096;
 export const MOST_ROUTES = 2048;
+
+export interface VercelCondition {
+  type: Condition["type"];
+  key: string;
+  value?: string;
+}
 
 export interface VercelRoute {
   src: string;
@@ -16,8 +22,8 @@ export interface VercelRoute {
   status?: number;
   dest?: string;
   headers?: Record<string, string>;
-  has?: { type: "header"; key: string; value: string }[];
-  missing?: { type: "header"; key: string }[];
+  has?: VercelCondition[];
+  missing?: VercelCondition[];
   middlewarePath?: string;
   continue?: true;
 }

@@ -7,6 +7,7 @@ import { isRedirectStatus } from "../syntax/statuses.ts";
 import { vercelEdge } from "./edge/vercel.ts";
 import { foldHeaders, type HeaderRule } from "./fold-headers.ts";
 import {
+  type ConditionalRoute,
   checkLimit,
   type Emitted,
   errorPageFor,
@@ -20,7 +21,7 @@ import {
   shellWord,
   type Target,
 } from "./hosting.ts";
-import { isSameOutcome, matcherOf, withoutGroups } from "./urls.ts";
+import { inAnySpelling, isSameOutcome, matcherOf, withoutGroups } from "./urls.ts";
 import {
   configFile,
   isSayableHeader,
@@ -28,10 +29,13 @@ import {
   MOST_ROUTES,
   pageFolder,
   TITLE,
+  type VercelCondition,
   type VercelRoute,
 } from "./vercel-config.ts";
 
-function routeOf(src: string, status: number, to: Bytes): VercelRoute {
+function routeOf(regex: string, status: number, to: Bytes): VercelRoute {
+  const respelled = inAnySpelling(regex);
+  const src = respelled.length > MOST_CHARACTERS ? regex : respelled;
   if (isRedirectStatus(status)) return { src, caseSensitive: true, status, headers: { Location: to } };
   return { src, caseSensitive: true, ...(status !== 200 && { status }), dest: to };
 }
@@ -41,6 +45,27 @@ function exactRoute(hosting: Hosting, { from, status, to, language }: Route): Ve
   if (!language) return route;
   const tag = language.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
   return { ...route, has: [{ type: "header", key: "accept-language", value: `^${tag}(?:[-,; ].*)?$` }] };
+}
+
+function conditionalRoute(route: ConditionalRoute): VercelRoute {
+  const { regex, status, to = "", conditions, except, coversDestination } = route;
+  // The host passes the query on, so a redirect by the query has to leave its own destination alone.
+  const exempt = coversDestination ? [`${escapeRegex(to.replace(/#.*/s, ""))}$`] : except;
+  const src = `^${exempt.map((other) => `(?!${other})`).join("")}${regex.slice(1)}`;
+  const tests = (negated: boolean): VercelCondition[] =>
+    conditions
+      .filter((condition) => condition.negated === negated)
+      .map(({ type, key, regex, name }) => ({
+        type,
+        key,
+        value: name && to.includes(`{${name}}`) ? `^(?<${name}>${regex})$` : `^${regex}$`,
+      }));
+  const [has, missing] = [tests(false), tests(true)];
+  return {
+    ...routeOf(src, status, to.replace(/\{(q\d)\}/g, "$$$1")),
+    ...(has.length > 0 && { has }),
+    ...(missing.length > 0 && { missing }),
+  };
 }
 
 function headerRoute({ path, suffix, headers }: HeaderRule): VercelRoute {
@@ -89,18 +114,53 @@ function emit(hosting: Hosting): Emitted {
   // Types go by file, in `overrides`.
   const untyped = pages.map((page) => ({ ...page, needsType: false }));
   const sayable = keepHeaders(TITLE, untyped, isSayableHeader);
+  const headersOf = new Map(sayable.pages.map(({ url, headers }) => [url, headers]));
+  // Headers go by the URL that is asked for, so a route that shows a page has to bring the page's.
+  const withHeaders = (route: VercelRoute): VercelRoute => {
+    const headers = route.status === undefined ? (headersOf.get(route.dest ?? "") ?? []) : [];
+    if (headers.length === 0) return route;
+    return { ...route, headers: Object.fromEntries(headers.map(([name, value]) => [name, toText(value)])) };
+  };
+  const headerRoutes = foldHeaders(sayable.pages, "replace").map(headerRoute);
+  const slashes = slashRoutes(pages);
+  // Routes that the site can do without take what room is left.
+  const needed = exact.filter(({ isSpare }) => !isSpare);
+  const room = MOST_ROUTES - [headerRoutes, needed, patterns, slashes, errorPages].flat().length;
+  const spare = exact.filter(({ isSpare }) => isSpare).slice(0, Math.max(0, room));
+  const conditional = hosting.conditional.slice(0, Math.max(0, room - spare.length));
+  const byCondition = (isLate: boolean): VercelRoute[] =>
+    conditional.filter(({ yieldsToFiles }) => yieldsToFiles === isLate).map(conditionalRoute);
   const routes = [
-    ...foldHeaders(sayable.pages, "replace").map(headerRoute),
-    ...exact.map((route) => exactRoute(hosting, route)),
+    ...headerRoutes,
+    ...byCondition(false),
+    ...[...needed, ...spare].map((route) => withHeaders(exactRoute(hosting, route))),
     ...patterns.filter((pattern) => !late.has(pattern)).map(patternRoute),
-    ...slashRoutes(pages),
+    ...slashes,
     { handle: "filesystem" },
-    ...[...late].map(patternRoute),
+    ...byCondition(true),
+    ...[...late].map(patternRoute).map(withHeaders),
     { handle: "error" },
-    ...errorPages.map(({ folder, status, url }) => routeOf(`^${escapeRegex(folder)}.*$`, status, withoutGroups(url))),
+    // In `vercel dev` the first of these wins, whatever the status.
+    ...errorPages
+      .toSorted((a, b) => Number(b.status === 404) - Number(a.status === 404))
+      .map(({ folder, status, url }) => routeOf(`^${escapeRegex(folder)}.*$`, status, withoutGroups(url))),
   ];
+  const leftOut = hosting.conditional.slice(conditional.length).map(
+    ({ prefix, at }): Note => ({
+      kind: "rule",
+      severity: "warning",
+      cause: `${TITLE} has no room for more routes, so a rule that goes by the query or a header is left behind`,
+      remedy: "add --edge to apply it at the host",
+      urls: [prefix],
+      at,
+    }),
+  );
   const files = { "config.json": configFile(routes, pages) };
-  return { files, unsaid: [], notes: [...sayable.notes, ...checkRoutes(routes.filter((route) => "src" in route))] };
+  return {
+    files,
+    unsaid: [],
+    notes: [...sayable.notes, ...leftOut, ...checkRoutes(routes.filter((route) => "src" in route))],
+  };
 }
 
 function checkRoutes(routes: VercelRoute[]): Note[] {
@@ -126,7 +186,7 @@ export const vercel: Target = {
   pageFolder,
   // It serves a folder's index at the folder's URL without the slash too.
   fileForBareUrl: (path) => `${path}/index.html`,
-  rules: { canSay: () => true, hasLanguages: true },
+  rules: { canSay: () => true, canTest: () => true, hasLanguages: true, mergesQueries: true },
   limits: {
     liftable: [
       { of: "vercel deploy", most: 15_000, unit: "files", remedy: "deploy with --archive=tgz" },

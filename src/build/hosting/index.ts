@@ -5,7 +5,7 @@ import type { Answer } from "../../engine/answer.ts";
 import type { Site } from "../../engine/site.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import type { Hosting, Route, Target } from "../../targets/hosting.ts";
+import type { ConditionalRoute, Hosting, Route, Target } from "../../targets/hosting.ts";
 import { TARGETS } from "../../targets/index.ts";
 import { isSameOutcome, matcherOf } from "../../targets/urls.ts";
 import type { Audit } from "../audit/result.ts";
@@ -16,6 +16,8 @@ import { placePages } from "../output/plan.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
 import type { Difference, EdgeResult } from "../result.ts";
+import { chooseConditional } from "./conditional.ts";
+import { withConstants } from "./constants.ts";
 import { tell } from "./differences.ts";
 import { findDependentPages } from "./facts.ts";
 import { hostedPages, noteLostHeaders, notePerVisitorHeaders } from "./headers.ts";
@@ -25,6 +27,7 @@ import { addOldUrls } from "./old-urls.ts";
 import { Oracle } from "./oracle.ts";
 import { PatternChooser } from "./patterns.ts";
 import { addRedirectPages } from "./redirect-pages.ts";
+import { queryRedirects } from "./request-conditions.ts";
 import { listLanguageRoutes, listRoutes } from "./routes.ts";
 import { type Rule, readRules } from "./rules.ts";
 import { addShortNames } from "./short-names.ts";
@@ -37,6 +40,8 @@ export interface Hosted {
   isLost(url: Bytes): boolean;
   /** Whether the host answers a URL that the build could not, such as a script's or a guarded file's. */
   isAnswered?(page: Page): boolean;
+  /** Whether a rule redirects a URL when it has this query. */
+  redirectsQuery?(url: Bytes, query: Bytes | undefined): boolean;
   edge?: EdgeResult;
   audit?: Audit;
 }
@@ -51,11 +56,12 @@ export interface Deployment {
 export class Host implements Deployment {
   readonly oracle: Oracle;
   private readonly target: Target;
-  private readonly rules: Rule[];
+  private rules: Rule[];
   private shortNames: Route[] = [];
   private problems: Problem[] = [];
   private matches: ReturnType<typeof matcherOf> | undefined;
   private chosen = new Map<Rule, Translation>();
+  private conditional = new Map<Rule, ConditionalRoute[]>();
 
   constructor(site: Site, crawl: Crawl, settings: RenderSettings) {
     this.oracle = new Oracle(site, crawl, settings);
@@ -65,11 +71,13 @@ export class Host implements Deployment {
 
   /** Translates the patterns that the host can say, and adds to the crawl the URLs of the others. */
   async extendCrawl(): Promise<void> {
+    this.rules = await withConstants(this.oracle, this.rules);
     const { oracle, rules, target } = this;
     if (target.rules) this.chosen = await new PatternChooser(oracle, rules, target.rules.canSay).choose();
     const toExpand = rules.filter((rule) => this.chosen.get(rule)?.isPartial !== false);
     this.problems = await addOldUrls(oracle, rules, toExpand);
     this.shortNames = await addShortNames(oracle, target);
+    this.conditional = await chooseConditional(oracle, rules, target);
   }
 
   /** Whether a translated pattern already gives this answer for one of the crawl's URLs. */
@@ -84,7 +92,7 @@ export class Host implements Deployment {
     const { site, crawl } = oracle;
     const { claims, displaced } = placePages(site, crawl.pages, crawl.errorPages);
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
-    const { routes } = await listRoutes(oracle, crawl.runs);
+    const { routes } = await listRoutes(oracle, crawl.runs, this.rules, target);
     const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...routes], displaced, claims));
     const sizes = checkSizes(oracle, claims, target, Object.keys(files).length + unsaid.length);
     return [...notes, ...sizes].filter(({ kind, cause }) => kind === "limit" || cause.includes("has a limit")).length;
@@ -97,7 +105,7 @@ export class Host implements Deployment {
     const { runs } = oracle.crawl;
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
     const refused = dropRefusedNames(oracle, draft, target);
-    const listed = await listRoutes(oracle, runs);
+    const listed = await listRoutes(oracle, runs, this.rules, target);
     const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...listed.routes], displaced, claims));
     draft.replace(files);
     // A path that nobody claims is free in the stage too, unless a beaten page lies at such a path.
@@ -110,7 +118,7 @@ export class Host implements Deployment {
     const { differences, problems } = await tell(oracle, [
       ...findScripts(runs),
       ...(await findDependentPages(oracle, runs, new Set(byLanguage.map(({ from }) => from)))),
-      ...(await noteRules(oracle, target, this.rules, this.chosen)),
+      ...(await noteRules(oracle, target, this.rules, this.chosen, this.conditional)),
       ...listed.notes,
       ...redirectPages.notes,
       ...notes,
@@ -121,7 +129,12 @@ export class Host implements Deployment {
       ...checkSizes(oracle, claims, target),
     ]);
     const lost = new Set(redirectPages.lost);
-    return { differences, problems: [...this.problems, ...problems], isLost: (url) => lost.has(oracle.hosted(url)) };
+    return {
+      differences,
+      problems: [...this.problems, ...problems],
+      isLost: (url) => lost.has(oracle.hosted(url)),
+      redirectsQuery: queryRedirects(this.rules),
+    };
   }
 
   private hosting(routes: Route[], displaced: Set<Page>, claims: Claims): Hosting {
@@ -129,6 +142,7 @@ export class Host implements Deployment {
     const { crawl, base } = oracle;
     return {
       base,
+      conditional: [...this.conditional.values()].flat(),
       routes,
       patterns: [...this.chosen.values()].flatMap(({ patterns }) => patterns),
       pages: () => hostedPages(oracle, displaced, routes),

@@ -19,12 +19,15 @@ export async function noteRules(
   target: Target,
   rules: Rule[],
   chosen: Map<Rule, Translation>,
+  conditional: ReadonlyMap<Rule, unknown>,
 ): Promise<Note[]> {
   const notes: Note[] = [];
   for (const rule of rules) {
     const translation = chosen.get(rule);
+    if (conditional.has(rule)) continue;
     const verdict = translation ? judgeTranslated(rule, translation, target) : await judge(oracle, rule, target);
-    if (verdict) notes.push({ kind: "rule", ...verdict, urls: [sketchOf(rule)], at: rule.declared.at });
+    for (const each of [verdict, judgeQuery(rule, target)])
+      if (each) notes.push({ kind: "rule", ...each, urls: [sketchOf(rule)], at: rule.declared.at });
   }
   return notes;
 }
@@ -35,6 +38,17 @@ export function edgeRemedy({ edge }: Target): string {
 
 function sketchOf({ forms, scope }: Rule): Bytes {
   return forms[0] ? fill(forms[0].from, ({ text }) => text && "*").replace(/\*+/g, "*") : `${scope}*`;
+}
+
+/** Hosts pass the query on to a destination that has none, and to no other. */
+function judgeQuery({ declared, target: to = "" }: Rule, target: Target): Verdict | undefined {
+  const { title, rules } = target;
+  if (declared.effect !== "redirect" || !rules) return undefined;
+  if (declared.query === "dropped")
+    return { cause: `${title} passes on the query that these redirects drop`, remedy: edgeRemedy(target) };
+  if (declared.query === "appended" && to.includes("?") && !rules.mergesQueries)
+    return { cause: `${title} drops the query that these redirects add to their own`, remedy: edgeRemedy(target) };
+  return undefined;
 }
 
 function judgeTranslated(
@@ -106,7 +120,7 @@ async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean)
   const { at, ignoresVisitor } = rule.declared;
   // The facts of an answer include those that other rules read on the way.
   if (url === undefined || ignoresVisitor) return undefined;
-  const answer = await oracle.ask(url);
+  const answer = await oracle.browse(url);
   const { req, visit, status } = answer;
   for (let each: typeof req | undefined = req; each; each = each.previous) if (each.decidedAt === at) return undefined;
   const isOpen = rule.forms.some(({ from }) => from.some(isWild));

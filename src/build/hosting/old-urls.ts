@@ -70,14 +70,18 @@ function shortestOf({ declared }: Rule, form: Form): Bytes[] {
   return isWorthAsking ? [url] : [];
 }
 
+/** The decoded URLs that a rule spells out. */
+export function spelledUrls(rule: Rule): Bytes[] {
+  return rule.forms.flatMap((form) => shortestOf(rule, form)).filter((url) => !url.includes("//"));
+}
+
 /** Adds to the crawl the URLs that rules spell out, and those that `toExpand` take to its pages. */
 export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]): Promise<Problem[]> {
   const { crawl, site } = oracle;
   const limit = site.limits["discovered-urls"];
   /** The rules that each URL was worked out through. A rule applied to its own results would never end. */
   const trails = new Map<Bytes, Rule[]>();
-  for (const rule of all)
-    for (const url of rule.forms.flatMap((form) => shortestOf(rule, form))) trails.set(url, [rule]);
+  for (const rule of all) for (const url of spelledUrls(rule)) trails.set(url, [rule]);
   const most = trails.size + limit;
   for (let round = 0, seen = 0, asked = 0; round < MOST_ROUNDS && seen < crawl.pages.length; round++) {
     const known = new SortedUrls(urlsWorthReaching(crawl.pages.slice(seen)));

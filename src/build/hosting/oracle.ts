@@ -3,15 +3,18 @@
 import { folderOf } from "../../base/paths.ts";
 import { type Answer, answer } from "../../engine/answer.ts";
 import type { Site } from "../../engine/site.ts";
+import { surveyOf } from "../../engine/survey.ts";
 import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
 import { secrets } from "../../modules/secrets/index.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
-import { unescapePercent } from "../../syntax/escape.ts";
+import { escapePath, unescapePercent } from "../../syntax/escape.ts";
 import { isRedirectStatus } from "../../syntax/statuses.ts";
-import { hasScheme, type Origin } from "../../syntax/url.ts";
+import type { Pair } from "../../syntax/table.ts";
+import { hasScheme, type Origin, splitTarget } from "../../syntax/url.ts";
 import type { Outcome } from "../../targets/hosting.ts";
 import { browserPath, oneWord } from "../../targets/urls.ts";
 import type { Crawl } from "../crawl.ts";
+import { mountsOf, urlsOfPath } from "../listing.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
 import { localLocation, underBase } from "./locations.ts";
@@ -21,10 +24,17 @@ export function isMissing({ status, req }: Answer): boolean {
   return status === 404 || (status === 200 && !req.exists);
 }
 
+/** What a browser asks for when it follows a link. It names no kind of image, since not every browser reads them all. */
+export const BROWSER_ACCEPT = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8";
+const MOST_KEPT_ANSWERS = 64;
+
 export class Oracle {
   readonly origin: Origin;
   readonly base: Bytes;
+  private mounts: ReturnType<typeof mountsOf> | undefined;
   private bySource: Map<Bytes | undefined, Page> | undefined;
+  /** Rules that differ only in their conditions have the same samples, and each answer goes through them all. */
+  private readonly recent = new Map<Bytes, Answer>();
 
   constructor(
     readonly site: Site,
@@ -43,6 +53,26 @@ export class Oracle {
     return language && dry.req.handler === "type-map" ? answer(this.site, question, { ...DRY, isDry: false }) : dry;
   }
 
+  /** The answer for a request with these headers. */
+  askWith(url: Bytes, headers: Pair[]): Promise<Answer> {
+    const question = anonymousQuestion(this.origin, url);
+    for (const [name, value] of headers) question.headers.set(name, value);
+    return answer(this.site, question, DRY);
+  }
+
+  /** The answer for a person with a browser. Negotiated files and refusals stay as the build found them. */
+  async browse(url: Bytes): Promise<Answer> {
+    const known = this.recent.get(url);
+    if (known) return known;
+    const usual = await this.ask(url);
+    const { facts, withheld } = usual.visit;
+    const isByRule = facts.has("header:accept") && !facts.has("header:accept-charset") && !withheld;
+    const found = isByRule ? await this.askWith(url, [["Accept", BROWSER_ACCEPT]]) : usual;
+    if (this.recent.size >= MOST_KEPT_ANSWERS) this.recent.clear();
+    this.recent.set(url, found);
+    return found;
+  }
+
   /** Whether a file is withheld, even if a rule answers for its URL before anything looks at the file. */
   async isWithheld(url: Bytes, file: Bytes): Promise<boolean> {
     const { req, visit } = await answer(this.site, { ...anonymousQuestion(this.origin, url), file }, DRY);
@@ -57,11 +87,21 @@ export class Oracle {
   /** A Location as it is to be written for the host. */
   destination(location: Bytes, from: Bytes): Bytes {
     const whole = hasScheme(location) || location.startsWith("/") ? location : folderOf(from) + location;
-    const local = oneWord(localLocation(whole, this.origin));
+    const local = oneWord(this.urlOfLocalPath(whole) ?? localLocation(whole, this.origin));
     // Apache reads a run of slashes as one, and not every host does.
     const tidy = (path: Bytes): Bytes =>
       path.replace(/\/+/g, "/").replace(/%[\da-f]{2}/g, (code) => code.toUpperCase());
     return underBase(local.replace(/^\/(?!\/)[^?#]*/, tidy), this.base);
+  }
+
+  /** Without RewriteBase, Apache redirects to a relative target's path on disk. This is the URL that was meant. */
+  urlOfLocalPath(location: Bytes): Bytes | undefined {
+    const local = localLocation(location, this.origin);
+    if (!local.startsWith("/") || this.crawl.byUrl.get(splitTarget(local).path)?.output !== undefined) return undefined;
+    this.mounts ??= mountsOf(this.site, surveyOf(this.site));
+    const [path = "", rest = ""] = local.split(/(?=[?#])(.*)/s);
+    const [url] = urlsOfPath(this.mounts, unescapePercent(path));
+    return url === undefined ? undefined : escapePath(url) + rest;
   }
 
   /** An answer as a route would give it. A page that the build has no file for is as good as missing. */

@@ -15,6 +15,7 @@ import { isSameOutcome, matcherOf, regexOf, withoutGroups } from "../../targets/
 import { mountsOf, urlsOfPath } from "../listing.ts";
 import { isCopied, isForOneUrl, openForms, samplesOf } from "./forms.ts";
 import type { Oracle } from "./oracle.ts";
+import { exemptPrefixes } from "./path-conditions.ts";
 import type { Rule } from "./rules.ts";
 import { prefixOf } from "./shapes.ts";
 import { type Translation, translate } from "./translate.ts";
@@ -75,7 +76,7 @@ export class PatternChooser {
     let confirmedBy: Bytes | undefined;
     for (const url of samplesOf(rule)) {
       if (matches(oracle.hosted(url)).length === 0) continue;
-      const answer = await oracle.ask(url);
+      const answer = await oracle.browse(url);
       const outcome = oracle.outcomeOf(answer);
       if (confirmedBy === undefined && rule.declared.status === undefined && outcome.status === 200) {
         patterns = patterns.map((pattern) => ({ ...pattern, to: withoutGroups(outcome.to as Bytes) }));
@@ -106,12 +107,12 @@ export class PatternChooser {
     const { oracle } = this;
     const prefixes = openForms(rule).map(({ from }) => escapePath(prefixOf(from)));
     const gaps: PatternRoute[] = [];
-    for (const folder of this.publicFolders(prefixes)) {
+    for (const folder of [...exemptPrefixes(rule).map(escapePath), ...this.publicFolders(prefixes)]) {
       const url = folder + nameOf(sample);
       const prefix = oracle.hosted(folder);
       const [expected] = matches(oracle.hosted(url));
       if (!expected || url.endsWith("/") || gaps.some((gap) => prefix.startsWith(gap.prefix))) continue;
-      const answer = await oracle.ask(url);
+      const answer = await oracle.browse(url);
       const outcome = oracle.outcomeOf(answer);
       if (answer.visit.withheld || outcome.status !== 404) continue;
       const gap = gapAt(prefix, rule.declared.at);

@@ -1,15 +1,22 @@
 // The routes for the URLs that the crawl knows.
 import { compare } from "../../base/diagnostics.ts";
+import { withoutSlash } from "../../base/paths.ts";
+import { Reads } from "../../base/reads.ts";
 import { declared } from "../../config/declarations.ts";
 import { surveyOf } from "../../engine/survey.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { type Note, noteOn, type Route } from "../../targets/hosting.ts";
+import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { escapePath } from "../../syntax/escape.ts";
+import { isRedirectStatus } from "../../syntax/statuses.ts";
+import { isRootRelative } from "../../syntax/url.ts";
+import { type Note, noteOn, type Route, type Target } from "../../targets/hosting.ts";
 import { isSafeLocation } from "../../targets/redirect-page.ts";
 import { isSameOutcome } from "../../targets/urls.ts";
-import { destinationOf } from "../links/resolve.ts";
+import { canonical } from "../links/resolve.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import { pagesWhere, type Run } from "../runs.ts";
+import { spelledUrls } from "./old-urls.ts";
 import type { Oracle } from "./oracle.ts";
+import type { Rule } from "./rules.ts";
 
 const GONE = [410, 451];
 
@@ -18,24 +25,60 @@ export interface Listed {
   notes: Note[];
 }
 
-/** A route for each redirect, and for each page that is gone. */
-export async function listRoutes(oracle: Oracle, runs: Run[]): Promise<Listed> {
-  const { crawl, origin } = oracle;
+/** A route for each redirect, and for each page that is gone. Where rules go by Accept, it is the one for a browser. */
+export async function listRoutes(oracle: Oracle, runs: Run[], rules: Rule[], target: Target): Promise<Listed> {
+  const { crawl } = oracle;
   const routes: Route[] = [];
-  const [unsafe, toWithheld]: [Bytes[], Bytes[]] = [[], []];
-  for (const page of pagesWhere(runs, ({ status, withheld, dynamic }) => status !== 200 && !withheld && !dynamic)) {
-    const { status } = page.outline;
-    if (!(isRedirect(page) || GONE.includes(status))) continue;
-    if (crawl.byUrl.get(page.url) !== page || (page.source && (await oracle.isWithheld(page.url, page.source))))
-      continue;
-    const from = oracle.hosted(page.url);
-    const to = isRedirect(page) ? oracle.destination(headerOf(page, "Location") as Bytes, page.url) : undefined;
-    const next = crawl.byUrl.get(destinationOf(page, origin) ?? "");
+  const [unsafe, toWithheld, toLocalPath]: [Bytes[], Bytes[], Bytes[]] = [[], [], []];
+
+  async function add(url: Bytes, status: number, location: Bytes | undefined, isSpare = false): Promise<void> {
+    const from = oracle.hosted(url);
+    const isMoved = isRedirectStatus(status) && location !== undefined;
+    if (!isMoved && !GONE.includes(status)) return;
+    const to = isMoved ? oracle.destination(location, url) : undefined;
+    const path = to !== undefined && isRootRelative(to) ? canonical(to.slice(oracle.base.length - 1)) : undefined;
+    const next = crawl.byUrl.get(path ?? "");
     // Every host adds a folder's slash by itself, and a redirect to itself is for the scheme or the query.
-    if (to === from || (to === `${from}/` && (next?.kind === "folder" || next?.output !== undefined))) continue;
+    if (to === from || (to === `${from}/` && (next?.kind === "folder" || next?.output !== undefined))) return;
     if (to !== undefined && !isSafeLocation(to)) unsafe.push(from);
     else if (next?.outline.withheld && (await isThere(oracle, next))) toWithheld.push(from);
-    else routes.push({ from, status, to });
+    else routes.push({ from, status, to, ...(isSpare && { isSpare }) });
+    if (isMoved && oracle.urlOfLocalPath(location) !== undefined) toLocalPath.push(from);
+  }
+
+  async function addForBrowser(url: Bytes, isSpare = false): Promise<boolean> {
+    const answer = await oracle.browse(url);
+    if (answer.visit.withheld) return false;
+    const { status, to } = oracle.outcomeOf(answer);
+    const from = oracle.hosted(url);
+    if (to === undefined && !GONE.includes(status)) return false;
+    if (status !== 200) await add(url, status, answer.headers.get("Location"), isSpare);
+    else if (to !== from && to !== `${from}index.html`) routes.push({ from, status: target.rules ? 200 : 302, to });
+    return true;
+  }
+
+  for (const page of pagesWhere(runs, ({ status, withheld, dynamic }) => status !== 200 && !withheld && !dynamic)) {
+    const { status, facts } = page.outline;
+    const isByAccept = facts.includes("header:accept");
+    if (!(isRedirect(page) || GONE.includes(status) || isByAccept)) continue;
+    if (crawl.byUrl.get(page.url) !== page || (page.source && (await oracle.isWithheld(page.url, page.source))))
+      continue;
+    if (!isByAccept || !(await addForBrowser(page.url))) await add(page.url, status, headerOf(page, "Location"));
+  }
+  for (const url of new Set(rules.flatMap(urlsForBrowsers))) if (!crawl.byUrl.has(url)) await addForBrowser(url);
+  if (target.rules) {
+    const listed = new Set(routes.map(({ from }) => from));
+    for (const url of new Set(rules.flatMap(urlsInOtherCases)))
+      if (!crawl.byUrl.has(url) && !listed.has(oracle.hosted(url))) await addForBrowser(url, true);
+    // A host adds the slash only to a folder that it has, and a folder of nothing but rules is not in the output.
+    for (const { kind, url, output } of crawl.pages) {
+      const from = withoutSlash(oracle.hosted(url));
+      if (kind !== "folder" || output !== undefined || url === "/" || !listed.has(`${from}/`) || listed.has(from))
+        continue;
+      const outcome = oracle.outcomeOf(await oracle.browse(withoutSlash(url)));
+      if (outcome.to === `${from}/`) routes.push({ from, ...outcome, isSpare: true });
+      else if (crawl.byUrl.get(withoutSlash(url))?.output === undefined) await addForBrowser(withoutSlash(url), true);
+    }
   }
   const left = (urls: Bytes[], cause: Bytes, remedy: Bytes): Note[] =>
     noteOn(urls, { kind: "rule", severity: "warning", cause, remedy });
@@ -48,8 +91,26 @@ export async function listRoutes(oracle: Oracle, runs: Run[]): Promise<Listed> {
         "redirect to an http or https URL",
       ),
       ...left(toWithheld, "a redirect to a withheld page is left out", "publish the page, or remove the rule"),
+      ...left(
+        toLocalPath,
+        "Apache redirects to a path on its disk, so the host is given the URL of that path",
+        'add RewriteBase, or start the rule\'s target with "/"',
+      ),
     ],
   };
+}
+
+/** The URLs that a rule with conditions spells out. The crawl lacks those that only a browser finds. */
+function urlsForBrowsers(rule: Rule): Bytes[] {
+  return rule.declared.conditions?.length ? spelledUrls(rule).map(escapePath) : [];
+}
+
+/** The URLs that a rule with [NC] spells out, in the cases that people are likely to type. */
+function urlsInOtherCases(rule: Rule): Bytes[] {
+  const { match } = rule.declared;
+  if (typeof match !== "object" || !match.ignoreCase) return [];
+  const inLowerCase = (url: Bytes): Bytes => rule.scope + lower(url.slice(rule.scope.length));
+  return spelledUrls(rule).map(inLowerCase).map(escapePath);
 }
 
 async function isThere(oracle: Oracle, { url }: Page): Promise<boolean> {
@@ -67,7 +128,16 @@ function languagesOf({ crawl, site }: Oracle): string[] {
   const folders = crawl.pages.flatMap(({ kind, url }) =>
     kind === "folder" && /^\/..(?:-..)?\/$/.test(url) ? url.slice(1, -1) : [],
   );
-  const tags = new Set([...stated, ...named, ...folders].map((tag) => tag.toLowerCase()));
+  const reads = new Reads(site.disk);
+  const maps = crawl.pages.flatMap(({ source }) => (source?.endsWith(".var") ? reads.read(source) : []));
+  const mapped = maps.flatMap(
+    (map) =>
+      map
+        .match(/(?<=^content-language:).*/gim)
+        ?.join()
+        .split(/[\s,]+/) ?? [],
+  );
+  const tags = new Set([...stated, ...mapped, ...named, ...folders].map((tag) => tag.toLowerCase()));
   // "pt-br" comes before "pt", which matches it too.
   return [...tags].filter((tag) => LANGUAGE_TAG.test(tag)).sort((a, b) => b.length - a.length || compare(a, b));
 }

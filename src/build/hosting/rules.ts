@@ -8,6 +8,7 @@ import { isOneText } from "../../syntax/pcre/index.ts";
 import { authorityOf, hasScheme, type Origin } from "../../syntax/url.ts";
 import { mountsOf, urlsOfPath } from "../listing.ts";
 import { localLocation } from "./locations.ts";
+import { CONDITION_GROUPS, capturesPath, underPathCondition } from "./path-conditions.ts";
 import { fill, isPossible, isWild, MOST_SHAPES, piece, SAMPLE, type Shape, shapesOf, wholeShapes } from "./shapes.ts";
 
 type DeclaredRule = Extract<Declaration, { kind: "rule" }>;
@@ -32,6 +33,8 @@ export interface Rule {
   isCut: boolean;
 }
 
+export const CONDITION_GROUP = /(?<!\\)%\d/;
+
 /** Answers that a host gives anyway, for a file that is not there. */
 const NO_FILE = [401, 403, 404];
 
@@ -55,7 +58,15 @@ function phaseOf({ effect, folder, relative }: DeclaredRule): number {
   return effect === "rewrite" ? 4 : 2;
 }
 
-function readRule(rule: DeclaredRule, scope: Bytes, origin: Origin): Rule {
+export function readRule(declared: DeclaredRule, scope: Bytes, origin: Origin): Rule {
+  const rule = readPattern(declared, scope, origin);
+  const narrowed = underPathCondition(rule);
+  if (!narrowed) return rule;
+  const forms = narrowed.map((form) => ({ ...form, to: substitute(rule.target, form.from) }));
+  return { ...rule, forms };
+}
+
+function readPattern(rule: DeclaredRule, scope: Bytes, origin: Origin): Rule {
   const { match, relative, effect } = rule;
   const target = targetOf(rule, scope, origin);
   const formOf = (from: Shape, isNarrowed = false): Form => ({ from, to: substitute(target, from), isNarrowed });
@@ -94,23 +105,30 @@ function confine(form: Form, scope: Bytes): Form[] {
   return [{ ...form, from: widen(form.from), to: form.to && widen(form.to) }];
 }
 
-function targetOf({ target, relative, effect, match }: DeclaredRule, scope: Bytes, origin: Origin): Bytes | undefined {
+function targetOf(rule: DeclaredRule, scope: Bytes, origin: Origin): Bytes | undefined {
+  const { target, relative, effect, match } = rule;
   if (!target || effect === "alias") return undefined;
   if (typeof match === "string" && effect === "redirect") return localLocation(target, origin);
   const known = target
     .replace(/%\{(?:HTTP_HOST|SERVER_NAME)\}/g, authorityOf(origin))
     .replaceAll("%{REQUEST_SCHEME}", origin.scheme)
-    .replace(/\?$/, "");
-  if (/\$\{|(?<!\\)%\d|%\{(?!REQUEST_URI\})/.test(relative === undefined ? "" : known)) return undefined;
+    .replace(/\?(?:%\{QUERY_STRING\})?$/, "");
+  const variables = relative === undefined ? "" : known;
+  if (/\$\{|%\{(?!REQUEST_URI\})/.test(variables)) return undefined;
+  if (CONDITION_GROUP.test(variables) && !capturesPath(rule)) return undefined;
   // A slash ends the host where a variable follows it directly.
   const local = localLocation(known.replace(/^(https?:\/\/[\w.:-]+)(?=%\{|\$\d)/i, "$1/\0"), origin).replace("/\0", "");
   return hasScheme(local) || /^(?:\/|%\{)/.test(local) || !relative ? local : scope + local;
 }
 
+/** `%1` and the like are filled in only where the shape has the groups of a condition. */
 export function substitute(target: Bytes | undefined, from: Shape): Shape | undefined {
   if (target && !/[\\$%]/.test(target)) return [piece("text", target)];
-  return target?.split(/(\\.|\$\d|%\{REQUEST_URI\})/s).flatMap((word, index) => {
+  const hasCondition = from.some(({ groups }) => groups.includes(CONDITION_GROUPS));
+  const words = hasCondition ? /(\\.|[$%]\d|%\{REQUEST_URI\})/s : /(\\.|\$\d|%\{REQUEST_URI\})/s;
+  return target?.split(words).flatMap((word, index) => {
     if (index % 2 === 0 || word.startsWith("\\")) return piece("text", word.slice(index % 2));
-    return word.startsWith("%") ? from : from.filter(({ groups }) => groups.includes(Number(word[1])));
+    const group = Number(word[1]) + (word.startsWith("%") ? CONDITION_GROUPS : 0);
+    return word.startsWith("%{") ? from : from.filter(({ groups }) => groups.includes(group));
   });
 }

@@ -7,7 +7,8 @@ import type { Part, PatternRoute } from "../../targets/hosting.ts";
 import { browserPath, oneWord, regexOf, withoutGroups } from "../../targets/urls.ts";
 import { isFileAndMore, openForms } from "./forms.ts";
 import { underBase } from "./locations.ts";
-import type { Form, Rule } from "./rules.ts";
+import { pathClauses } from "./path-conditions.ts";
+import { CONDITION_GROUP, type Form, type Rule } from "./rules.ts";
 import { isWild, prefixOf, type Shape } from "./shapes.ts";
 
 export interface Translation {
@@ -36,7 +37,7 @@ function routeOf({ declared }: Rule): Pick<PatternRoute, "status" | "yieldsToFil
   return { status, yieldsToFiles: status === 200 || conditional === true, isMinor: false, at };
 }
 
-function wildcardRoute(rule: Rule, form: Form, base: Bytes): PatternRoute | undefined {
+export function wildcardRoute(rule: Rule, form: Form, base: Bytes): PatternRoute | undefined {
   const parts = partsOf(form.from, base);
   if (!parts) return undefined;
   const wildcards = form.from.filter(isWild);
@@ -63,10 +64,27 @@ function wholeRegex(pattern: Pattern, folder: Bytes, scope: Bytes): string | und
   return `^${inScope}${lead}${whole}${/(?<!\\)\$$/.test(whole) ? "" : ".*$"}`;
 }
 
-function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
+/** The same regex with none of its groups capturing. */
+export function withoutCaptures(regex: string): string {
+  return regex.replace(/\[(?:\\.|[^\]\\])*\]|\\.|\((?!\?)/g, (token) => (token === "(" ? "(?:" : token));
+}
+
+/** Lookaheads that say the rule's conditions on the path. */
+function pathLookaheads({ declared }: Rule, base: Bytes): string {
+  const clauses = pathClauses(declared).map((clause) =>
+    clause.map(({ pattern, negated }) => {
+      const regex = wholeRegex(pattern, base.slice(0, -1), base);
+      return regex === undefined ? "" : `(?${negated ? "!" : "="}${withoutCaptures(regex)})`;
+    }),
+  );
+  return clauses.map((clause) => (clause.length > 1 ? `(?:${clause.join("|")})` : clause[0])).join("");
+}
+
+export function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
   const { declared, target, forms } = rule;
   const { match, relative } = declared;
   if (typeof match !== "object" || /\$0|%\{/.test(target ?? "")) return undefined;
+  if (relative !== undefined && CONDITION_GROUP.test(target ?? "")) return undefined;
   const scope = underBase(browserPath(rule.scope), base);
   const regex = wholeRegex(match, relative ? scope : base.slice(0, -1), scope);
   const to = target?.replace(/\\(.)|\$(?!\d)/gs, (dollar, plain?: Bytes) => withoutGroups(plain ?? dollar));
@@ -76,7 +94,7 @@ function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
   return {
     ...routeOf(rule),
     parts: undefined,
-    regex,
+    regex: `^${pathLookaheads(rule, base)}${regex.slice(1)}`,
     prefix: !rule.isCut && prefix.startsWith(scope) ? prefix : scope,
     to: to && underBase(oneWord(to), base),
   };

@@ -32,7 +32,7 @@ export function checkLinks(
   crawl: Crawl,
   claims: Claims,
   settings: RenderSettings,
-  { isLost, isAnswered }: Hosted,
+  { isLost, isAnswered, redirectsQuery }: Hosted,
 ): Problem[] {
   const { origin, target } = settings;
   const pageFolder = pageFolderOf(settings);
@@ -103,6 +103,11 @@ export function checkLinks(
     if (checked.has(path)) continue;
     checked.add(path);
     const fault = faultOf(path);
+    // The crawl knows a URL without its query, which may be just what a rule redirects.
+    if (fault && redirectsQuery?.(path, splitTarget(link.replace(/#.*/s, "")).query)) {
+      checked.delete(path);
+      continue;
+    }
     if (!fault || (path === "/" && (!page.source || page.outline.status >= 500))) continue;
     const at = findLink(reads, page, link);
     // A relative link in a fragment leads somewhere else from each folder, and is still one mistake.

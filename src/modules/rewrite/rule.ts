@@ -67,6 +67,12 @@ export function parseRewriteRule(use: Use, conditions: Condition[]): Rule {
   return { pattern, negated, substitution, conditions, flags, at: use.at };
 }
 
+function queryOf({ substitution = "", flags }: Rule): UrlRule["query"] {
+  if (substitution.includes("%{QUERY_STRING}")) return "appended";
+  if (/\?./.test(substitution)) return flags.appendQuery && !flags.discardQuery ? "appended" : undefined;
+  return flags.discardQuery || (substitution.endsWith("?") && !flags.appendQuery) ? "dropped" : undefined;
+}
+
 /** What a rule does to URLs, if anything. */
 export function describeRule(rule: Rule, previous: Rule | undefined, use: Use): UrlRule | undefined {
   const { pattern, negated, substitution, conditions, flags } = rule;
@@ -84,5 +90,6 @@ export function describeRule(rule: Rule, previous: Rule | undefined, use: Use): 
     conditional: negated || conditions.length > 0 || dependsOnOthers,
     ignoresVisitor: !dependsOnOthers && conditions.every(({ ignoresVisitor }) => ignoresVisitor),
     conditions,
+    query: queryOf(rule),
   };
 }

@@ -3,7 +3,7 @@ import type { Diagnostic } from "../base/diagnostics.ts";
 import { bySubject, SUBJECTS, type Subject } from "../build/report/order.ts";
 import { withCommas } from "../syntax/thousands.ts";
 import { formatDiagnostic, formatHeadline, printAnnotations } from "./diagnostics.ts";
-import { moreOf, paint, print, printAside } from "./terminal.ts";
+import { moreOf, paint, print, printAside, wrapped } from "./terminal.ts";
 
 /** How many diagnostics of each subject are shown in full, and how many in all. The others have one line. */
 const ROOM: Record<Subject, { full: number; most: number }> = {
@@ -45,9 +45,9 @@ export function printFindings(diagnostics: Diagnostic[], { source, verbose, resu
     if (group.length > 0) {
       const heading = isFew ? [] : [paint("bold", `${SUBJECTS[subject]} (${withCommas(group.length)})`)];
       const lines = isFew || verbose ? [group.map(formatDiagnostic).join("\n\n")] : formatSome(group, ROOM[subject]);
-      printAside([...heading, ...lines, ""].join("\n"));
+      printAside(wrapped([...heading, ...lines, ""].join("\n")));
     }
-    if (results[subject]?.length) print(results[subject].join("\n"));
+    if (results[subject]?.length) print(wrapped(results[subject].join("\n")));
   }
   printAnnotations(diagnostics, source);
 }

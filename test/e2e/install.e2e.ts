@@ -78,6 +78,14 @@ describe.each([
     expectSampleOutput(site.out);
   });
 
+  test("the command writes a report", async () => {
+    await using site = makeSite({ "index.html": "" });
+    await node.run([htbake, "build", "site", "--report", "report.html"], site.folder);
+    expect(await Bun.file(join(site.folder, "report.html")).text()).toMatch(
+      /color-scheme.*Built 4 files.*function draw/s,
+    );
+  });
+
   test("a new site builds", async () => {
     await using site = makeSite();
     await node.run(["npx", "htbake", "init", site.source], project);

@@ -5,6 +5,7 @@ const FIRST_CARDS = 8;
 const MORE_CARDS = 50;
 const FIRST_ROWS = 5;
 const MORE_ROWS = 200;
+const HITS_COLUMN = 3;
 
 const sections = JSON.parse(document.getElementById("sections").textContent);
 const [main, nav, search, input, status] = ["main", "nav", "search", "input", "[role=status]"].map((selector) =>
@@ -16,6 +17,8 @@ let words = [];
 let splitter;
 
 const withCommas = (number) => number.toLocaleString("en-US");
+const sumOf = (items, numberOf) => items.reduce((sum, item) => sum + numberOf(item), 0);
+const counted = (count, noun) => `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 function element(name, className, ...children) {
   const made = document.createElement(name);
@@ -115,11 +118,48 @@ function match(card) {
   return wanted.length === 0 || rows.length > 0 ? { card, rows } : [];
 }
 
-function drawSection({ id, title, about, count, matches }) {
-  const list = element("div");
-  const button = paged(list, matches, drawCard, FIRST_CARDS, MORE_CARDS);
+/** Where many rules share a few causes, this gives each cause's total, as a button that shows only its cards. */
+function drawOverview(matches, show) {
+  const causes = Array.from(
+    Map.groupBy(matches, ({ card }) => card.title),
+    ([title, group]) => {
+      const rows = group.flatMap((each) => each.rows);
+      return { title, group, urls: rows.length, hits: sumOf(rows, (row) => row[HITS_COLUMN] ?? 0) };
+    },
+  ).sort((a, b) => b.hits - a.hits || b.urls - a.urls);
+  if (matches.length <= FIRST_CARDS || causes.length === matches.length) return undefined;
+  const weightOf = ({ hits, urls }) => (causes[0].hits > 0 ? hits : urls);
+  const buttons = causes.slice(0, FIRST_CARDS).map((cause) => {
+    const { title, group, urls, hits } = cause;
+    const sizes = [counted(group.length, "rule"), counted(urls, "URL"), hits > 0 && counted(hits, "hit")];
+    const button = element(
+      "button",
+      "",
+      text("span", "", title),
+      element("span", "size", sizes.filter(Boolean).join(" · ")),
+    );
+    button.style.setProperty("--share", `${(100 * weightOf(cause)) / sumOf(causes, weightOf)}%`);
+    button.ariaPressed = "false";
+    button.addEventListener("click", () => {
+      const isChosen = button.ariaPressed === "false";
+      for (const other of buttons) other.ariaPressed = String(isChosen && other === button);
+      show(isChosen ? group : matches);
+    });
+    return button;
+  });
+  return element("div", `overview ${matches[0].card.tone}`, ...buttons);
+}
+
+function drawSection({ id, title, about, count, countsRows, matches }) {
+  const cards = element("div");
+  const show = (chosen) => {
+    const list = element("div");
+    cards.replaceChildren(list, paged(list, chosen, drawCard, FIRST_CARDS, MORE_CARDS));
+  };
+  show(matches);
+  const overview = countsRows && drawOverview(matches, show);
   const heading = element("h2", "", title, " ", element("span", "count", withCommas(count)));
-  const section = element("section", "", heading, about && element("p", "about", about), list, button);
+  const section = element("section", "", heading, about && element("p", "about", about), overview, cards);
   section.id = id;
   return section;
 }
@@ -136,13 +176,13 @@ function draw() {
   splitter = words.length > 0 ? new RegExp(`(${patterns.join("|")})`, "i") : undefined;
   const found = sections.flatMap((section) => {
     const matches = section.cards.flatMap(match);
-    const rowCount = matches.reduce((sum, { rows }) => sum + rows.length, 0);
+    const rowCount = sumOf(matches, ({ rows }) => rows.length);
     // A section counts either its cards or their rows, and goes on doing so in a search.
     const matched = section.countsRows ? rowCount : matches.length;
     const id = section.title.toLowerCase().replaceAll(" ", "-");
     return matches.length > 0 ? { ...section, id, matches, count: matched } : [];
   });
-  const total = found.reduce((sum, { count }) => sum + count, 0);
+  const total = sumOf(found, ({ count }) => count);
   const nothing =
     words.length > 0 ? "Nothing matches. URLs that are kept are not listed." : "Nothing needs your attention.";
   status.textContent = words.length > 0 ? `${withCommas(total)} found` : "";

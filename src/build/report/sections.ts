@@ -76,7 +76,7 @@ function cardOfDiagnostic(diagnostic: Diagnostic): Card {
     tone: ({ error: "bad", warning: "mixed", notice: "plain" } as const)[severity],
     title: message,
     size: count > 1 ? `${withCommas(count)} times` : undefined,
-    place: file && formatPlace(diagnostic),
+    place: file && formatPlace({ file, line }),
     quote: excerpt && line ? { line, text: [excerpt] } : undefined,
     note: chain.size > 0 ? `${relationOf(includedFrom[0])} ${[...chain].join(", from ")}` : undefined,
     remedy: hint,

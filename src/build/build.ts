@@ -9,11 +9,14 @@ import { openSite, setupOf } from "../modules/open.ts";
 import { type Bytes, toText } from "../syntax/bytes.ts";
 import { formatOrigin } from "../syntax/url.ts";
 import { TARGETS } from "../targets/index.ts";
+import { auditEdge } from "./audit/index.ts";
+import type { Audit } from "./audit/result.ts";
 import { Crawl } from "./crawl.ts";
 import { Crew } from "./crew.ts";
 import { EdgeDeployment } from "./edge/index.ts";
 import { readGitTimes } from "./git-times.ts";
 import { Host, type Hosted } from "./hosting/index.ts";
+import { Oracle } from "./hosting/oracle.ts";
 import { warnOfLeftovers } from "./leftovers.ts";
 import { checkLinks } from "./links/link-check.ts";
 import { findRedirectLoops, suspectedLoops } from "./links/redirect-loops.ts";
@@ -63,6 +66,7 @@ export class Build {
   private crew: Crew | undefined;
   private displaced = new Set<Page>();
   private hosted: Hosted | undefined;
+  private audit: Audit = { counts: { kept: 0, changed: 0, lost: 0 }, urls: [] };
   private changes: Changes | undefined;
 
   constructor(private readonly options: BuildOptions) {
@@ -158,6 +162,8 @@ export class Build {
     this.displaced = displaced;
     const hosted = await host.addFiles(new OutputDraft({ claims, displaced }, stage, output));
     this.hosted = hosted;
+    this.audit = await (hosted.audit?.(this.traffic) ??
+      auditEdge(new Oracle(site, crawl, settings), this.edge, this.traffic));
     this.report(hosted.problems);
     this.report(problemsOfPages([...crawl.pages, ...crawl.errorPages.map(({ page }) => page)]));
     this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings, hosted)]);
@@ -232,7 +238,7 @@ export class Build {
       withheld,
       dynamic,
       differences: this.hosted?.differences ?? [],
-      audit: this.hosted?.audit ?? { counts: { kept: 0, changed: 0, lost: 0 }, urls: [] },
+      audit: this.audit,
       edge: this.hosted?.edge,
       deploy: TARGETS[settings.target].deployCommand?.(this.options.out ?? "_site", this.edge !== undefined),
       removed: changes?.toRemove.map(toText) ?? [],

@@ -36,7 +36,7 @@ export interface Difference extends Partial<Place> {
   remedy: string;
   /** How many URLs or rules it is about. */
   count: number;
-  /** The first hundred of them. A rule's has "*" for what varies. */
+  /** All of them. A rule's has "*" for what varies. */
   urls: string[];
 }
 

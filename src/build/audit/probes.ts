@@ -115,15 +115,15 @@ function nameReadBy({ subject }: RuleCondition): string | undefined {
 }
 
 /** A few texts that a condition's pattern matches, whether or not the condition is negated. */
-function valuesOf({ pattern, ignoresCase }: RuleCondition): Bytes[] {
+function valuesOf({ subject, pattern, ignoresCase }: RuleCondition): Bytes[] {
   if (pattern.startsWith("=")) return pattern === '=""' ? [] : [pattern.slice(1)];
   if (/^(?:[<>]|-(?:[a-zA-Z]$|eq|ne|[lg][te]))/.test(pattern)) return [];
   const texts = shapesOf(compilePattern(pattern, { ignoreCase: ignoresCase }).tree.root).map((shape) =>
-    // A lone dot is nearly always meant as one, and what may come around the text is not needed.
-    fill(shape, (wildcard) => {
-      const isAround = wildcard.groups.length === 0 && shape.some((each) => !isWild(each));
-      return wildcard.kind === "byte" ? "." : wildcard.kind === "rest" && isAround ? "" : undefined;
-    }).replace(/^[&;\s]+|[&;\s]+$/g, ""),
+    // A lone dot is nearly always meant as one. Of open text around and between words, a list needs only its comma.
+    fill(shape, ({ kind, groups }) => {
+      const isFiller = kind === "rest" && groups.length === 0 && shape.some((each) => !isWild(each));
+      return kind === "byte" ? "." : isFiller ? (/accept/i.test(subject) ? "," : "") : undefined;
+    }).replace(/^[&;,\s]+|[&;,\s]+$/g, ""),
   );
   return [...new Set(texts)].slice(0, MOST_VALUES);
 }

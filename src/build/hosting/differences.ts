@@ -8,7 +8,6 @@ import type { Oracle } from "./oracle.ts";
 
 export type Finding = Omit<Note, "kind"> & Pick<Difference, "kind">;
 
-const MOST_URLS = 100;
 const MOST_PLACES_SHOWN = 20;
 
 /** Findings with one cause are one difference. Those with a severity are also problems, each at its rule. */
@@ -20,8 +19,8 @@ export async function tell(
   const problems: Problem[] = [];
   for (const [cause, group] of Map.groupBy(findings, (finding) => finding.cause)) {
     const { kind, remedy, severity, isFatal } = group[0] as Finding;
-    const count = group.reduce((sum, { urls }) => sum + urls.length, 0);
-    const urls = group.slice(0, MOST_URLS).flatMap((finding) => finding.urls.slice(0, MOST_URLS));
+    const urls = group.flatMap((finding) => finding.urls);
+    const count = urls.length;
     const places = await placesOf(oracle, group);
     const at = places[0]?.[0];
     if (severity) {
@@ -44,7 +43,7 @@ export async function tell(
       cause: toText(cause),
       remedy,
       count,
-      urls: urls.slice(0, MOST_URLS).map(toText),
+      urls: urls.map(toText),
       ...(at && placeOf(at, oracle.site.disk)),
     });
   }

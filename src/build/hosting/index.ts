@@ -6,9 +6,12 @@ import type { Site } from "../../engine/site.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/bytes.ts";
 import type { ConditionalRoute, Hosting, Route, Target } from "../../targets/hosting.ts";
-import { TARGETS } from "../../targets/index.ts";
+import { TARGETS, type TargetName } from "../../targets/index.ts";
 import { isSameOutcome, matcherOf } from "../../targets/urls.ts";
+import { Auditor } from "../audit/index.ts";
+import { type Attempt, Mender } from "../audit/mend.ts";
 import type { Audit } from "../audit/result.ts";
+import { Trial } from "../audit/trial.ts";
 import type { Crawl } from "../crawl.ts";
 import type { Claims } from "../output/claims.ts";
 import type { OutputDraft } from "../output/draft.ts";
@@ -16,6 +19,7 @@ import { placePages } from "../output/plan.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render.ts";
 import type { Difference, EdgeResult } from "../result.ts";
+import type { LoggedTraffic } from "../traffic/index.ts";
 import { chooseConditional } from "./conditional.ts";
 import { withConstants } from "./constants.ts";
 import { tell } from "./differences.ts";
@@ -43,7 +47,8 @@ export interface Hosted {
   /** Whether a rule redirects a URL when it has this query. */
   redirectsQuery?(url: Bytes, query: Bytes | undefined): boolean;
   edge?: EdgeResult;
-  audit?: Audit;
+  /** Missing where a function applies the rules. */
+  audit?(traffic: LoggedTraffic | undefined): Promise<Audit>;
 }
 
 /** One way to get a site's rules to its host. */
@@ -56,6 +61,7 @@ export interface Deployment {
 export class Host implements Deployment {
   readonly oracle: Oracle;
   private readonly target: Target;
+  private readonly targetName: TargetName;
   private rules: Rule[];
   private shortNames: Route[] = [];
   private problems: Problem[] = [];
@@ -66,6 +72,7 @@ export class Host implements Deployment {
   constructor(site: Site, crawl: Crawl, settings: RenderSettings) {
     this.oracle = new Oracle(site, crawl, settings);
     this.target = TARGETS[settings.target];
+    this.targetName = settings.target;
     this.rules = readRules(site, surveyOf(site), settings.origin);
   }
 
@@ -106,14 +113,29 @@ export class Host implements Deployment {
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(oracle) : [];
     const refused = dropRefusedNames(oracle, draft, target);
     const listed = await listRoutes(oracle, runs, this.rules, target);
-    const { files, unsaid, notes } = target.emit(this.hosting([...byLanguage, ...listed.routes], displaced, claims));
+    const auditor = await Auditor.open(oracle, this.rules);
+    const hosting = this.hosting([...byLanguage, ...listed.routes], displaced, claims);
+    const mender = new Mender(oracle, target, this.rules, auditor.cases, (plan) =>
+      this.attempt({ ...hosting, ...plan }, claims),
+    );
+    const { plan, emitted } = mender.mend(hosting);
+    const { files, unsaid, notes } = emitted;
+    const pages = new Map<Bytes, Bytes>();
     draft.replace(files);
     // A path that nobody claims is free in the stage too, unless a beaten page lies at such a path.
     const mirror = `${stage.mirror}/`;
     const isClear = claims.beaten.every((file) => !file.startsWith(mirror) || claims.get(file.slice(mirror.length)));
-    const redirectPages = addRedirectPages([...unsaid, ...this.shortNames], target, oracle.base, claims, (path, page) =>
-      draft.add(path, page, isClear),
+    const redirectPages = addRedirectPages(
+      [...unsaid, ...this.shortNames],
+      target,
+      oracle.base,
+      claims,
+      (path, page) => {
+        draft.add(path, page, isClear);
+        pages.set(path, page);
+      },
     );
+    const trial = new Trial(oracle, this.targetName, claims, { files, redirectPages: pages }, plan.patterns);
 
     const { differences, problems } = await tell(oracle, [
       ...findScripts(runs),
@@ -131,10 +153,22 @@ export class Host implements Deployment {
     const lost = new Set(redirectPages.lost);
     return {
       differences,
-      problems: [...this.problems, ...problems],
+      problems: [...this.problems, ...problems, ...mender.problems],
+      audit: (traffic) => auditor.auditHost(trial, target, traffic),
       isLost: (url) => lost.has(oracle.hosted(url)),
       redirectsQuery: queryRedirects(this.rules),
     };
+  }
+
+  /** What the host would be given, to try requests on. Nothing is written. */
+  private attempt(hosting: Hosting, claims: Claims): Attempt {
+    const { oracle, target } = this;
+    const emitted = target.emit(hosting);
+    const redirectPages = new Map<Bytes, Bytes>();
+    const unsaid = [...emitted.unsaid, ...this.shortNames];
+    addRedirectPages(unsaid, target, oracle.base, claims, (path, page) => redirectPages.set(path, page));
+    const trial = new Trial(oracle, this.targetName, claims, { files: emitted.files, redirectPages }, hosting.patterns);
+    return { plan: hosting, emitted, trial };
   }
 
   private hosting(routes: Route[], displaced: Set<Page>, claims: Claims): Hosting {

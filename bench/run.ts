@@ -3,6 +3,8 @@ import { chmodSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { benchLargeFile, benchMarkdown, benchScale, benchSsi } from "./builds.ts";
+import { benchEdgeBuild, benchEdgeFunction } from "./edge.ts";
+import { benchEdgeAgreement } from "./edge-agreement.ts";
 import { benchServe, benchServeLargeFile, benchSoak } from "./serving.ts";
 
 const PARTS: Record<string, ((folder: string) => Promise<void>)[]> = {
@@ -12,6 +14,9 @@ const PARTS: Record<string, ((folder: string) => Promise<void>)[]> = {
   large: [benchLargeFile, benchServeLargeFile],
   serve: [benchServe],
   soak: [benchSoak],
+  edge: [benchEdgeFunction],
+  "edge-build": [benchEdgeBuild],
+  "edge-sites": [benchEdgeAgreement],
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

@@ -68,6 +68,7 @@ export async function startEmulator(args, port, options) {
     throw new Error(`${args[0]} did not start:\n${log()}`);
   }
   return {
+    port: Number(port),
     get: (path, headers, init) => fetch(`http://127.0.0.1:${port}${path}`, { redirect: "manual", headers, ...init }),
     log,
     [Symbol.asyncDispose]: stop,

@@ -6,6 +6,7 @@ import { NOT_A_FILE } from "../engine/phases.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
 import type { Manner } from "../engine/visit.ts";
 import { allowsMethod, pathInfoSlot } from "../modules/core/default-handler.ts";
+import { ssiSlot } from "../modules/include/settings.ts";
 import type { Bytes } from "../syntax/bytes.ts";
 import { escapePath, unescapePercent } from "../syntax/escape.ts";
 import { isRead } from "../syntax/methods.ts";
@@ -93,8 +94,8 @@ function handle(req: Exchange): Handled | Promise<Handled> {
   if (forUrl) return sendBuilt(req, forUrl);
   if (!file || !record) return handleWithoutFile(req);
   if (record.errorPage && req.purpose === "error" && !mayForward(req)) return sendBuilt(req, record.errorPage);
-  // A fragment is expanded afresh, since it sees the variables of its page.
-  if (record.page && !(req.main && record.content)) {
+  // A fragment or an error page is made afresh, since it sees the variables of the request that led to it.
+  if (record.page && !((req.main || req.purpose === "error") && record.content)) {
     const acceptsPathInfo = !req.pathInfo || req.settings.get(pathInfoSlot).accept === "on";
     if (req.pathInfo && record.page.ranCode && mayForward(req)) throw new NeedsServer(req);
     return acceptsPathInfo ? sendBuilt(req, record.page) : 404;
@@ -146,6 +147,9 @@ async function sendBuilt(
   req.body = body;
   req.contentType = type ?? req.contentType;
   for (const [name, value] of headers) req.headers.set(name, value);
+  // These validators are the file's, and say nothing of what it includes.
+  const { keepsEtag, keepsLastModified } = req.settings.get(ssiSlot);
+  if (keepsEtag || keepsLastModified) req.notes.set("always-send", "1");
   // Apache sends what it has generated whole.
   req.requestHeaders.delete("Range");
   return "done";

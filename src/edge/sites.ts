@@ -12,8 +12,9 @@ const MOST_SITES = 16;
 /** A site that holds more of its files than this is opened afresh, which frees them. */
 const MOST_LOADED_BYTES = 4 * 1024 * 1024;
 
-async function unseal({ open, sealed }: Snapshot, key: string | undefined): Promise<Contents> {
-  if (sealed === undefined) return contentsOf(open);
+/** Undefined where the key adds nothing to the open view. */
+async function unseal({ open, sealed }: Snapshot, key: string | undefined): Promise<Contents | undefined> {
+  if (sealed === undefined) return undefined;
   try {
     if (key === undefined || !isKey(key)) throw new Error("no key");
     const cipher = await cipherFor(key);
@@ -21,13 +22,18 @@ async function unseal({ open, sealed }: Snapshot, key: string | undefined): Prom
     return contentsOf(open, JSON.parse(text), cipher);
   } catch {
     console.error(`htbake: ${KEY_NAME} is missing or is not the key of the build, so guarded files stay shut`);
-    return contentsOf(open);
+    return undefined;
   }
 }
 
 export function sitesOf(snapshot: Snapshot): (target: Bytes, key: string | undefined) => Promise<EdgeSite> {
   const masked = new Set(snapshot.maskedNames);
-  let opened: { key: string | undefined; contents: Contents; sites: Map<string, EdgeSite> } | undefined;
+  const openContents = contentsOf(snapshot.open);
+  // Hosts allow far more processor time for start-up than for a request, so the open view is made ready now.
+  const openSite = new EdgeSite(snapshot, openContents);
+  openSite.disk.look(snapshot.root);
+  const open = { contents: openContents, sites: new Map([["", openSite]]) };
+  let opened: (typeof open & { key: string | undefined }) | undefined;
 
   /** A rule that names a private file applies as written to a request that has that name. */
   const knownNames = (target: Bytes): Map<string, Bytes> => {
@@ -37,8 +43,10 @@ export function sitesOf(snapshot: Snapshot): (target: Bytes, key: string | undef
 
   return async (target, key) => {
     let current = opened;
-    if (!current || current.key !== key)
-      current = opened = { key, contents: await unseal(snapshot, key), sites: new Map() };
+    if (!current || current.key !== key) {
+      const contents = await unseal(snapshot, key);
+      current = opened = { key, ...(contents ? { contents, sites: new Map() } : open) };
+    }
     const { contents, sites } = current;
     const known = contents.cipher || masked.size === 0 ? undefined : knownNames(target);
     const name = [...(known?.keys() ?? [])].join();

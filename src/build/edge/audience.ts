@@ -22,7 +22,16 @@ export class AudienceFinder {
 
   /** `file` is what the URL stands for. Without it, the URL is that of a name which a folder does not have. */
   async of(url: Bytes, file?: Bytes): Promise<Audience> {
+    return this.judge(await this.oracle.ask(url), file);
+  }
+
+  /** Where no file is kept from anyone, a redirect that reads the request is only a redirect. */
+  async ofFolderWithoutSecrets(url: Bytes): Promise<Audience> {
     const answer = await this.oracle.ask(url);
+    return answer.visit.withheld ? this.judge(answer, undefined) : "public";
+  }
+
+  private judge(answer: Answer, file: Bytes | undefined): Audience {
     const { visit, req, status } = answer;
     const rule = visit.withheld ? visit.refusedAt : this.guardOnTheWay(answer);
     if (rule) this.guards.add(rule);

@@ -19,12 +19,15 @@ export function ranCode({ facts }: Pick<Rendered, "facts">): boolean {
   return facts.includes("script") || facts.includes("handler");
 }
 
-/** `look` is the answer for the same file from before its handler ran. */
-export function describePage(rendered: Rendered, look: Answer | undefined): Omit<BuiltPage, "asset"> {
-  const hasHandler = !look || look.req.plan !== undefined || ranCode(rendered);
+/**
+ * `look` is the answer for the same file from before its handler ran. `routed` is that answer with the site's
+ * rules applied, which tells the headers that a filter set from those that the rules did.
+ */
+export function describePage(rendered: Rendered, look: Answer | undefined, routed?: Answer): Omit<BuiltPage, "asset"> {
+  const mayHaveOwn = !look || routed !== undefined || look.req.plan !== undefined || ranCode(rendered);
+  const isOfRules = (name: string): boolean => [look, routed].some((one) => one?.headers.has(name));
   const isOwn = (name: string): boolean =>
-    OF_THE_FILE.test(name) ||
-    (hasHandler && !OF_THE_ROUTE.test(name) && !PER_VISITOR.test(name) && !look?.headers.has(name));
+    OF_THE_FILE.test(name) || (mayHaveOwn && !OF_THE_ROUTE.test(name) && !PER_VISITOR.test(name) && !isOfRules(name));
   const headers = rendered.headers.pairs.filter(([name]) => isOwn(name));
   const type = rendered.headers.get("Content-Type");
   return {

@@ -42,6 +42,10 @@ export class Configuration {
     });
   }
 
+  all(): Iterable<ConfigNode> {
+    return allNodes(this.lists().flat());
+  }
+
   /** The first directive that a test holds for. */
   find(test: (line: Bytes) => boolean): ConfigNode | undefined {
     return allNodes(this.lists().flat()).find(({ name, raw }) => test(`${name} ${raw}`));

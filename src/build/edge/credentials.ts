@@ -60,7 +60,7 @@ export function* conditionalRules(nodes: ConfigNode[], isConditional = false): G
   let mayHavePassed = isConditional;
   for (const { rule, conditions } of rulesIn(nodes)) {
     const checks = conditions.some(readsCredential);
-    if (checks || mayHavePassed) yield rule.at;
+    if ((checks || mayHavePassed) && !letsPass(rule)) yield rule.at;
     mayHavePassed ||= checks && letsPass(rule);
   }
   let isInChain = false;

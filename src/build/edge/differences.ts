@@ -27,6 +27,8 @@ export function findEdgeDifferences(
   const byName = configuration.find((line) =>
     /^(?:require (?:not )?(?:host|forward-dns) |(?:allow|deny) from .*\b[a-z-]+\.[a-z]{2,}\b)/i.test(line),
   );
+  const readingFile = configuration.find((line) => /%\{file:|\bfile\s*\(/i.test(line));
+  const keepingHost = configuration.find((line) => /^proxypreservehost on/i.test(line));
   return [
     ...findingOn(hasFallback ? [] : needingServer, {
       kind: "script",
@@ -48,6 +50,18 @@ export function findEdgeDifferences(
       at: byName?.at,
       cause: "the function cannot look up a visitor's host name, so rules that name hosts match nobody",
       remedy: "name addresses instead",
+    }),
+    ...findingOn(readingFile ? ["*"] : [], {
+      kind: "rule",
+      at: readingFile?.at,
+      cause: "the function cannot read a file in an expression, so requests that come to this one will answer 500",
+      remedy: "write the file's text in the expression",
+    }),
+    ...findingOn(keepingHost ? ["*"] : [], {
+      kind: "rule",
+      at: keepingHost?.at,
+      cause: "the function cannot choose the Host header, so the back end will get its own name",
+      remedy: "have the back end read X-Forwarded-Host",
     }),
   ];
 }

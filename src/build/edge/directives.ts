@@ -20,6 +20,7 @@ export interface DataFile {
   text: Bytes;
   /** It is empty in the view that anyone may read. */
   isSecret: boolean;
+  isMissing: boolean;
 }
 
 const ALREADY_APPLIED = new Set(readingDirectives.map(({ name }) => lower(name)));
@@ -104,7 +105,7 @@ export class DirectiveExporter {
       }
       const text = isThere && (this.hasKey || !isSecret) ? readSavedText(this.reads.read(path)) : "";
       const lines = text.replace(isSecret ? /^[ \t]*#.*\n?/gm : /(?:^|[ \t]+)#.*/gm, "");
-      return { name: String(this.dataFiles.size), text: lines, isSecret };
+      return { name: String(this.dataFiles.size), text: lines, isSecret, isMissing: !isThere };
     });
     return DATA_FOLDER + name;
   }

@@ -13,7 +13,7 @@ import { escapePath } from "../../syntax/escape.ts";
 import type { Oracle } from "../hosting/oracle.ts";
 import { SAMPLE } from "../hosting/shapes.ts";
 import { digestOf } from "../output/stage.ts";
-import type { Page } from "../page.ts";
+import { headerOf, type Page } from "../page.ts";
 import { headersOf } from "../result.ts";
 import type { AssetStore } from "./asset-store.ts";
 import type { Audience, AudienceFinder } from "./audience.ts";
@@ -42,6 +42,8 @@ export class SiteFiles {
   readonly facts = new Map<Bytes, FileFacts>();
   /** The files whose own text the function reads. */
   readonly sources = new Set<Bytes>();
+  /** The URL of each file that is published encrypted. */
+  readonly guardedUrls = new Map<Bytes, Bytes>();
   /** The look-ups of what those may include, and whether a public page does. */
   private readonly fragments = new Map<Bytes, { found: Exchange; isPublic: boolean }>();
   private readonly pagesBySource: Map<Bytes | undefined, Page[]>;
@@ -65,7 +67,7 @@ export class SiteFiles {
     const { publishedAs } = own.visit;
     const twin = publishedAs === undefined ? undefined : folderOf(file) + nameOf(publishedAs);
     const look = twin === undefined ? own : await this.unguarded.look(twin, escapePath(publishedAs as Bytes));
-    const isRefused = look.visit.withheld !== undefined || look.req.filename !== file;
+    const isRefused = look.visit.withheld !== undefined || look.req.filename !== file || !look.req.file;
     const facts: FileFacts = isRefused ? { audience: "denied" } : await this.describe(look);
     this.facts.set(file, facts);
     if (twin === undefined || isRefused) return;
@@ -82,17 +84,24 @@ export class SiteFiles {
     const { req, visit } = look;
     const url = visit.question.target;
     const pages = this.pagesBySource.get(req.filename) ?? [];
-    const audience = pages.length > 0 ? "public" : await this.audiences.of(url, req.filename);
+    const audience = pages.length > 0 ? "public" : await this.audienceWithoutPage(req, url);
     // A script that rules hide behind other URLs has no page, and its name is no secret.
     if (audience === "public" || (audience === "shadowed" && isScript(req))) {
       const built = pages.filter(({ output }) => output !== undefined);
       const page = built.find((one) => one.url === url) ?? built[0];
-      // A handler can still refuse, as for a CGI script without ExecCGI.
-      if (pages.length === 0 && this.oracle.crawl.byUrl.get(url)?.outline.withheld) return { audience: "denied" };
       return { audience: "public", page, open: await this.publicRecord(look, page) };
     }
     if (audience === "denied" || !this.store.cipher) return { audience };
+    this.guardedUrls.set(req.filename, url);
     return { audience, sealed: { ...(await this.guardedRecord(look)), isGuarded: true } };
+  }
+
+  private async audienceWithoutPage(req: Exchange, url: Bytes): Promise<Audience> {
+    const audience = await this.audiences.of(url, req.filename);
+    const isPassed = audience === "public" || (audience === "shadowed" && isScript(req));
+    if (!isPassed || !this.oracle.crawl.byUrl.get(url)?.outline.withheld) return audience;
+    // A handler can still refuse: a CGI script may lack ExecCGI, and a type map may lead to a guarded file.
+    return isTypeMap(req) ? "guarded" : "denied";
   }
 
   private async publicRecord(look: Answer, page: Page | undefined): Promise<FileRecord> {
@@ -101,17 +110,18 @@ export class SiteFiles {
     if (isScript(req) || visit.dynamic) return record;
     if (isReadAtEdge(req)) return this.sourceRecord(req, true);
     if (!page) return !req.plan && (await this.mayExpand(look, true)) ? this.sourceRecord(req, true) : record;
-    if (this.isCopy(req, page)) return { ...record, content: await this.assetOf(page) };
+    if (await this.isCopy(req, page)) return { ...record, content: await this.assetOf(page) };
     const includesVary = [req.filename, ...page.outline.included].some((file) => this.includes.readsRequest(file));
-    if (req.plan && (includesVary || (await this.handlerReadsRequest(page, req)))) {
+    const varies = includesVary || (await this.readsRequest(page)) || undefined;
+    if (req.plan && varies) {
       const unexpanded = await this.unexpandedPage(look);
       if (unexpanded) return { ...record, page: unexpanded };
-    } else if (includesVary && !page.outline.facts.includes("script") && (await this.mayExpand(look, true))) {
+    } else if (varies && !page.outline.facts.includes("script") && (await this.mayExpand(look, true))) {
       return this.sourceRecord(req, true);
     }
-    const varies = includesVary || (await this.handlerReadsRequest(page, req)) || undefined;
     const rendered = { headers: headersOf(page), facts: page.outline.facts };
-    return { ...record, page: { ...describePage(rendered, look), asset: await this.assetOf(page), varies } };
+    const described = describePage(rendered, look, await this.oracle.ask(page.url));
+    return { ...record, page: { ...described, asset: await this.assetOf(page), varies } };
   }
 
   /** What a conveyor has made for the includes that follow it, if the function can expand those. */
@@ -169,7 +179,9 @@ export class SiteFiles {
   async addErrorPage(page: Page): Promise<void> {
     const { source } = page;
     const facts = source === undefined ? undefined : (this.facts.get(source) ?? { audience: "denied" });
-    if (source === undefined || !facts || facts.page || facts.open?.content || facts.open?.text !== undefined) return;
+    if (source === undefined || !facts || facts.open?.content || facts.open?.text !== undefined) return;
+    // Some filters pass over an error page, and then it is not the page that its own URL gives.
+    if (facts.page && (facts.page.digest === page.digest || facts.open?.page?.hasIncludes)) return;
     const found = await this.unguarded.lookUpInclude(source);
     const isPlain = found.status === 200 && !found.plan && !ranCode(page.outline);
     const fragments = isPlain ? await this.includes.fragmentsOf(found) : undefined;
@@ -204,13 +216,19 @@ export class SiteFiles {
     return isAtOwnPath ? { size: asset.size } : asset;
   }
 
-  private isCopy(req: Exchange, { digest = "" }: Page): boolean {
-    return !req.plan && (digest.startsWith("file ") || digest === digestOf(this.store.rebased(req, this.read(req))));
+  private async isCopy(req: Exchange, page: Page): Promise<boolean> {
+    const { digest = "", url } = page;
+    if (req.plan) return false;
+    if (digest.startsWith("file ")) return true;
+    if (digest !== digestOf(this.store.rebased(req, this.read(req)))) return false;
+    // A filter may leave the bytes as they are, and still name their charset.
+    return headerOf(page, "Content-Type") === (await this.oracle.ask(url)).headers.get("Content-Type");
   }
 
-  private async handlerReadsRequest({ outline, url }: Page, { plan }: Exchange): Promise<boolean> {
+  /** Whether a handler or a filter read something of the request that the rules did not. */
+  private async readsRequest({ outline, url }: Page): Promise<boolean> {
     const facts = outline.facts.filter((fact) => !SAME_FOR_ALL.includes(fact));
-    if (facts.length === 0 || !(plan || ranCode(outline))) return false;
+    if (facts.length === 0) return false;
     const byRules = (await this.oracle.ask(url)).visit.facts;
     return facts.some((fact) => !byRules.has(fact));
   }

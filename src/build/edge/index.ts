@@ -1,4 +1,5 @@
 // Ships the engine to the host, in place of translating the site's rules: a function with a snapshot of the site.
+import type { Problem } from "../../base/problem.ts";
 import { cipherFor } from "../../edge/encryption.ts";
 import type { Snapshot } from "../../edge/snapshot.ts";
 import { type Bytes, fromBuffer, fromText, toBase64 } from "../../syntax/bytes.ts";
@@ -18,6 +19,7 @@ import type { Renderer } from "../render.ts";
 import { AssetStore } from "./asset-store.ts";
 import { edgeCode } from "./bundle.ts";
 import { findEdgeDifferences } from "./differences.ts";
+import { findLostGuard } from "./guard-check.ts";
 import { reachHiddenFiles } from "./more-urls.ts";
 import { findPlainFiles } from "./plain.ts";
 import { buildQueries, type QueryPages } from "./queries.ts";
@@ -54,7 +56,8 @@ export class EdgeDeployment implements Deployment {
     store.dropUnfit();
     const tree = new SiteTree(oracle, store);
     await tree.describeFiles();
-    const code = `const HTBAKE_SNAPSHOT=${asScript(await this.snapshotOf(tree, store))};\n${fromText(await edgeCode(target.adapter))}`;
+    const { snapshot, lostGuard } = await this.snapshotOf(tree, store);
+    const code = `const HTBAKE_SNAPSHOT=${asScript(snapshot)};\n${fromText(await edgeCode(target.adapter))}`;
     const plainFiles = await findPlainFiles(oracle, tree.files, draft, store.pageFolder);
     const { files, notes, direct } = target.emit({
       base,
@@ -83,6 +86,7 @@ export class EdgeDeployment implements Deployment {
         ...queries.problems,
         ...problemsOfPages(queries.pages),
         ...tree.configuration.exporter.problems,
+        ...(lostGuard ? [lostGuard] : []),
         ...problems,
       ],
       isLost: () => false,
@@ -102,14 +106,13 @@ export class EdgeDeployment implements Deployment {
     return this.edge.key !== undefined && (source === "" || files.facts.get(source)?.sealed !== undefined);
   }
 
-  private async snapshotOf(tree: SiteTree, store: AssetStore): Promise<Snapshot> {
+  private async snapshotOf(tree: SiteTree, store: AssetStore): Promise<{ snapshot: Snapshot; lostGuard?: Problem }> {
     const { site, crawl, base, origin } = this.oracle;
     const { fallback } = this.edge;
     const pages = await describeUrlPages(this.oracle, [...crawl.pages, ...this.queries.pages], tree.files, store);
     const arranged = await tree.arrange(pages);
     const { open, sealed } = viewsOf(arranged);
-    const encrypted = await store.cipher?.encrypt(new TextEncoder().encode(JSON.stringify(sealed)));
-    return {
+    const snapshot: Snapshot = {
       root: tree.paths.of(site.root),
       base,
       host: origin.host,
@@ -118,8 +121,11 @@ export class EdgeDeployment implements Deployment {
       serverHandlers: await findServerHandlers(site, fallback !== undefined),
       open,
       maskedNames: arranged.maskedNames,
-      sealed: encrypted && toBase64(fromBuffer(encrypted)),
     };
+    const lostGuard = await findLostGuard(this.oracle, tree, snapshot, sealed);
+    if (lostGuard || !store.cipher) return { snapshot, lostGuard };
+    const encrypted = await store.cipher.encrypt(new TextEncoder().encode(JSON.stringify(sealed)));
+    return { snapshot: { ...snapshot, sealed: toBase64(fromBuffer(encrypted)) } };
   }
 }
 

@@ -14,10 +14,10 @@ import { readRules } from "../hosting/rules.ts";
 import { SAMPLE } from "../hosting/shapes.ts";
 import { mountsOf, urlsOfPath } from "../listing.ts";
 import type { AssetStore } from "./asset-store.ts";
-import { AudienceFinder } from "./audience.ts";
+import { type Audience, AudienceFinder } from "./audience.ts";
 import { Configuration } from "./configuration.ts";
 import { DATA_FOLDER } from "./directives.ts";
-import { SiteFiles } from "./files.ts";
+import { type FileFacts, SiteFiles } from "./files.ts";
 import { IncludeScanner } from "./includes.ts";
 import { SnapshotPaths } from "./paths.ts";
 import { PrivateNames } from "./private-names.ts";
@@ -58,7 +58,7 @@ export class SiteTree {
   ) {
     const { site, origin } = oracle;
     this.configuration = new Configuration(site, surveyOf(site).folders.values(), store.cipher !== undefined);
-    this.paths = new SnapshotPaths(site);
+    this.paths = new SnapshotPaths(site, this.configuration.all());
     this.unguarded = new UnguardedSite(site, origin);
     this.audiences = new AudienceFinder(oracle, this.configuration.conditionalRules);
     this.includes = new IncludeScanner(site, this.configuration.requestVariables);
@@ -131,9 +131,12 @@ export class SiteTree {
       const masked = open?.text === undefined ? open : { ...open, text: names.maskPaths(open.text) };
       records.set(paths.of(path), { open: complete(path, masked), sealed: complete(path, sealed) });
     }
-    for (const { name, text, isSecret } of configuration.exporter.dataFiles.values()) {
+    for (const { name, text, isSecret, isMissing } of configuration.exporter.dataFiles.values()) {
       const holding = (shown: Bytes): FileRecord => ({ size: shown.length, mtimeMs: 0, text: shown });
-      records.set(DATA_FOLDER + name, { open: holding(isSecret ? "" : names.maskPaths(text)), sealed: holding(text) });
+      records.set(DATA_FOLDER + name, {
+        open: holding(isSecret ? "" : names.maskPaths(text)),
+        sealed: isMissing ? undefined : holding(text),
+      });
     }
     return records;
   }
@@ -160,12 +163,16 @@ export class SiteTree {
   private async findGuardedFolders(): Promise<Record<"hidden" | "refused", Set<Bytes>>> {
     const { site } = this.oracle;
     const mounts = mountsOf(site, surveyOf(site));
-    const open = new Set([...this.files.facts].flatMap(([file, facts]) => (facts.open ? this.foldersAbove(file) : [])));
+    const holding = (test: (facts: FileFacts) => unknown): Set<Bytes> =>
+      new Set([...this.files.facts].flatMap(([file, facts]) => (test(facts) ? this.foldersAbove(file) : [])));
+    const [open, withSecrets] = [holding((facts) => facts.open), holding((facts) => facts.audience === "guarded")];
+    const audienceOf = (path: Bytes, url: Bytes): Promise<Audience> =>
+      withSecrets.has(path) ? this.audiences.of(url) : this.audiences.ofFolderWithoutSecrets(url);
     const [hidden, refused] = [new Set<Bytes>(), new Set<Bytes>()];
     // Deepest first, since a folder is open if one below it is.
     for (const path of this.surveyedFolders().sort().reverse()) {
       const [url] = urlsOfPath(mounts, path).map((decoded) => escapePath(decoded + SAMPLE));
-      const audience = url === undefined ? "guarded" : await this.audiences.of(url);
+      const audience = url === undefined ? "guarded" : await audienceOf(path, url);
       if (open.has(path) || audience === "public" || audience === "shadowed") {
         for (const above of this.foldersAbove(path)) open.add(above);
         continue;

@@ -1,5 +1,5 @@
 // Asks a server a case's requests and writes its answers as lines that are the same on every run and machine.
-import { type Reply, send } from "./client.ts";
+import type { Reply, Server } from "./client.ts";
 import { bodyLines, type Exchange, escapeLine } from "./golden.ts";
 import type { Site } from "./site.ts";
 
@@ -10,7 +10,7 @@ const TWENTY_YEARS = 20 * 365 * 86_400;
 export async function ask(
   exchanges: Exchange[],
   site: Site,
-  port: number,
+  { port, send }: Server,
   from: "apache" | "htbake",
 ): Promise<string[][]> {
   const answers: string[][] = [];
@@ -19,7 +19,7 @@ export async function ask(
     const headers = request.headers.map((header) =>
       header.replaceAll("{{etag}}", etag).replaceAll("{{backend}}", site.backEnd ?? ""),
     );
-    const reply = await send(port, { ...request, headers });
+    const reply = await send({ ...request, headers });
     etag = reply.headers.get("etag") ?? etag;
     if (from === "htbake") dropTypeAddedByBun(reply, recorded);
     const canned = from === "apache" ? isCanned(reply, request.method) : recorded.includes(CANNED);
@@ -81,4 +81,26 @@ function steadyExpiry(headers: Map<string, string>): void {
       Math.abs(Number(age) - seconds) < 5 ? "max-age=(until expires)" : whole;
     headers.set("cache-control", cacheControl.replace(/max-age=(\d+)/, steady));
   }
+}
+
+/** Lines only Apache sent start with "-", and lines only htbake sent with "+". */
+function diff(expected: string[], actual: string[]): string[] {
+  const lines: string[] = [];
+  let next = 0;
+  for (const line of expected) {
+    const found = actual.indexOf(line, next);
+    if (found < 0) {
+      lines.push(`- ${line}`);
+    } else {
+      lines.push(...actual.slice(next, found).map((added) => `+ ${added}`), `  ${line}`);
+      next = found + 1;
+    }
+  }
+  return [...lines, ...actual.slice(next).map((added) => `+ ${added}`)];
+}
+
+/** A request and how its answer differs from Apache's, as text. Empty if it does not. */
+export function differenceOf(source: string[], expected: string[], actual: string[]): string[] {
+  if (Bun.deepEquals(expected, actual)) return [];
+  return [Buffer.from([...source, ...diff(expected, actual)].join("\n"), "latin1").toString()];
 }

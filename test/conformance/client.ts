@@ -12,6 +12,15 @@ export interface Reply {
   body: string;
 }
 
+export interface Server {
+  port: number;
+  send(request: Request): Promise<Reply>;
+}
+
+export function serverAt(port: number): Server {
+  return { port, send: (request) => send(port, request) };
+}
+
 export function send(port: number, request: Request): Promise<Reply> {
   const received = new Promise<string>((resolve, reject) => {
     const chunks: Buffer[] = [];
@@ -54,7 +63,7 @@ function joinChunks(chunked: string): string {
 }
 
 /** Compressors differ in their bytes, so bodies are compared decoded. */
-function decompress(body: string, encoding: string | undefined): string {
+export function decompress(body: string, encoding: string | undefined): string {
   if (encoding !== "gzip" && encoding !== "br") return body;
   try {
     return (encoding === "br" ? brotliDecompressSync : gunzipSync)(Buffer.from(body, "latin1")).toString("latin1");

@@ -3,6 +3,7 @@
 import { parseArgs } from "node:util";
 import { ask } from "./answers.ts";
 import { startApache } from "./apache.ts";
+import { serverAt } from "./client.ts";
 import { caseNames, readCase, writeCase } from "./golden.ts";
 import { createSite } from "./site.ts";
 
@@ -15,7 +16,7 @@ async function record(name: string): Promise<void> {
   const golden = readCase(name);
   using site = createSite(golden.entries);
   await using apache = await startApache(site, golden.modules);
-  const answers = await ask(golden.exchanges, site, apache.port, "apache");
+  const answers = await ask(golden.exchanges, site, serverAt(apache.port), "apache");
   writeCase({
     ...golden,
     exchanges: golden.exchanges.map((exchange, i) => ({ ...exchange, answer: answers[i] ?? [] })),

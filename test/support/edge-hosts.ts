@@ -1,7 +1,6 @@
 // Runs the output of `build --edge` in this process, as each host would: its routes, its files and its function.
 import assert from "node:assert/strict";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { normalizeRoutes, routesSchema } from "@vercel/routing-utils";
 import Ajv from "ajv";
@@ -22,19 +21,26 @@ function fetchFromLoopback(input, init) {
   return fetch(request, { redirect: "manual" });
 }
 
-/** A fresh copy of a function, which sees these globals and none of Bun's or Node's. */
-async function load(file, globals = {}) {
+const compiled = new Map();
+
+/** A module's text as the body of a function that returns its exports. */
+function asFunctionBody(code) {
+  const asAssignments = (_, list) => list.replace(/([\w$]+) as (\w+),?/g, "exports.$2=$1;");
+  return `"use strict";const exports={};${code.replace(/\bexport ?\{([^}]*)\};\s*$/, asAssignments)};return exports`;
+}
+
+/** A fresh copy of a function, which sees these globals and none of Bun's or Node's. Its code is compiled only once. */
+function load(file, globals = {}) {
+  const text = readFileSync(file, "utf8");
+  const [first, snapshot] = /^const HTBAKE_SNAPSHOT=(.*);\n/.exec(text);
+  const [code, config = ""] = text.slice(first.length).split(/(?=const netlifyConfig)/);
   const all = { Bun: undefined, Buffer: undefined, process: undefined, fetch: fetchFromLoopback, ...globals };
-  const folder = mkdtempSync(join(tmpdir(), "htbake-function-"));
-  const prelude = `const { ${Object.keys(all)} } = globalThis[${JSON.stringify(folder)}];`;
-  try {
-    globalThis[folder] = all;
-    writeFileSync(join(folder, "function.mjs"), Buffer.concat([Buffer.from(prelude), readFileSync(file)]));
-    return await import(join(folder, "function.mjs"));
-  } finally {
-    delete globalThis[folder];
-    rmSync(folder, { recursive: true });
-  }
+  const run = (text) =>
+    compiled.getOrInsertComputed(
+      text,
+      () => new Function("HTBAKE_SNAPSHOT", ...Object.keys(all), asFunctionBody(text)),
+    )(JSON.parse(snapshot), ...Object.values(all));
+  return { ...run(code), ...run(config) };
 }
 
 function withHeader(request, name, value) {
@@ -51,7 +57,7 @@ function checkRouteList(routes) {
 }
 
 async function loadWorker(file, assets) {
-  const { default: worker } = await load(file);
+  const { default: worker } = load(file);
   const ASSETS = { fetch: async (request) => assets(request) ?? notFound() };
   return (request, { address, key }) =>
     worker.fetch(withHeader(request, "cf-connecting-ip", address), { ASSETS, HTBAKE_EDGE_KEY: key });
@@ -90,7 +96,7 @@ async function workers(out) {
 async function netlify(out) {
   const root = join(out, Bun.TOML.parse(readFileSync(join(out, "netlify.toml"), "utf8")).build.publish);
   const secrets = new Map();
-  const { default: answer, config } = await load(join(out, "netlify/edge-functions/htbake.js"), {
+  const { default: answer, config } = load(join(out, "netlify/edge-functions/htbake.js"), {
     Netlify: { env: secrets },
   });
   const [included, ...excluded] = [config.pattern, ...config.excludedPattern].map((source) => new RegExp(source));
@@ -173,7 +179,7 @@ async function vercel(out, { variables, onFetch }) {
     if (!ownNames.includes(new URL(request.url).host)) return fetchFromLoopback(request);
     return direct(request) ?? assert.fail("the function's own request ran it again");
   }
-  const { default: middleware } = await load(join(folder, entrypoint), { process: { env }, fetch: fetchOwn });
+  const { default: middleware } = load(join(folder, entrypoint), { process: { env }, fetch: fetchOwn });
   return {
     direct,
     async run(request, { address, key }) {
@@ -197,9 +203,12 @@ const HOSTS = { cloudflare, workers, netlify, vercel };
  */
 export async function startEdgeHost(target, out, options = {}) {
   const { direct, run } = await HOSTS[target](out, options);
-  async function answer(request, { address = "127.0.0.1", key } = {}) {
-    const response = direct(request) ?? (await run(request, { address, key }));
-    return request.method === "HEAD" ? new Response(null, response) : response;
-  }
-  return Object.assign(answer, { runsFunction: (request) => direct(request) === undefined });
+  const answering =
+    (first) =>
+    async (request, { address = "127.0.0.1", key } = {}) => {
+      const response = first?.(request) ?? (await run(request, { address, key }));
+      return request.method === "HEAD" ? new Response(null, response) : response;
+    };
+  const runsFunction = (request) => direct(request) === undefined;
+  return Object.assign(answering(direct), { runsFunction, askFunction: answering() });
 }

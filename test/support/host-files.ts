@@ -28,7 +28,7 @@ export function fileAt(root, path) {
 /** Hosts take all text for UTF-8. With `hasRanges`, one range of bytes is honoured. */
 export function sendFile(request, file, { status = 200, hasRanges = false, unknownType = "application/octet-stream" }) {
   let body = readFileSync(file);
-  const type = (TYPES.get(extname(file)) ?? unknownType).replace(/^text\/.*/, "$&; charset=utf-8");
+  const type = (TYPES.get(extname(file).toLowerCase()) ?? unknownType).replace(/^text\/.*/, "$&; charset=utf-8");
   const headers = new Headers({ etag: `"${Bun.hash(body)}"`, "cache-control": "public, max-age=0, must-revalidate" });
   if (type) headers.set("content-type", type);
   if (status === 200 && request.headers.get("if-none-match") === headers.get("etag"))

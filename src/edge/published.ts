@@ -100,7 +100,7 @@ function handle(req: Exchange): Handled | Promise<Handled> {
     if (req.pathInfo && record.page.ranCode && mayForward(req)) throw new NeedsServer(req);
     return acceptsPathInfo ? sendBuilt(req, record.page) : 404;
   }
-  if (needsServer(record)) return leaveToServer(req);
+  if (needsServer(record)) return record.hasFailed && !mayForward(req) ? 500 : leaveToServer(req);
   return isOpenedByEngine(req)
     ? assetsOf(req)
         .load(file)

@@ -51,6 +51,8 @@ export interface FileRecord {
   isSource?: true | undefined;
   /** It may be included or be an ErrorDocument, and nothing else. */
   isInternal?: true | undefined;
+  /** Making its page failed, as it would on a server. */
+  hasFailed?: true | undefined;
   /** It is not for the public, so no shared cache may keep an answer that rests on it. */
   isGuarded?: true | undefined;
 }

@@ -85,14 +85,18 @@ for (const name of caseNames()) {
   test(name, async () => {
     using site = createSite(entries);
     const differences = [];
-    let hasPrivateFiles = false;
+    const all = [];
     for (const target of EDGE_TARGETS) {
       const deployed = await deploy(site, { entries, exchanges }, target, KEY);
       differences.push(...(await differencesAtFunction(deployed)), ...(await differencesAtHost(deployed)));
-      hasPrivateFiles ||= deployed.hasPrivateFiles;
+      all.push(deployed);
     }
-    const keyless = await deploy(site, { entries, exchanges }, "workers", undefined);
-    differences.push(...(await differencesAtFunction(keyless, hasPrivateFiles ? holdsBack : undefined)));
+    const [first] = all;
+    // The key is missing at the host, and where that changes what is published, in the build too.
+    const keyless = first.hasPrivateFiles
+      ? await deploy(site, { entries, exchanges }, "workers")
+      : { ...first, key: undefined };
+    differences.push(...(await differencesAtFunction(keyless, first.hasPrivateFiles ? holdsBack : undefined)));
     expect(differences.length, [`cases/${name}.txt (- Apache, + the edge)`, ...differences].join("\n\n")).toBe(0);
   });
 }

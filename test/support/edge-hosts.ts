@@ -26,13 +26,16 @@ const compiled = new Map();
 /** A module's text as the body of a function that returns its exports. */
 function asFunctionBody(code) {
   const asAssignments = (_, list) => list.replace(/([\w$]+) as (\w+),?/g, "exports.$2=$1;");
-  return `"use strict";const exports={};${code.replace(/\bexport ?\{([^}]*)\};\s*$/, asAssignments)};return exports`;
+  const body = code
+    .replace(/\bexport ?\{([^}]*)\};\s*$/, asAssignments)
+    .replace(/^export default/m, "exports.default=");
+  return `"use strict";const exports={};${body};return exports`;
 }
 
 /** A fresh copy of a function, which sees these globals and none of Bun's or Node's. Its code is compiled only once. */
 function load(file, globals = {}) {
   const text = readFileSync(file, "utf8");
-  const [first, snapshot] = /^const HTBAKE_SNAPSHOT=(.*);\n/.exec(text);
+  const [first = "", snapshot = "null"] = /^const HTBAKE_SNAPSHOT=(.*);\n/.exec(text) ?? [];
   const [code, config = ""] = text.slice(first.length).split(/(?=const netlifyConfig)/);
   const all = { Bun: undefined, Buffer: undefined, process: undefined, fetch: fetchFromLoopback, ...globals };
   const run = (text) =>

@@ -34,11 +34,9 @@ const USED_AT_EDGE = new Set(
 /** Apache reads no further than a rule's flags or a switch's value, so people write comments there. */
 function withoutComment(node: ConfigNode): ConfigNode {
   const words = wordsOf(node);
-  const syntax = edgeRegistry.find(node.name)?.syntax ?? "";
-  const comment =
-    /\.\.\.|^On\|Off$/.test(syntax) && words[0] !== "expr" ? words.findIndex((word) => /^#+(?:\w|$)/.test(word)) : -1;
-  const end = /^rewrite(?:rule|cond)$/i.test(node.name) ? 3 : syntax === "On|Off" ? 1 : comment;
-  return end > 0 && end < words.length ? { ...node, raw: words.slice(0, end).join(" ") } : node;
+  const isSwitch = edgeRegistry.find(node.name)?.syntax === "On|Off";
+  const end = /^rewrite(?:rule|cond)$/i.test(node.name) ? 3 : isSwitch ? 1 : words.length;
+  return end < words.length ? { ...node, raw: words.slice(0, end).join(" ") } : node;
 }
 
 export class DirectiveExporter {

@@ -109,7 +109,11 @@ export class SiteFiles {
     const record = recordOf(req);
     if (isScript(req) || visit.dynamic) return record;
     if (isReadAtEdge(req)) return this.sourceRecord(req, true);
-    if (!page) return !req.plan && (await this.mayExpand(look, true)) ? this.sourceRecord(req, true) : record;
+    if (!page) {
+      if (!req.plan && (await this.mayExpand(look, true))) return this.sourceRecord(req, true);
+      const hasFailed = this.oracle.crawl.byUrl.get(visit.question.target)?.outline.status === 500;
+      return { ...record, hasFailed: hasFailed || undefined };
+    }
     if (await this.isCopy(req, page)) return { ...record, content: await this.assetOf(page) };
     const includesVary = [req.filename, ...page.outline.included].some((file) => this.includes.readsRequest(file));
     const varies = includesVary || (await this.readsRequest(page)) || undefined;
@@ -144,6 +148,7 @@ export class SiteFiles {
     // What a guarded page includes is judged for each visitor, so it is expanded at the edge even if it does not vary.
     if (isReadAtEdge(req) || (!req.plan && (await this.mayExpand(look, false)))) return this.sourceRecord(req, false);
     const { status, headers, body, visit, req: made } = await this.unguarded.render(look);
+    if (status === 500) return { ...record, hasFailed: true };
     if (status !== 200 || visit.dynamic || visit.problems.some(isError)) return record;
     const content = typeof body === "string" ? body : this.read(req);
     const asset = await this.store.addEncrypted(this.store.rebased(made, content));

@@ -11,7 +11,14 @@ export { type CheckOptions, type CheckResult, check } from "./build/check.ts";
 export { type ExplainOptions, type Explanation, explain } from "./build/explain.ts";
 export type { BuildOptions } from "./build/options.ts";
 export type { BuildResult, Difference, EdgeResult, Omission, UrlResult } from "./build/result.ts";
-export { type Comparison, type VerifyOptions, type VerifyResult, verify } from "./build/verify/index.ts";
+export {
+  type Comparison,
+  type DeployedOptions,
+  type DeployedResult,
+  type VerifyOptions,
+  type VerifyResult,
+  verify,
+} from "./build/verify/index.ts";
 export type { Handler, HandlerResult, HandlerTraits, Page } from "./conveyor/contract.d.ts";
 export type { SiteOptions } from "./modules/open.ts";
 export { Scriptor, type ScriptorOptions, type StepOrName } from "./serve/scriptor.ts";

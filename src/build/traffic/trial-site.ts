@@ -1,5 +1,6 @@
 // The site once more with all its code turned off, where a page can be made for a URL that nobody vouches for.
 import { answer } from "../../engine/answer.ts";
+import { CodeForbidden } from "../../engine/code.ts";
 import type { LocalSite } from "../../engine/local-site.ts";
 import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
 import { openSite, type SiteOptions } from "../../modules/open.ts";
@@ -7,7 +8,13 @@ import type { Bytes } from "../../syntax/bytes.ts";
 import type { Origin } from "../../syntax/url.ts";
 
 function refuse(): never {
-  throw new Error("no step runs for a URL from a log");
+  throw new CodeForbidden("needs a step of the program's own");
+}
+
+export function openWithoutCode(setup: LocalSite["setup"], steps: SiteOptions["steps"]): LocalSite {
+  const refusing = Object.entries(steps ?? {}).map(([name, step]) => [name, Object.assign(() => refuse(), step)]);
+  // With one time for all pages, a clock on a page is no difference.
+  return openSite({ ...setup, exec: false, now: setup.now ?? Date.now() }, steps && Object.fromEntries(refusing));
 }
 
 export class TrialSite {
@@ -29,15 +36,8 @@ export class TrialSite {
     this.site?.close();
   }
 
-  private open(): LocalSite {
-    const { setup } = this.real;
-    const steps = this.steps && Object.fromEntries(Object.keys(this.steps).map((name) => [name, refuse]));
-    // With one time for all pages, a clock on a page is no difference.
-    return openSite({ ...setup, exec: false, now: setup.now ?? Date.now() }, steps);
-  }
-
   private async contentOf(url: Bytes): Promise<string | undefined> {
-    this.site ??= this.open();
+    this.site ??= openWithoutCode(this.real.setup, this.steps);
     const question = anonymousQuestion(this.origin, url);
     const { status, body, visit } = await answer(this.site, question, { ...DRY, isDry: false });
     const isSound = status === 200 && !visit.dynamic && !visit.problems.some(({ severity }) => severity === "error");

@@ -1,13 +1,11 @@
 // Asks the engine and a real server for one URL, and says how their answers differ.
-import { open } from "node:fs/promises";
-import { fileDiskOf } from "../../base/file-disk.ts";
 import { messageOf } from "../../base/problem.ts";
 import { type Answer, answer } from "../../engine/answer.ts";
 import type { LocalSite } from "../../engine/local-site.ts";
 import type { Fact } from "../../engine/visit.ts";
 import { anonymousQuestion, DRY, LOCAL_ORIGIN } from "../../engine/visitor.ts";
 import { openSite, setupOf } from "../../modules/open.ts";
-import { type Bytes, fromBuffer, toBuffer, toText } from "../../syntax/bytes.ts";
+import { type Bytes, toText } from "../../syntax/bytes.ts";
 import { formatOrigin, type Origin } from "../../syntax/url.ts";
 import { isSameOutcome } from "../../targets/urls.ts";
 import { localLocation } from "../hosting/locations.ts";
@@ -15,6 +13,7 @@ import type { BuildOptions } from "../options.ts";
 import { Stage } from "../output/stage.ts";
 import type { Page } from "../page.ts";
 import { Renderer, type RenderSettings } from "../render.ts";
+import { plainType, summarize, summarizeAnswer } from "./content.ts";
 import { shortDiff } from "./line-diff.ts";
 
 interface Mismatch {
@@ -34,16 +33,7 @@ export interface Comparison {
 }
 
 const TIMEOUT_MS = 60_000;
-const MOST_HELD_BYTES = 8 * 1024 * 1024;
 const VARYING: Fact[] = ["clock", "random", "script", "client", "header:*"];
-/** Names that one type has had over the years, which differ by the age of the server's table. */
-const OLD_TYPES: Record<string, string> = {
-  "application/javascript": "text/javascript",
-  "application/x-javascript": "text/javascript",
-  "image/x-icon": "image/vnd.microsoft.icon",
-  "text/xml": "application/xml",
-  "application/x-gzip": "application/gzip",
-};
 
 export class Comparer {
   private readonly site: LocalSite;
@@ -115,13 +105,8 @@ export class Comparer {
       : [{ what: "location", server: toText(server), build: toText(build) }];
   }
 
-  private async bodyMismatch(response: Response, { req, body }: Answer): Promise<Mismatch[]> {
-    req.body = body;
-    const isFile = typeof body === "object" && !(body instanceof ReadableStream);
-    // Bun's own createReadStream does not take a path that is a buffer, as any that is not ASCII is.
-    const file = isFile ? await open(fileDiskOf(this.site).native(body.path)) : undefined;
-    const source = file?.createReadStream() ?? [toBuffer(await req.readContent())];
-    const [theirs, ours] = await Promise.all([summarize(response.body), summarize(source)]);
+  private async bodyMismatch(response: Response, answer: Answer): Promise<Mismatch[]> {
+    const [theirs, ours] = await Promise.all([summarize(response.body), summarizeAnswer(answer)]);
     if (theirs.digest === ours.digest) return [];
     const [old, current] = [theirs.text, ours.text];
     const diff = old !== undefined && current !== undefined ? { diff: shortDiff(old, current) } : {};
@@ -140,25 +125,5 @@ export class Comparer {
 
 function typeMismatch(response: Response, { headers }: Answer): Mismatch[] {
   const [server, build] = [response.headers.get("Content-Type") ?? "none", headers.get("Content-Type") ?? "none"];
-  const plain = (type: string): string =>
-    type
-      .toLowerCase()
-      .replace(/[\s"]/g, "")
-      .replace(/^[^;]+/, (name) => OLD_TYPES[name] ?? name);
-  return plain(server) === plain(build) ? [] : [{ what: "type", server, build }];
-}
-
-/** Holds on to the bytes only if they are text of a modest size. */
-async function summarize(
-  body: AsyncIterable<Uint8Array> | Uint8Array[] | null,
-): Promise<{ digest: string; size: number; text: Bytes | undefined }> {
-  const hasher = new Bun.CryptoHasher("sha256");
-  let size = 0;
-  let text: Bytes | undefined = "";
-  for await (const chunk of body ?? []) {
-    hasher.update(chunk);
-    size += chunk.length;
-    text = text === undefined || size > MOST_HELD_BYTES || chunk.includes(0) ? undefined : text + fromBuffer(chunk);
-  }
-  return { digest: hasher.digest("hex"), size, text };
+  return plainType(server) === plainType(build) ? [] : [{ what: "type", server, build }];
 }

@@ -1,17 +1,19 @@
 import { compare, type Diagnostic } from "../../base/diagnostics.ts";
-import { isError, UsageError } from "../../base/problem.ts";
+import { isError } from "../../base/problem.ts";
 import type { SiteOptions } from "../../modules/open.ts";
-import { formatOrigin, type Origin, parseOrigin } from "../../syntax/url.ts";
+import { formatOrigin } from "../../syntax/url.ts";
 import { Build } from "../build.ts";
 import { asTrial, type BuildOptions } from "../options.ts";
-import { isRedirect, type Page } from "../page.ts";
+import type { Page } from "../page.ts";
+import { fewAtATime, isBuilt, MOST_FAILURES, serverOf, stoppedAt } from "./asking.ts";
 import { Comparer, type Comparison } from "./comparer.ts";
+import { type DeployedOptions, type DeployedResult, verifyDeployed } from "./deployed/index.ts";
 
-export type { Comparison };
+export type { Comparison, DeployedOptions, DeployedResult };
 
 export interface VerifyOptions
   extends SiteOptions,
-    Pick<BuildOptions, "prerender" | "routes" | "ignore" | "onProgress"> {
+    Pick<BuildOptions, "prerender" | "routes" | "logs" | "ignore" | "onProgress"> {
   /** The old server, such as https://example.com. Nothing else is asked. */
   against: string;
 }
@@ -34,25 +36,15 @@ export interface VerifyResult {
   diagnostics: Diagnostic[];
 }
 
-const AT_A_TIME = 4;
-/** After this many in a row the server is taken to be down. */
-const MOST_FAILURES = 8;
-
-function serverOf(against: string): Origin {
-  const origin = parseOrigin(against ?? "");
-  if (!origin || !/^https?:\/\/[^/?#]+\/?$/i.test(against) || !URL.canParse(against))
-    throw new UsageError(`--against takes a server's address, such as https://example.com, not "${against}"`);
-  return origin;
+export function verify(options: DeployedOptions): Promise<DeployedResult>;
+export function verify(options: VerifyOptions): Promise<VerifyResult>;
+export function verify(options: VerifyOptions | DeployedOptions): Promise<VerifyResult | DeployedResult> {
+  const isDeployed = "deployed" in options && options.deployed !== undefined;
+  return isDeployed ? verifyDeployed(options) : verifyBuild(options as VerifyOptions);
 }
 
-/** A URL that the build has no answer for might be anything on the old server, even a script that sends mail. */
-function isBuilt(page: Page): boolean {
-  const { withheld, dynamic, status } = page.outline;
-  return !withheld && !dynamic && (page.output !== undefined || isRedirect(page) || status === 410);
-}
-
-export async function verify(options: VerifyOptions): Promise<VerifyResult> {
-  const server = serverOf(options.against);
+async function verifyBuild(options: VerifyOptions): Promise<VerifyResult> {
+  const server = serverOf(options.against, "--against");
   const build = new Build(asTrial({ ...options, onProgress: undefined, keepGoing: true }));
   const built = await build.run();
   const diagnostics = built.diagnostics.filter(isError);
@@ -60,26 +52,20 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   const comparer = new Comparer(options, build.settings, server);
   const compared: Comparison[] = [];
   let failures = 0;
-  const queue = pages.sort((a, b) => compare(a.url, b.url)).values();
-  const work = async (): Promise<void> => {
-    for (const page of queue) {
-      if (failures >= MOST_FAILURES) return;
-      const comparison = await comparer.compare(page);
-      if (!comparison) continue;
-      failures = comparison.differences[0]?.what === "connection" ? failures + 1 : 0;
-      compared.push(comparison);
-      options.onProgress?.(compared.length, pages.length);
-    }
+  const compareOne = async (page: Page): Promise<void> => {
+    const comparison = await comparer.compare(page);
+    if (!comparison) return;
+    failures = comparison.differences[0]?.what === "connection" ? failures + 1 : 0;
+    compared.push(comparison);
+    options.onProgress?.(compared.length, pages.length);
   };
+  pages.sort((a, b) => compare(a.url, b.url));
   try {
-    await Promise.all(Array.from({ length: AT_A_TIME }, work));
+    await fewAtATime(pages, () => failures >= MOST_FAILURES, compareOne);
   } finally {
     comparer.close();
   }
-  if (failures >= MOST_FAILURES) {
-    const message = `stopped, since ${formatOrigin(server)} does not answer`;
-    diagnostics.push({ severity: "error", message, includedFrom: [], count: 1 });
-  }
+  if (failures >= MOST_FAILURES) diagnostics.push(stoppedAt(server));
   const count = (wanted: Comparison["verdict"]): number => compared.filter(({ verdict }) => verdict === wanted).length;
   const [same, varying, different] = [count("same"), count("varies"), count("differs")];
   return {

@@ -1,12 +1,14 @@
 // Hosts to try an output folder on. Each gives `get(path, headers)`, which follows no redirect.
 import assert from "node:assert/strict";
-import { statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
 import { parseAllHeaders } from "@netlify/headers-parser";
 import { parseAllRedirects } from "@netlify/redirect-parser";
 import { normalizeRoutes, routesSchema } from "@vercel/routing-utils";
 import Ajv from "ajv";
 import redirector from "netlify-redirector";
+import { MODELS } from "../../src/build/audit/hosts/index.ts";
+import { splitTarget } from "../../src/syntax/url.ts";
 import { workersAssets } from "../support/cloudflare-assets.ts";
 
 const TYPES = { ".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".txt": "text/plain" };
@@ -32,26 +34,51 @@ function redirect(location, status) {
   return new Response(null, { status, headers: { location } });
 }
 
-/** Files, a folder's index.html and the root's 404.html. GitHub Pages also finds a.html for /a. */
-function serveFile(root, path, bareSuffixes, headers = {}) {
-  const file = findFile(root, path, path.endsWith("/") ? ["index.html"] : bareSuffixes);
+/** Files, a.html for /a, a folder's index.html and the root's 404.html. */
+function serveFile(root, path, search, headers) {
+  const file = findFile(root, path, path.endsWith("/") ? ["index.html"] : ["", ".html"]);
   if (file) return send(file, 200, headers);
-  if (findFile(root, path, ["/index.html"])) return redirect(`${path}/`, 301);
+  if (findFile(root, path, ["/index.html"])) return redirect(`${path}/${search}`, 301);
   return send(join(root, "404.html"), 404);
 }
 
-function fileServer(bareSuffixes) {
-  return async (out, base = "") => {
-    const server = Bun.serve({
-      hostname: "127.0.0.1",
-      port: 0,
-      fetch(request) {
-        const response = serveFile(out, new URL(request.url).pathname.slice(base.length), bareSuffixes);
-        const location = response.headers.get("location");
-        return location ? redirect(base + location, 301) : response;
-      },
-    });
-    return { get: (path) => fetch(server.url.origin + path, { redirect: "manual" }), stop: () => server.stop(true) };
+/** The build's own model of a host, on an output folder. */
+export function modelOf(target, out, base = "") {
+  const fileOf = (path) => Buffer.concat([Buffer.from(`${out}/`), Buffer.from(path, "latin1")]);
+  const has = (path) => existsSync(fileOf(path)) && statSync(fileOf(path)).isFile();
+  const model = MODELS[target](
+    { has, textOf: (path) => (has(path) ? readFileSync(fileOf(path), "latin1") : "") },
+    `${base}/`,
+  );
+  return (url, headers = {}) => {
+    const { status, location, file } = model({ ...splitTarget(url), headers });
+    return { status, location, file: file && fileOf(file).toString() };
+  };
+}
+
+function fileServer(target) {
+  return async (out, base) => {
+    const ask = modelOf(target, out, base);
+    async function get(url) {
+      const { status, location, file } = ask(url);
+      return file ? send(file, status) : location ? redirect(location, status) : new Response(null, { status });
+    }
+    return { get, stop() {} };
+  };
+}
+
+/** Each request that a test makes of a host is also put to the build's model of it, which has to agree. */
+function withModel(target, start) {
+  return async (out) => {
+    const [host, ask] = [await start(out), modelOf(target, out)];
+    async function get(url, sent) {
+      const response = await host.get(url, sent);
+      const { status, location, file } = ask(url, sent);
+      assert.deepEqual([url, status, location], [url, response.status, response.headers.get("location") ?? undefined]);
+      if (status === 200) assert.equal(await Bun.file(file).text(), await response.clone().text());
+      return response;
+    }
+    return { ...host, get };
   };
 }
 
@@ -67,6 +94,7 @@ async function netlify(out) {
   );
   async function get(target, sent = {}) {
     const [path, query = ""] = target.split("?");
+    const search = query && `?${query}`;
     const language = sent["accept-language"]?.split(/[,;]/)[0] ?? "";
     const getHeader = (name) => (/language/i.test(name) ? language : "");
     const rule = matcher.match({ scheme: "https", host: "site.invalid", path, query, getHeader, getCookie: () => "" });
@@ -76,9 +104,9 @@ async function netlify(out) {
       for (const [name, value] of Object.entries(block.values)) headers.append(name, value);
     }
     const find = (url) => findFile(out, url, ["", ".html", "/index.html"]);
-    if (!rule || (!rule.force && find(path))) return serveFile(out, path, ["", ".html"], headers.toJSON());
+    if (!rule || (!rule.force && find(path))) return serveFile(out, path, search, headers.toJSON());
     return rule.status >= 300 && rule.status < 400
-      ? redirect(rule.to, rule.status)
+      ? redirect(rule.to.includes("?") ? rule.to : rule.to.replace(/(?=#)|$/, () => search), rule.status)
       : send(find(rule.to), rule.status, headers.toJSON());
   }
   return { get, stop() {} };
@@ -90,30 +118,21 @@ async function vercel(out) {
   assert.equal(normalizeRoutes(routes).error, null);
   assert.ok(new Ajv().validate(routesSchema, routes));
   const root = join(out, "static");
-  async function get(target, sent = {}) {
-    const [path] = target.split("?");
-    const headers = {};
-    const show = (url, status) => {
-      const file = findFile(root, url, ["", "/index.html"]);
-      const type = overrides[file?.slice(root.length + 1)]?.contentType;
-      return file && send(file, status, { ...headers, ...(type && { "content-type": type }) });
-    };
-    let phase = "";
-    for (const route of routes) {
-      phase = route.handle ?? phase;
-      const found = route.handle === "filesystem" && show(path, 200);
-      if (found) return found;
-      const groups = route.src && new RegExp(route.src).exec(path);
-      const holds = (route.has ?? []).every(({ key, value }) => new RegExp(value).test(sent[key] ?? ""));
-      if (!groups || !holds || (phase === "error" && route.status !== 404)) continue;
-      const fill = (text) => text.replace(/\$(\d)/g, (_, number) => groups[number] ?? "");
-      if (route.continue) Object.assign(headers, route.headers);
-      else
-        return route.dest
-          ? show(fill(route.dest), route.status ?? 200)
-          : redirect(fill(route.headers.Location), route.status);
-    }
-    return new Response(null, { status: 404 });
+  const ask = modelOf("vercel", out);
+  async function get(url, sent) {
+    const { status, location, file } = ask(url, sent);
+    if (!file) return location ? redirect(location, status) : new Response(null, { status });
+    const bringsHeaders = (route) =>
+      route.continue || (route.dest && findFile(root, route.dest, ["", "/index.html"]) === file);
+    const matching = routes.filter(
+      (route) => bringsHeaders(route) && new RegExp(route.src).test(splitTarget(url).path),
+    );
+    const type = overrides[file.slice(root.length + 1)]?.contentType;
+    return send(
+      file,
+      status,
+      Object.assign({}, ...matching.map(({ headers }) => headers), type && { "content-type": type }),
+    );
   }
   return { get, stop() {} };
 }
@@ -127,4 +146,10 @@ async function workers(out) {
   };
 }
 
-export const HOSTS = { workers, static: fileServer([""]), github: fileServer(["", ".html"]), netlify, vercel };
+export const HOSTS = {
+  workers: withModel("workers", workers),
+  static: fileServer("static"),
+  github: fileServer("github"),
+  netlify: withModel("netlify", netlify),
+  vercel,
+};

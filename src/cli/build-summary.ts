@@ -4,6 +4,7 @@ import { byCause, type Cause, type Subject } from "../build/report/order.ts";
 import {
   describeFates,
   describeFaults,
+  describeGaps,
   describeRequest,
   describeTraffic,
   describeWithheld,
@@ -16,7 +17,7 @@ import { counted, moreOf, paint, plain } from "./terminal.ts";
 const MOST_LISTED = 3;
 const MOST_ASKED = 5;
 /** Where little else is shown, the screen has room for more differences. */
-const MOST_DIFFERENCES_ALONE = 6;
+const MOST_DIFFERENCES = { alone: 6, crowded: 2 };
 
 function section<T>(title: string, items: T[], most: number, describe: (item: T) => string | string[]): string[] {
   if (items.length === 0) return [];
@@ -62,11 +63,19 @@ function listLosses({ urls, traffic }: Audit, verbose: boolean): string[] {
     : section("Lost URLs", lost, MOST_LISTED, describe);
 }
 
+function listDifferences({ differences, diagnostics }: BuildResult, verbose: boolean): string[] {
+  const list = (most: number, mostUrls: number): string[] =>
+    section("What will differ on this host", differences, most, (each) => describeDifference(each, mostUrls));
+  if (verbose) return list(Infinity, Infinity);
+  return diagnostics.length <= MOST_LISTED
+    ? list(MOST_DIFFERENCES.alone, MOST_LISTED)
+    : list(MOST_DIFFERENCES.crowded, 1);
+}
+
 /** The lists of a build's result, by the subject that they are shown with. */
 export function listResults(result: BuildResult, verbose = false): Partial<Record<Subject, string[]>> {
-  const { ok, withheld, dynamic, differences, audit, edge } = result;
+  const { ok, withheld, dynamic, audit, edge } = result;
   const most = verbose ? Infinity : MOST_LISTED;
-  const isAlone = !verbose && result.diagnostics.length <= MOST_LISTED;
   const describeFile = (omission: Omission): string => describeOmission({ ...omission, url: undefined });
   const unpublished = verbose ? section("Private, and so not published", withheld, most, describeFile) : [];
   if (!ok && !verbose) return {};
@@ -76,9 +85,7 @@ export function listResults(result: BuildResult, verbose = false): Partial<Recor
     url: [
       ...listLosses(audit, verbose),
       ...section(scripts, dynamic, most, describeOmission),
-      ...section("What will differ on this host", differences, isAlone ? MOST_DIFFERENCES_ALONE : most, (each) =>
-        describeDifference(each, most),
-      ),
+      ...listDifferences(result, verbose),
     ],
   };
 }
@@ -121,7 +128,9 @@ export function summarize(result: BuildResult, { out, report, verbose }: Summary
     numbers.filter(Boolean).join(", "),
     ...(withheld.length > 0 ? [describeWithheld(withheld) + (verbose ? "" : "; --verbose says which and why")] : []),
     ...(edge ? describeFunction(edge) : []),
-    ...(audit.traffic || audit.urls.length > 0 ? [describeFates(audit), ...describeTraffic(audit)] : []),
+    ...(audit.traffic || audit.urls.length > 0
+      ? [describeFates(audit), ...describeTraffic(audit), ...describeGaps(audit)]
+      : []),
     ...reported,
   ];
   return [

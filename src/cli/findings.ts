@@ -7,9 +7,9 @@ import { moreOf, paint, print, printAside, wrapped } from "./terminal.ts";
 
 /** How many diagnostics of each subject are shown in full, and how many in all. The others have one line. */
 const ROOM: Record<Subject, { full: number; most: number }> = {
-  error: { full: 3, most: 10 },
+  error: { full: 3, most: 8 },
   private: { full: 3, most: 10 },
-  url: { full: 2, most: 3 },
+  url: { full: 1, most: 3 },
   warning: { full: 2, most: 3 },
   link: { full: 0, most: 3 },
   notice: { full: 1, most: 2 },

@@ -46,6 +46,20 @@ describe.concurrent("the terminal", () => {
     expect(stdout).toContain("1 private file not published; --verbose says which and why");
   });
 
+  test("with a log, the summary has the shares of hits and the most-asked losses", async () => {
+    const hit = (url) => `192.0.2.1 - - [10/Oct/2025:13:55:36 +0000] "GET ${url} HTTP/1.1" 200 5\n`;
+    const log = `${hit("/").repeat(6)}${hit("/z.cgi").repeat(3)}${hit("/a.cgi")}odd\n`;
+    await using site = makeSite({ "index.html": "", "a.cgi": "#!/bin/sh", "z.cgi": "#!/bin/sh", "../access.log": log });
+    const { stdout } = await site.run(["build", "site", "--target", "netlify", "--log", "access.log"]);
+    expectInOrder(stdout, [
+      "3 hits  /z.cgi",
+      "1 hit  /a.cgi",
+      "60% of 10 logged hits are answered as before; with --edge, 60%",
+      "40% are lost",
+      "1 of the log's 11 lines",
+    ]);
+  });
+
   test("--verbose shows all, and names what is withheld and why", async () => {
     await using site = makeSite({ ...CROWDED, ".git/config": "" });
     const { stdout, stderr } = await site.run(["build", "site", "--verbose"]);

@@ -5,6 +5,7 @@ const FIRST_CARDS = 8;
 const MORE_CARDS = 50;
 const FIRST_ROWS = 5;
 const MORE_ROWS = 200;
+const MOST_CAUSES = 6;
 const HITS_COLUMN = 3;
 
 const sections = JSON.parse(document.getElementById("sections").textContent);
@@ -129,7 +130,7 @@ function drawOverview(matches, show) {
   ).sort((a, b) => b.hits - a.hits || b.urls - a.urls);
   if (matches.length <= FIRST_CARDS || causes.length === matches.length) return undefined;
   const weightOf = ({ hits, urls }) => (causes[0].hits > 0 ? hits : urls);
-  const buttons = causes.slice(0, FIRST_CARDS).map((cause) => {
+  const buttons = causes.slice(0, MOST_CAUSES).map((cause) => {
     const { title, group, urls, hits } = cause;
     const sizes = [counted(group.length, "rule"), counted(urls, "URL"), hits > 0 && counted(hits, "hit")];
     const button = element(

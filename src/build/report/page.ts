@@ -9,7 +9,7 @@ import { REPORT_START } from "./file.ts";
 import STYLE from "./page.css" with { type: "text" };
 import type { Section } from "./sections.ts";
 import type { Verdict } from "./verdict.ts";
-import { describeFates, describeTraffic, percent, totalOf } from "./wording.ts";
+import { describeFates, describeGaps, describeTraffic, percent, totalOf } from "./wording.ts";
 
 export interface Report {
   /** What was done to which site, such as "Build of example.com". */
@@ -32,6 +32,15 @@ function hashOf(text: string): string {
   return `'sha256-${new Bun.CryptoHasher("sha256").update(text).digest("base64")}'`;
 }
 
+/** What the bar does not show. */
+function notesOn(audit: Audit): string[] {
+  if (!audit.traffic) return ["Every URL counts the same here. With --log FILE, each counts by its real traffic"];
+  const { hits, keptWithEdge } = audit.traffic;
+  if (totalOf(hits) === 0) return [...describeTraffic(audit), ...describeGaps(audit)];
+  if (keptWithEdge === undefined) return describeGaps(audit);
+  return [`With --edge, ${percent(keptWithEdge, totalOf(hits))} of the hits would be kept`, ...describeGaps(audit)];
+}
+
 function drawBar(audit: Audit): string {
   const hits = audit.traffic && totalOf(audit.traffic.hits) > 0 ? audit.traffic.hits : undefined;
   const shares = hits ?? audit.counts;
@@ -46,12 +55,12 @@ function drawBar(audit: Audit): string {
 <span>${hits ? `${counted(hits[fate], "hit")} · ` : ""}${counted(audit.counts[fate], "URL")}</span>
 <small>${meaning}</small></dd></div>`,
   );
-  const notes = describeTraffic(audit).map((note) => `${escapeHTML(note)}.`);
+  const notes = notesOn(audit).map((note) => `${escapeHTML(note)}.`);
   return `<figure>
 <figcaption>${hits ? "By hits in the log" : "By URLs"}</figcaption>
 <div class="bar" role="img" aria-label="${describeFates(audit)}">${parts.join("")}</div>
 <dl>${legend.join("\n")}</dl>
-<p>${notes.join(" ") || "Every URL counts the same here. With --log FILE, each counts by its real traffic."}</p>
+${notes.length > 0 ? `<p>${notes.join(" ")}</p>` : ""}
 </figure>`;
 }
 

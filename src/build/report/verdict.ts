@@ -17,6 +17,7 @@ export interface Verdict {
 
 /** By hits where a log has some, since those are what visitors will notice. */
 export function headlineOf({ counts, traffic }: Audit): string {
+  if (counts.lost === 0 && traffic?.hits.lost) return "No public URL is lost";
   if (counts.lost === 0) return counts.changed === 0 ? "Every URL is answered as before" : "No URL is lost";
   const lost = `${counted(counts.lost, "URL")} ${counts.lost === 1 ? "is" : "are"} lost`;
   if (!traffic || totalOf(traffic.hits) === 0) return `${lost}, of ${withCommas(totalOf(counts))}`;

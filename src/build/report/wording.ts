@@ -38,14 +38,12 @@ export function describeFates({ counts }: Audit): string {
   return `${counted(totalOf(counts), "URL")} checked: ${parts.filter(Boolean).join(", ")}`;
 }
 
-/** A sentence for each thing that the logs tell. */
+/** The shares of the logged hits, in a sentence or two. */
 export function describeTraffic({ traffic }: Audit): string[] {
   if (!traffic) return [];
-  const { hits, keptWithEdge, lines, skipped } = traffic;
+  const { hits, keptWithEdge } = traffic;
   const total = totalOf(hits);
-  const unread =
-    skipped > 0 ? [`${withCommas(skipped)} of the log's ${counted(lines, "line")} could not be understood`] : [];
-  if (total === 0) return ["The log has no successful GET request to judge by", ...unread];
+  if (total === 0) return ["The log has no successful GET request to judge by"];
   const withEdge = keptWithEdge === undefined ? "" : `; with --edge, ${percent(keptWithEdge, total)}`;
   const others = [
     hits.changed > 0 && `${percent(hits.changed, total)} arrive by another way`,
@@ -54,8 +52,18 @@ export function describeTraffic({ traffic }: Audit): string[] {
   return [
     `${percent(hits.kept, total)} of ${counted(total, "logged hit")} are answered as before${withEdge}`,
     ...(others.length > 0 ? [others.join(", and ")] : []),
-    ...unread,
   ];
+}
+
+/** Why the hits that are listed do not add up to the logs. */
+export function describeGaps({ traffic, urls }: Audit): string[] {
+  if (!traffic) return [];
+  const { hits, lines, skipped } = traffic;
+  const unlisted = urls.reduce((rest, url) => rest - (url.fate === "lost" ? (url.hits ?? 0) : 0), hits.lost);
+  return [
+    unlisted >= 1 ? `Not listed: ${counted(Math.round(unlisted), "lost hit")} on private or very rare URLs` : [],
+    skipped > 0 ? `${withCommas(skipped)} of the log's ${counted(lines, "line")} could not be understood` : [],
+  ].flat();
 }
 
 /** The URL, with the headers that it was asked with. */

@@ -11,6 +11,7 @@ import { isRedirectStatus } from "../../syntax/statuses.ts";
 import { isRootRelative, type Origin, parseOrigin, splitTarget, withQuery } from "../../syntax/url.ts";
 import { localLocation } from "../hosting/locations.ts";
 import { isMissing, type Oracle } from "../hosting/oracle.ts";
+import { SAMPLE } from "../hosting/shapes.ts";
 import { canonical } from "../links/resolve.ts";
 import type { Page } from "../page.ts";
 import type { HostModel } from "./hosts/model.ts";
@@ -56,6 +57,11 @@ function firstRuleOf(req: Exchange): Position | undefined {
   return (req.previous && firstRuleOf(req.previous)) ?? req.decidedAt;
 }
 
+/** The crawl has this answer already, and no header can change it. */
+function isSameForAll({ kind, output, outline: { status, facts } }: Page): boolean {
+  return (kind === "file" || kind === "folder") && output !== undefined && status === 200 && facts.length === 0;
+}
+
 export class Apache {
   private bySource: Map<Bytes | undefined, Page> | undefined;
 
@@ -69,6 +75,8 @@ export class Apache {
     for (let asked = 0; asked < MOST_STEPS; asked++) {
       const { path, query } = splitTarget(url);
       const own = oracle.crawl.byUrl.get(canonical(path) ?? "");
+      if (own && isSameForAll(own) && query === undefined && origin.scheme === oracle.origin.scheme)
+        return { steps: [...steps, { url: oracle.hosted(path), status: 200 }], ending: "page", page: own };
       const answered = await this.ask(origin, { ...probe, url }, own !== undefined && query === undefined);
       const { status, headers, req, visit } = answered;
       const step: Step = { url: withQuery(oracle.hosted(path), query), status, at: firstRuleOf(req) };
@@ -122,7 +130,8 @@ export class Apache {
       (fact) => fact === "script" || (fact === "query" && !visit.facts.has("query")),
     );
     if (readsQuery && (isOwn ? query : req.query)) return { ending: "server", page };
-    return { ending: "page", page };
+    // A page may accept any path after its name, but nobody has a link to one that was made up.
+    return req.pathInfo?.includes(SAMPLE) && !req.previous ? { ending: "error" } : { ending: "page", page };
   }
 
   private pageOfSource(file: Bytes): Page | undefined {

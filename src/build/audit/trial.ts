@@ -30,6 +30,7 @@ function refreshOf(page: Bytes): Bytes | undefined {
 export class Trial {
   private readonly model: HostModel;
   private readonly refreshes = new Map<Bytes, Bytes>();
+  private readonly journeys = new WeakMap<Probe, HostJourney>();
   private readonly matches: ReturnType<typeof matcherOf>;
   private readonly isFilesOnly: boolean;
 
@@ -48,7 +49,7 @@ export class Trial {
   }
 
   follow(probe: Probe): HostJourney {
-    return followAtHost(this.oracle, this.model, this.refreshes, probe);
+    return this.journeys.getOrInsertComputed(probe, () => followAtHost(this.oracle, this.model, this.refreshes, probe));
   }
 
   /** Whether the host sends a file's or a folder's page at its own URL. */

@@ -45,6 +45,10 @@ function statusOf({ url, status, to }: Step): number {
   return status === 308 && placeOf(to) === withSlash(placeOf(url)) ? 301 : status;
 }
 
+function isRedirectPage({ status, to }: Step): boolean {
+  return status === 200 && to !== undefined;
+}
+
 function isSameStep(a: Step, b: Step | undefined): boolean {
   if (b === undefined || statusOf(a) !== statusOf(b)) return false;
   return a.to === b.to || unescapePercent(a.to ?? "") === unescapePercent(b.to ?? "");
@@ -80,7 +84,7 @@ export function fateOf(apache: ApacheJourney, host: HostJourney, claims: Claims)
 export function reasonForChange(apache: Journey, host: Journey, target: Target): Reason {
   const { title } = target;
   const reason = (cause: string, remedy = ARRIVES): Reason => ({ cause, remedy });
-  if (host.steps.some(({ status, to }) => status === 200 && to !== undefined))
+  if (host.steps.some(isRedirectPage))
     return reason(
       "a page that answers 200 sends browsers on, in place of a redirect",
       target.rules ? edgeRemedy(target) : "use a --target that has rules for real redirects",
@@ -102,7 +106,8 @@ export function reasonForLoss(probe: Probe, host: Journey, target: Target, other
   const remedy = edgeRemedy(target);
   if (host.ending === "loop") return { cause: `${title} redirects these URLs in a loop`, remedy };
   if (otherRule) return { cause: `these URLs fall into the pattern of the rule at ${otherRule}`, remedy };
-  const read = Object.keys(probe.headers ?? {}).map((name) => `the ${name} header`);
+  const names = Object.keys(probe.headers ?? {});
+  const read = names.length > 0 ? [`the ${names.join(", ")} header${names.length > 1 ? "s" : ""}`] : [];
   if (probe.url.includes("?")) read.unshift("the query");
   if (read.length > 0) return { cause: `${title} does not go by ${read.join(" and ")} as Apache does`, remedy };
   return host.ending === "error"
@@ -116,6 +121,6 @@ export function describeJourney(journey: Journey, shown?: Bytes): Bytes {
   const [first, last] = [journey.steps[0] as Step, lastStep(journey)];
   if (first.to === undefined)
     return shown && placeOf(shown) !== placeOf(first.url) ? `${first.status} with ${shown}` : `${first.status}`;
-  const way = `${first.status === 200 ? "a redirect page" : first.status} to ${last.to ?? last.url}`;
+  const way = `${journey.steps.some(isRedirectPage) ? "a redirect page" : first.status} to ${last.to ?? last.url}`;
   return journey.ending === "error" ? `${way}, then ${last.status}` : way;
 }

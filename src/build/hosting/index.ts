@@ -118,7 +118,7 @@ export class Host implements Deployment {
     const mender = new Mender(oracle, target, this.rules, auditor.cases, (plan) =>
       this.attempt({ ...hosting, ...plan }, claims),
     );
-    const { plan, emitted } = mender.mend(hosting);
+    const { plan, emitted, trial: tried } = mender.mend(hosting);
     const { files, unsaid, notes } = emitted;
     const pages = new Map<Bytes, Bytes>();
     draft.replace(files);
@@ -135,7 +135,11 @@ export class Host implements Deployment {
         pages.set(path, page);
       },
     );
-    const trial = new Trial(oracle, this.targetName, claims, { files, redirectPages: pages }, plan.patterns);
+    // Redirect pages compete for their files, which shows in full only as they are written.
+    const trial =
+      pages.size === 0
+        ? tried
+        : new Trial(oracle, this.targetName, claims, { files, redirectPages: pages }, plan.patterns);
 
     const { differences, problems } = await tell(oracle, [
       ...findScripts(runs),

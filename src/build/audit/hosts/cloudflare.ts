@@ -52,7 +52,7 @@ export function pages(written: Written): HostModel {
       const bare = path.endsWith(".html") ? path.slice(0, -".html".length) : undefined;
       return bare === undefined || find(bare, "") ? { status: 200, file } : moveTo(bare);
     }
-    if (path.endsWith("/index") && find(path, ".html")) return moveTo(folderOf(path));
+    if (/\/index\/?$/.test(path)) return moveTo(path.replace(/index\/?$/, ""));
     if (path.endsWith("/") && find(path.slice(0, -1), ".html")) return moveTo(path.slice(0, -1));
     const page = find(path, ".html");
     if (page !== undefined) return { status: 200, file: page };
@@ -66,8 +66,8 @@ export function workers(written: Written): HostModel {
   return withRedirects(written.textOf(`${FOLDER}_redirects`), (asked, query) => {
     const path = mergeSlashes(asked);
     const file = find(path, "");
-    if (file === undefined) return notFound(find, path);
+    const reply = file === undefined ? notFound(find, path) : { status: 200, file };
     const strict = strictPath(unescapePercent(path));
-    return strict === asked ? { status: 200, file } : redirectTo(strict, 307, query);
+    return strict === asked || reply.file === undefined ? reply : redirectTo(strict, 307, query);
   });
 }

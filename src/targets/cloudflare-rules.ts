@@ -208,6 +208,9 @@ function sparingPages(
       at: pattern.at,
     }),
   );
+  // A pattern that is only close to its rule is not worth a line for each page under it.
+  for (const { url } of patterns.some(({ isSpare }) => isSpare) ? pages : [])
+    for (const { pattern } of matches(url)) if (pattern.isSpare) dropped.add(pattern);
   return { patterns: patterns.filter((pattern) => !dropped.has(pattern)), notes };
 }
 
@@ -217,7 +220,11 @@ function patternsThatFit(
   all: PatternRoute[],
   room: number,
 ): { patterns: PatternRoute[]; notes: Note[] } {
-  if (all.length <= room) return { patterns: all, notes: [] };
+  const needed = all.filter(({ isSpare }) => !isSpare);
+  if (needed.length <= room) {
+    const leftOut = new Set(all.filter(({ isSpare }) => isSpare).slice(room - needed.length));
+    return { patterns: all.filter((pattern) => !leftOut.has(pattern)), notes: [] };
+  }
   const minor = all.filter(({ isMinor }) => isMinor);
   const notes = noteOn(
     minor.map((pattern) => patternWords(pattern).from),
@@ -229,7 +236,7 @@ function patternsThatFit(
       at: minor[0]?.at,
     },
   );
-  return { patterns: all.filter(({ isMinor }) => !isMinor), notes };
+  return { patterns: needed.filter(({ isMinor }) => !isMinor), notes };
 }
 
 /** Every line from the first pattern on counts as dynamic. */

@@ -34,6 +34,8 @@ export interface PatternRoute extends Outcome {
   yieldsToFiles: boolean;
   /** Every URL of it that leads to a page has a route of its own. */
   isMinor: boolean;
+  /** It is only close to its rule, and a host that is short of room leaves it out. */
+  isSpare?: boolean;
   at: Position;
 }
 

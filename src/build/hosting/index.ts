@@ -44,8 +44,8 @@ export interface Hosted {
   isLost(url: Bytes): boolean;
   /** Whether the host answers a URL that the build could not, such as a script's or a guarded file's. */
   isAnswered?(page: Page): boolean;
-  /** Whether a rule redirects a URL when it has this query. */
-  redirectsQuery?(url: Bytes, query: Bytes | undefined): boolean;
+  /** What becomes of the redirect that a URL gets when it has this query, if it gets one. */
+  queryRedirect?(url: Bytes, query: Bytes | undefined): "kept" | "lost" | undefined;
   edge?: EdgeResult;
   /** Missing where a function applies the rules. */
   audit?(traffic: LoggedTraffic | undefined): Promise<Audit>;
@@ -160,7 +160,7 @@ export class Host implements Deployment {
       problems: [...this.problems, ...problems, ...mender.problems],
       audit: (traffic) => auditor.auditHost(trial, target, traffic),
       isLost: (url) => lost.has(oracle.hosted(url)),
-      redirectsQuery: queryRedirects(this.rules),
+      queryRedirect: queryRedirects(this.rules, this.conditional),
     };
   }
 

@@ -53,9 +53,15 @@ function judgeQuery({ declared, target: to = "" }: Rule, target: Target): Verdic
 
 function judgeTranslated(
   { declared: { match } }: Rule,
-  { patterns, isPartial }: Translation,
+  { patterns, isPartial, isApproximate }: Translation,
   { title }: Target,
 ): Verdict | undefined {
+  if (isApproximate)
+    return {
+      severity: "warning",
+      cause: `${title} cannot say this pattern, so it gets a simpler one that does not match quite the same URLs`,
+      remedy: `write it more simply, or ${LIST_URLS}`,
+    };
   if (isPartial)
     return {
       cause: `${title} applies these patterns only from the start of a path`,

@@ -13,6 +13,7 @@ import type { PatternRoute, Target } from "../../targets/hosting.ts";
 import { isSafeLocation } from "../../targets/redirect-page.ts";
 import { isSameOutcome, matcherOf, regexOf, withoutGroups } from "../../targets/urls.ts";
 import { mountsOf, urlsOfPath } from "../listing.ts";
+import { Approximator } from "./approximate.ts";
 import { isCopied, isForOneUrl, openForms, samplesOf } from "./forms.ts";
 import type { Oracle } from "./oracle.ts";
 import { exemptPrefixes } from "./path-conditions.ts";
@@ -56,7 +57,7 @@ export class PatternChooser {
         break;
       }
     }
-    return chosen;
+    return new Approximator(this.oracle, this.rules, chosen, this.canSay).choose();
   }
 
   /** `Redirect /old /page.html` sends /old/a to /page.html/a, where there is nothing. */

@@ -91,8 +91,11 @@ export function alternativesOf(rule: UrlRule): Sampled[][] {
   return alternatives.filter((conditions) => conditions.length > 0);
 }
 
-/** Tells whether one of these rules redirects an encoded path when it comes with a query. */
-export function queryRedirects(rules: Rule[]): (url: Bytes, query: Bytes | undefined) => boolean {
+/** Tells whether a rule redirects an encoded path when it comes with a query, and whether the host has that rule. */
+export function queryRedirects(
+  rules: Rule[],
+  carried: ReadonlyMap<Rule, unknown>,
+): (url: Bytes, query: Bytes | undefined) => "kept" | "lost" | undefined {
   const byQuery = rules.flatMap((rule) =>
     clausesOf(rule.declared).flatMap((clause) =>
       clause.flatMap(({ subject, pattern, negated }) =>
@@ -102,13 +105,15 @@ export function queryRedirects(rules: Rule[]): (url: Bytes, query: Bytes | undef
   );
   const index = indexByPrefix(byQuery.map(({ pattern }) => pattern.prefix));
   return (url, query) => {
-    if (!query) return false;
+    if (!query) return undefined;
     const path = unescapePercent(url);
-    return index(query).some((position) => {
+    const found = index(query).find((position) => {
       const { rule, pattern } = byQuery[position] as (typeof byQuery)[number];
       const { match, relative } = rule.declared;
       if (!path.startsWith(rule.scope) || typeof match !== "object" || !pattern.exec(query)) return false;
       return match.exec(relative ? path.slice(rule.scope.length) : path) !== undefined;
     });
+    const rule = byQuery[found ?? -1]?.rule;
+    return rule && (carried.has(rule) ? "kept" : "lost");
   };
 }

@@ -101,10 +101,10 @@ function withGroupZero(inner: Piece): Piece {
   return { ...inner, groups: [0, ...inner.groups] };
 }
 
-/** Joins wildcards that run together, and reads a lone dot between texts as the dot that was meant. */
+/** Joins wildcards that run together. */
 function tidy(shape: Shape): Shape {
   const pieces: Piece[] = [];
-  for (const next of shape.filter(({ kind, text }) => kind !== "text" || text !== "")) {
+  for (const next of shape.filter(({ kind, text }) => kind !== "text" || text !== "").map(asMeant)) {
     const last = pieces.at(-1);
     const kinds = [last?.kind, next.kind];
     const runTogether = kinds.includes("rest") && kinds.every((kind) => kind === "rest" || kind === "byte");
@@ -115,10 +115,18 @@ function tidy(shape: Shape): Shape {
   const [first] = pieces;
   // Every path starts with a slash, and hosts want to see it.
   if (first?.kind === "rest") pieces.unshift(piece("text", "/", first.groups));
-  return pieces.map((each, index) => {
-    const isBetweenTexts = pieces[index - 1]?.kind === "text" && pieces[index + 1]?.kind === "text";
-    return each.kind === "byte" && isBetweenTexts ? { ...each, kind: "text", text: "." } : each;
-  });
+  return pieces;
+}
+
+/** A lone dot, as in `a.html`, `(.*).html` or `\d.\d`, was meant as a dot. */
+function asMeant(each: Piece, index: number, shape: Shape): Piece {
+  const [before, after] = [shape[index - 1], shape[index + 1]];
+  if (each.kind !== "byte" || !before || !after || before.kind === "byte") return each;
+  const isDot =
+    after.kind === "text"
+      ? !isWild(before) || /^\w/.test(after.text)
+      : after.kind === "other" && before.kind === "other";
+  return isDot ? { ...each, kind: "text", text: "." } : each;
 }
 
 /** The text of a shape, with each wildcard's sample unless `choose` has something else. */

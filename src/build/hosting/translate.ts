@@ -15,6 +15,13 @@ export interface Translation {
   patterns: PatternRoute[];
   /** They cover fewer URLs than the rule does. */
   isPartial: boolean;
+  /** They also cover URLs that the rule does not. */
+  isApproximate?: boolean;
+}
+
+/** An optional part is taken where it can be, so the form that has it comes before the one that lacks it. */
+export function longestFirst(forms: Form[]): Form[] {
+  return forms.toSorted((a, b) => prefixOf(b.from).length - prefixOf(a.from).length);
 }
 
 /** The parts of a shape whose wildcards hosts have: a rest, or a name with a slash on each side. */
@@ -107,7 +114,7 @@ export function translate(rule: Rule, base: Bytes, canSay: (pattern: PatternRout
   const isSayable = (route: PatternRoute | undefined): route is PatternRoute =>
     route !== undefined && canSay(status === undefined ? { ...route, to: base } : route);
   const forms = openForms(rule);
-  const routes = forms
+  const routes = longestFirst(forms)
     .filter((form) => !isFileAndMore(form))
     .map((form) => ({ form, route: wildcardRoute(rule, form, base) }));
   const sayable = (list: typeof routes): PatternRoute[] => list.map(({ route }) => route).filter(isSayable);

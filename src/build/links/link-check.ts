@@ -32,11 +32,12 @@ export function checkLinks(
   crawl: Crawl,
   claims: Claims,
   settings: RenderSettings,
-  { isLost, isAnswered, redirectsQuery }: Hosted,
+  { isLost, isAnswered, queryRedirect }: Hosted,
 ): Problem[] {
   const { origin, target } = settings;
   const pageFolder = pageFolderOf(settings);
   const reads = new Reads(site.disk);
+  const notMade = `a redirect that ${TARGETS[target].title} will not make`;
   let byFoldedUrl: Map<Bytes, Page> | undefined;
 
   function isOffered(file: Bytes): boolean {
@@ -79,7 +80,7 @@ export function checkLinks(
     if (isRedirect(page)) {
       if (isLost(url))
         return {
-          what: `a redirect that ${TARGETS[target].title} will not make`,
+          what: notMade,
           hint: `link to ${headerOf(page, "Location")}`,
         };
       const destination = destinationOf(page, origin);
@@ -102,12 +103,14 @@ export function checkLinks(
   for (const { page, link, path } of linksOf(runs, origin, isWhole)) {
     if (checked.has(path)) continue;
     checked.add(path);
-    const fault = faultOf(path);
+    const unqueried = faultOf(path);
     // The crawl knows a URL without its query, which may be just what a rule redirects.
-    if (fault && redirectsQuery?.(path, splitTarget(link.replace(/#.*/s, "")).query)) {
+    const redirect = unqueried && queryRedirect?.(path, splitTarget(link.replace(/#.*/s, "")).query);
+    if (redirect === "kept") {
       checked.delete(path);
       continue;
     }
+    const fault: Fault | undefined = redirect ? { ...unqueried, what: notMade, hint: undefined } : unqueried;
     if (!fault || (path === "/" && (!page.source || page.outline.status >= 500))) continue;
     const at = findLink(reads, page, link);
     // A relative link in a fragment leads somewhere else from each folder, and is still one mistake.

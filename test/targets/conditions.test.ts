@@ -119,7 +119,8 @@ describe.each(["netlify", "vercel"])("%s tests", (target) => {
     );
     const files = { ".htaccess": rules, "three.html": '<a href="/page.php?id=3">3</a>' };
     const { answers, result } = await hosted(target, files, "/page.php?id=3", "/page.php?tag=a", "/page.php?id=4");
-    expect(answers).toEqual(["/three.html", "https://new.example/tags/a", 404]);
+    expect(answers).toEqual(["/three.html?id=3", "https://new.example/tags/a?tag=a", 404]);
+    expect(causes(result)).toContain("passes on the query");
     expect(messages(result)).toBe("");
   });
 
@@ -131,7 +132,7 @@ describe.each(["netlify", "vercel"])("%s tests", (target) => {
       ...Object.fromEntries(numbers.map((n) => [`${n}.html`, `p${n}`])),
     };
     const { answers } = await hosted(target, files, "/?p=29", "/index.php?p=2", "/2.html?p=2", "/");
-    expect(answers).toEqual(["/29.html", "/2.html", "p2", "home"]);
+    expect(answers).toEqual(["/29.html?p=29", "/2.html?p=2", "p2", "home"]);
   });
 
   test("the language, for a pattern and for a type map whose files do not name one", async () => {

@@ -24,8 +24,9 @@ export async function noteRules(
   const notes: Note[] = [];
   for (const rule of rules) {
     const translation = chosen.get(rule);
-    if (conditional.has(rule)) continue;
-    const verdict = translation ? judgeTranslated(rule, translation, target) : await judge(oracle, rule, target);
+    const verdict = translation
+      ? judgeTranslated(rule, translation, target)
+      : !conditional.has(rule) && (await judge(oracle, rule, target));
     for (const each of [verdict, judgeQuery(rule, target)])
       if (each) notes.push({ kind: "rule", ...each, urls: [sketchOf(rule)], at: rule.declared.at });
   }

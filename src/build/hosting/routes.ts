@@ -119,8 +119,8 @@ async function isThere(oracle: Oracle, { url }: Page): Promise<boolean> {
 
 const LANGUAGE_TAG = /^[a-z]{2,3}(?:-[a-z\d]{2,8})?$/;
 
-/** The languages that the site's pages are in, and those that its conditional rules seem to lead to. */
-function languagesOf({ crawl, site }: Oracle): string[] {
+/** The languages that the site's pages and type maps are in, and those that its conditional rules seem to lead to. */
+function languagesOf({ crawl, site }: Oracle, typeMaps: Bytes[]): string[] {
   const stated = crawl.pages.flatMap((page) => headerOf(page, "Content-Language")?.split(/[\s,]+/) ?? []);
   const named = declared(surveyOf(site).declarations, "rule").flatMap(({ conditional, target = "" }) =>
     conditional ? (target.match(/(?<![a-z\d-])[a-z]{2}(?:-[a-z]{2})?(?![a-z\d-])/gi) ?? []) : [],
@@ -129,7 +129,7 @@ function languagesOf({ crawl, site }: Oracle): string[] {
     kind === "folder" && /^\/..(?:-..)?\/$/.test(url) ? url.slice(1, -1) : [],
   );
   const reads = new Reads(site.disk);
-  const maps = crawl.pages.flatMap(({ source }) => (source?.endsWith(".var") ? reads.read(source) : []));
+  const maps = typeMaps.map((file) => reads.read(file));
   const mapped = maps.flatMap(
     (map) =>
       map
@@ -147,7 +147,12 @@ export async function listLanguageRoutes(oracle: Oracle): Promise<Route[]> {
   const pages = [...oracle.crawl.byUrl.values()].filter(
     (page) => page.outline.facts.includes("header:accept-language") && (page.output !== undefined || isRedirect(page)),
   );
-  const languages = pages.length > 0 ? languagesOf(oracle) : [];
+  const typeMaps = new Set<Bytes>();
+  for (const { url } of pages) {
+    const { req } = await oracle.ask(url);
+    if (req.handler === "type-map" && req.isFile) typeMaps.add(req.filename);
+  }
+  const languages = pages.length > 0 ? languagesOf(oracle, [...typeMaps]) : [];
   const routes: Route[] = [];
   for (const page of pages) {
     const usual = oracle.outcomeOf(await oracle.ask(page.url, "*"));

@@ -16,11 +16,15 @@ export interface Contender {
   prepare?(): void | Promise<void>;
 }
 
-export function once({ command, cwd }: Contender): Cost {
+export function once({ command, cwd }: Contender): Cost & { processorSeconds: number } {
   const started = performance.now();
   const { success, stderr, resourceUsage } = Bun.spawnSync(command, { cwd, stdout: "ignore" });
   if (!success) throw new Error(`${command.join(" ")} failed: ${stderr}`);
-  return { seconds: (performance.now() - started) / 1000, megabytes: resourceUsage.maxRSS / 1e6 };
+  return {
+    seconds: (performance.now() - started) / 1000,
+    megabytes: resourceUsage.maxRSS / 1e6,
+    processorSeconds: Number(resourceUsage.cpuTime.total) / 1e6,
+  };
 }
 
 export function median(values: number[]): number {

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { benchLargeFile, benchMarkdown, benchScale, benchSsi } from "./builds.ts";
 import { benchEdgeBuild, benchEdgeFunction } from "./edge.ts";
 import { benchEdgeAgreement } from "./edge-agreement.ts";
+import { benchLogs } from "./logs.ts";
 import { benchServe, benchServeLargeFile, benchSoak } from "./serving.ts";
 
 const PARTS: Record<string, ((folder: string) => Promise<void>)[]> = {
@@ -12,6 +13,7 @@ const PARTS: Record<string, ((folder: string) => Promise<void>)[]> = {
   markdown: [benchMarkdown],
   scale: [benchScale],
   large: [benchLargeFile, benchServeLargeFile],
+  logs: [benchLogs],
   serve: [benchServe],
   soak: [benchSoak],
   edge: [benchEdgeFunction],

@@ -64,8 +64,12 @@ function countLine(logs: Logs, text: Bytes, start: number): void {
 
 async function readLog(logs: Logs, file: string): Promise<void> {
   let unfinished = "";
+  let isWide: boolean | undefined;
   for await (const chunk of contentOf(file)) {
-    const text = chunk.toString("latin1");
+    const read = chunk.toString("latin1");
+    // PowerShell saves what it prints as UTF-16. A log is ASCII, which is then what lies between the zeros.
+    isWide ??= /^(?:\xff\xfe|\xfe\xff)/.test(read);
+    const text = isWide ? read.replaceAll("\0", "") : read;
     let start = 0;
     for (let end = text.indexOf("\n"); end !== -1; start = end + 1, end = text.indexOf("\n", start)) {
       if (start === 0) countLine(logs, unfinished + text.slice(0, end + 1), 0);

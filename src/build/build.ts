@@ -99,10 +99,10 @@ export class Build {
   async run(): Promise<BuildResult> {
     const { site, options } = this;
     if (options.report === undefined) return this.attempt();
-    const { reportBuild, reportFileOf } = await import("./report/index.ts");
-    const file = reportFileOf(options.report, site);
+    const { reporterFor } = await import("./report/index.ts");
+    const reporter = reporterFor(options.report, site);
     const result = await this.attempt();
-    reportBuild(file, result, site);
+    reporter?.build(result);
     return result;
   }
 

@@ -1,4 +1,5 @@
 import { UsageError } from "../base/problem.ts";
+import { verdictOfVerify } from "../build/report/verification.ts";
 import {
   type Comparison,
   type DeployedOptions,
@@ -6,8 +7,9 @@ import {
   type VerifyResult,
   verify,
 } from "../build/verify/index.ts";
-import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf, VERBOSE_FLAG } from "./command.ts";
+import { defineCommand, JSON_FLAG, REPORT_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf, VERBOSE_FLAG } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
+import { writeJobSummary } from "./job-summary.ts";
 import { progressBar } from "./progress.ts";
 import { counted, firstOf, paint, plain, print, printJson } from "./terminal.ts";
 import { formatDeployed } from "./verify-deployed.ts";
@@ -65,6 +67,7 @@ export const verifyCommand = defineCommand({
     route: { value: "URL", repeats: true, description: "Also compare this URL" },
     ignore: { value: "GLOB", repeats: true, description: "Leave these files and URLs out" },
     ...VERBOSE_FLAG,
+    ...REPORT_FLAG,
     ...JSON_FLAG,
     ...SITE_FLAGS,
   },
@@ -73,9 +76,17 @@ export const verifyCommand = defineCommand({
     "htbake verify site --deployed https://example.pages.dev --against https://example.com --log access.log",
   ],
   async run(values, [source]) {
-    const { against, deployed, prerender, route: routes, log: logs, ignore, verbose } = values;
+    const { against, deployed, prerender, route: routes, log: logs, ignore, verbose, report } = values;
     const bar = progressBar();
-    const options = { ...siteOptionsOf(values, source), prerender, routes, logs, ignore, onProgress: bar.update };
+    const options = {
+      ...siteOptionsOf(values, source),
+      prerender,
+      routes,
+      logs,
+      ignore,
+      report,
+      onProgress: bar.update,
+    };
     let result: VerifyResult | DeployedResult;
     if (deployed !== undefined) {
       result = await verify({
@@ -99,6 +110,7 @@ export const verifyCommand = defineCommand({
     printDiagnostics(result.diagnostics, source);
     if (values.json) printJson(result);
     else print("audit" in result ? formatDeployed(result, verbose) : format(result, verbose));
+    writeJobSummary(verdictOfVerify(result), result.diagnostics);
     return result.ok ? 0 : 1;
   },
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { UsageError } from "../../src/index.ts";
+import { UsageError, verify } from "../../src/index.ts";
 import { makeSite } from "../support/site.ts";
 
 describe("where the report goes", () => {
@@ -55,4 +55,26 @@ test.each([
   const report = join(site.folder, "report.html");
   expect((await site.build({ report })).ok).toBe(false);
   expect(readFileSync(report, "utf8")).toMatch(/The build failed with 1 error.*nowhere/s);
+});
+
+test.each([
+  ["against", /differs from the old server at 1 URL.*\/a\.txt.*- theirs.*\+ ours/s],
+  ["deployed", /The host gives out 1 private file.*Private files given out.*\.htaccess.*Lost URLs.*\/a\.txt/s],
+])("verify with %s has a report", async (option, expected) => {
+  const files = { ".htaccess": "Options -Indexes -MultiViews\n", "a.txt": "ours" };
+  const served = { "/.htaccess": files[".htaccess"], "/a.txt": "theirs" };
+  await using site = makeSite(files);
+  using server = Bun.serve({
+    hostname: "127.0.0.1",
+    port: 0,
+    fetch({ url }) {
+      const body = served[new URL(url).pathname];
+      return new Response(body, { status: body ? 200 : 404, headers: { "Content-Type": "text/plain" } });
+    },
+  });
+  const options = { source: site.source, [option]: server.url.origin };
+  const report = join(site.folder, "report.html");
+  await verify({ ...options, report });
+  expect(readFileSync(report, "utf8")).toMatch(expected);
+  await expect(verify({ ...options, report: join(site.source, "report.html") })).rejects.toThrow(UsageError);
 });

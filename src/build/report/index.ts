@@ -1,20 +1,34 @@
-// The HTML report of each command. This is loaded only for --report.
+// The HTML report of each command.
 import { basename } from "node:path";
 import { toNativeText } from "../../base/paths.ts";
 import type { LocalSite } from "../../engine/local-site.ts";
 import type { BuildResult } from "../result.ts";
+import type { DeployedResult, VerifyResult } from "../verify/index.ts";
+import { reportFileOf } from "./file.ts";
 import { writeReport } from "./page.ts";
 import { quoterFor } from "./quotes.ts";
 import { buildSections } from "./sections.ts";
 import { verdictOfBuild } from "./verdict.ts";
+import { verdictOfVerify, verifySections } from "./verification.ts";
 
-export { reportFileOf } from "./file.ts";
-
-function nameOf({ setup }: LocalSite): string {
-  return basename(toNativeText(setup.realRoot));
+export interface Reporter {
+  build(result: BuildResult): void;
+  verify(result: VerifyResult | DeployedResult): void;
 }
 
-export function reportBuild(file: string, result: BuildResult, site: LocalSite): void {
-  const sections = buildSections(result, quoterFor(site));
-  writeReport(file, { subject: `Build of ${nameOf(site)}`, verdict: verdictOfBuild(result), sections });
+/** Call it before the work starts, since it throws if the report may not go there. */
+export function reporterFor(report: string | undefined, site: LocalSite): Reporter | undefined {
+  if (report === undefined) return undefined;
+  const file = reportFileOf(report, site);
+  const name = basename(toNativeText(site.setup.realRoot));
+  return {
+    build(result) {
+      const sections = buildSections(result, quoterFor(site));
+      writeReport(file, { subject: `Build of ${name}`, verdict: verdictOfBuild(result), sections });
+    },
+    verify(result) {
+      const sections = verifySections(result, quoterFor(site));
+      writeReport(file, { subject: `Verification of ${name}`, verdict: verdictOfVerify(result), sections });
+    },
+  };
 }

@@ -5,6 +5,7 @@ import { formatOrigin } from "../../syntax/url.ts";
 import { Build } from "../build.ts";
 import { asTrial, type BuildOptions } from "../options.ts";
 import type { Page } from "../page.ts";
+import { reporterFor } from "../report/index.ts";
 import { fewAtATime, isBuilt, MOST_FAILURES, serverOf, stoppedAt } from "./asking.ts";
 import { Comparer, type Comparison } from "./comparer.ts";
 import { type DeployedOptions, type DeployedResult, verifyDeployed } from "./deployed/index.ts";
@@ -13,7 +14,7 @@ export type { Comparison, DeployedOptions, DeployedResult };
 
 export interface VerifyOptions
   extends SiteOptions,
-    Pick<BuildOptions, "prerender" | "routes" | "logs" | "ignore" | "onProgress"> {
+    Pick<BuildOptions, "prerender" | "routes" | "logs" | "ignore" | "report" | "onProgress"> {
   /** The old server, such as https://example.com. Nothing else is asked. */
   against: string;
 }
@@ -46,6 +47,7 @@ export function verify(options: VerifyOptions | DeployedOptions): Promise<Verify
 async function verifyBuild(options: VerifyOptions): Promise<VerifyResult> {
   const server = serverOf(options.against, "--against");
   const build = new Build(asTrial({ ...options, onProgress: undefined, keepGoing: true }));
+  const reporter = reporterFor(options.report, build.site);
   const built = await build.run();
   const diagnostics = built.diagnostics.filter(isError);
   const pages = [...(build.crawl?.byUrl.values() ?? [])].filter(isBuilt);
@@ -68,11 +70,13 @@ async function verifyBuild(options: VerifyOptions): Promise<VerifyResult> {
   if (failures >= MOST_FAILURES) diagnostics.push(stoppedAt(server));
   const count = (wanted: Comparison["verdict"]): number => compared.filter(({ verdict }) => verdict === wanted).length;
   const [same, varying, different] = [count("same"), count("varies"), count("differs")];
-  return {
+  const result: VerifyResult = {
     ok: built.ok && different === 0,
     against: formatOrigin(server),
     counts: { urls: compared.length, same, varying, different, skipped: built.counts.dynamic },
     urls: compared.filter(({ verdict }) => verdict !== "same").sort((a, b) => compare(a.url, b.url)),
     diagnostics,
   };
+  reporter?.verify(result);
+  return result;
 }

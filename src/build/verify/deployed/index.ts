@@ -7,6 +7,7 @@ import type { Audit, AuditedUrl, Fate } from "../../audit/result.ts";
 import { Build } from "../../build.ts";
 import type { Crawl } from "../../crawl.ts";
 import { asTrial, type BuildOptions, baseOption } from "../../options.ts";
+import { reporterFor } from "../../report/index.ts";
 import type { Omission } from "../../result.ts";
 import { fewAtATime, serverOf, stoppedAt } from "../asking.ts";
 import type { Content } from "../content.ts";
@@ -162,6 +163,7 @@ export async function verifyDeployed(options: DeployedOptions): Promise<Deployed
   const { origin, base } = hostOf(options);
   const old = against === undefined ? undefined : new Server(serverOf(against, "--against"), "/", timeout);
   const build = new Build(asTrial({ ...options, base, onProgress: undefined, keepGoing: true }));
+  const reporter = reporterFor(options.report, build.site);
   const built = await build.run();
   const proof = new Proof(build, new Server(origin, base, timeout), old);
   if (build.crawl) await proof.run(build.crawl, options);
@@ -170,7 +172,7 @@ export async function verifyDeployed(options: DeployedOptions): Promise<Deployed
   const { traffic } = build;
   const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
   const keyOf = ({ url, headers }: AuditedUrl): string => `${url} ${JSON.stringify(headers) ?? ""}`;
-  return {
+  const result: DeployedResult = {
     ok: built.ok && counts.lost === 0 && leaks.length === 0 && !proof.diagnostics.some(isError),
     deployed: formatOrigin(origin) + base.slice(0, -1),
     against: old && formatOrigin(old.origin),
@@ -188,4 +190,6 @@ export async function verifyDeployed(options: DeployedOptions): Promise<Deployed
     },
     diagnostics: [...built.diagnostics.filter(isError), ...proof.diagnostics],
   };
+  reporter?.verify(result);
+  return result;
 }

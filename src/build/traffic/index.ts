@@ -28,6 +28,8 @@ export interface LoggedTraffic {
   urls: LoggedUrl[];
 }
 
+const ENOUGH_SAMPLES = 10;
+
 /** Asks what a URL would give, which runs nothing. */
 export function dryAsker(site: Site, origin: Origin): Ask {
   return (url) =>
@@ -77,6 +79,8 @@ export async function trafficOf(logs: Logs, ask: Ask): Promise<LoggedTraffic> {
   }
   const urls = [...byUrl.values()].filter(({ hits }) => hits > 0);
   settleWeights(urls, logs.hits);
+  // Where many sampled queries come down to one URL, the estimate is far nearer to the truth than their number.
+  for (const url of urls) if (url.hits >= ENOUGH_SAMPLES && url.url.includes("?")) url.hits = url.weight;
   return {
     lines: logs.lines,
     skipped: logs.skipped,

@@ -53,9 +53,11 @@ export class UrlChooser {
 
   /** The most asked first, each after the URLs that it leads through. */
   async choose(logged: LoggedUrl[], most: number): Promise<{ urls: Bytes[]; isCut: boolean }> {
-    for (const { url, hits } of logged) {
+    for (const { url, hits, weight } of logged) {
       if (this.chosen.size > most) break;
-      if (!url.includes("?")) await this.follow(url, hits, 0);
+      // A rule for a mere sample would keep none of the URLs that it stands for, and yet count for them all.
+      const isSample = hits === 1 && weight > 1;
+      if (!url.includes("?") && !isSample) await this.follow(url, hits, 0);
     }
     return { urls: [...this.chosen].slice(0, most), isCut: this.chosen.size > most };
   }

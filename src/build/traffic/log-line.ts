@@ -6,6 +6,9 @@ import { targetOf } from "../../syntax/url.ts";
 const LINE =
   /[^\s"]+ [^\n]{3,512}? \[\d\d\/\w{3}\/\d{4}(?::\d\d){3} [+-]\d{4}\] "([^"\\\n]*(?:\\[^\n][^"\\\n]*)*)" (\d{3}) [\d-]/y;
 const GET = /^GET ((?:\/|https?:\/\/)[^ ]*)(?: HTTP\/[\d.]+)?$/;
+/** Nearly every line is of this form, which one match reads. */
+const USUAL_HIT =
+  /[^\n"[]{5,512} \[\d\d\/\w{3}\/\d{4}:\d\d:\d\d:\d\d [+-]\d{4}\] "GET (\/[^ "\\\n]*) HTTP\/[\d.]+" [23]\d\d [\d-]/y;
 const CONTROLS: Record<string, string> = { b: "\b", n: "\n", r: "\r", t: "\t", v: "\v" };
 
 function unescapeLogged(text: Bytes): Bytes {
@@ -19,6 +22,9 @@ function unescapeLogged(text: Bytes): Bytes {
  * request, and undefined for a line that is not a log's.
  */
 export function parseLogLine(text: Bytes, start: number): Bytes | false | undefined {
+  USUAL_HIT.lastIndex = start;
+  const usual = USUAL_HIT.exec(text);
+  if (usual) return usual[1];
   LINE.lastIndex = start;
   const fields = LINE.exec(text);
   if (!fields) return undefined;

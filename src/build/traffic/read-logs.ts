@@ -20,9 +20,11 @@ export interface Logs {
   unreadable: string[];
 }
 
-const MOST_PATHS = 100_000;
-const MOST_QUERIES = 30_000;
+const MOST_PATHS = 30_000;
+const MOST_QUERIES = 10_000;
 const CHUNK_BYTES = 64 * 1024;
+/** Left to itself, the collector lets hundreds of megabytes of spent chunks pile up. */
+const CHUNKS_PER_COLLECTION = 512;
 /** Apache takes a request line of 8 KiB, and may write each byte of it as four. The rest of a line is not read. */
 const MOST_LINE_BYTES = 40 * 1024;
 
@@ -64,8 +66,10 @@ function countLine(logs: Logs, text: Bytes, start: number): void {
 
 async function readLog(logs: Logs, file: string): Promise<void> {
   let unfinished = "";
+  let chunks = 0;
   let isWide: boolean | undefined;
   for await (const chunk of contentOf(file)) {
+    if (++chunks % CHUNKS_PER_COLLECTION === 0) Bun.gc(true);
     const read = chunk.toString("latin1");
     // PowerShell saves what it prints as UTF-16. A log is ASCII, which is then what lies between the zeros.
     isWide ??= /^(?:\xff\xfe|\xfe\xff)/.test(read);

@@ -127,7 +127,7 @@ function judgeError({ status }: Reply, trial: Trial): Finding | undefined {
     const now = after.reply ? `answers ${after.reply.status}` : "redirects";
     return changed(`the host ${now} where the answer was ${status}`, "none is needed, unless crawlers must be told");
   }
-  return isSamePlace ? judgeWay(trial) : changed("a redirect that led to no page is not made", "none is needed");
+  return isSamePlace ? judgeWay(trial) : changed("the host takes another way to the same error", "none is needed");
 }
 
 export function judge(trial: Trial): Finding | undefined {

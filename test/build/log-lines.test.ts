@@ -60,6 +60,7 @@ test("logs of many chunks are counted whole, in any encoding of their line ends 
   const files = {
     plain: log,
     windows: `\ufeff${log.replaceAll("\n", "\r\n")}`,
+    mac: log.replaceAll("\n", "\r"),
     wide: Buffer.from(`\ufeff${log}`, "utf16le"),
     joined: Buffer.concat([Bun.gzipSync(log.slice(0, 1001)), Bun.gzipSync(log.slice(1001))]),
   };

@@ -53,7 +53,7 @@ async function* contentOf(file: string): AsyncGenerator<Buffer> {
 }
 
 function countLine(logs: Logs, text: Bytes, start: number): void {
-  if (text[start] === "\n" || text.startsWith("\r\n", start)) return;
+  if (text[start] === "\n") return;
   logs.lines++;
   const target = parseLogLine(text, start);
   if (target === undefined) logs.skipped++;
@@ -73,7 +73,9 @@ async function readLog(logs: Logs, file: string): Promise<void> {
     const read = chunk.toString("latin1");
     // PowerShell saves what it prints as UTF-16. A log is ASCII, which is then what lies between the zeros.
     isWide ??= /^(?:\xff\xfe|\xfe\xff)/.test(read);
-    const text = isWide ? read.replaceAll("\0", "") : read;
+    const narrow = isWide ? read.replaceAll("\0", "") : read;
+    // Apache escapes a carriage return, so one that stands in the file ends a line.
+    const text = narrow.includes("\r") ? narrow.replaceAll("\r", "\n") : narrow;
     let start = 0;
     for (let end = text.indexOf("\n"); end !== -1; start = end + 1, end = text.indexOf("\n", start)) {
       if (start === 0) countLine(logs, unfinished + text.slice(0, end + 1), 0);

@@ -81,7 +81,7 @@ const CATCH_ALL = "RewriteRule ^(.*)$ https://example.org/home/$1 [R=302,L]";
 
 test("where a left-behind rule's URLs fall into a pattern, the warning names both rules", async () => {
   await using site = makeSite({
-    ".htaccess": rules("RewriteRule ^v(\\d+)$ https://example.org/v/$1 [R=302,L]", CATCH_ALL),
+    ".htaccess": rules("RewriteRule ^v(\\d)(\\d\\d)$ https://example.org/v/$1/$2 [R=302,L]", CATCH_ALL),
   });
   const result = await site.build({ target: "netlify" });
   expect(messagesOf(result)).toContain("2 URLs of this rule fall into the pattern of the rule at .htaccess:3: /v777");

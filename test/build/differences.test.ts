@@ -57,7 +57,7 @@ test("rules left behind are warnings at their lines", async () => {
       RewriteRule ^(\\d+)/x$ https://example.org/$1 [R,L]`,
     "a.html": "",
   });
-  expect((await site.build({ target: "netlify" })).diagnostics).toMatchObject([
+  expect((await site.build({ target: "cloudflare" })).diagnostics).toMatchObject([
     { line: 3, message: expect.stringContaining("the query") },
     { line: 4, message: expect.stringContaining("cannot say this pattern") },
   ]);

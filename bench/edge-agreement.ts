@@ -2,12 +2,12 @@
 // EDGE_SITES is a folder of document roots, with NAME.conf beside a root that needs a server configuration.
 import { existsSync, mkdirSync, readdirSync, realpathSync } from "node:fs";
 import { basename, join } from "node:path";
-import { allNodes } from "../src/build/edge/directive-words.ts";
-import { samplesOf } from "../src/build/hosting/forms.ts";
-import { readRules } from "../src/build/hosting/rules.ts";
+import { allNodes } from "../src/bake/deploy/edge/directive-words.ts";
 import { surveyOf } from "../src/engine/survey.ts";
+import { samplesOf } from "../src/hosts/rules/forms.ts";
+import { readRules } from "../src/hosts/rules/rules.ts";
 import { openSite, setupOf } from "../src/modules/open.ts";
-import { escapePath } from "../src/syntax/escape.ts";
+import { escapePath } from "../src/syntax/http/escape.ts";
 import { startApache } from "../test/conformance/apache.ts";
 import type { Reply } from "../test/conformance/client.ts";
 import type { Request } from "../test/conformance/golden.ts";

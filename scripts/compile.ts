@@ -1,7 +1,7 @@
 // Compiles the binary. Run by itself, it writes this machine's into dist/.
 import { join } from "node:path";
+import { edgeAdapters, edgeCode } from "../src/bake/deploy/edge/bundle.ts";
 import { WORKER_ENTRIES } from "../src/base/threads.ts";
-import { edgeAdapters, edgeCode } from "../src/build/edge/bundle.ts";
 
 export const ROOT = join(import.meta.dir, "..");
 

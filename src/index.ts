@@ -1,16 +1,17 @@
-import { openBuilt } from "./build/built-pages.ts";
+import { openBuilt } from "./bake/built-pages.ts";
 import { preferring } from "./serve/built.ts";
 import { answerPreview } from "./serve/preview.ts";
 import { type RunningServer, type ServeOptions, startServer } from "./serve/server.ts";
 
+export { build } from "./bake/build.ts";
+export type { BuildOptions } from "./bake/options.ts";
+export type { BuildResult, Difference, EdgeResult, Omission, UrlResult } from "./bake/result.ts";
 export type { Diagnostic } from "./base/diagnostics.ts";
 export type { Limits } from "./base/limits.ts";
 export { UsageError } from "./base/problem.ts";
-export { build } from "./build/build.ts";
-export { type CheckOptions, type CheckResult, check } from "./build/check.ts";
-export { type ExplainOptions, type Explanation, explain } from "./build/explain.ts";
-export type { BuildOptions } from "./build/options.ts";
-export type { BuildResult, Difference, EdgeResult, Omission, UrlResult } from "./build/result.ts";
+export type { Handler, HandlerResult, HandlerTraits, Page } from "./conveyor/contract.d.ts";
+export { type CheckOptions, type CheckResult, check } from "./inspect/check.ts";
+export { type ExplainOptions, type Explanation, explain } from "./inspect/explain.ts";
 export {
   type Comparison,
   type DeployedOptions,
@@ -18,8 +19,7 @@ export {
   type VerifyOptions,
   type VerifyResult,
   verify,
-} from "./build/verify/index.ts";
-export type { Handler, HandlerResult, HandlerTraits, Page } from "./conveyor/contract.d.ts";
+} from "./inspect/verify/index.ts";
 export type { SiteOptions } from "./modules/open.ts";
 export { Scriptor, type ScriptorOptions, type StepOrName } from "./serve/scriptor.ts";
 export type { RequestEntry, RunningServer, ServeOptions } from "./serve/server.ts";

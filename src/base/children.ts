@@ -1,8 +1,8 @@
 // Child processes, each in a group of its own so that whatever it starts can be ended with it.
 
 import { readdirSync, readFileSync } from "node:fs";
-import { type Bytes, fromText, toText } from "../syntax/bytes.ts";
-import type { Pair } from "../syntax/table.ts";
+import type { Pair } from "../syntax/http/table.ts";
+import { type Bytes, fromText, toText } from "../syntax/text/bytes.ts";
 
 const running = new Set<number>();
 const apart = new Set<number>();

@@ -1,5 +1,5 @@
 // Problems as they are shown: each once, in order, with paths from the root and text in place of bytes.
-import { toText } from "../syntax/bytes.ts";
+import { toText } from "../syntax/text/bytes.ts";
 import type { Disk } from "./disk.ts";
 import type { Position, Problem, Severity, Topic } from "./problem.ts";
 

@@ -1,4 +1,4 @@
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 export type Kind = "file" | "folder" | "other" | "missing" | "unreadable";
 

@@ -8,7 +8,7 @@ import {
   type Stats,
   statSync,
 } from "node:fs";
-import { type Bytes, fromBuffer, fromText, isAscii, toText } from "../syntax/bytes.ts";
+import { type Bytes, fromBuffer, fromText, isAscii, toText } from "../syntax/text/bytes.ts";
 import { type Disk, type Entry, type Kind, type Listing, MISSING_STAMP } from "./disk.ts";
 import { folderOf, fromNative, isInside, nameOf, toNative, toNativeText, withoutSlash } from "./paths.ts";
 import { readFilePart, readSmallFile } from "./small-files.ts";

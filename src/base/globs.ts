@@ -1,4 +1,4 @@
-import { type Bytes, toText } from "../syntax/bytes.ts";
+import { type Bytes, toText } from "../syntax/text/bytes.ts";
 
 /**
  * Tests a path from the root, or a URL's path. A pattern also covers what is below its matches and, if it has no

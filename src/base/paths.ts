@@ -1,6 +1,6 @@
 // Inside htbake every path is absolute, uses "/" and is made of bytes; Windows' C:\site is /C:/site.
 
-import { type Bytes, fromText, isAscii, toBuffer, toText } from "../syntax/bytes.ts";
+import { type Bytes, fromText, isAscii, toBuffer, toText } from "../syntax/text/bytes.ts";
 import { absolutePath, WINDOWS } from "./system.ts";
 
 const DOT = 0x2e;

@@ -1,5 +1,5 @@
-import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 export interface Position {
   file: Bytes;

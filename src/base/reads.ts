@@ -1,5 +1,5 @@
-import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import type { Disk, Entry, Listing } from "./disk.ts";
 import { withoutSlash, withSlash } from "./paths.ts";
 import type { Problem } from "./problem.ts";

@@ -1,6 +1,6 @@
 // Reads and writes with as few system calls as can be, for a build that has thousands of small files to get through.
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats, writeSync } from "node:fs";
-import { type Bytes, toBuffer } from "../syntax/bytes.ts";
+import { type Bytes, toBuffer } from "../syntax/text/bytes.ts";
 
 const SMALL_BYTES = 64 * 1024;
 

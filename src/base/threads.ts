@@ -3,8 +3,8 @@ import { type ChildNotice, noteChild } from "./children.ts";
 /** Each is an entry point of the compiled binary too. */
 export const WORKER_ENTRIES = {
   handlers: "conveyor/javascript/worker.ts",
-  pages: "build/hand-worker.ts",
-  porter: "build/porter-worker.ts",
+  pages: "bake/render/hand-worker.ts",
+  porter: "bake/render/porter-worker.ts",
 };
 
 export interface WorkerEvents<Message> {

@@ -1,6 +1,8 @@
+import type { Audit, AuditedUrl } from "../bake/deploy/audit/result.ts";
+import type { BuildResult, Difference, EdgeResult, Omission } from "../bake/result.ts";
 import { formatPlace } from "../base/diagnostics.ts";
-import type { Audit, AuditedUrl } from "../build/audit/result.ts";
-import { byCause, type Cause, type Subject } from "../build/report/order.ts";
+import { KEY_NAME } from "../edge/host.ts";
+import { byCause, type Cause, type Subject } from "../inspect/report/order.ts";
 import {
   describeFates,
   describeFaults,
@@ -8,10 +10,8 @@ import {
   describeRequest,
   describeTraffic,
   describeWithheld,
-} from "../build/report/wording.ts";
-import type { BuildResult, Difference, EdgeResult, Omission } from "../build/result.ts";
-import { KEY_NAME } from "../edge/host.ts";
-import { withCommas } from "../syntax/thousands.ts";
+} from "../inspect/report/wording.ts";
+import { withCommas } from "../syntax/text/thousands.ts";
 import { counted, moreOf, paint, plain } from "./terminal.ts";
 
 const MOST_LISTED = 3;

@@ -1,10 +1,10 @@
+import { build } from "../bake/build.ts";
+import type { BuildOptions } from "../bake/options.ts";
+import type { BuildResult } from "../bake/result.ts";
+import { watch } from "../bake/watch.ts";
 import { isError, UsageError } from "../base/problem.ts";
-import { build } from "../build/build.ts";
-import type { BuildOptions } from "../build/options.ts";
-import { verdictOfBuild } from "../build/report/verdict.ts";
-import type { BuildResult } from "../build/result.ts";
-import { watch } from "../build/watch.ts";
-import { TARGETS } from "../targets/index.ts";
+import { TARGETS } from "../hosts/index.ts";
+import { verdictOfBuild } from "../inspect/report/verdict.ts";
 import { listResults, summarize } from "./build-summary.ts";
 import {
   defineCommand,

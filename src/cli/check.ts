@@ -1,4 +1,4 @@
-import { check } from "../build/check.ts";
+import { check } from "../inspect/check.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf, VERBOSE_FLAG } from "./command.ts";
 import { printFindings } from "./findings.ts";
 import { writeJobSummary } from "./job-summary.ts";

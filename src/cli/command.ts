@@ -2,7 +2,7 @@
 import { parseArgs } from "node:util";
 import { UsageError } from "../base/problem.ts";
 import type { SiteOptions } from "../modules/open.ts";
-import { closest } from "../syntax/closest.ts";
+import { closest } from "../syntax/text/closest.ts";
 
 export interface Flag {
   description: string;

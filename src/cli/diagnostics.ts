@@ -1,7 +1,7 @@
 import { isAbsolute, join, relative, sep } from "node:path";
 import { type Diagnostic, formatPlace, relationOf } from "../base/diagnostics.ts";
 import { isError } from "../base/problem.ts";
-import { bySubject } from "../build/report/order.ts";
+import { bySubject } from "../inspect/report/order.ts";
 import { counted, paint, plain, printAside } from "./terminal.ts";
 
 const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;

@@ -1,7 +1,7 @@
 // The steps of an explanation, cut down to those that a reader is looking for. --json has them all.
 import { formatPlace } from "../base/diagnostics.ts";
-import type { ExplainedStep } from "../build/explain.ts";
 import { DEFAULTS_NAME } from "../config/server.ts";
+import type { ExplainedStep } from "../inspect/explain.ts";
 import { counted, paint, plain } from "./terminal.ts";
 
 const PHASE_WIDTH = 9;

@@ -1,7 +1,7 @@
 import { isError } from "../base/problem.ts";
-import { type ExplainOptions, type Explanation, explain } from "../build/explain.ts";
 import { reasonPhrase } from "../engine/status-page.ts";
-import { isRedirectStatus } from "../syntax/statuses.ts";
+import { type ExplainOptions, type Explanation, explain } from "../inspect/explain.ts";
+import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
 import { formatSteps } from "./explain-steps.ts";

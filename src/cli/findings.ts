@@ -1,7 +1,7 @@
 // What a build or a check has found, with what matters first and a few of each kind, so that it fits a screen.
 import type { Diagnostic } from "../base/diagnostics.ts";
-import { bySubject, SUBJECTS, type Subject } from "../build/report/order.ts";
-import { withCommas } from "../syntax/thousands.ts";
+import { bySubject, SUBJECTS, type Subject } from "../inspect/report/order.ts";
+import { withCommas } from "../syntax/text/thousands.ts";
 import { formatDiagnostic, formatHeadline, printAnnotations } from "./diagnostics.ts";
 import { moreOf, paint, print, printAside, wrapped } from "./terminal.ts";
 

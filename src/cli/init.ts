@@ -1,7 +1,7 @@
 import { lstatSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { fromText } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import { fromText } from "../syntax/text/bytes.ts";
 import { defineCommand } from "./command.ts";
 import { GITIGNORE, STARTER_FILES } from "./starter/files.ts";
 import { counted, paint, plain, print } from "./terminal.ts";

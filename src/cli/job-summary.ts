@@ -2,10 +2,10 @@
 import { appendFileSync } from "node:fs";
 import { type Diagnostic, formatPlace } from "../base/diagnostics.ts";
 import { isError, messageOf } from "../base/problem.ts";
-import { bySubject } from "../build/report/order.ts";
-import type { Verdict } from "../build/report/verdict.ts";
-import { describeFates, describeRequest, describeTraffic } from "../build/report/wording.ts";
-import { withCommas } from "../syntax/thousands.ts";
+import { bySubject } from "../inspect/report/order.ts";
+import type { Verdict } from "../inspect/report/verdict.ts";
+import { describeFates, describeRequest, describeTraffic } from "../inspect/report/wording.ts";
+import { withCommas } from "../syntax/text/thousands.ts";
 import { plain, printAside } from "./terminal.ts";
 
 const MARKS = { good: "✅", mixed: "⚠️", bad: "❌" };

@@ -1,8 +1,8 @@
 import { version } from "../../package.json";
 import { messageOf, UsageError } from "../base/problem.ts";
-import { toText } from "../syntax/bytes.ts";
-import { closest } from "../syntax/closest.ts";
 import { InputError } from "../syntax/error.ts";
+import { toText } from "../syntax/text/bytes.ts";
+import { closest } from "../syntax/text/closest.ts";
 import { type Command, parseCall } from "./command.ts";
 import { paint, plain, print, printAside } from "./terminal.ts";
 

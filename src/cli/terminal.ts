@@ -2,7 +2,7 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { type ColorName, colorize } from "consola/utils";
-import { withCommas } from "../syntax/thousands.ts";
+import { withCommas } from "../syntax/text/thousands.ts";
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -92,7 +92,7 @@ export function plain(text: string): string {
   return text.replace(/[\0-\x08\n-\x1f]|(?<=^\s*):(?=:[a-z])/gi, "\ufffd").replace(ACTIVE, "\ufffd");
 }
 
-export { counted } from "../syntax/thousands.ts";
+export { counted } from "../syntax/text/thousands.ts";
 
 /** The line that ends a list which was cut short. */
 export function moreOf(rest: number): string[] {

@@ -1,7 +1,7 @@
 // What `verify --deployed` prints: leaks, then losses, then the URLs that arrive another way.
-import type { AuditedUrl } from "../build/audit/result.ts";
-import type { DeployedResult } from "../build/verify/index.ts";
-import { withCommas } from "../syntax/thousands.ts";
+import type { AuditedUrl } from "../bake/deploy/audit/result.ts";
+import type { DeployedResult } from "../inspect/verify/index.ts";
+import { withCommas } from "../syntax/text/thousands.ts";
 import { counted, firstOf, paint, plain } from "./terminal.ts";
 
 const MOST_LEAKS = 10;

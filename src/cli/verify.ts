@@ -1,12 +1,12 @@
 import { UsageError } from "../base/problem.ts";
-import { verdictOfVerify } from "../build/report/verification.ts";
+import { verdictOfVerify } from "../inspect/report/verification.ts";
 import {
   type Comparison,
   type DeployedOptions,
   type DeployedResult,
   type VerifyResult,
   verify,
-} from "../build/verify/index.ts";
+} from "../inspect/verify/index.ts";
 import { defineCommand, JSON_FLAG, REPORT_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf, VERBOSE_FLAG } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
 import { writeJobSummary } from "./job-summary.ts";

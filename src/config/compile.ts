@@ -2,9 +2,9 @@
 
 import { resolvePath } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
-import { closest } from "../syntax/closest.ts";
 import { InputError } from "../syntax/error.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import { closest } from "../syntax/text/closest.ts";
 import type { Declaration } from "./declarations.ts";
 import type { Allowed, Args, Directive, Scope, Use, Vocabulary } from "./directive.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";

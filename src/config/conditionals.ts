@@ -1,10 +1,10 @@
 // <IfModule>, <IfDefine> and the other tests that are decided while a file is read.
 
 import { resolvePath } from "../base/paths.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { relation } from "../syntax/numbers.ts";
 import { compilePattern } from "../syntax/pcre/index.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import { relation } from "../syntax/text/numbers.ts";
 import type { Vocabulary } from "./directive.ts";
 import type { Reader } from "./expand.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";

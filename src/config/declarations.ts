@@ -1,6 +1,6 @@
 import type { Position } from "../base/problem.ts";
-import type { Bytes } from "../syntax/bytes.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** A test that a rule makes of a request, as written. */
 export interface RuleCondition {

@@ -1,8 +1,8 @@
 import type { Position, Severity, Topic } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import type { Declared } from "./declarations.ts";
 import type { ConfigNode } from "./parse.ts";
 import type { Settings, Slot } from "./settings.ts";

@@ -3,8 +3,8 @@
 import { LimitError, type Limits } from "../base/limits.ts";
 import { resolvePath } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import type { Compiler } from "./compile.ts";
 import { verdictOf, withoutModule } from "./conditionals.ts";
 import { filesAt } from "./included-files.ts";

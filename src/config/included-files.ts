@@ -1,7 +1,7 @@
 import { folderOf, nameOf } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { compileWildcard, hasWildcard } from "../syntax/wildcard.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
+import { compileWildcard, hasWildcard } from "../syntax/text/wildcard.ts";
 
 /** The files that a name, a folder or a wildcard stands for. */
 export function filesAt(path: Bytes, reads: Reads): Bytes[] {

@@ -2,9 +2,9 @@
 
 import { LimitError } from "../base/limits.ts";
 import type { Position } from "../base/problem.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { escapeRegex } from "../syntax/escape.ts";
+import { escapeRegex } from "../syntax/http/escape.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import type { Reader } from "./expand.ts";
 import { type ConfigNode, type Line, parseLines, splitWords, trimBlanks } from "./parse.ts";
 

@@ -1,7 +1,7 @@
 // The password files and private keys that directives name. A directive counts whether or not it is in force,
 // since the file is just as secret either way.
 import { folderOf, resolvePath } from "../base/paths.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import type { Declaration } from "./declarations.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";
 

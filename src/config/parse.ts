@@ -1,8 +1,8 @@
 import { LimitError, type Limits } from "../base/limits.ts";
 import { excerptOf, type Position, type Problem } from "../base/problem.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
-import { readSavedText } from "../syntax/saved-text.ts";
-import { withoutUtf8Mark } from "../syntax/unicode.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import { readSavedText } from "../syntax/text/saved-text.ts";
+import { withoutUtf8Mark } from "../syntax/text/unicode.ts";
 
 /** One directive as written. A section's name keeps its "<". */
 export interface ConfigNode {

@@ -1,7 +1,7 @@
 import type { Reads } from "../base/reads.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
-import { type Origin, parseOrigin } from "../syntax/url.ts";
-import { compileWildcard } from "../syntax/wildcard.ts";
+import { type Origin, parseOrigin } from "../syntax/http/url.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import { compileWildcard } from "../syntax/text/wildcard.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";
 
 export interface Host {

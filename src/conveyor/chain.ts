@@ -5,9 +5,9 @@ import { CodeForbidden } from "../engine/code.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Handled } from "../engine/module.ts";
 import type { Site } from "../engine/site.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
-import { closest } from "../syntax/closest.ts";
 import { InputError } from "../syntax/error.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import { closest } from "../syntax/text/closest.ts";
 import { actionsSlot, BUILT_IN_STEPS, handlersFolder, isModule, resolveStep } from "./resolve.ts";
 import type { Step } from "./step.ts";
 

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fromNative, nameOf } from "../base/paths.ts";
 import type { Exchange } from "../engine/exchange.ts";
-import { type Bytes, toText } from "../syntax/bytes.ts";
+import { type Bytes, toText } from "../syntax/text/bytes.ts";
 
 /** Other programs open a file, so in mid-conveyor one has to hold the output so far. At its start, none is made. */
 export async function withContentAsFile<T>(req: Exchange, work: (file: Bytes | undefined) => Promise<T>): Promise<T> {

@@ -2,7 +2,7 @@ import { fileDiskOf } from "../base/file-disk.ts";
 import { fromNative } from "../base/paths.ts";
 import { excerptOf, PlacedError, type Position } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
-import { type Bytes, fromText } from "../syntax/bytes.ts";
+import { type Bytes, fromText } from "../syntax/text/bytes.ts";
 import type { Failure } from "./javascript/messages.ts";
 
 /** The position of a line, with its text. */

@@ -1,6 +1,6 @@
 import { cgiVariable } from "../engine/cgi-variables.ts";
 import type { Exchange } from "../engine/exchange.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** Records that a handler's output depends on these variables or, with `isWhole`, on all of the request. */
 export function noteRequestReads(req: Exchange, variables: readonly Bytes[], isWhole: boolean): void {

@@ -6,8 +6,8 @@ import { asLocal } from "../engine/as-local.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
 import { oncePer } from "../syntax/once.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import { launcherSourceReason } from "./launcher/sources.ts";
 import {
   fileOfAction,

@@ -1,6 +1,6 @@
 import type { Exchange } from "../engine/exchange.ts";
 import type { Handled } from "../engine/module.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** One link of a conveyor. It takes the request's content and leaves its own as the body. */
 export interface Step {

@@ -1,6 +1,6 @@
 // Gets the bytes of the output's files from the host.
 import type { FileSlice } from "../engine/http/content.ts";
-import { type Bytes, fromBuffer } from "../syntax/bytes.ts";
+import { type Bytes, fromBuffer } from "../syntax/text/bytes.ts";
 import type { Data } from "./encryption.ts";
 import type { EdgeHost } from "./host.ts";
 import type { EdgeSite } from "./site.ts";

@@ -1,9 +1,9 @@
 // For a site that is hosted under a sub-path. The engine works as if it were at the root.
 import type { Answer } from "../engine/answer.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { isHtmlType } from "../syntax/html.ts";
-import { findHtmlLinks, insertBase, type Link } from "../syntax/links.ts";
-import { isRootRelative, parseOrigin, targetOf } from "../syntax/url.ts";
+import { findHtmlLinks, insertBase, type Link } from "../syntax/html/links.ts";
+import { isHtmlType } from "../syntax/html/markup.ts";
+import { isRootRelative, parseOrigin, targetOf } from "../syntax/http/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** Moves the URLs in an answer's headers under the base. `hosts` are the names that the site goes by. */
 export function rebaseHeaders(headers: Headers, base: Bytes, hosts: string[]): void {

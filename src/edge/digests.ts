@@ -1,6 +1,7 @@
 // A private name is in the snapshot only as a digest, so that only someone who already knows the name can find it.
-import type { Bytes } from "../syntax/bytes.ts";
-import { sha256Hex } from "../syntax/hashes.ts";
+
+import { sha256Hex } from "../syntax/secrets/hashes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** It is one word, so it can stand in a pattern or a path without changing how they are read. */
 export function digestOfName(name: Bytes): string {

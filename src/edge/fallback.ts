@@ -1,8 +1,8 @@
 // Hands a request that needs a server to the one origin that the build named.
 import type { Question } from "../engine/visit.ts";
 import { HOP_BY_HOP } from "../modules/proxy/headers.ts";
-import { toBuffer } from "../syntax/bytes.ts";
-import { authorityOf, formatOrigin } from "../syntax/url.ts";
+import { authorityOf, formatOrigin } from "../syntax/http/url.ts";
+import { toBuffer } from "../syntax/text/bytes.ts";
 
 /** The server will believe these, so none of the visitor's own is passed on. */
 const ABOUT_THE_VISITOR = /^(?:x-forwarded-.*|forwarded|x-real-ip|x-(?:original|rewrite)-url|host)$/i;

@@ -5,7 +5,7 @@ import { readBody, toQuestion } from "../engine/http/question.ts";
 import { statusPage } from "../engine/status-page.ts";
 import type { Client, Question } from "../engine/visit.ts";
 import { ANONYMOUS } from "../engine/visitor.ts";
-import { splitTarget, withQuery } from "../syntax/url.ts";
+import { splitTarget, withQuery } from "../syntax/http/url.ts";
 import { Assets } from "./assets.ts";
 import { rebaseBody, rebaseHeaders } from "./base.ts";
 import { askFallback } from "./fallback.ts";

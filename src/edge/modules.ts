@@ -6,7 +6,7 @@ import { smartDirectives, smartSlot } from "../modules/filters/smart-settings.ts
 import { substituteDirectives, substituteFilter } from "../modules/filters/substitute.ts";
 import { methodScripts } from "../modules/method-scripts.ts";
 import { inOrder } from "../modules/order.ts";
-import { type Bytes, upper } from "../syntax/bytes.ts";
+import { type Bytes, upper } from "../syntax/text/bytes.ts";
 
 /** The host compresses and paces what it sends. */
 const LEFT_TO_HOST = ["DEFLATE", "BROTLI_COMPRESS", "BUFFER", "RATE_LIMIT"];

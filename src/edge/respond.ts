@@ -2,8 +2,8 @@
 import type { Answer } from "../engine/answer.ts";
 import { type Content, type FileSlice, lengthOf, streamOf } from "../engine/http/content.ts";
 import { deliver } from "../engine/http/delivery.ts";
-import { toBuffer } from "../syntax/bytes.ts";
-import { isBodiless } from "../syntax/statuses.ts";
+import { isBodiless } from "../syntax/http/statuses.ts";
+import { toBuffer } from "../syntax/text/bytes.ts";
 import type { Assets } from "./assets.ts";
 import type { Data } from "./encryption.ts";
 import type { SnapshotEntry } from "./snapshot-disk.ts";

@@ -2,7 +2,7 @@
 import type { ConfigNode } from "../config/parse.ts";
 import { Registry } from "../engine/module.ts";
 import { Site } from "../engine/site.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { NAME_DIGEST } from "./digests.ts";
 import type { Cipher } from "./encryption.ts";
 import { decidingModules } from "./modules.ts";

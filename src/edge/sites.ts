@@ -1,6 +1,7 @@
 // Chooses the view of the snapshot that answers a request, and keeps the sites that are open over it.
-import { type Bytes, fromBase64, toBuffer } from "../syntax/bytes.ts";
-import { unescapePercent } from "../syntax/escape.ts";
+
+import { unescapePercent } from "../syntax/http/escape.ts";
+import { type Bytes, fromBase64, toBuffer } from "../syntax/text/bytes.ts";
 import { digestOfName, wordsIn } from "./digests.ts";
 import { cipherFor, isKey } from "./encryption.ts";
 import { KEY_NAME } from "./host.ts";

@@ -1,10 +1,10 @@
 // The site's files as a snapshot describes them.
 import { type Disk, type Entry, type Kind, type Listing, MISSING_STAMP } from "../base/disk.ts";
 import { folderOf, isInside, nameOf, withoutSlash, withSlash } from "../base/paths.ts";
-import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { escapePath } from "../syntax/escape.ts";
-import { normalizePath } from "../syntax/url.ts";
+import { escapePath } from "../syntax/http/escape.ts";
+import { normalizePath } from "../syntax/http/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { digestOfName } from "./digests.ts";
 import type { Asset, FileRecord, FolderRecord, StoredNode } from "./snapshot.ts";
 

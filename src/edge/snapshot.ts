@@ -1,7 +1,7 @@
 // What the edge function knows of a site. A build writes it as JSON in front of the function's code.
 import type { Limits } from "../base/limits.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import type { Pair } from "../syntax/table.ts";
+import type { Pair } from "../syntax/http/table.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** A directive, with its macros, variables and tests such as <IfModule> already worked out. */
 export type StoredNode = [name: Bytes, raw: Bytes, children?: StoredNode[]];

@@ -2,11 +2,11 @@
 
 import type { Position } from "../base/problem.ts";
 import { defineSlot } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapeHtml } from "../syntax/escape.ts";
-import { isRedirectStatus } from "../syntax/statuses.ts";
-import { Table } from "../syntax/table.ts";
-import { decodePath, hasScheme } from "../syntax/url.ts";
+import { escapeHtml } from "../syntax/http/escape.ts";
+import { isRedirectStatus } from "../syntax/http/statuses.ts";
+import { Table } from "../syntax/http/table.ts";
+import { decodePath, hasScheme } from "../syntax/http/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { type Body, Exchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
 import { checkRequestHead } from "./http/request-limits.ts";

@@ -3,10 +3,10 @@
 import { searchPath } from "../base/system.ts";
 import { defineSlot } from "../config/settings.ts";
 import { APACHE_VERSION } from "../config/version.ts";
-import { type Bytes, fromText, upper } from "../syntax/bytes.ts";
-import { escapePath } from "../syntax/escape.ts";
-import { type Pair, Table } from "../syntax/table.ts";
-import { mergeSlashes, withQuery } from "../syntax/url.ts";
+import { escapePath } from "../syntax/http/escape.ts";
+import { type Pair, Table } from "../syntax/http/table.ts";
+import { mergeSlashes, withQuery } from "../syntax/http/url.ts";
+import { type Bytes, fromText, upper } from "../syntax/text/bytes.ts";
 import type { Exchange } from "./exchange.ts";
 import { lookUpUrl } from "./subrequests.ts";
 

@@ -1,5 +1,5 @@
-import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import type { Site } from "./site.ts";
 
 /** The page needs code from the site, and none may run. That is no fault of the site's. */

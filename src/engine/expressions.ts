@@ -1,10 +1,10 @@
 // What expressions and rewrite conditions can see of a request.
 import type { Entry } from "../base/disk.ts";
 import type { Use } from "../config/directive.ts";
-import type { Bytes } from "../syntax/bytes.ts";
 import { type Condition, type ExprScope, parseCondition, parseTemplate, type Template } from "../syntax/expr/index.ts";
-import type { IpRange } from "../syntax/ip.ts";
-import { formatTime } from "../syntax/time.ts";
+import type { IpRange } from "../syntax/http/ip.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
+import { formatTime } from "../syntax/text/time.ts";
 import { cgiVariable, requestedTarget } from "./cgi-variables.ts";
 import type { Exchange } from "./exchange.ts";
 import { lookUpFile, lookUpUrl } from "./subrequests.ts";

@@ -2,9 +2,9 @@
 
 import { folderOf, nameOf, withoutExtension } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
-import { type Bytes, toText } from "../syntax/bytes.ts";
-import { closest } from "../syntax/closest.ts";
-import { isRedirectStatus } from "../syntax/statuses.ts";
+import { isRedirectStatus } from "../syntax/http/statuses.ts";
+import { type Bytes, toText } from "../syntax/text/bytes.ts";
+import { closest } from "../syntax/text/closest.ts";
 import type { Exchange } from "./exchange.ts";
 import { Pending } from "./pending.ts";
 import { lookUpFile } from "./subrequests.ts";

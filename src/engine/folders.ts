@@ -9,7 +9,7 @@ import type { Macros } from "../config/macros.ts";
 import type { ConfigNode } from "../config/parse.ts";
 import { reportingAt } from "../config/reporting.ts";
 import { Settings } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { accessFileNames, walkSlot } from "./options.ts";
 import { type Section, serverSections } from "./sections.ts";
 import type { FolderInReading, Site } from "./site.ts";

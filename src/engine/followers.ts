@@ -2,8 +2,8 @@
 import type { Entry, Kind, Listing } from "../base/disk.ts";
 import type { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { asLocal } from "./as-local.ts";
 import { Exchange } from "./exchange.ts";
 import { runPhase } from "./phases.ts";

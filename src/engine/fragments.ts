@@ -1,9 +1,9 @@
 // Thousands of pages include the same few URLs. Where the decision for such a URL owes nothing to the page or the
 // client that asks, it is made once and holds until a file that it read changes.
 import { Memo } from "../base/memo.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import { Table } from "../syntax/http/table.ts";
 import { oncePer } from "../syntax/once.ts";
-import { Table } from "../syntax/table.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { Exchange } from "./exchange.ts";
 import { runPhase } from "./phases.ts";
 import { copyDecision, depthLimitOf, lookUpUrl, subrequest } from "./subrequests.ts";

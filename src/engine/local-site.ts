@@ -3,7 +3,7 @@ import { compileGlobs } from "../base/globs.ts";
 import { type Reader, readConfigFile } from "../config/expand.ts";
 import { inheritMacros } from "../config/macros.ts";
 import { readServerConfig, type ServerSource } from "../config/server.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { type AccessFileContents, type EngineSetup, type FolderInReading, type ServerConfig, Site } from "./site.ts";
 import { surveyOf } from "./survey.ts";
 

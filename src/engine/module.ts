@@ -3,7 +3,7 @@ import type { Position } from "../base/problem.ts";
 import type { Directive, Vocabulary } from "../config/directive.ts";
 import type { ConfigNode } from "../config/parse.ts";
 import type { Settings, Slot } from "../config/settings.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import type { Exchange, Purpose } from "./exchange.ts";
 
 /** Undefined lets the next module have its turn, "done" ends the phase, and a status ends the request. */

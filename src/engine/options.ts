@@ -1,8 +1,8 @@
 // The settings that the engine itself needs to find its way through the tree. Their directives are in modules/core.
 import type { Allowed } from "../config/directive.ts";
 import { defineSlot, type Settings } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import type { EncodedSlashes } from "../syntax/url.ts";
+import type { EncodedSlashes } from "../syntax/http/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 export const Option = {
   Indexes: 1,

@@ -1,8 +1,8 @@
 // Decides what answers a request, without running any of it.
 import { BackEndError, PlacedError } from "../base/problem.ts";
 import { InputError } from "../syntax/error.ts";
+import { decodePath } from "../syntax/http/url.ts";
 import { MatchLimitError } from "../syntax/pcre/index.ts";
-import { decodePath } from "../syntax/url.ts";
 import { CodeForbidden } from "./code.ts";
 import type { Exchange } from "./exchange.ts";
 import type { Outcome, Phase } from "./module.ts";

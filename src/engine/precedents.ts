@@ -5,7 +5,7 @@ import type { Entry } from "../base/disk.ts";
 import { extensionOf, folderOf, nameOf, withoutExtension } from "../base/paths.ts";
 import { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { Exchange } from "./exchange.ts";
 import { Follower, ORDINARY_NAME, type Place, type Precedent } from "./followers.ts";
 import type { Module } from "./module.ts";

@@ -1,10 +1,10 @@
 // What a visitor gets by following a link. A subrequest cannot tell, since it skips redirecting rules and SetEnvIf.
 
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapePath } from "../syntax/escape.ts";
+import { escapePath } from "../syntax/http/escape.ts";
+import { isRedirectStatus } from "../syntax/http/statuses.ts";
+import { formatOrigin, parseOrigin, targetOf, withQuery } from "../syntax/http/url.ts";
 import { oncePer } from "../syntax/once.ts";
-import { isRedirectStatus } from "../syntax/statuses.ts";
-import { formatOrigin, parseOrigin, targetOf, withQuery } from "../syntax/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { Exchange, REWRITTEN } from "./exchange.ts";
 import { prepare } from "./phases.ts";
 import { ignoresNames, type Precedents } from "./precedents.ts";

@@ -1,6 +1,6 @@
 // MergeSlashes Off. Rules are written for single slashes, so in Apache a doubled one can take a request round them.
 // Here a URL keeps its repeated slashes only where that wins it nothing that the merged URL is not given.
-import { mergeSlashes, splitTarget } from "../syntax/url.ts";
+import { mergeSlashes, splitTarget } from "../syntax/http/url.ts";
 import type { Answer } from "./answer.ts";
 import { walkSlot } from "./options.ts";
 import { NOT_A_FILE } from "./phases.ts";

@@ -1,6 +1,6 @@
 // Runs what the phases decided on: the handler, then the filters.
 
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { type Exchange, type Purpose, REWRITTEN } from "./exchange.ts";
 import { asIs } from "./fragments.ts";
 import type { Filter, Handled, Result } from "./module.ts";

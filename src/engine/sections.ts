@@ -2,9 +2,9 @@
 import { nameOf } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import { defineListSlot, defineSlot, type Settings } from "../config/settings.ts";
-import { type Bytes, upper } from "../syntax/bytes.ts";
-import { unescapePercent } from "../syntax/escape.ts";
+import { unescapePercent } from "../syntax/http/escape.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
+import { type Bytes, upper } from "../syntax/text/bytes.ts";
 import type { Exchange } from "./exchange.ts";
 
 export interface Section {

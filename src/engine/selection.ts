@@ -1,6 +1,6 @@
 // Which names of the tree belong to the site: not hidden ones, unless --publish names them.
 import { compileGlobs } from "../base/globs.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { asLocal } from "./as-local.ts";
 import type { Site } from "./site.ts";
 

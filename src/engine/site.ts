@@ -7,8 +7,8 @@ import { declared } from "../config/declarations.ts";
 import type { Macros } from "../config/macros.ts";
 import type { ConfigNode } from "../config/parse.ts";
 import { Settings } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import type { Origin } from "../syntax/url.ts";
+import type { Origin } from "../syntax/http/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import type { Registry } from "./module.ts";
 
 export interface EngineSetup {

@@ -1,6 +1,6 @@
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapeHtml } from "../syntax/escape.ts";
-import { STATUS_NAMES } from "../syntax/statuses.ts";
+import { escapeHtml } from "../syntax/http/escape.ts";
+import { STATUS_NAMES } from "../syntax/http/statuses.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 const EXPLANATIONS: Record<number, string> = {
   400: "The request could not be understood.",

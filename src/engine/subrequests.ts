@@ -1,7 +1,7 @@
 import { LimitError } from "../base/limits.ts";
 import { folderOf, isInside, resolvePath } from "../base/paths.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapePath } from "../syntax/escape.ts";
+import { escapePath } from "../syntax/http/escape.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { Exchange, type Purpose, REWRITTEN } from "./exchange.ts";
 import { walkSlot } from "./options.ts";
 import { failWith, prepare } from "./phases.ts";

@@ -5,7 +5,7 @@ import { type Declaration, declared } from "../config/declarations.ts";
 import { secretsNamedIn } from "../config/named-secrets.ts";
 import { parseConfig } from "../config/parse.ts";
 import { reportingAt } from "../config/reporting.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { asLocal } from "./as-local.ts";
 import { type Folder, folderAt } from "./folders.ts";
 import { isHiddenFolder } from "./selection.ts";

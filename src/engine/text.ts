@@ -1,7 +1,7 @@
 // The one way from a page's bytes to text and back, for the steps that need text.
 import { defineSlot } from "../config/settings.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { decodeEvident, decodeText, detectCharset } from "../syntax/charset.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
+import { decodeEvident, decodeText, detectCharset } from "../syntax/text/charset.ts";
 import { charsetOf, type Exchange } from "./exchange.ts";
 
 export interface CharsetSettings {

@@ -1,9 +1,9 @@
 import { LimitError } from "../base/limits.ts";
 import type { Position } from "../base/problem.ts";
 import { Reads } from "../base/reads.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import type { Table } from "../syntax/table.ts";
-import type { Origin } from "../syntax/url.ts";
+import type { Table } from "../syntax/http/table.ts";
+import type { Origin } from "../syntax/http/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import type { Exchange } from "./exchange.ts";
 import type { Precedents } from "./precedents.ts";
 import type { Site } from "./site.ts";

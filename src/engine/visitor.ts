@@ -1,11 +1,11 @@
 // The anonymous visitor that a build stands for, and the origin that the site wants to be asked at.
 
-import type { Bytes } from "../syntax/bytes.ts";
-import { unescapePercent } from "../syntax/escape.ts";
+import { unescapePercent } from "../syntax/http/escape.ts";
+import { isRedirectStatus } from "../syntax/http/statuses.ts";
+import { Table } from "../syntax/http/table.ts";
+import { authorityOf, formatOrigin, type Origin, parseOrigin, targetOf } from "../syntax/http/url.ts";
 import { oncePer } from "../syntax/once.ts";
-import { isRedirectStatus } from "../syntax/statuses.ts";
-import { Table } from "../syntax/table.ts";
-import { authorityOf, formatOrigin, type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import { type Answer, answer } from "./answer.ts";
 import type { Site } from "./site.ts";
 import type { Client, Manner, Question } from "./visit.ts";

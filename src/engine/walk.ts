@@ -2,7 +2,7 @@
 
 import type { Entry } from "../base/disk.ts";
 import { isInside } from "../base/paths.ts";
-import { normalizePath } from "../syntax/url.ts";
+import { normalizePath } from "../syntax/http/url.ts";
 import type { Exchange } from "./exchange.ts";
 import { type Folder, folderAt } from "./folders.ts";
 import { hasOption, Option } from "./options.ts";

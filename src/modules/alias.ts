@@ -5,16 +5,16 @@ import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../engine/expressions.ts";
 import type { Module, Outcome } from "../engine/module.ts";
-import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { escapePath, substituteGroups } from "../syntax/escape.ts";
 import type { Template } from "../syntax/expr/index.ts";
+import { escapePath, substituteGroups } from "../syntax/http/escape.ts";
+import { isRedirectStatus, redirectStatus } from "../syntax/http/statuses.ts";
+import { hasScheme } from "../syntax/http/url.ts";
+import { coversPath } from "../syntax/http/url-prefix.ts";
 import { oncePer } from "../syntax/once.ts";
 import { compilePattern, type Pattern } from "../syntax/pcre/index.ts";
-import { indexByPrefix } from "../syntax/prefix-index.ts";
-import { isRedirectStatus, redirectStatus } from "../syntax/statuses.ts";
-import { hasScheme } from "../syntax/url.ts";
-import { coversPath } from "../syntax/url-prefix.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
+import { indexByPrefix } from "../syntax/text/prefix-index.ts";
 
 interface Mapping {
   from: Bytes | Pattern;

@@ -7,11 +7,11 @@ import { ignoresNames } from "../engine/precedents.ts";
 import { isLeftOut } from "../engine/reach.ts";
 import { isSelectedByName } from "../engine/sections.ts";
 import { adopt, adoptHeaders, failLike, lookUpUrl } from "../engine/subrequests.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { escapePath } from "../syntax/escape.ts";
-import { isRedirectStatus, redirectStatus } from "../syntax/statuses.ts";
-import { withQuery } from "../syntax/url.ts";
+import { escapePath } from "../syntax/http/escape.ts";
+import { isRedirectStatus, redirectStatus } from "../syntax/http/statuses.ts";
+import { withQuery } from "../syntax/http/url.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import { describe } from "./mime/describe.ts";
 
 interface DirSettings {

@@ -4,10 +4,10 @@ import { logicalLines, splitWords, trimBlanks } from "../config/parse.ts";
 import { defineMapSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { always, type Module } from "../engine/module.ts";
-import type { Bytes } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { readSavedText } from "../syntax/saved-text.ts";
-import type { Pair } from "../syntax/table.ts";
+import type { Pair } from "../syntax/http/table.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
+import { readSavedText } from "../syntax/text/saved-text.ts";
 
 /** A variable's value, or that it is unset, or that it comes from htbake's own environment. */
 type Setting = { value: Bytes } | "unset" | "passed";

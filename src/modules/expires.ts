@@ -3,10 +3,10 @@ import { directivesOf, switchesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Module } from "../engine/module.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { httpDate } from "../syntax/http-date.ts";
-import { leadingInteger } from "../syntax/numbers.ts";
+import { httpDate } from "../syntax/http/date.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import { leadingInteger } from "../syntax/text/numbers.ts";
 
 interface Lifetime {
   from: "access" | "modification";

@@ -1,7 +1,7 @@
 // Real directives of Apache and of common hosting modules that htbake does not carry out.
 import { type Directive, defineDirective } from "../config/directive.ts";
 import type { Module } from "../engine/module.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** A name that ends in "*" stands for a module's whole family. */
 function matcherOf(names: string): RegExp {

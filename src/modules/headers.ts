@@ -4,11 +4,11 @@ import { defineListSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { conditionIn, quietScopeOf, scopeOf, templateIn } from "../engine/expressions.ts";
 import { always, type Module } from "../engine/module.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
 import { InputError } from "../syntax/error.ts";
-import { substituteGroups } from "../syntax/escape.ts";
+import { substituteGroups } from "../syntax/http/escape.ts";
+import type { Table } from "../syntax/http/table.ts";
 import { compilePattern, type Pattern } from "../syntax/pcre/index.ts";
-import type { Table } from "../syntax/table.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
 
 const ACTIONS = ["set", "setifempty", "add", "append", "merge", "unset", "echo", "edit", "edit*", "note"] as const;
 

@@ -4,10 +4,10 @@ import { directivesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import type { Handled, Module } from "../engine/module.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapePath } from "../syntax/escape.ts";
-import { headAsGet } from "../syntax/methods.ts";
-import { withQuery } from "../syntax/url.ts";
+import { escapePath } from "../syntax/http/escape.ts";
+import { headAsGet } from "../syntax/http/methods.ts";
+import { withQuery } from "../syntax/http/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** A URL by request method. */
 const methodsSlot = defineSlot<Record<string, Bytes>>(() => ({}));

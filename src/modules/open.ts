@@ -6,8 +6,8 @@ import type { AnyHandler } from "../conveyor/javascript/page.ts";
 import { functionStep } from "../conveyor/javascript/steps.ts";
 import { libraryOf } from "../conveyor/resolve.ts";
 import { LocalSite, type SiteSetup } from "../engine/local-site.ts";
-import { fromText } from "../syntax/bytes.ts";
-import { type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
+import { type Origin, parseOrigin, targetOf } from "../syntax/http/url.ts";
+import { fromText } from "../syntax/text/bytes.ts";
 import { registry } from "./index.ts";
 
 /** What every command needs to know about a site. */

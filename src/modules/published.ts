@@ -3,7 +3,7 @@
 import { withoutExtension } from "../base/paths.ts";
 import type { Exchange, Purpose } from "../engine/exchange.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
-import type { Bytes } from "../syntax/bytes.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 /** Looks up a file or, if it is a source, the page that is made from it. */
 export function lookUpPublished(req: Exchange, file: Bytes, purpose: Purpose, keepsQuery = false): Exchange {

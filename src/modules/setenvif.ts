@@ -4,9 +4,9 @@ import { defineListSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { conditionIn, scopeOf, serverVariable } from "../engine/expressions.ts";
 import type { Module } from "../engine/module.ts";
-import { type Bytes, lower } from "../syntax/bytes.ts";
-import { substituteGroups } from "../syntax/escape.ts";
+import { substituteGroups } from "../syntax/http/escape.ts";
 import { compilePattern, type Groups } from "../syntax/pcre/index.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
 
 interface Rule {
   match(req: Exchange): Groups | undefined;

@@ -5,12 +5,12 @@ import { switchesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../engine/module.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapeHtml, escapePath } from "../syntax/escape.ts";
-import { isRead } from "../syntax/methods.ts";
-import { haveSameBase, MISTAKES, type Mistake, slipBetween } from "../syntax/spelling.ts";
-import { isRedirectStatus } from "../syntax/statuses.ts";
-import { withQuery } from "../syntax/url.ts";
+import { escapeHtml, escapePath } from "../syntax/http/escape.ts";
+import { isRead } from "../syntax/http/methods.ts";
+import { isRedirectStatus } from "../syntax/http/statuses.ts";
+import { withQuery } from "../syntax/http/url.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
+import { haveSameBase, MISTAKES, type Mistake, slipBetween } from "../syntax/text/spelling.ts";
 import { isSecret } from "./autoindex/entries.ts";
 import { lookUpPublished, publishedName } from "./published.ts";
 

@@ -1,5 +1,5 @@
 // Requests and responses as plain values, with their whole bodies.
-import { isBodiless } from "../syntax/statuses.ts";
+import { isBodiless } from "../syntax/http/statuses.ts";
 export type PlainRequest = [url: string, init: RequestInit];
 export type PlainResponse = [body: Uint8Array<ArrayBuffer> | null, init: ResponseInit];
 

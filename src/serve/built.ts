@@ -3,9 +3,9 @@
 import type { Answer } from "../engine/answer.ts";
 import type { Site } from "../engine/site.ts";
 import type { Question } from "../engine/visit.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { isRead } from "../syntax/methods.ts";
-import type { Table } from "../syntax/table.ts";
+import { isRead } from "../syntax/http/methods.ts";
+import type { Table } from "../syntax/http/table.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 import type { Asker } from "./reply.ts";
 
 export interface BuiltPage {

@@ -1,8 +1,8 @@
 import { type Diagnostic, formatPlace, relationOf, toDiagnostics } from "../base/diagnostics.ts";
 import { isError } from "../base/problem.ts";
 import type { Visit } from "../engine/visit.ts";
-import type { Bytes } from "../syntax/bytes.ts";
-import { escapeHtml } from "../syntax/escape.ts";
+import { escapeHtml } from "../syntax/http/escape.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 const MOST_SHOWN = 10;
 

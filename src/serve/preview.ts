@@ -5,8 +5,8 @@ import type { Site } from "../engine/site.ts";
 import { type Survey, surveyOf } from "../engine/survey.ts";
 import type { Manner, Question } from "../engine/visit.ts";
 import { answerAtHome, findHome, isSameTarget, LOCAL_ORIGIN, movedTo } from "../engine/visitor.ts";
+import { formatOrigin, type Origin, parseOrigin, targetOf } from "../syntax/http/url.ts";
 import { oncePer } from "../syntax/once.ts";
-import { formatOrigin, type Origin, parseOrigin, targetOf } from "../syntax/url.ts";
 
 /** A request that names the server by address, or as this machine, is not meant for the site's public name. */
 export function isPreview({ host }: Origin): boolean {

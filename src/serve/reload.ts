@@ -2,9 +2,9 @@
 import type { Server, ServerWebSocket, WebSocketHandler } from "bun";
 import { poll } from "../base/poll.ts";
 import type { Visit } from "../engine/visit.ts";
-import { type Bytes, fromBuffer, toBuffer } from "../syntax/bytes.ts";
-import { sniffUtf16 } from "../syntax/unicode.ts";
-import { targetOf } from "../syntax/url.ts";
+import { targetOf } from "../syntax/http/url.ts";
+import { type Bytes, fromBuffer, toBuffer } from "../syntax/text/bytes.ts";
+import { sniffUtf16 } from "../syntax/text/unicode.ts";
 import type { LiveSite } from "./live-site.ts";
 import { errorOverlay } from "./overlay.ts";
 import CLIENT from "./reload-client.js" with { type: "text" };

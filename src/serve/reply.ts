@@ -10,8 +10,8 @@ import { readBody, toQuestion } from "../engine/http/question.ts";
 import type { Site } from "../engine/site.ts";
 import { statusPage } from "../engine/status-page.ts";
 import { type Client, type Manner, type Question, Visit } from "../engine/visit.ts";
-import { fromText, toBuffer } from "../syntax/bytes.ts";
-import { escapeHtml } from "../syntax/escape.ts";
+import { escapeHtml } from "../syntax/http/escape.ts";
+import { fromText, toBuffer } from "../syntax/text/bytes.ts";
 
 /** An answer in the form that is quickest to send, perhaps many times. */
 export interface Reply {

@@ -1,5 +1,5 @@
 // Puts a reply into the form that makes Bun send it unchanged.
-import { isBodiless } from "../syntax/statuses.ts";
+import { isBodiless } from "../syntax/http/statuses.ts";
 import type { Reply } from "./reply.ts";
 
 export function toResponse({ status, headers, body }: Reply, request: Request): Response {

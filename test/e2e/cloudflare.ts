@@ -1,7 +1,7 @@
 // Runs the suites of URLs against Cloudflare's emulator. It is too heavy for `bun test`: use `npm run test:cloudflare`.
 import assert from "node:assert/strict";
+import { CASES, checkCase, SITE } from "../hosts/suite.ts";
 import { makeSite } from "../support/site.ts";
-import { CASES, checkCase, SITE } from "../targets/suite.ts";
 import { checkEdgeSample } from "./edge-sample.ts";
 import { install, makeTally } from "./emulators.ts";
 import { checkUpload, startWrangler } from "./wrangler.ts";

@@ -1,5 +1,5 @@
 // Builds the sample site with a function, and asks an emulator for its URLs.
-import { buildEdgeSite, casesFor, checkEdgeCase, KEY, startFallback } from "../targets/edge-suite.ts";
+import { buildEdgeSite, casesFor, checkEdgeCase, KEY, startFallback } from "../hosts/edge-suite.ts";
 
 /** One run is at the root with the key. A short one follows under a base, with no key at the host. */
 const RUNS = [

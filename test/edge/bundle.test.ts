@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from "bun:test";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { bundleForEdge } from "../../src/build/edge/bundle.ts";
+import { bundleForEdge } from "../../src/bake/deploy/edge/bundle.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "htbake-bundle-"));
 let code = "";

@@ -6,10 +6,10 @@ import { decidingModules } from "../../src/edge/modules.ts";
 import { answer } from "../../src/engine/answer.ts";
 import { Registry } from "../../src/engine/module.ts";
 import { Site } from "../../src/engine/site.ts";
-import { Table } from "../../src/syntax/table.ts";
+import { Table } from "../../src/syntax/http/table.ts";
 
-export { verifyPassword } from "../../src/syntax/password.ts";
 export { compilePattern } from "../../src/syntax/pcre/index.ts";
+export { verifyPassword } from "../../src/syntax/secrets/password.ts";
 
 function node(line: string, children?: ConfigNode[]): ConfigNode {
   const [name = "", ...words] = line.split(" ");

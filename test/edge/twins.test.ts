@@ -4,12 +4,12 @@ import fc from "fast-check";
 import { resolvePath } from "../../src/base/paths.ts";
 import * as client from "../../src/modules/proxy/client.ts";
 import * as webClient from "../../src/modules/proxy/client.web.ts";
-import * as buffers from "../../src/syntax/buffers.ts";
-import * as webBuffers from "../../src/syntax/buffers.web.ts";
-import { fromBase64, fromText } from "../../src/syntax/bytes.ts";
-import * as hashing from "../../src/syntax/hashing.ts";
-import * as webHashing from "../../src/syntax/hashing.web.ts";
-import { Table } from "../../src/syntax/table.ts";
+import { Table } from "../../src/syntax/http/table.ts";
+import * as hashing from "../../src/syntax/secrets/hashing.ts";
+import * as webHashing from "../../src/syntax/secrets/hashing.web.ts";
+import * as buffers from "../../src/syntax/text/buffers.ts";
+import * as webBuffers from "../../src/syntax/text/buffers.web.ts";
+import { fromBase64, fromText } from "../../src/syntax/text/bytes.ts";
 
 const bytes = fc.uint8Array({ maxLength: 300 }).map(buffers.fromBuffer);
 const text = fc.string({

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { slipBetween } from "../../src/syntax/spelling.ts";
+import { slipBetween } from "../../src/syntax/text/spelling.ts";
 import { basicAuth, ofSeverity, passwordLine } from "../support/answers.ts";
 import { makeSite } from "../support/site.ts";
 

@@ -1,7 +1,7 @@
 // The handler's side of a call. It runs in a worker, or in place for a function given to the library.
 
-import { toText } from "../../syntax/bytes.ts";
-import type { Pair } from "../../syntax/table.ts";
+import type { Pair } from "../../syntax/http/table.ts";
+import { toText } from "../../syntax/text/bytes.ts";
 import type { Handler, HandlerResult, HandlerTraits, NotFound, Page } from "../contract.d.ts";
 import type { Call, Output, Traits, Used } from "./messages.ts";
 import { glob, read } from "./site-files.ts";

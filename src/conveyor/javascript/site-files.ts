@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type FastGlob from "fast-glob";
 import { describeFileError } from "../../base/reads.ts";
-import { decodeText, detectCharset } from "../../syntax/charset.ts";
+import { decodeText, detectCharset } from "../../syntax/text/charset.ts";
 import type { Call, Used } from "./messages.ts";
 
 function isWithin(root: string, path: string): boolean {

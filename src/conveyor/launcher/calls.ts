@@ -5,7 +5,7 @@ import { extensionOf, folderOf, isInside, resolvePath, withoutSlash } from "../.
 import { type ConfigNode, parseConfig, splitWords } from "../../config/parse.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { accessFileNames } from "../../engine/options.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import type { PerlCall } from "../perl/process.ts";
 import { isStockName } from "../resolve.ts";
 

@@ -5,8 +5,8 @@ import { Memo } from "../../base/memo.ts";
 import { folderOf, isInside, nameOf, resolvePath, withoutSlash } from "../../base/paths.ts";
 import type { Reads } from "../../base/reads.ts";
 import type { Site } from "../../engine/site.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { askPerlNow, type PerlCall } from "../perl/process.ts";
 import { isCustomLauncher, loadsOtherCode, writtenArguments } from "./text.ts";
 

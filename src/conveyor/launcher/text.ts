@@ -1,6 +1,6 @@
 // What the text of a Scriptor.pl tells without running it.
 import type { Reads } from "../../base/reads.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 
 const STRING = String.raw`"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'`;
 const VARIABLE = String.raw`\$ENV\{["']?\w+["']?\}`;

@@ -1,9 +1,9 @@
 // The engine's side of bridge.pl.
 import { type Child, endChild, startChild } from "../../base/children.ts";
 import { LimitError, type Limits } from "../../base/limits.ts";
-import { type Bytes, fromBuffer, toBuffer } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import type { Pair } from "../../syntax/table.ts";
+import type { Pair } from "../../syntax/http/table.ts";
+import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
 import type { Runner } from "../pool.ts";
 import BRIDGE from "./bridge.pl" with { type: "text" };
 import SCRIPTOR from "./scriptor.pl" with { type: "text" };

@@ -1,5 +1,5 @@
 // Markdown to HTML. It needs no request, so another thread can do it beforehand.
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
 export interface Converted {

@@ -5,7 +5,7 @@ import type { Reads } from "../../base/reads.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { runsAsProgram } from "../sources.ts";
 
 interface Candidate {

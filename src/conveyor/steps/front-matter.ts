@@ -1,6 +1,6 @@
 import { messageOf, PlacedError } from "../../base/problem.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { fromText } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { fromText } from "../../syntax/text/bytes.ts";
 
 export interface Matter {
   data: Record<string, unknown>;

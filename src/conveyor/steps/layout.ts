@@ -1,10 +1,10 @@
 import { folderOf } from "../../base/paths.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import { charsetOfPage, finalContentType } from "../../engine/text.ts";
-import { type Bytes, fromText, isAscii } from "../../syntax/bytes.ts";
-import { decodeText } from "../../syntax/charset.ts";
 import { InputError } from "../../syntax/error.ts";
 import { oncePer } from "../../syntax/once.ts";
+import { type Bytes, fromText, isAscii } from "../../syntax/text/bytes.ts";
+import { decodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
 import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";

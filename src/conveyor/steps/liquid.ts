@@ -5,7 +5,7 @@ import { folderOf } from "../../base/paths.ts";
 import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Site } from "../../engine/site.ts";
-import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
+import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
 import { findTemplate } from "./find-template.ts";
 import { listPages } from "./page-list.ts";

@@ -1,7 +1,7 @@
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import { decodeSource, finalContentType } from "../../engine/text.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { encodeText } from "../../syntax/charset.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { encodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
 import { type Converted, convertMarkdown } from "./convert-markdown.ts";
 

@@ -1,8 +1,8 @@
 import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { charsetOfPage } from "../../engine/text.ts";
-import { fromText } from "../../syntax/bytes.ts";
-import { decodeText } from "../../syntax/charset.ts";
+import { fromText } from "../../syntax/text/bytes.ts";
+import { decodeText } from "../../syntax/text/charset.ts";
 import { lineOf } from "../failure.ts";
 import type { Step } from "../step.ts";
 

@@ -4,8 +4,8 @@ import { isReachable } from "../../engine/reach.ts";
 import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import { decodeSource } from "../../engine/text.ts";
-import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
-import { escapePath } from "../../syntax/escape.ts";
+import { escapePath } from "../../syntax/http/escape.ts";
+import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
 const MOST_BYTES = 4 * 1024 * 1024;

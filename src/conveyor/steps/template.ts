@@ -3,8 +3,8 @@ import type * as LiquidJs from "liquidjs";
 import type { Entry } from "../../base/disk.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { decodeSource } from "../../engine/text.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { escapeHtml } from "../../syntax/escape.ts";
+import { escapeHtml } from "../../syntax/http/escape.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
 /** Text that is HTML already. */

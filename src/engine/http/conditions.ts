@@ -1,6 +1,6 @@
 // If-Match and its kin.
-import { parseHttpDate } from "../../syntax/http-date.ts";
-import type { Table } from "../../syntax/table.ts";
+import { parseHttpDate } from "../../syntax/http/date.ts";
+import type { Table } from "../../syntax/http/table.ts";
 
 /** The request headers that this file reads. */
 export const CONDITION_HEADERS = ["if-match", "if-none-match", "if-modified-since", "if-unmodified-since", "if-range"];

@@ -1,6 +1,6 @@
 // What is sent after the headers, described without opening any file.
 import type { Entry } from "../../base/disk.ts";
-import { type Bytes, toBuffer } from "../../syntax/bytes.ts";
+import { type Bytes, toBuffer } from "../../syntax/text/bytes.ts";
 import type { Range } from "./ranges.ts";
 
 export interface FileSlice extends Range {

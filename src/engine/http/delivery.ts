@@ -1,9 +1,9 @@
 // Fits an answer to its request: conditions, ranges and HEAD. No file is opened, so any server can use it.
 import type { Entry } from "../../base/disk.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { isRead } from "../../syntax/methods.ts";
-import { isBodiless } from "../../syntax/statuses.ts";
-import type { Table } from "../../syntax/table.ts";
+import { isRead } from "../../syntax/http/methods.ts";
+import { isBodiless } from "../../syntax/http/statuses.ts";
+import type { Table } from "../../syntax/http/table.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { type Answer, answerFailure, finished, reopened } from "../answer.ts";
 import { checkConditions, meetsIfRange } from "./conditions.ts";
 import { type Content, lengthOf, sizeOf, sliceOf } from "./content.ts";

@@ -1,6 +1,6 @@
-import { type Bytes, capitalized, fromBuffer } from "../../syntax/bytes.ts";
-import { Table } from "../../syntax/table.ts";
-import { authorityOf, type Origin, parseOrigin, targetOf } from "../../syntax/url.ts";
+import { Table } from "../../syntax/http/table.ts";
+import { authorityOf, type Origin, parseOrigin, targetOf } from "../../syntax/http/url.ts";
+import { type Bytes, capitalized, fromBuffer } from "../../syntax/text/bytes.ts";
 import type { Client, Question } from "../visit.ts";
 import { LOCAL_ORIGIN } from "../visitor.ts";
 

@@ -1,6 +1,6 @@
 // How large the head of a request may be. The directives are in modules/core.
 import { defineSlot, type Settings } from "../../config/settings.ts";
-import type { Pair } from "../../syntax/table.ts";
+import type { Pair } from "../../syntax/http/table.ts";
 import type { Question } from "../visit.ts";
 
 export interface RequestLimits {

@@ -5,10 +5,10 @@ import { splitWords, trimBlanks } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../../engine/expressions.ts";
-import { type Bytes, fromBase64, lower } from "../../syntax/bytes.ts";
 import type { Template } from "../../syntax/expr/index.ts";
-import { verifyPassword } from "../../syntax/password.ts";
-import { readSavedText } from "../../syntax/saved-text.ts";
+import { verifyPassword } from "../../syntax/secrets/password.ts";
+import { type Bytes, fromBase64, lower } from "../../syntax/text/bytes.ts";
+import { readSavedText } from "../../syntax/text/saved-text.ts";
 
 interface Located<T> {
   value: T;

@@ -4,9 +4,9 @@ import { type Directive, directivesOf, oneOf, type Use } from "../../config/dire
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { isClientIn } from "../../engine/expressions.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { parseIpRange } from "../../syntax/ip.ts";
+import { parseIpRange } from "../../syntax/http/ip.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { isClientInDomain } from "./hosts.ts";
 
 interface Limited<T> {

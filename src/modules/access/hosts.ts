@@ -1,8 +1,8 @@
 import { lookUpAddresses, lookUpNames } from "../../base/system.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { Pending } from "../../engine/pending.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { isLoopback } from "../../syntax/ip.ts";
+import { isLoopback } from "../../syntax/http/ip.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 const MAX_REMEMBERED = 10_000;
 const answers = new Map<string, string[]>();

@@ -2,7 +2,7 @@ import { directivesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
-import { headAsGet } from "../../syntax/methods.ts";
+import { headAsGet } from "../../syntax/http/methods.ts";
 import { authenticate, authSlot, basicDirectives, challenge } from "./basic.ts";
 import { compatDirectives, compatRefusal, satisfiesAny } from "./compat.ts";
 import { decide, requireDirectives, requireSlot } from "./require.ts";

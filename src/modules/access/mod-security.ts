@@ -8,10 +8,10 @@ import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { isClientIn, serverVariable } from "../../engine/expressions.ts";
 import type { Module, Outcome } from "../../engine/module.ts";
-import { type Bytes, lower, upper } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { parseIpRange } from "../../syntax/ip.ts";
+import { parseIpRange } from "../../syntax/http/ip.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
+import { type Bytes, lower, upper } from "../../syntax/text/bytes.ts";
 
 type Test = (req: Exchange) => boolean;
 

@@ -3,10 +3,10 @@ import { oneOf, type Use } from "../../config/directive.ts";
 import { splitWords } from "../../config/parse.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { conditionIn, isClientIn, quietScopeOf, scopeOf, templateIn } from "../../engine/expressions.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { parseIpRange } from "../../syntax/ip.ts";
-import { headAsGet } from "../../syntax/methods.ts";
+import { parseIpRange } from "../../syntax/http/ip.ts";
+import { headAsGet } from "../../syntax/http/methods.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { groupsOfUser } from "./basic.ts";
 import { isClientAt, isClientInDomain, isLocalClient } from "./hosts.ts";
 

@@ -4,7 +4,7 @@ import type { Position } from "../../base/problem.ts";
 import { type Directive, defineDirective } from "../../config/directive.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 interface Guard {
   reason: Bytes;

@@ -1,7 +1,8 @@
 // The pieces that every form of listing is made of.
-import type { Bytes } from "../../syntax/bytes.ts";
-import { escapeHtml, escapePath } from "../../syntax/escape.ts";
-import { formatTime } from "../../syntax/time.ts";
+
+import { escapeHtml, escapePath } from "../../syntax/http/escape.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { formatTime } from "../../syntax/text/time.ts";
 import { labelOf, type Row } from "./entries.ts";
 import { DEFAULT_WIDTH, type Flag, type Width } from "./options.ts";
 import type { Column } from "./settings.ts";

@@ -1,7 +1,8 @@
 // The three forms of a listing: a plain list, columns of preformatted text, and a table.
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { escapeHtml } from "../../syntax/escape.ts";
-import { abbreviateSize } from "../../syntax/size.ts";
+
+import { escapeHtml } from "../../syntax/http/escape.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { abbreviateSize } from "../../syntax/text/size.ts";
 import {
   blankIcon,
   dateCell,

@@ -4,11 +4,11 @@ import type { Exchange } from "../../engine/exchange.ts";
 import { settle } from "../../engine/pending.ts";
 import { runIncluded } from "../../engine/run.ts";
 import { lookUpUrl } from "../../engine/subrequests.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { HTML_4_DOCTYPE } from "../../syntax/doctype.ts";
-import { escapeHtml } from "../../syntax/escape.ts";
-import { isHtmlType } from "../../syntax/html.ts";
-import { withQuery } from "../../syntax/url.ts";
+import { HTML_4_DOCTYPE } from "../../syntax/html/doctype.ts";
+import { isHtmlType } from "../../syntax/html/markup.ts";
+import { escapeHtml } from "../../syntax/http/escape.ts";
+import { withQuery } from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { emptyTag } from "./cells.ts";
 import type { View } from "./view.ts";
 

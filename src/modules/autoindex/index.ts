@@ -3,7 +3,7 @@ import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
 import type { Handled, Module } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { settle } from "../../engine/pending.ts";
-import { isRead } from "../../syntax/methods.ts";
+import { isRead } from "../../syntax/http/methods.ts";
 import { addValidators } from "../core/default-handler.ts";
 import { parentRow, rowsOf } from "./entries.ts";
 import { renderRows } from "./forms.ts";

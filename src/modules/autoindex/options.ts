@@ -1,8 +1,8 @@
 // IndexOptions: its words, and how one section's combine with another's.
 import { type Directive, directivesOf, oneOf, wholeNumber } from "../../config/directive.ts";
 import { defineSlot, type Settings } from "../../config/settings.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 const FLAGS = [
   "addaltclass",

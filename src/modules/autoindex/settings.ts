@@ -1,9 +1,9 @@
 import { nameOf } from "../../base/paths.ts";
 import { type Directive, directivesOf, oneOf, switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { compileWildcard, hasWildcard } from "../../syntax/text/wildcard.ts";
 import { indexOptionsDirective } from "./options.ts";
 
 /** The name by which AddIcon and AddAlt mean every folder. */

@@ -1,5 +1,5 @@
 import { compare as compareBytes } from "../../base/diagnostics.ts";
-import { type Bytes, lower, upper } from "../../syntax/bytes.ts";
+import { type Bytes, lower, upper } from "../../syntax/text/bytes.ts";
 import type { Row } from "./entries.ts";
 import type { Column } from "./settings.ts";
 import type { View } from "./view.ts";

@@ -1,8 +1,8 @@
 // How one request wants its listing: the settings, as changed by the query.
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { escapePath, unescapePercent } from "../../syntax/escape.ts";
-import { compileWildcard } from "../../syntax/wildcard.ts";
+import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { compileWildcard } from "../../syntax/text/wildcard.ts";
 import { type Flag, type IndexOptions, indexOptionsOf } from "./options.ts";
 import { type Column, type ListingSettings, listingSlot, type Order } from "./settings.ts";
 

@@ -15,7 +15,7 @@ import {
   type Outcome,
   type Plan,
 } from "../../engine/module.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
 import { methodScripts, scriptForMethod } from "../method-scripts.ts";
 import { settleHandlers } from "./names.ts";

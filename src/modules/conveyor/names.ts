@@ -4,7 +4,7 @@ import type { Settings } from "../../config/settings.ts";
 import { BUILT_IN_STEPS, isStockName, libraryOf } from "../../conveyor/resolve.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Site } from "../../engine/site.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { describe } from "../mime/describe.ts";
 import { interpreterFor } from "../scripts/index.ts";
 

@@ -4,9 +4,9 @@ import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { rangeLimitsSlot } from "../../engine/http/ranges.ts";
 import type { Handled } from "../../engine/module.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { httpDate } from "../../syntax/http-date.ts";
-import { isRead } from "../../syntax/methods.ts";
+import { httpDate } from "../../syntax/http/date.ts";
+import { isRead } from "../../syntax/http/methods.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 
 const ETAG_PARTS = ["inode", "size", "mtime", "digest"] as const;
 type EtagPart = (typeof ETAG_PARTS)[number];

@@ -1,9 +1,9 @@
 import { type Directive, directivesOf } from "../../config/directive.ts";
 import { type ErrorDocument, errorDocuments } from "../../engine/answer.ts";
 import { quietScopeOf, templateIn } from "../../engine/expressions.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { parseStatus } from "../../syntax/statuses.ts";
-import { hasScheme } from "../../syntax/url.ts";
+import { parseStatus } from "../../syntax/http/statuses.ts";
+import { hasScheme } from "../../syntax/http/url.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 function kindOf(document: Bytes): ErrorDocument["kind"] {
   if (lower(document) === "default") return "default";

@@ -2,8 +2,8 @@
 import { type Directive, directivesOf, wholeNumber } from "../../config/directive.ts";
 import { DEFAULT_RANGE_LIMITS, type RangeLimits, rangeLimitsSlot } from "../../engine/http/ranges.ts";
 import { type RequestLimits, requestLimitsSlot } from "../../engine/http/request-limits.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 function parseRangeLimit(word: Bytes, byDefault: number): number {
   if (lower(word) === "default") return byDefault;

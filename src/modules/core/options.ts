@@ -9,8 +9,8 @@ import {
   wholeNumber,
 } from "../../config/directive.ts";
 import { Option, type OptionChanges, optionsSlot, type WalkSettings, walkSlot } from "../../engine/options.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 const INCLUDES = Option.Includes | Option.IncludesExec;
 

@@ -10,13 +10,13 @@ import {
   type Section,
   serverSections,
 } from "../../engine/sections.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { headAsGet } from "../../syntax/methods.ts";
+import { headAsGet } from "../../syntax/http/methods.ts";
+import { mergeSlashes } from "../../syntax/http/url.ts";
+import { coversPath } from "../../syntax/http/url-prefix.ts";
 import { compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
-import { mergeSlashes } from "../../syntax/url.ts";
-import { coversPath } from "../../syntax/url-prefix.ts";
-import { compileWildcard, hasWildcard } from "../../syntax/wildcard.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { compileWildcard, hasWildcard } from "../../syntax/text/wildcard.ts";
 
 export function enter(use: Use, changes: Partial<Scope> = {}): Section {
   if (use.coversMethod) throw new InputError(`${use.name}> cannot stand inside <Limit> or <LimitExcept>`);

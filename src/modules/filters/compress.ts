@@ -4,7 +4,7 @@ import type Zlib from "node:zlib";
 import type { Slot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
-import { fromBuffer } from "../../syntax/bytes.ts";
+import { fromBuffer } from "../../syntax/text/bytes.ts";
 import { brotliSlot, type CompressorSettings, deflateSlot } from "./compression-settings.ts";
 import { accepts, alterEtag, isEncoded, isWholeAnswer, setEncodings } from "./encodings.ts";
 import { pipeBody, sizeOfBody } from "./streams.ts";

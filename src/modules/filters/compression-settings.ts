@@ -1,7 +1,7 @@
 import { type Directive, defineDirective, directivesOf, oneOf, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 
 const ETAG_POLICIES = ["addsuffix", "nochange", "remove"] as const;
 const FIGURES = ["input", "output", "ratio"] as const;

@@ -1,8 +1,8 @@
 // The headers that describe an encoded body.
 
 import type { Exchange } from "../../engine/exchange.ts";
-import { parseAccept } from "../../syntax/accept.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import { parseAccept } from "../../syntax/http/accept.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { CompressorSettings } from "./compression-settings.ts";
 
 export function splitEncodings(list: Bytes | undefined): Bytes[] {

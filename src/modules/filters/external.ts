@@ -8,8 +8,8 @@ import { environmentOf } from "../../engine/cgi-variables.ts";
 import { CodeForbidden } from "../../engine/code.ts";
 import { type Exchange, mediaTypeOf } from "../../engine/exchange.ts";
 import type { Filter, InputFilter } from "../../engine/module.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { unescapedQuery } from "../include/variables.ts";
 import { runProgram } from "../scripts/program.ts";
 

@@ -2,8 +2,8 @@
 import { LimitError } from "../../base/limits.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
-import { type Bytes, fromBuffer, toBuffer } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
 import { bodyLimitOf } from "../core/index.ts";
 import { deflateSlot, inflateSlot } from "./compression-settings.ts";
 import { alterEtag, encodingsOf, isWholeAnswer, setEncodings, splitEncodings } from "./encodings.ts";

@@ -1,9 +1,9 @@
 // Apache 2.2's test in FilterProvider, such as `resp=Content-Type $text/html`.
 
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { leadingInteger, relation } from "../../syntax/numbers.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { leadingInteger, relation } from "../../syntax/text/numbers.ts";
 
 function parseSubject(dispatch: Bytes): (req: Exchange) => Bytes | undefined {
   const [, source = "resp", name = ""] = /^(?:(req|resp|env)=)?(.*)/is.exec(dispatch) ?? [];

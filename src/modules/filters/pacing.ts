@@ -4,7 +4,7 @@ import { type Directive, directivesOf, wholeNumber } from "../../config/directiv
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
-import { leadingInteger } from "../../syntax/numbers.ts";
+import { leadingInteger } from "../../syntax/text/numbers.ts";
 import { pipeBody, sizeOfBody } from "./streams.ts";
 
 const KIB = 1024;

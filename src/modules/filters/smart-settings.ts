@@ -5,8 +5,8 @@ import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { conditionIn, scopeOf } from "../../engine/expressions.ts";
 import { splitFilters } from "../../engine/run.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { parseOldDispatch } from "./old-dispatch.ts";
 
 const PROTOCOL_FLAGS = [

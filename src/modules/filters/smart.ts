@@ -4,7 +4,7 @@ import type { Filter, Outcome } from "../../engine/module.ts";
 import { settle } from "../../engine/pending.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
 import { findFilter } from "../../engine/run.ts";
-import { type Bytes, upper } from "../../syntax/bytes.ts";
+import { type Bytes, upper } from "../../syntax/text/bytes.ts";
 import { ssiSlot } from "../include/settings.ts";
 import { type ProtocolFlag, type SmartFilter, smartSlot } from "./smart-settings.ts";
 import { pipeBody } from "./streams.ts";

@@ -1,6 +1,6 @@
 // Bodies as streams, for the filters that need not hold them whole.
 import type { Exchange } from "../../engine/exchange.ts";
-import { toBuffer } from "../../syntax/bytes.ts";
+import { toBuffer } from "../../syntax/text/bytes.ts";
 
 /** Undefined for a stream. */
 export function sizeOfBody({ body = "" }: Exchange): number | undefined {

@@ -3,11 +3,11 @@ import { type Directive, directivesOf, switchesOf } from "../../config/directive
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { escapeRegex, substituteGroups } from "../../syntax/escape.ts";
+import { escapeRegex, substituteGroups } from "../../syntax/http/escape.ts";
 import { allMatches, compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
-import { parseSize } from "../../syntax/size.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { parseSize } from "../../syntax/text/size.ts";
 
 interface Rule {
   pattern: Pattern;

@@ -1,10 +1,10 @@
 // The page for a client that sends no coordinates.
 
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { HTML_4_DOCTYPE } from "../../syntax/doctype.ts";
-import { escapeHtml, escapePath } from "../../syntax/escape.ts";
-import type { MapDirective } from "../../syntax/image-map.ts";
+import { HTML_4_DOCTYPE } from "../../syntax/html/doctype.ts";
+import type { MapDirective } from "../../syntax/html/image-map.ts";
+import { escapeHtml, escapePath } from "../../syntax/http/escape.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { resolveTarget, statusFor } from "./targets.ts";
 
 export const MENU_STYLES = ["none", "formatted", "semiformatted", "unformatted"] as const;

@@ -1,4 +1,4 @@
-import type { MapDirective, Point } from "../../syntax/image-map.ts";
+import type { MapDirective, Point } from "../../syntax/html/image-map.ts";
 
 export function squaredDistance([ax, ay]: Point, [bx, by]: Point): number {
   return (ax - bx) ** 2 + (ay - by) ** 2;

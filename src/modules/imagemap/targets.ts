@@ -1,8 +1,8 @@
 // Where the values in a map lead.
 import { folderOf } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 /** Values that stand for a status instead of a URL. */
 export function statusFor(value: Bytes): number | undefined {

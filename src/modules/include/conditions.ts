@@ -1,10 +1,10 @@
 // if, elif, else and endif.
 import { isAccessible, quietScopeOf } from "../../engine/expressions.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type Condition, parseCondition } from "../../syntax/expr/index.ts";
-import { parseLegacyCondition } from "../../syntax/legacy-expr.ts";
-import type { SsiElement } from "../../syntax/ssi.ts";
+import { parseLegacyCondition } from "../../syntax/expr/legacy.ts";
+import type { SsiElement } from "../../syntax/html/ssi.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Action, Document } from "./document.ts";
 import { ssiSlot } from "./settings.ts";
 

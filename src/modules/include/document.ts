@@ -1,9 +1,9 @@
 import { type Position, positionAt } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { decodeLatin1Entities } from "../../syntax/entities.ts";
 import { InputError } from "../../syntax/error.ts";
-import { expandVariables, type SsiElement } from "../../syntax/ssi.ts";
+import { decodeLatin1Entities } from "../../syntax/html/entities.ts";
+import { expandVariables, type SsiElement } from "../../syntax/html/ssi.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { ssiSlot } from "./settings.ts";
 
 export const DEFAULT_TIME_FORMAT = "%A, %d-%b-%Y %H:%M:%S %Z";

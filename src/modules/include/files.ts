@@ -11,14 +11,14 @@ import { settle } from "../../engine/pending.ts";
 import { isLeftOut } from "../../engine/reach.ts";
 import { runIncluded } from "../../engine/run.ts";
 import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { escapeHtml } from "../../syntax/escape.ts";
-import { abbreviateSize } from "../../syntax/size.ts";
-import type { SsiElement } from "../../syntax/ssi.ts";
-import { withCommas } from "../../syntax/thousands.ts";
-import { formatTime } from "../../syntax/time.ts";
-import { normalizePath } from "../../syntax/url.ts";
+import type { SsiElement } from "../../syntax/html/ssi.ts";
+import { escapeHtml } from "../../syntax/http/escape.ts";
+import { normalizePath } from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { abbreviateSize } from "../../syntax/text/size.ts";
+import { withCommas } from "../../syntax/text/thousands.ts";
+import { formatTime } from "../../syntax/text/time.ts";
 import { type Action, attributesOf, type Document, unknownAttribute } from "./document.ts";
 
 /** A failure whose cause has been reported already, at a better place. */

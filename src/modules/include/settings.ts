@@ -1,6 +1,6 @@
 import { type Directive, directivesOf, oneOf, switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 
 export interface SsiSettings {
   startTag?: Bytes;

@@ -1,10 +1,10 @@
 // The elements that set and print values.
 
-import { type Bytes, fromBase64, lower, toBase64 } from "../../syntax/bytes.ts";
-import { decodeLatin1Entities } from "../../syntax/entities.ts";
 import { InputError } from "../../syntax/error.ts";
-import { escapeForm, escapeHtml, escapePath, unescapePercent } from "../../syntax/escape.ts";
-import { Table } from "../../syntax/table.ts";
+import { decodeLatin1Entities } from "../../syntax/html/entities.ts";
+import { escapeForm, escapeHtml, escapePath, unescapePercent } from "../../syntax/http/escape.ts";
+import { Table } from "../../syntax/http/table.ts";
+import { type Bytes, fromBase64, lower, toBase64 } from "../../syntax/text/bytes.ts";
 import { type Action, attributesOf, unknownAttribute } from "./document.ts";
 import { PageVariables } from "./variables.ts";
 

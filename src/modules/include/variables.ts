@@ -2,10 +2,10 @@ import { nameOf } from "../../base/paths.ts";
 import { userNameOf } from "../../base/system.ts";
 import { cgiVariable, cgiVariables } from "../../engine/cgi-variables.ts";
 import type { Exchange, LazyVariables } from "../../engine/exchange.ts";
-import { type Bytes, upper } from "../../syntax/bytes.ts";
-import { escapeShell, unescapePercent } from "../../syntax/escape.ts";
-import type { Pair } from "../../syntax/table.ts";
-import { formatTime } from "../../syntax/time.ts";
+import { escapeShell, unescapePercent } from "../../syntax/http/escape.ts";
+import type { Pair } from "../../syntax/http/table.ts";
+import { type Bytes, upper } from "../../syntax/text/bytes.ts";
+import { formatTime } from "../../syntax/text/time.ts";
 
 export function unescapedQuery(query: Bytes): Bytes {
   return escapeShell(unescapePercent(query));

@@ -1,5 +1,5 @@
 import type { Settings } from "../../config/settings.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { type HandlerList, type Meaning, mimeSlot } from "./settings.ts";
 import BUILT_IN_TYPES from "./types.json";
 

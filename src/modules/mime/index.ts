@@ -4,7 +4,7 @@ import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
 import { always, type Module } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
 import { splitFilters } from "../../engine/run.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { describe, extensionsOf, meaningOf } from "./describe.ts";
 import { APACHE_HANDLERS, combined, type HandlerList, type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
 import { parseTypes } from "./types-file.ts";

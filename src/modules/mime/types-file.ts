@@ -1,5 +1,5 @@
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { readSavedText } from "../../syntax/saved-text.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { readSavedText } from "../../syntax/text/saved-text.ts";
 
 /** Reads a mime.types file into types by extension. A later line wins. */
 export function parseTypes(content: Bytes): Map<Bytes, Bytes> {

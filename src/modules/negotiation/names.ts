@@ -2,8 +2,8 @@
 
 import type { Listing } from "../../base/disk.ts";
 import type { Settings } from "../../config/settings.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { oncePer } from "../../syntax/once.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { describe, extensionsOf, meaningOf } from "../mime/describe.ts";
 import { negotiationSlot } from "./settings.ts";
 

@@ -2,9 +2,9 @@
 
 import type { Exchange } from "../../engine/exchange.ts";
 import { failLike } from "../../engine/subrequests.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { escapeHtml, escapePath, escapeSegment } from "../../syntax/escape.ts";
-import { isRead } from "../../syntax/methods.ts";
+import { escapeHtml, escapePath, escapeSegment } from "../../syntax/http/escape.ts";
+import { isRead } from "../../syntax/http/methods.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { lookUpPublished } from "../published.ts";
 import { select } from "./select.ts";
 import { negotiationSlot } from "./settings.ts";

@@ -1,6 +1,6 @@
 // How well one variant suits the client, in each dimension.
-import { HTML_LEVELS, type Rated } from "../../syntax/accept.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import { HTML_LEVELS, type Rated } from "../../syntax/http/accept.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { NegotiationSettings } from "./settings.ts";
 import { plainEncoding, type Variant } from "./variant.ts";
 import type { Wishes } from "./wishes.ts";

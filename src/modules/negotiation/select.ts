@@ -1,6 +1,6 @@
 // Picks the variant that suits the client best.
-import { HTML_LEVELS } from "../../syntax/accept.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import { HTML_LEVELS } from "../../syntax/http/accept.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { LATIN_1, rateCharset, rateEncoding, rateLanguage, rateType } from "./rate.ts";
 import type { NegotiationSettings } from "./settings.ts";
 import type { Variant } from "./variant.ts";

@@ -1,7 +1,7 @@
 import { type Directive, directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 const FORCES = ["none", "prefer", "fallback"] as const;
 const MATCHES = ["any", "negotiatedonly", "handlers", "filters"] as const;

@@ -1,6 +1,6 @@
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Rated } from "../../syntax/accept.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Rated } from "../../syntax/http/accept.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 
 export interface InlineBody {
   body: Bytes;

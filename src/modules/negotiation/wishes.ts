@@ -1,6 +1,6 @@
 import type { Exchange } from "../../engine/exchange.ts";
-import { parseAccept, parseRated, type Rated } from "../../syntax/accept.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import { parseAccept, parseRated, type Rated } from "../../syntax/http/accept.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { SCRIPT_TYPE, type Variant } from "./variant.ts";
 
 /** What the client accepts. Undefined stands for a header that it did not send. */

@@ -1,8 +1,9 @@
 // Changes to a page that leave the rest of it as it was written.
-import { type Bytes, fromText, toText } from "../../syntax/bytes.ts";
-import { decodeEntities } from "../../syntax/entities.ts";
-import { escapeHtml } from "../../syntax/escape.ts";
-import type { Attribute } from "../../syntax/html.ts";
+
+import { decodeEntities } from "../../syntax/html/entities.ts";
+import type { Attribute } from "../../syntax/html/markup.ts";
+import { escapeHtml } from "../../syntax/http/escape.ts";
+import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 
 export interface Edit {
   start: number;

@@ -3,9 +3,9 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter, Module } from "../../engine/module.ts";
 import { charsetOfPage } from "../../engine/text.ts";
-import { lower } from "../../syntax/bytes.ts";
-import { decodeText } from "../../syntax/charset.ts";
-import { isHtmlType } from "../../syntax/html.ts";
+import { isHtmlType } from "../../syntax/html/markup.ts";
+import { lower } from "../../syntax/text/bytes.ts";
+import { decodeText } from "../../syntax/text/charset.ts";
 import { isEncoded } from "../filters/encodings.ts";
 import { rewritePage } from "./page.ts";
 import { htmlDirectives, htmlSlot } from "./settings.ts";

@@ -1,8 +1,8 @@
 // Finds what to change in a page.
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, fromText, lower, toText } from "../../syntax/bytes.ts";
-import { decodeEntities } from "../../syntax/entities.ts";
-import { attributeValue, type HtmlToken, type StartTag, scanHtml } from "../../syntax/html.ts";
+import { decodeEntities } from "../../syntax/html/entities.ts";
+import { attributeValue, type HtmlToken, type StartTag, scanHtml } from "../../syntax/html/markup.ts";
+import { type Bytes, fromText, lower, toText } from "../../syntax/text/bytes.ts";
 import { applyEdits, type Edit, editAttribute } from "./edits.ts";
 import { type HtmlSettings, STANDARD_EVENTS, STANDARD_LINKS } from "./settings.ts";
 import { mapCode, mapLink } from "./url-map.ts";

@@ -8,8 +8,8 @@ import {
   wholeNumber,
 } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { parseSize } from "../../syntax/size.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { parseSize } from "../../syntax/text/size.ts";
 import { parseUrlMap, type UrlMap } from "./url-map.ts";
 import { knownCharset } from "./xml2enc.ts";
 

@@ -3,9 +3,9 @@ import type { Position } from "../../base/problem.ts";
 import type { Args, Use } from "../../config/directive.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { conditionIn, scopeOf } from "../../engine/expressions.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { percent, substituteGroups } from "../../syntax/escape.ts";
+import { percent, substituteGroups } from "../../syntax/http/escape.ts";
 import { allMatches, compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 export interface UrlMap {
   from: Bytes;

@@ -5,10 +5,10 @@ import { defineSlot } from "../../config/settings.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
 import { charsetOfPage, charsetSlot, needsLabel } from "../../engine/text.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { decodeText, encodeText, isKnownCharset } from "../../syntax/charset.ts";
 import { InputError } from "../../syntax/error.ts";
-import { attributeValue, scanHtml } from "../../syntax/html.ts";
+import { attributeValue, scanHtml } from "../../syntax/html/markup.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { decodeText, encodeText, isKnownCharset } from "../../syntax/text/charset.ts";
 import { isEncoded } from "../filters/encodings.ts";
 import { applyEdits, type Edit, editAttribute } from "./edits.ts";
 

@@ -1,8 +1,8 @@
 // One request to a back end. Unlike `fetch`, this adds no header, tidies no URL and uses no HTTP_PROXY.
 
 import type { IncomingMessage } from "node:http";
-import { toBuffer } from "../../syntax/bytes.ts";
-import { type Pair, Table } from "../../syntax/table.ts";
+import { type Pair, Table } from "../../syntax/http/table.ts";
+import { toBuffer } from "../../syntax/text/bytes.ts";
 import { type Incoming, type Outgoing, within } from "./messages.ts";
 
 function bodyOf(response: IncomingMessage, outgoing: Outgoing, hangUp: () => void): ReadableStream<Uint8Array> {

@@ -1,10 +1,10 @@
 // One request to a back end by `fetch`, which sets the Host header and frames the body itself.
 
-import { toBuffer } from "../../syntax/bytes.ts";
-import { isRead } from "../../syntax/methods.ts";
-import { Table } from "../../syntax/table.ts";
+import { isRead } from "../../syntax/http/methods.ts";
+import { Table } from "../../syntax/http/table.ts";
+import { formatOrigin } from "../../syntax/http/url.ts";
+import { toBuffer } from "../../syntax/text/bytes.ts";
 import type { Twin } from "../../syntax/twin.ts";
-import { formatOrigin } from "../../syntax/url.ts";
 import { type Incoming, type Outgoing, within } from "./messages.ts";
 
 const SET_BY_FETCH = /^(?:host|connection|content-length|expect|accept-encoding)$/i;

@@ -1,8 +1,8 @@
 // The headers that pass between the client and a back end.
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { Table } from "../../syntax/table.ts";
-import { authorityOf, hasScheme, type Origin, targetOf } from "../../syntax/url.ts";
+import { Table } from "../../syntax/http/table.ts";
+import { authorityOf, hasScheme, type Origin, targetOf } from "../../syntax/http/url.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { proxySlot, type Renaming } from "./settings.ts";
 
 /** Each connection has its own. */

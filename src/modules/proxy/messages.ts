@@ -2,9 +2,9 @@
 
 import { TimeLimitError, withinTime } from "../../base/limits.ts";
 import { BackEndError, messageOf } from "../../base/problem.ts";
-import { type Bytes, fromText } from "../../syntax/bytes.ts";
-import type { Table } from "../../syntax/table.ts";
-import { formatOrigin, type Origin } from "../../syntax/url.ts";
+import type { Table } from "../../syntax/http/table.ts";
+import { formatOrigin, type Origin } from "../../syntax/http/url.ts";
+import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 
 export interface Outgoing {
   origin: Origin;

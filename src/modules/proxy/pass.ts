@@ -6,12 +6,12 @@ import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Outcome } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { escapeCanonically, substituteGroups } from "../../syntax/escape.ts";
+import { escapeCanonically, substituteGroups } from "../../syntax/http/escape.ts";
+import { parseOrigin, splitTarget } from "../../syntax/http/url.ts";
+import { coversPath } from "../../syntax/http/url-prefix.ts";
 import { compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
-import { parseOrigin, splitTarget } from "../../syntax/url.ts";
-import { coversPath } from "../../syntax/url-prefix.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { timeoutIn, withoutInterpolate } from "./settings.ts";
 
 interface Pass {

@@ -10,8 +10,8 @@ import {
   wholeNumber,
 } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 /** What the back end says, and what the client gets in its place. */
 export interface Renaming {

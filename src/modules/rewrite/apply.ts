@@ -1,10 +1,10 @@
 // Runs a list of rules. As in Apache, the result so far is kept in `req.filename` and `req.query`.
 
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import { formatOrigin, parseOrigin, targetOf, withQuery } from "../../syntax/http/url.ts";
 import { oncePer } from "../../syntax/once.ts";
-import { indexByPrefix } from "../../syntax/prefix-index.ts";
-import { formatOrigin, parseOrigin, targetOf, withQuery } from "../../syntax/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { indexByPrefix } from "../../syntax/text/prefix-index.ts";
 import { proxyTarget } from "./back-end.ts";
 import { noteTypeAndHandler, setVariablesAndCookies } from "./effects.ts";
 import { expandToPieces, type Piece } from "./expand.ts";

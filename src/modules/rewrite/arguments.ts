@@ -1,6 +1,6 @@
 import { trimBlanks } from "../../config/parse.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 const ARGUMENT = /"((?:\\[ \t]|[^"])*)"?|'((?:\\[ \t]|[^'])*)'?|((?:\\[ \t]|[^ \t])+)/g;
 

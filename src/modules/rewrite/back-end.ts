@@ -1,6 +1,6 @@
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { formatOrigin, parseOrigin, targetOf } from "../../syntax/url.ts";
+import { formatOrigin, parseOrigin, targetOf } from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Piece } from "./expand.ts";
 
 /**

@@ -1,10 +1,10 @@
 import type { Entry } from "../../base/disk.ts";
 import type { Use } from "../../config/directive.ts";
 import { conditionIn, isAccessible, scopeOf, testedFile } from "../../engine/expressions.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { leadingInteger, relation } from "../../syntax/numbers.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { leadingInteger, relation } from "../../syntax/text/numbers.ts";
 import { splitArguments } from "./arguments.ts";
 import { expand } from "./expand.ts";
 import type { Condition, Context } from "./settings.ts";

@@ -1,7 +1,7 @@
 import { withSlash } from "../../base/paths.ts";
 import { type Args, type Directive, defineDirective, isOn, oneOf, type Use } from "../../config/directive.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { CONDITION_USAGE, parseRewriteCondition } from "./condition.ts";
 import { mapDirective } from "./maps.ts";
 import { describeRule, parseRewriteRule, RULE_USAGE } from "./rule.ts";

@@ -1,7 +1,7 @@
 // What a rule sets besides the URL.
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { formatTime } from "../../syntax/time.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { formatTime } from "../../syntax/text/time.ts";
 import { expand } from "./expand.ts";
 import type { Context, Flags } from "./settings.ts";
 

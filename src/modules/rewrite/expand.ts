@@ -3,9 +3,9 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import { serverVariable, variableOf } from "../../engine/expressions.ts";
 import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
-import { type Bytes, upper } from "../../syntax/bytes.ts";
-import { escapePath, percent } from "../../syntax/escape.ts";
 import { HEADER_VARIABLES } from "../../syntax/expr/index.ts";
+import { escapePath, percent } from "../../syntax/http/escape.ts";
+import { type Bytes, upper } from "../../syntax/text/bytes.ts";
 import { lookUpMap } from "./maps.ts";
 import type { Context, Flags } from "./settings.ts";
 

@@ -1,10 +1,10 @@
 import { type Directive, directivesOf, oneOf } from "../../config/directive.ts";
 import { defineMapSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, lower, upper } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { escapePath, unescapePercent } from "../../syntax/escape.ts";
-import { readSavedText } from "../../syntax/saved-text.ts";
+import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
+import { type Bytes, lower, upper } from "../../syntax/text/bytes.ts";
+import { readSavedText } from "../../syntax/text/saved-text.ts";
 
 type Lookup = (req: Exchange, key: Bytes) => Bytes | undefined;
 

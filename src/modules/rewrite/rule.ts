@@ -1,11 +1,11 @@
 import type { UrlRule } from "../../config/declarations.ts";
 import { isConditional, type Use } from "../../config/directive.ts";
-import { type Bytes, upper } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { leadingInteger } from "../../syntax/numbers.ts";
+import { isRedirectStatus, parseStatus, redirectStatus } from "../../syntax/http/statuses.ts";
+import { hasScheme } from "../../syntax/http/url.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
-import { isRedirectStatus, parseStatus, redirectStatus } from "../../syntax/statuses.ts";
-import { hasScheme } from "../../syntax/url.ts";
+import { type Bytes, upper } from "../../syntax/text/bytes.ts";
+import { leadingInteger } from "../../syntax/text/numbers.ts";
 import { splitArguments } from "./arguments.ts";
 import type { Condition, Flags, Rule } from "./settings.ts";
 

@@ -1,7 +1,7 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled, Module } from "../../engine/module.ts";
-import { isRead } from "../../syntax/methods.ts";
-import { isRedirectStatus } from "../../syntax/statuses.ts";
+import { isRead } from "../../syntax/http/methods.ts";
+import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import { takeResponse } from "./response.ts";
 
 /** Sends a file that starts with its own headers. */

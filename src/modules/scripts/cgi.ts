@@ -4,8 +4,8 @@ import { withContentAsFile } from "../../conveyor/content-file.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { escapeShell, unescapePercent } from "../../syntax/escape.ts";
+import { escapeShell, unescapePercent } from "../../syntax/http/escape.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { runPhp } from "./php.ts";
 import { checkScript, runScript } from "./script.ts";
 

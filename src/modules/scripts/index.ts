@@ -4,7 +4,7 @@ import { folderOf } from "../../base/paths.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Handled, type Module } from "../../engine/module.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { runCgi } from "./cgi.ts";
 import { isScript, SCRIPT_HANDLERS } from "./handlers.ts";
 import { warnOfIdleIndex } from "./idle-index.ts";

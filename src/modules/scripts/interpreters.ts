@@ -7,8 +7,8 @@ import { type Directive, directivesOf } from "../../config/directive.ts";
 import { defineMapSlot } from "../../config/settings.ts";
 import { actionsSlot, fileOfAction, isMarker, isModule, isOwnName } from "../../conveyor/resolve.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { splitTarget } from "../../syntax/url.ts";
+import { splitTarget } from "../../syntax/http/url.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 const PHP_EXTENSION = /[^/]\.(?:php\d?|phtml?|pht|phar|phps)$/i;
 /** Hosts name their PHP handlers and types in many ways. */

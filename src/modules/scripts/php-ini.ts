@@ -3,7 +3,7 @@
 import { delimiter } from "node:path";
 import { PlacedError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { ADDED_FILES, foldersIn, type PhpSettings, withSlashes } from "./php-settings.ts";
 
 export type Ini = Record<string, Bytes>;

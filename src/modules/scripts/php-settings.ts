@@ -5,7 +5,7 @@ import type { Position } from "../../base/problem.ts";
 import { type Directive, defineDirective, type Use } from "../../config/directive.ts";
 import { defineMapSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { isPhpFile } from "./interpreters.ts";
 
 export interface PhpSetting {

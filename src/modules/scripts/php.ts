@@ -5,8 +5,8 @@ import { withContentAsFile, withTemporaryFile } from "../../conveyor/content-fil
 import { environmentOf } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
-import { type Bytes, fromText } from "../../syntax/bytes.ts";
-import type { Pair, Table } from "../../syntax/table.ts";
+import type { Pair, Table } from "../../syntax/http/table.ts";
+import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 import { iniArguments, iniFor } from "./php-ini.ts";
 import { isTrue, phpSettingsOf } from "./php-settings.ts";
 import { checkScript, runScript } from "./script.ts";

@@ -9,10 +9,10 @@ import { defineSlot } from "../../config/settings.ts";
 import { environmentOf } from "../../engine/cgi-variables.ts";
 import { permitCode } from "../../engine/code.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, fromBuffer, fromText, toBuffer } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import type { Pair, Table } from "../../syntax/table.ts";
-import { startOf } from "../../syntax/unicode.ts";
+import type { Pair, Table } from "../../syntax/http/table.ts";
+import { type Bytes, fromBuffer, fromText, toBuffer } from "../../syntax/text/bytes.ts";
+import { startOf } from "../../syntax/text/unicode.ts";
 
 export interface Program {
   command: Bytes[];

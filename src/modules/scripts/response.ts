@@ -2,11 +2,11 @@
 
 import { trimBlanks } from "../../config/parse.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
 import { InputError } from "../../syntax/error.ts";
-import { httpDate, parseHttpDate } from "../../syntax/http-date.ts";
-import { Table } from "../../syntax/table.ts";
-import { startOf } from "../../syntax/unicode.ts";
+import { httpDate, parseHttpDate } from "../../syntax/http/date.ts";
+import { Table } from "../../syntax/http/table.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { startOf } from "../../syntax/text/unicode.ts";
 
 /** Moves the headers of `output` into the request, and makes the rest its body. */
 export function takeResponse(req: Exchange, output: Bytes): void {

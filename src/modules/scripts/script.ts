@@ -4,7 +4,7 @@ import { TimeLimitError } from "../../base/limits.ts";
 import { folderOf, nameOf } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
 import { type Program, runProgram } from "./program.ts";
 import { takeResponse } from "./response.ts";

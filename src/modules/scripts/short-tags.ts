@@ -1,6 +1,6 @@
 // `<?` opens PHP code. Where short_open_tag is off PHP prints that code instead, which must not be published.
 
-import type { Bytes } from "../../syntax/bytes.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 
 /** Any `<?` but a full tag of PHP's and an XML instruction, such as `<?xml ` or `<?mso-application progid=`. */
 const SHORT_TAG = /<\?(?!php\s|=|xml[\s:-]|xpacket\s|[a-z]+-[a-z]+\s+[a-z]+=)/i;

@@ -7,9 +7,6 @@ import type { Settings } from "../../config/settings.ts";
 import { actionsSlot, BUILT_IN_STEPS, isMarker, isModule } from "../../conveyor/resolve.ts";
 import { runsAsProgram } from "../../conveyor/sources.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { originalName } from "../../syntax/copy-names.ts";
-import { readSavedText } from "../../syntax/saved-text.ts";
 import {
   holdsPasswords,
   holdsPhp,
@@ -19,7 +16,10 @@ import {
   isProgram,
   startsAsPhp,
   withoutExamples,
-} from "../../syntax/secret-content.ts";
+} from "../../syntax/secrets/content.ts";
+import { originalName } from "../../syntax/secrets/copy-names.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { readSavedText } from "../../syntax/text/saved-text.ts";
 import { describe } from "../mime/describe.ts";
 import { interpreterFor, isPhpFile } from "../scripts/index.ts";
 

@@ -7,9 +7,9 @@ import { declared } from "../../config/declarations.ts";
 import { PASSWORD_FILE } from "../../config/named-secrets.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Survey, surveyOf } from "../../engine/survey.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { isBackupName, originalName } from "../../syntax/copy-names.ts";
 import { oncePer } from "../../syntax/once.ts";
+import { isBackupName, originalName } from "../../syntax/secrets/copy-names.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
 const PASSWORD_NAME = /(?:^|[._-])ht(?:passwd|digest|groups?)(?:\.(?:txt|pag|dir|db|\d+))?$/i;
 /** A DBM database is named without the extensions of its parts. */

@@ -5,8 +5,8 @@ import { SERVER_SOFTWARE } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Module } from "../../engine/module.ts";
 import type { Site } from "../../engine/site.ts";
-import { type Bytes, lower } from "../../syntax/bytes.ts";
-import { formatOrigin } from "../../syntax/url.ts";
+import { formatOrigin } from "../../syntax/http/url.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { page, table, whileLive } from "./page.ts";
 
 /** AddModuleInfo's markup, by the module's file name. */

@@ -2,9 +2,9 @@
 
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled, Handler } from "../../engine/module.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { escapeHtml } from "../../syntax/escape.ts";
-import { isRead } from "../../syntax/methods.ts";
+import { escapeHtml } from "../../syntax/http/escape.ts";
+import { isRead } from "../../syntax/http/methods.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 
 const STYLE = `:root{color-scheme:light dark}
 body{max-width:64rem;margin:2rem auto;padding:0 1rem;font:1rem/1.5 system-ui,sans-serif}

@@ -4,9 +4,9 @@ import { defineSlot } from "../../config/settings.ts";
 import { SERVER_SOFTWARE } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Module } from "../../engine/module.ts";
-import type { Bytes } from "../../syntax/bytes.ts";
-import { formatTime } from "../../syntax/time.ts";
-import { targetOf } from "../../syntax/url.ts";
+import { targetOf } from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { formatTime } from "../../syntax/text/time.ts";
 import { type Figures, figuresOf } from "./figures.ts";
 import { page, table, whileLive } from "./page.ts";
 

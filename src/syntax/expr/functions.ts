@@ -1,7 +1,7 @@
-import { type Bytes, fromBase64, lower, toBase64, toHex, upper } from "../bytes.ts";
 import { InputError } from "../error.ts";
-import { escapePath, unescapePercent } from "../escape.ts";
-import { md5Hex, sha1Hex } from "../hashes.ts";
+import { escapePath, unescapePercent } from "../http/escape.ts";
+import { md5Hex, sha1Hex } from "../secrets/hashes.ts";
+import { type Bytes, fromBase64, lower, toBase64, toHex, upper } from "../text/bytes.ts";
 import type { ExprOptions, ExprScope, Word } from "./types.ts";
 import { isVariable } from "./variables.ts";
 

@@ -1,5 +1,5 @@
-import type { Bytes } from "../bytes.ts";
 import { InputError } from "../error.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { parseAlternatives } from "./condition.ts";
 import { Scanner } from "./scanner.ts";
 import type { Condition, ExprOptions, Template } from "./types.ts";

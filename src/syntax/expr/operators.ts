@@ -1,7 +1,7 @@
-import type { Bytes } from "../bytes.ts";
 import { InputError } from "../error.ts";
-import { type IpRange, parseIpRange } from "../ip.ts";
-import { compileWildcard, type WildcardOptions } from "../wildcard.ts";
+import { type IpRange, parseIpRange } from "../http/ip.ts";
+import type { Bytes } from "../text/bytes.ts";
+import { compileWildcard, type WildcardOptions } from "../text/wildcard.ts";
 import type { Condition, ExprOptions, ExprScope, FileFacts, Word } from "./types.ts";
 
 type Order = <T extends Bytes | bigint>(left: T, right: T) => boolean;

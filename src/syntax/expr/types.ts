@@ -1,6 +1,6 @@
-import type { Bytes } from "../bytes.ts";
-import type { IpRange } from "../ip.ts";
+import type { IpRange } from "../http/ip.ts";
 import type { Groups } from "../pcre/index.ts";
+import type { Bytes } from "../text/bytes.ts";
 
 export interface FileFacts {
   kind: "file" | "folder" | "other";

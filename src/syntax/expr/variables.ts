@@ -1,5 +1,5 @@
-import type { Bytes } from "../bytes.ts";
 import { InputError } from "../error.ts";
+import type { Bytes } from "../text/bytes.ts";
 import type { Word } from "./types.ts";
 
 /** The only request headers that have a variable of their own. */

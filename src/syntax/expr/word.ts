@@ -1,5 +1,5 @@
-import type { Bytes } from "../bytes.ts";
 import { InputError } from "../error.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { callWord, untilNul } from "./functions.ts";
 import type { Scanner } from "./scanner.ts";
 import type { Word } from "./types.ts";

@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { toTable, WORD } from "./byte-set.ts";
 import type { Anchor } from "./tree.ts";
 

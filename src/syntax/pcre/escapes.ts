@@ -1,4 +1,4 @@
-import { upper } from "../bytes.ts";
+import { upper } from "../text/bytes.ts";
 import {
   ANY,
   BLANK,

@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { members } from "./byte-set.ts";
 import type { PatternNode } from "./tree.ts";
 

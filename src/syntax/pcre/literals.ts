@@ -1,4 +1,4 @@
-import { type Bytes, lower } from "../bytes.ts";
+import { type Bytes, lower } from "../text/bytes.ts";
 import { members } from "./byte-set.ts";
 import { flatten, type Literal, type PatternNode, type Repeat } from "./tree.ts";
 

@@ -1,4 +1,4 @@
-import { type Bytes, lower } from "../bytes.ts";
+import { type Bytes, lower } from "../text/bytes.ts";
 import { isAt } from "./anchors.ts";
 import { type Instruction, Op, type Program } from "./program.ts";
 import { Stack } from "./stack.ts";

@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import type { Match, Pattern } from "./pattern.ts";
 
 /** Every match that does not overlap an earlier one, in order. */

@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { readClass } from "./character-class.ts";
 import { readEscape } from "./escapes.ts";
 import { type Flags, Reader } from "./reader.ts";

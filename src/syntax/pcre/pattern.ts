@@ -1,4 +1,4 @@
-import { type Bytes, lower } from "../bytes.ts";
+import { type Bytes, lower } from "../text/bytes.ts";
 import { isCheap } from "./cost.ts";
 import { isOneText, literalPrefix, spellings } from "./literals.ts";
 import { type PatternOptions, parsePattern } from "./parse.ts";

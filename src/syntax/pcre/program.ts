@@ -1,4 +1,4 @@
-import { type Bytes, lower } from "../bytes.ts";
+import { type Bytes, lower } from "../text/bytes.ts";
 import { toTable } from "./byte-set.ts";
 import {
   type Anchor,

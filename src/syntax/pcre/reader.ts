@@ -1,6 +1,6 @@
-import type { Bytes } from "../bytes.ts";
 import { InputError } from "../error.ts";
-import { startOf } from "../unicode.ts";
+import type { Bytes } from "../text/bytes.ts";
+import { startOf } from "../text/unicode.ts";
 import type { Literal, Reference } from "./tree.ts";
 
 /** The options in force, by their letters in `(?imnsxU)`. */

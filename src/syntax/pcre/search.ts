@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { toTable } from "./byte-set.ts";
 import { isCheap } from "./cost.ts";
 import { Machine } from "./machine.ts";

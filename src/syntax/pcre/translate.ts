@@ -1,4 +1,4 @@
-import { escapeRegex } from "../escape.ts";
+import { escapeRegex } from "../http/escape.ts";
 import { ANY, type ByteSet, complement, DIGIT, members, WORD } from "./byte-set.ts";
 import {
   type Anchor,

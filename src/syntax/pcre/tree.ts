@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../text/bytes.ts";
 import { ANY, type ByteSet, foldCase, NOT_NEWLINE, range } from "./byte-set.ts";
 
 /** A pattern with its flags applied: `(?i)` and the rest leave no node, and nor does `(?:…)`. */

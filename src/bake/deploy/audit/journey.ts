@@ -1,0 +1,165 @@
+// Where a request ends after the redirects within the site: on Apache, as the engine tells it, and on the host.
+import type { Position } from "../../../base/problem.ts";
+import { type Answer, answer } from "../../../engine/answer.ts";
+import type { Exchange } from "../../../engine/exchange.ts";
+import { NOT_A_FILE } from "../../../engine/phases.ts";
+import { isHidden } from "../../../engine/selection.ts";
+import { DRY } from "../../../engine/visitor.ts";
+import type { HostModel } from "../../../hosts/models/model.ts";
+import { localLocation } from "../../../hosts/rules/locations.ts";
+import { SAMPLE } from "../../../hosts/rules/shapes.ts";
+import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
+import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
+import { isRootRelative, type Origin, parseOrigin, splitTarget, withQuery } from "../../../syntax/http/url.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { canonical } from "../../links/resolve.ts";
+import type { Page } from "../../page.ts";
+import { isMissing, type Oracle } from "../oracle.ts";
+import { headersOfProbe, type Probe, questionOf } from "./probes.ts";
+
+/** Browsers give up after about this many. */
+const MOST_STEPS = 20;
+
+/** One request and its answer. Both URLs are as the host sees them. */
+export interface Step {
+  url: Bytes;
+  /** A redirect page has 200. */
+  status: number;
+  to?: Bytes | undefined;
+  /** The rule that answers it on Apache. */
+  at?: Position | undefined;
+}
+
+/** "away" is another site. "server" is a URL that no file can stand for, such as a script's. */
+export type Ending = "page" | "away" | "error" | "loop" | "server" | "proxy" | "withheld";
+
+export interface Journey {
+  /** There is at least one. */
+  steps: Step[];
+  ending: Ending;
+}
+
+export interface ApacheJourney extends Journey {
+  /** The build's page with the content that it ends at. */
+  page?: Page | undefined;
+}
+
+export interface HostJourney extends Journey {
+  /** The path in the output of the file that it ends at. */
+  file?: Bytes | undefined;
+}
+
+export function lastStep({ steps }: Journey): Step {
+  return steps.at(-1) as Step;
+}
+
+function firstRuleOf(req: Exchange): Position | undefined {
+  return (req.previous && firstRuleOf(req.previous)) ?? req.decidedAt;
+}
+
+/** The crawl has this answer already, and no header can change it. */
+function isSameForAll({ kind, output, outline: { status, facts } }: Page): boolean {
+  return (kind === "file" || kind === "folder") && output !== undefined && status === 200 && facts.length === 0;
+}
+
+export class Apache {
+  private bySource: Map<Bytes | undefined, Page> | undefined;
+
+  constructor(private readonly oracle: Oracle) {}
+
+  async follow(probe: Probe): Promise<ApacheJourney> {
+    const { oracle } = this;
+    const steps: Step[] = [];
+    let { url } = probe;
+    let { origin } = oracle;
+    for (let asked = 0; asked < MOST_STEPS; asked++) {
+      const { path, query } = splitTarget(url);
+      const own = oracle.crawl.byUrl.get(canonical(path) ?? "");
+      if (own && isSameForAll(own) && query === undefined && origin.scheme === oracle.origin.scheme)
+        return { steps: [...steps, { url: oracle.hosted(path), status: 200 }], ending: "page", page: own };
+      const answered = await this.ask(origin, { ...probe, url }, own !== undefined && query === undefined);
+      const { status, headers, req, visit } = answered;
+      const step: Step = { url: withQuery(oracle.hosted(path), query), status, at: firstRuleOf(req) };
+      if (visit.withheld || (await this.isPrivate(path, own, status))) return { steps: [step], ending: "withheld" };
+      const location = isRedirectStatus(status) ? headers.get("Location") : undefined;
+      if (location === undefined) {
+        const end = this.endOf(answered, own, query);
+        steps.push(end.ending === "error" && status === 200 ? { ...step, status: 404 } : step);
+        return { steps, ...end };
+      }
+      const to = oracle.destination(location, path);
+      const next = parseOrigin(location) ?? origin;
+      // The choice of scheme is a setting at the host, and no step of its rules.
+      if (to !== step.url || next.scheme === origin.scheme) steps.push({ ...step, to });
+      if (!isRootRelative(localLocation(to, origin))) return { steps, ending: "away" };
+      [url, origin] = [to.slice(oracle.base.length - 1).replace(/#.*/s, ""), next];
+    }
+    return { steps: steps.length > 0 ? steps : [{ url, status: 301 }], ending: "loop" };
+  }
+
+  private async ask(origin: Origin, probe: Probe, isBuilt: boolean): Promise<Answer> {
+    const question = questionOf(origin, probe);
+    const dry = await answer(this.oracle.site, question, DRY);
+    // A type map chooses only when its handler runs, which no URL may cause that the build has not asked for anyway.
+    return isBuilt && dry.req.handler === "type-map"
+      ? answer(this.oracle.site, question, { ...DRY, isDry: false })
+      : dry;
+  }
+
+  /** A rule may answer for a URL before anything looks at its file. */
+  private async isPrivate(path: Bytes, own: Page | undefined, status: number): Promise<boolean> {
+    const { oracle } = this;
+    if (own?.outline.withheld || oracle.crawl.isIgnored(path)) return true;
+    if (own?.output === undefined && isHidden(oracle.site, unescapePercent(path))) return true;
+    return status !== 200 && own?.source !== undefined && oracle.isWithheld(own.url, own.source);
+  }
+
+  private endOf(answered: Answer, own: Page | undefined, query: Bytes | undefined): Omit<ApacheJourney, "steps"> {
+    const { status, req, visit } = answered;
+    if (req.filename.startsWith(NOT_A_FILE)) return { ending: "proxy" };
+    const isOwn = own !== undefined && (req.isFile ? own.source === req.filename : own.output !== undefined);
+    const other = req.isFile ? this.pageOfSource(req.filename) : this.oracle.crawl.byUrl.get(escapePath(req.uri));
+    const page = isOwn ? own : other;
+    if (page?.outline.withheld) return { ending: "withheld" };
+    if (page?.outline.dynamic || (visit.dynamic && page?.output === undefined)) return { ending: "server", page };
+    // A dry answer stops before the handler, which may yet refuse, as it does for a folder with no index.
+    const hasFailed = page ? page.outline.status >= 400 : isMissing(answered) || !req.isFile;
+    if (status !== 200 || hasFailed) return { ending: "error" };
+    // What a dry answer has not read of the query is read by the page itself.
+    const readsQuery = page?.outline.facts.some(
+      (fact) => fact === "script" || (fact === "query" && !visit.facts.has("query")),
+    );
+    if (readsQuery && (isOwn ? query : req.query)) return { ending: "server", page };
+    // A page may accept any path after its name, but nobody has a link to one that was made up.
+    return req.pathInfo?.includes(SAMPLE) && !req.previous ? { ending: "error" } : { ending: "page", page };
+  }
+
+  private pageOfSource(file: Bytes): Page | undefined {
+    this.bySource ??= new Map(
+      this.oracle.crawl.pages.flatMap((page) => (page.kind === "file" ? [[page.source, page]] : [])),
+    );
+    return this.bySource.get(file);
+  }
+}
+
+/** `refreshes` has the destination of each redirect page, by its path in the output. */
+export function followAtHost(
+  oracle: Oracle,
+  model: HostModel,
+  refreshes: Map<Bytes, Bytes>,
+  probe: Probe,
+): HostJourney {
+  const headers = headersOfProbe(probe);
+  const steps: Step[] = [];
+  const start = splitTarget(probe.url);
+  for (let url = withQuery(oracle.hosted(start.path), start.query); steps.length < MOST_STEPS; ) {
+    const { status, location, file } = model({ ...splitTarget(url), headers });
+    const sentTo = location ?? (status === 200 ? refreshes.get(file ?? "") : undefined);
+    const to = sentTo && localLocation(sentTo, oracle.origin);
+    steps.push({ url, status, to });
+    if (to === undefined) return { steps, ending: status === 200 ? "page" : "error", file };
+    if (!isRootRelative(to)) return { steps, ending: "away" };
+    url = to;
+  }
+  return { steps, ending: "loop" };
+}

@@ -1,0 +1,83 @@
+// A host with one set of rule files, on which requests can be tried.
+import { withoutSlash } from "../../../base/paths.ts";
+import type { TargetName } from "../../../hosts/index.ts";
+import { MODELS } from "../../../hosts/models/index.ts";
+import type { HostModel } from "../../../hosts/models/model.ts";
+import { matcherOf } from "../../../hosts/shared/urls.ts";
+import type { PatternRoute } from "../../../hosts/target.ts";
+import { splitTarget } from "../../../syntax/http/url.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+import type { Page } from "../../page.ts";
+import type { Claims } from "../../write/claims.ts";
+import type { Oracle } from "../oracle.ts";
+import { type ApacheJourney, followAtHost, type HostJourney, lastStep, type Step } from "./journey.ts";
+import { BROWSER_HEADERS, type Probe } from "./probes.ts";
+import { partingOf } from "./verdict.ts";
+
+/** What a build adds to the pages, by path in the output. */
+export interface HostFiles {
+  files: Record<Bytes, Bytes>;
+  redirectPages: Map<Bytes, Bytes>;
+}
+
+function refreshOf(page: Bytes): Bytes | undefined {
+  return /content="0; url=([^"]*)"/
+    .exec(page)?.[1]
+    ?.replace(/&#(?:39|x27);/g, "'")
+    .replaceAll("&amp;", "&");
+}
+
+export class Trial {
+  private readonly model: HostModel;
+  private readonly refreshes = new Map<Bytes, Bytes>();
+  private readonly journeys = new WeakMap<Probe, HostJourney>();
+  private readonly matches: ReturnType<typeof matcherOf>;
+  private readonly isFilesOnly: boolean;
+
+  constructor(
+    private readonly oracle: Oracle,
+    target: TargetName,
+    readonly claims: Claims,
+    { files, redirectPages }: HostFiles,
+    patterns: PatternRoute[],
+  ) {
+    const has = (path: Bytes): boolean => claims.get(path) !== undefined || redirectPages.has(path);
+    this.model = MODELS[target]({ has, textOf: (path) => files[path] ?? "" }, oracle.base);
+    for (const [path, page] of redirectPages) this.refreshes.set(path, refreshOf(page) ?? "");
+    this.matches = matcherOf(patterns);
+    this.isFilesOnly = target === "static" || target === "github" || (target === "netlify" && !files._redirects);
+  }
+
+  follow(probe: Probe): HostJourney {
+    return this.journeys.getOrInsertComputed(probe, () => followAtHost(this.oracle, this.model, this.refreshes, probe));
+  }
+
+  /** Whether the host sends a file's or a folder's page at its own URL. */
+  sendsDirectly({ url, output = "", digest }: Page): boolean {
+    const file = this.isFilesOnly
+      ? output
+      : this.model({ path: this.oracle.hosted(url), query: undefined, headers: BROWSER_HEADERS }).file;
+    return file === output && this.claims.get(output)?.digest === digest;
+  }
+
+  /** The pattern that a line of the host's was written from, told by where it leads. */
+  patternBehind({ url, status, to }: Step): PatternRoute | undefined {
+    const place = (target: Bytes = ""): Bytes => withoutSlash(splitTarget(target).path.replace(/\/index\.html$/, "/"));
+    const { path } = splitTarget(url);
+    // Netlify takes a path with and without its last slash for one.
+    const matched = [path, `${path}/`, withoutSlash(path)].flatMap(this.matches);
+    const isIt = (match: (typeof matched)[number]): boolean =>
+      to === undefined ? status === 200 && match.status === 200 : match.status !== 200 && place(match.to) === place(to);
+    return matched.find(isIt)?.pattern;
+  }
+
+  /** The pattern that takes a lost URL at the host, where another rule has it on Apache. */
+  intruderOf(apache: ApacheJourney, host: HostJourney): PatternRoute | undefined {
+    const [{ at }, step] = partingOf(apache, host);
+    const isOwnFile =
+      step === lastStep(host) &&
+      this.oracle.hosted(this.claims.get(host.file ?? "")?.url ?? "") === splitTarget(step.url).path;
+    const pattern = at && !isOwnFile ? this.patternBehind(step) : undefined;
+    return pattern?.at === at ? undefined : pattern;
+  }
+}

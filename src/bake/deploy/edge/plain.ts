@@ -1,0 +1,107 @@
+// Which files a host may send by itself, since the function would give every visitor the very same answer.
+import { extensionOf } from "../../../base/paths.ts";
+import { answer } from "../../../engine/answer.ts";
+import { folderAt } from "../../../engine/folders.ts";
+import { hasOption, Option } from "../../../engine/options.ts";
+import { surveyOf } from "../../../engine/survey.ts";
+import type { Fact } from "../../../engine/visit.ts";
+import { anonymousQuestion, DRY } from "../../../engine/visitor.ts";
+import { type Form, readRules } from "../../../hosts/rules/rules.ts";
+import { isWild, prefixOf, SAMPLE } from "../../../hosts/rules/shapes.ts";
+import type { EdgeHosting, HostedPage } from "../../../hosts/target.ts";
+import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { headerOf, type Page } from "../../page.ts";
+import type { OutputDraft } from "../../write/draft.ts";
+import { hostedPages } from "../headers.ts";
+import { isMissing, type Oracle } from "../oracle.ts";
+import type { SiteFiles } from "./files.ts";
+
+/** The host has its own ways of caching and compressing. */
+const LEFT_TO_HOST: Fact[] = ["date", "header:accept-encoding", "handler"];
+/** The host sends everyone to HTTPS by itself, which is all that most rules want with these. */
+const OF_THE_SCHEME: Fact[] = ["host", "header:x-forwarded-proto"];
+
+async function isSameForAll(oracle: Oracle, page: Page): Promise<boolean> {
+  const question = anonymousQuestion(oracle.origin, `${page.url}?${SAMPLE}`);
+  const { status, req, visit } = await answer(oracle.site, question, DRY);
+  const facts = [...page.outline.facts, ...visit.facts].filter((fact) => !LEFT_TO_HOST.includes(fact));
+  if (status !== 200 || req.filename !== page.source) return false;
+  if (facts.length === 0) return true;
+  if (/html/.test(headerOf(page, "Content-Type") ?? "") || !facts.every((fact) => OF_THE_SCHEME.includes(fact)))
+    return false;
+  const elsewhere = anonymousQuestion({ scheme: "https", host: `${SAMPLE}.invalid`, port: 443 }, page.url);
+  const other = await answer(oracle.site, elsewhere, DRY);
+  return other.status === 200 && other.req.filename === page.source;
+}
+
+export async function findPlainFiles(
+  oracle: Oracle,
+  files: SiteFiles,
+  draft: OutputDraft,
+  pageFolder: Bytes,
+): Promise<Pick<EdgeHosting, "plain" | "others" | "isFreeOfRules">> {
+  const outputs = new Set<Bytes>();
+  for (const [file, { open, page }] of files.facts) {
+    const isFixed = open && (open.page ? !open.page.varies && !open.page.hasIncludes : !files.sources.has(file));
+    const isAtItsUrl = page?.output === pageFolder + unescapePercent(page?.url ?? "").slice(1);
+    if (!page?.output || !isFixed || !isAtItsUrl || draft.claims.get(page.output)?.digest !== page.digest) continue;
+    if (await isSameForAll(oracle, page)) outputs.add(page.output);
+  }
+  const plain = hostedPages(oracle, draft.displaced, []).filter(
+    ({ url, file }) => outputs.has(file) && !url.endsWith("/"),
+  );
+  const others = draft.claims
+    .all()
+    .flatMap(({ output }) =>
+      outputs.has(output) ? [] : oracle.hosted(escapePath(`/${output.slice(pageFolder.length)}`)),
+    );
+  return { plain, others, isFreeOfRules: await ruleFreePlaces(oracle, files, plain) };
+}
+
+/** Whether a rule may apply to a URL below a folder that has some extension. */
+function mayMatch({ from }: Form, folder: Bytes, extension: Bytes): boolean {
+  const prefix = prefixOf(from).toLowerCase();
+  const last = from.at(-1);
+  const end = last && !isWild(last) ? last.text.toLowerCase() : "";
+  const [start, ending] = [folder.toLowerCase(), extension.toLowerCase()];
+  return (prefix.startsWith(start) || start.startsWith(prefix)) && (end.endsWith(ending) || ending.endsWith(end));
+}
+
+async function ruleFreePlaces(
+  oracle: Oracle,
+  files: SiteFiles,
+  plain: HostedPage[],
+): Promise<EdgeHosting["isFreeOfRules"]> {
+  const { site, origin, base } = oracle;
+  const survey = surveyOf(site);
+  const rules = readRules(site, survey, origin);
+  const plainUrls = new Set(plain.map(({ url }) => url));
+  const urlOf = (path: Bytes): Bytes => oracle.hosted(escapePath(path.slice(site.root.length)));
+  const busyFiles = [...files.facts.keys()].map(urlOf).filter((url) => !plainUrls.has(url));
+  const busyFolders: Bytes[] = [];
+  const hasFixedErrorPages = oracle.crawl.errorPages.every(
+    ({ status, page }) => status !== 404 || !files.sources.has(page.source ?? ""),
+  );
+  for (const path of plain.length > 0 ? survey.folders.keys() : []) {
+    const probe = await oracle.ask(`${escapePath(path.slice(site.root.length))}${SAMPLE}?${SAMPLE}`);
+    const { settings, accessFile } = folderAt(site, path);
+    const isQuiet = isMissing(probe) && probe.visit.facts.size === 0 && !hasOption(settings, Option.MultiViews);
+    if (!isQuiet || (accessFile?.nodes ?? []).some(({ name }) => /^check(?:spelling|caseonly)/i.test(name)))
+      busyFolders.push(urlOf(path));
+  }
+  const hasSpelling = site.config.layers
+    .flat()
+    .some((node) => /checkspelling/i.test(JSON.stringify([node.name, node.children?.map(({ name }) => name)])));
+  return (folder, extension) => {
+    const decoded = unescapePercent(folder.slice(base.length - 1));
+    return (
+      hasFixedErrorPages &&
+      !hasSpelling &&
+      extensionOf(`a${extension}`) !== "" &&
+      !busyFolders.some((url) => url.startsWith(folder) || folder.startsWith(url)) &&
+      !busyFiles.some((url) => url.startsWith(folder) && url.includes(extension)) &&
+      !rules.some(({ forms, isCut }) => isCut || forms.some((form) => mayMatch(form, decoded, extension)))
+    );
+  };
+}

@@ -1,0 +1,144 @@
+// Simpler patterns for redirects to other sites, whose URLs cannot be worked out from this site's pages.
+
+import { isFileAndMore, openForms, samplesOf } from "../../../hosts/rules/forms.ts";
+import type { Form, Rule } from "../../../hosts/rules/rules.ts";
+import { fill, prefixOf } from "../../../hosts/rules/shapes.ts";
+import { simplerForms } from "../../../hosts/rules/simpler-forms.ts";
+import { longestFirst, type Translation, wildcardRoute } from "../../../hosts/rules/translate.ts";
+import { isSafeLocation } from "../../../hosts/shared/redirect-page.ts";
+import { isSameOutcome, matcherOf } from "../../../hosts/shared/urls.ts";
+import type { Outcome, PatternRoute } from "../../../hosts/target.ts";
+import { escapePath } from "../../../syntax/http/escape.ts";
+import { hasScheme } from "../../../syntax/http/url.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+import type { Oracle } from "../oracle.ts";
+import { SortedUrls } from "./old-urls.ts";
+
+/** A pattern over more of the other rules' samples than this is not tried, so that the work stays linear. */
+const MOST_NEIGHBOURS = 1000;
+const JUST_BEFORE = 1e-6;
+
+/** What becomes of a sample URL. */
+interface Fate {
+  wanted: Outcome;
+  /** The place of the first rule whose pattern takes it on the host. */
+  rank: number;
+  isRight: boolean;
+  /** That pattern is one of the simpler ones. */
+  isApproximate?: boolean;
+}
+
+/** A pattern, and the samples that it would take. */
+interface Trial {
+  pattern: PatternRoute;
+  taken: [Fate, isRight: boolean][];
+}
+
+/** Finds patterns that carry a rule's own samples, and take none that the host already gets right. */
+export class Approximator {
+  private readonly fates = new Map<Bytes, Fate>();
+  private readonly ranks = new Map<PatternRoute, number>();
+  private readonly samples: SortedUrls;
+  private matches: ReturnType<typeof matcherOf> | undefined;
+
+  constructor(
+    private readonly oracle: Oracle,
+    private readonly rules: Rule[],
+    private readonly exact: Map<Rule, Translation>,
+    private readonly canSay: (pattern: PatternRoute) => boolean,
+  ) {
+    this.samples = new SortedUrls(openSamples(rules));
+  }
+
+  /** The exact translations and the new ones, in order of precedence. */
+  async choose(): Promise<Map<Rule, Translation>> {
+    const chosen: [rank: number, Rule, Translation][] = [];
+    for (const [place, rule] of this.rules.entries()) {
+      const exact = this.exact.get(rule);
+      if (exact) chosen.push([place, rule, exact]);
+      const { declared, target = "" } = rule;
+      if (exact || declared.effect !== "redirect" || !hasScheme(target) || !isSafeLocation(target)) continue;
+      const forms = longestFirst(openForms(rule).filter((form) => !isFileAndMore(form)));
+      const rank = await this.rankFor(forms, place);
+      const patterns: PatternRoute[] = [];
+      for (const form of forms) patterns.push(...(await this.approximate(rule, rank, form)));
+      if (patterns.length > 0) chosen.push([rank, rule, { patterns, isPartial: true, isApproximate: true }]);
+    }
+    return new Map(chosen.sort(([a], [b]) => a - b).map(([, rule, translation]) => [rule, translation]));
+  }
+
+  /** A rule keeps its place, unless the simpler pattern of an earlier one takes its URLs. Then it goes just before that. */
+  private async rankFor(forms: Form[], place: number): Promise<number> {
+    let rank = place;
+    for (const { from } of forms) {
+      const fate = await this.fateOf(escapePath(fill(from)));
+      if (fate.isApproximate && !fate.isRight) rank = Math.min(rank, fate.rank - JUST_BEFORE);
+    }
+    return rank;
+  }
+
+  /** Of the ways to write a form, the one that leads the fewest samples astray. */
+  private async approximate(rule: Rule, rank: number, form: Form): Promise<PatternRoute[]> {
+    const fate = await this.fateOf(escapePath(fill(form.from)));
+    if (fate.isRight || fate.rank <= rank) return [];
+    const astray = (trials: Trial[]): number =>
+      trials.flatMap(({ taken }) => taken).filter(([, isRight]) => !isRight).length;
+    let best: Trial[] = [];
+    for (const way of simplerForms(form)) {
+      const trials: Trial[] = [];
+      for (const simpler of way) trials.push(...(await this.tryForm(rule, rank, simpler)));
+      if (trials.length > 0 && (best.length === 0 || astray(trials) < astray(best))) best = trials;
+      if (best.length > 0 && astray(best) === 0) break;
+    }
+    for (const [each, isRight] of best.flatMap(({ taken }) => taken))
+      Object.assign(each, { rank, isRight, isApproximate: true });
+    return best.map(({ pattern }) => pattern);
+  }
+
+  private async tryForm(rule: Rule, rank: number, form: Form): Promise<Trial[]> {
+    const { oracle } = this;
+    const route = wildcardRoute(rule, form, oracle.base);
+    if (!route || !this.canSay(route)) return [];
+    const pattern = { ...route, yieldsToFiles: true, isSpare: true };
+    const matches = matcherOf([pattern]);
+    const outcomeAt = (url: Bytes): Outcome | undefined => matches(oracle.hosted(url))[0];
+    const own = escapePath(fill(form.from));
+    const { wanted, rank: takenAt } = await this.fateOf(own);
+    if (takenAt <= rank || !isSameOutcome(outcomeAt(own), wanted)) return [];
+    const neighbours = this.samples.below(escapePath(prefixOf(form.from)));
+    if (neighbours.length > MOST_NEIGHBOURS) return [];
+    const taken: Trial["taken"] = [];
+    for (const url of [own, ...neighbours]) {
+      const outcome = outcomeAt(url);
+      const fate = outcome && (await this.fateOf(url));
+      if (!fate || fate.rank <= rank) continue;
+      const isRight = isSameOutcome(outcome, fate.wanted);
+      if (fate.isRight && !isRight) return [];
+      taken.push([fate, isRight]);
+    }
+    return [{ pattern, taken }];
+  }
+
+  private async fateOf(url: Bytes): Promise<Fate> {
+    const known = this.fates.get(url);
+    if (known) return known;
+    if (!this.matches) {
+      for (const [rank, rule] of this.rules.entries())
+        for (const pattern of this.exact.get(rule)?.patterns ?? []) this.ranks.set(pattern, rank);
+      this.matches = matcherOf([...this.ranks.keys()]);
+    }
+    const wanted = this.oracle.outcomeOf(await this.oracle.browse(url));
+    const [first] = this.matches(this.oracle.hosted(url));
+    const fate = {
+      wanted,
+      rank: (first && this.ranks.get(first.pattern)) ?? Infinity,
+      isRight: isSameOutcome(first, wanted),
+    };
+    this.fates.set(url, fate);
+    return fate;
+  }
+}
+
+function* openSamples(rules: Rule[]): Generator<Bytes> {
+  yield* new Set(rules.flatMap((rule) => samplesOf({ ...rule, forms: openForms(rule) })));
+}

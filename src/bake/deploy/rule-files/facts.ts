@@ -1,0 +1,123 @@
+// Pages whose answer depends on something that a static host does not look at.
+import { extensionOf, folderOf } from "../../../base/paths.ts";
+import type { Fact } from "../../../engine/visit.ts";
+import { percent } from "../../../syntax/http/escape.ts";
+import { splitTarget, withQuery } from "../../../syntax/http/url.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { linksOf } from "../../links/resolve.ts";
+import { headerOf, isRedirect, type Outline, type Page } from "../../page.ts";
+import type { Difference } from "../../result.ts";
+import { pagesWhere, type Run } from "../../runs.ts";
+import type { Finding } from "../differences.ts";
+import type { Oracle } from "../oracle.ts";
+
+const IN_BROWSER = "do it in the browser, or use htbake serve";
+
+type Subject = [kind: Difference["kind"], subject: string, remedy: string];
+
+const SUBJECTS: Partial<Record<Fact, Subject>> = {
+  query: ["query", "the query", IN_BROWSER],
+  "header:cookie": ["cookie", "a cookie", IN_BROWSER],
+  "header:user-agent": ["user-agent", "the user agent", IN_BROWSER],
+  "header:accept-language": ["language", "the visitor's language", "link to each language's own URL"],
+  "header:*": ["request", "any request header", IN_BROWSER],
+  client: ["request", "the visitor's address", IN_BROWSER],
+  clock: ["clock", "the clock", "build on a schedule; SOURCE_DATE_EPOCH sets the time"],
+  random: ["request", "chance", IN_BROWSER],
+  script: ["script", "what a script prints", "build again when that changes, or use htbake serve"],
+};
+
+function subjectOf(fact: Fact): Subject | undefined {
+  // Hosts compress by themselves.
+  const isHeader = fact.startsWith("header:") && fact !== "header:accept-encoding";
+  return (
+    SUBJECTS[fact] ?? (isHeader ? ["request", `the ${fact.slice("header:".length)} header`, IN_BROWSER] : undefined)
+  );
+}
+
+/** Negotiation reads every Accept header, and says in Vary which of them mattered. */
+function isMoot(page: Page, fact: Fact): boolean {
+  // These have a finding of their own.
+  if (fact === "header:referer") return page.outline.needsReferer === true;
+  if (!fact.startsWith("header:accept") && fact !== "header:negotiate") return false;
+  const vary =
+    headerOf(page, "Vary")
+      ?.toLowerCase()
+      .split(/[\s,]+/) ?? [];
+  const isNegotiated = page.outline.facts.includes("header:accept-charset") || vary.includes("negotiate");
+  return isNegotiated && (fact === "header:negotiate" || !vary.includes(fact.slice("header:".length)));
+}
+
+/** `byLanguage` holds the URLs that the host has language routes for. */
+export async function findDependentPages(oracle: Oracle, runs: Run[], byLanguage: Set<Bytes>): Promise<Finding[]> {
+  const shown = new Map<Fact, Bytes[]>();
+  const read = new Map<Fact, Bytes[]>();
+  const readByRules = new Map<string, Set<Fact>>();
+  for (const { outline, pages } of runs) {
+    const page = pages[0] as Page;
+    if (outline.facts.length === 0 || (page.output === undefined && !isRedirect(page))) continue;
+    const facts = outline.facts.filter((fact) => subjectOf(fact) && !isMoot(page, fact));
+    if (facts.length === 0) continue;
+    // What is read before the page is made is read by rules, such as a ban list, for all that they guard.
+    const key = `${facts} ${folderOf(page.url)} ${extensionOf(page.url)} ${outline.status}`;
+    const byRules = readByRules.get(key) ?? (await oracle.ask(page.url)).visit.facts;
+    readByRules.set(key, byRules);
+    const vary = headerOf(page, "Vary")?.toLowerCase() ?? "";
+    for (const fact of facts) {
+      const isLanguage = fact === "header:accept-language";
+      const group = byRules.has(fact) && !isLanguage && !vary.includes(fact.replace("header:", "")) ? read : shown;
+      const urls = group.get(fact) ?? [];
+      group.set(fact, urls);
+      for (const { url } of pages) if (!isLanguage || !byLanguage.has(oracle.hosted(url))) urls.push(url);
+    }
+  }
+  return [
+    ...findingsOnPages(shown),
+    ...findingsOnRules(read),
+    ...findingsOnHotlinks(runs),
+    ...(await findQueryLinks(oracle, runs)),
+  ];
+}
+
+function findingsOnHotlinks(runs: Run[]): Finding[] {
+  const urls = pagesWhere(runs, ({ needsReferer }) => needsReferer).map(({ url }) => url);
+  const cause = "files that Apache gives only to the site's own pages will be given to other sites too";
+  const remedy = "add --edge, or turn on the host's protection against hotlinking";
+  return urls.length === 0 ? [] : [{ kind: "request", cause, remedy, urls }];
+}
+
+/** Links such as index.php?page=about, where the page was built without the query and may go by it. */
+async function findQueryLinks(oracle: Oracle, runs: Run[]): Promise<Finding[]> {
+  const mayGoByQuery = ({ facts }: Outline): boolean => facts.includes("script") || facts.includes("query");
+  if (!runs.some(({ outline }) => mayGoByQuery(outline))) return [];
+  const urls = new Set<Bytes>();
+  for (const { link, path } of linksOf(runs, oracle.origin, () => true)) {
+    const { query } = splitTarget(link);
+    const page = query ? oracle.crawl.byUrl.get(path) : undefined;
+    if (!query || page?.output === undefined || !mayGoByQuery(page.outline)) continue;
+    // A query that only rules read, as in style.css?v=2 under a ban list, picks no page.
+    if (page.outline.facts.includes("script") || !(await oracle.ask(path)).visit.facts.has("query"))
+      urls.add(withQuery(path, query.replace(/[^!-~]/g, percent)));
+  }
+  const cause = "links with a query will show the page that was built without it";
+  const remedy = "add --edge, which tells queries apart, or give each page a path of its own";
+  return urls.size === 0 ? [] : [{ kind: "query", cause, remedy, urls: [...urls].sort() }];
+}
+
+function findingsOnPages(shown: Map<Fact, Bytes[]>): Finding[] {
+  return [...shown].sort().flatMap(([fact, urls]): Finding | [] => {
+    const [kind, subject, remedy] = subjectOf(fact) as Subject;
+    return urls.length === 0
+      ? []
+      : { kind, cause: `pages that depend on ${subject} stay as they were built`, remedy, urls };
+  });
+}
+
+/** All that rules read makes one finding. */
+function findingsOnRules(read: Map<Fact, Bytes[]>): Finding[] {
+  if (read.size === 0) return [];
+  const subjects = [...read.keys()].sort().map((fact) => subjectOf(fact)?.[1]);
+  const cause = `rules look at ${subjects.join(", ")}; the host answers everyone as they answer an anonymous visitor`;
+  const urls = [...read.values()].reduce((a, b) => (a.length < b.length ? b : a));
+  return [{ kind: "rule", cause, remedy: "put bans and the like in the host's firewall", urls }];
+}

@@ -1,0 +1,164 @@
+// Chooses the patterns that a host gets: those that give sample URLs what the engine gives them.
+
+import { compare } from "../../../base/diagnostics.ts";
+import { nameOf, withoutSlash, withSlash } from "../../../base/paths.ts";
+import type { Position } from "../../../base/problem.ts";
+import type { Answer } from "../../../engine/answer.ts";
+import { surveyOf } from "../../../engine/survey.ts";
+import { isCopied, isForOneUrl, openForms, samplesOf } from "../../../hosts/rules/forms.ts";
+import { exemptPrefixes } from "../../../hosts/rules/path-conditions.ts";
+import type { Rule } from "../../../hosts/rules/rules.ts";
+import { prefixOf } from "../../../hosts/rules/shapes.ts";
+import { type Translation, translate } from "../../../hosts/rules/translate.ts";
+import { isSafeLocation } from "../../../hosts/shared/redirect-page.ts";
+import { isSameOutcome, matcherOf, regexOf, withoutGroups } from "../../../hosts/shared/urls.ts";
+import type { PatternRoute, Target } from "../../../hosts/target.ts";
+import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
+import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
+import { splitTarget } from "../../../syntax/http/url.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { mountsOf, urlsOfPath } from "../../list/urls.ts";
+import type { Oracle } from "../oracle.ts";
+import { Approximator } from "./approximate.ts";
+
+const MOST_FOLDERS_TRIED = 500;
+
+/** Keeps later patterns out of the folder at `prefix`. */
+function gapAt(prefix: Bytes, at: Position): PatternRoute {
+  const parts = [prefix, { wildcard: "rest" } as const];
+  return { parts, regex: regexOf(parts), prefix, status: 404, to: undefined, yieldsToFiles: true, isMinor: false, at };
+}
+
+export class PatternChooser {
+  private readonly ranks: Map<Position | undefined, number>;
+  private folders: Bytes[] | undefined;
+  private withheld: Bytes[] | undefined;
+
+  constructor(
+    private readonly oracle: Oracle,
+    private readonly rules: Rule[],
+    private readonly canSay: NonNullable<Target["rules"]>["canSay"],
+  ) {
+    this.ranks = new Map(rules.map(({ declared }, rank) => [declared.at, rank]));
+  }
+
+  /** In order of precedence. */
+  async choose(): Promise<Map<Rule, Translation>> {
+    const chosen = new Map<Rule, Translation>();
+    for (const rule of this.rules) {
+      const { effect } = rule.declared;
+      const lacksTarget = effect === "redirect" && (rule.target === undefined || !isSafeLocation(rule.target));
+      if (effect === "proxy" || effect === "alias" || lacksTarget || isForOneUrl(rule) || isCopied(rule)) continue;
+      for (const { patterns, isPartial } of translate(rule, this.oracle.base, this.canSay)) {
+        const confirmed = patterns.length > 0 && (await this.confirm(rule, patterns));
+        if (!confirmed || confirmed.some((pattern) => this.tellsOfWithheld(pattern))) continue;
+        const isMinor = this.leadsToOnePage(rule);
+        chosen.set(rule, { patterns: confirmed.map((pattern) => ({ ...pattern, isMinor })), isPartial });
+        break;
+      }
+    }
+    return new Approximator(this.oracle, this.rules, chosen, this.canSay).choose();
+  }
+
+  /** `Redirect /old /page.html` sends /old/a to /page.html/a, where there is nothing. */
+  private leadsToOnePage({ declared: { match, effect }, target = "" }: Rule): boolean {
+    if (typeof match !== "string" || effect !== "redirect") return false;
+    const { byUrl } = this.oracle.crawl;
+    const path = escapePath(unescapePercent(splitTarget(target).path));
+    return byUrl.get(path)?.output !== undefined && !byUrl.has(withSlash(path));
+  }
+
+  /** The patterns as they are to be written, after any gaps in them. Undefined if the engine disagrees. */
+  private async confirm(rule: Rule, guesses: PatternRoute[]): Promise<PatternRoute[] | undefined> {
+    const { oracle } = this;
+    let patterns = guesses;
+    let matches = matcherOf(patterns);
+    let isHidden = false;
+    let confirmedBy: Bytes | undefined;
+    for (const url of samplesOf(rule)) {
+      if (matches(oracle.hosted(url)).length === 0) continue;
+      const answer = await oracle.browse(url);
+      const outcome = oracle.outcomeOf(answer);
+      if (confirmedBy === undefined && rule.declared.status === undefined && outcome.status === 200) {
+        patterns = patterns.map((pattern) => ({ ...pattern, to: withoutGroups(outcome.to as Bytes) }));
+        matches = matcherOf(patterns);
+      }
+      if (isSameOutcome(matches(oracle.hosted(url))[0], outcome)) confirmedBy ??= url;
+      else if (this.isTakenEarlier(rule, answer)) isHidden = true;
+      else return undefined;
+    }
+    if (confirmedBy === undefined) return isHidden ? [] : undefined;
+    const gaps = await this.findGaps(rule, confirmedBy, matches);
+    return gaps && [...gaps, ...patterns];
+  }
+
+  /** An earlier rule has the sample, as it will on the host. */
+  private isTakenEarlier({ declared }: Rule, { req }: Answer): boolean {
+    let first = req;
+    while (first.previous) first = first.previous;
+    return (this.ranks.get(first.decidedAt) ?? Infinity) < (this.ranks.get(declared.at) ?? 0);
+  }
+
+  /** Folders that the rule does not reach, such as those with rules of their own. */
+  private async findGaps(
+    rule: Rule,
+    sample: Bytes,
+    matches: ReturnType<typeof matcherOf>,
+  ): Promise<PatternRoute[] | undefined> {
+    const { oracle } = this;
+    const prefixes = openForms(rule).map(({ from }) => escapePath(prefixOf(from)));
+    const gaps: PatternRoute[] = [];
+    for (const folder of [...exemptPrefixes(rule).map(escapePath), ...this.publicFolders(prefixes)]) {
+      const url = folder + nameOf(sample);
+      const prefix = oracle.hosted(folder);
+      const [expected] = matches(oracle.hosted(url));
+      if (!expected || url.endsWith("/") || gaps.some((gap) => prefix.startsWith(gap.prefix))) continue;
+      const answer = await oracle.browse(url);
+      const outcome = oracle.outcomeOf(answer);
+      if (answer.visit.withheld || outcome.status !== 404) continue;
+      const gap = gapAt(prefix, rule.declared.at);
+      if (!this.canSay(gap) || this.wouldHide(rule, unescapePercent(folder))) return undefined;
+      gaps.push(gap);
+    }
+    return gaps;
+  }
+
+  /** Whether a gap at this folder would keep a later rule from its URLs. */
+  private wouldHide(rule: Rule, folder: Bytes): boolean {
+    const overlaps = (prefix: Bytes): boolean => prefix.startsWith(folder) || folder.startsWith(prefix);
+    const reaches = (later: Rule): boolean =>
+      (isRedirectStatus(later.declared.status ?? 0) || later.scope.startsWith(folder)) &&
+      openForms(later).some(({ from }) => overlaps(prefixOf(from)));
+    return this.rules.slice(this.rules.indexOf(rule) + 1).some(reaches);
+  }
+
+  private publicFolders(prefixes: Bytes[]): Bytes[] {
+    const { site, crawl } = this.oracle;
+    if (!this.folders) {
+      const survey = surveyOf(site);
+      const mounts = mountsOf(site, survey);
+      this.folders = [...survey.folders.keys()]
+        .flatMap((path) => urlsOfPath(mounts, path).map(escapePath))
+        .filter((url) => crawl.byUrl.has(url) && !crawl.byUrl.get(url)?.outline.withheld)
+        .sort((a, b) => a.split("/").length - b.split("/").length || compare(a, b))
+        .slice(0, MOST_FOLDERS_TRIED);
+    }
+    return this.folders.filter((url) =>
+      prefixes.some((prefix) => url.length > prefix.length && url.startsWith(prefix)),
+    );
+  }
+
+  /** Whether the pattern, which a host may publish, names something that is withheld. */
+  private tellsOfWithheld({ regex, parts, to = "" }: PatternRoute): boolean {
+    const { crawl, base } = this.oracle;
+    const fixed = escapePath(unescapePercent(to.slice(base.length - 1).replace(/[$?#].*/, "")));
+    const isWithheld = (url: Bytes): boolean => url !== "/" && crawl.byUrl.get(url)?.outline.withheld !== undefined;
+    if (to.startsWith("/") && [fixed, withoutSlash(fixed), withSlash(fixed)].some(isWithheld)) return true;
+    if (parts) return false;
+    this.withheld ??= crawl.pages.flatMap(({ url, kind, outline }) =>
+      outline.withheld && kind === "file" ? nameOf(url) : [],
+    );
+    const text = regex.replace(/\[(\w)\w\]|\\/g, "$1").toLowerCase();
+    return this.withheld.some((name) => name.length > 3 && text.includes(name.toLowerCase()));
+  }
+}

@@ -1,0 +1,166 @@
+// The routes for the URLs that the crawl knows.
+import { compare } from "../../../base/diagnostics.ts";
+import { withoutSlash } from "../../../base/paths.ts";
+import { Reads } from "../../../base/reads.ts";
+import { declared } from "../../../config/declarations.ts";
+import { surveyOf } from "../../../engine/survey.ts";
+import type { Rule } from "../../../hosts/rules/rules.ts";
+import { isSafeLocation } from "../../../hosts/shared/redirect-page.ts";
+import { isSameOutcome } from "../../../hosts/shared/urls.ts";
+import { type Note, noteOn, type Route, type Target } from "../../../hosts/target.ts";
+import { escapePath } from "../../../syntax/http/escape.ts";
+import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
+import { isRootRelative } from "../../../syntax/http/url.ts";
+import { type Bytes, lower } from "../../../syntax/text/bytes.ts";
+import { canonical } from "../../links/resolve.ts";
+import { headerOf, isRedirect, type Page } from "../../page.ts";
+import { pagesWhere, type Run } from "../../runs.ts";
+import type { Oracle } from "../oracle.ts";
+import { spelledUrls } from "./old-urls.ts";
+
+const GONE = [410, 451];
+
+export interface Listed {
+  routes: Route[];
+  notes: Note[];
+}
+
+/** A route for each redirect, and for each page that is gone. Where rules go by Accept, it is the one for a browser. */
+export async function listRoutes(oracle: Oracle, runs: Run[], rules: Rule[], target: Target): Promise<Listed> {
+  const { crawl } = oracle;
+  const routes: Route[] = [];
+  const [unsafe, toWithheld, toLocalPath]: [Bytes[], Bytes[], Bytes[]] = [[], [], []];
+
+  async function add(url: Bytes, status: number, location: Bytes | undefined, isSpare = false): Promise<void> {
+    const from = oracle.hosted(url);
+    const isMoved = isRedirectStatus(status) && location !== undefined;
+    if (!isMoved && !GONE.includes(status)) return;
+    const to = isMoved ? oracle.destination(location, url) : undefined;
+    const path = to !== undefined && isRootRelative(to) ? canonical(to.slice(oracle.base.length - 1)) : undefined;
+    const next = crawl.byUrl.get(path ?? "");
+    // Every host adds a folder's slash by itself, and a redirect to itself is for the scheme or the query.
+    if (to === from || (to === `${from}/` && (next?.kind === "folder" || next?.output !== undefined))) return;
+    if (to !== undefined && !isSafeLocation(to)) unsafe.push(from);
+    else if (next?.outline.withheld && (await isThere(oracle, next))) toWithheld.push(from);
+    else routes.push({ from, status, to, ...(isSpare && { isSpare }) });
+    if (isMoved && oracle.urlOfLocalPath(location) !== undefined) toLocalPath.push(from);
+  }
+
+  async function addForBrowser(url: Bytes, isSpare = false): Promise<boolean> {
+    const answer = await oracle.browse(url);
+    if (answer.visit.withheld) return false;
+    const { status, to } = oracle.outcomeOf(answer);
+    const from = oracle.hosted(url);
+    if (to === undefined && !GONE.includes(status)) return false;
+    if (status !== 200) await add(url, status, answer.headers.get("Location"), isSpare);
+    else if (to !== from && to !== `${from}index.html`) routes.push({ from, status: target.rules ? 200 : 302, to });
+    return true;
+  }
+
+  for (const page of pagesWhere(runs, ({ status, withheld, dynamic }) => status !== 200 && !withheld && !dynamic)) {
+    const { status, facts } = page.outline;
+    const isByAccept = facts.includes("header:accept");
+    if (!(isRedirect(page) || GONE.includes(status) || isByAccept)) continue;
+    if (crawl.byUrl.get(page.url) !== page || (page.source && (await oracle.isWithheld(page.url, page.source))))
+      continue;
+    if (!isByAccept || !(await addForBrowser(page.url))) await add(page.url, status, headerOf(page, "Location"));
+  }
+  for (const url of new Set(rules.flatMap(urlsForBrowsers))) if (!crawl.byUrl.has(url)) await addForBrowser(url);
+  if (target.rules) {
+    const listed = new Set(routes.map(({ from }) => from));
+    for (const url of new Set(rules.flatMap(urlsInOtherCases)))
+      if (!crawl.byUrl.has(url) && !listed.has(oracle.hosted(url))) await addForBrowser(url, true);
+    // A host adds the slash only to a folder that it has, and a folder of nothing but rules is not in the output.
+    for (const { kind, url, output } of crawl.pages) {
+      const from = withoutSlash(oracle.hosted(url));
+      if (kind !== "folder" || output !== undefined || url === "/" || !listed.has(`${from}/`) || listed.has(from))
+        continue;
+      const outcome = oracle.outcomeOf(await oracle.browse(withoutSlash(url)));
+      if (outcome.to === `${from}/`) routes.push({ from, ...outcome, isSpare: true });
+      else if (crawl.byUrl.get(withoutSlash(url))?.output === undefined) await addForBrowser(withoutSlash(url), true);
+    }
+  }
+  const left = (urls: Bytes[], cause: Bytes, remedy: Bytes): Note[] =>
+    noteOn(urls, { kind: "rule", severity: "warning", cause, remedy });
+  return {
+    routes,
+    notes: [
+      ...left(
+        unsafe,
+        "a redirect to something that is not a web address is left out",
+        "redirect to an http or https URL",
+      ),
+      ...left(toWithheld, "a redirect to a withheld page is left out", "publish the page, or remove the rule"),
+      ...left(
+        toLocalPath,
+        "Apache redirects to a path on its disk, so the host is given the URL of that path",
+        'add RewriteBase, or start the rule\'s target with "/"',
+      ),
+    ],
+  };
+}
+
+/** The URLs that a rule with conditions spells out. The crawl lacks those that only a browser finds. */
+function urlsForBrowsers(rule: Rule): Bytes[] {
+  return rule.declared.conditions?.length ? spelledUrls(rule).map(escapePath) : [];
+}
+
+/** The URLs that a rule with [NC] spells out, in the cases that people are likely to type. */
+function urlsInOtherCases(rule: Rule): Bytes[] {
+  const { match } = rule.declared;
+  if (typeof match !== "object" || !match.ignoreCase) return [];
+  const inLowerCase = (url: Bytes): Bytes => rule.scope + lower(url.slice(rule.scope.length));
+  return spelledUrls(rule).map(inLowerCase).map(escapePath);
+}
+
+async function isThere(oracle: Oracle, { url }: Page): Promise<boolean> {
+  return (await oracle.ask(url)).req.exists;
+}
+
+const LANGUAGE_TAG = /^[a-z]{2,3}(?:-[a-z\d]{2,8})?$/;
+
+/** The languages that the site's pages and type maps are in, and those that its conditional rules seem to lead to. */
+function languagesOf({ crawl, site }: Oracle, typeMaps: Bytes[]): string[] {
+  const stated = crawl.pages.flatMap((page) => headerOf(page, "Content-Language")?.split(/[\s,]+/) ?? []);
+  const named = declared(surveyOf(site).declarations, "rule").flatMap(({ conditional, target = "" }) =>
+    conditional ? (target.match(/(?<![a-z\d-])[a-z]{2}(?:-[a-z]{2})?(?![a-z\d-])/gi) ?? []) : [],
+  );
+  const folders = crawl.pages.flatMap(({ kind, url }) =>
+    kind === "folder" && /^\/..(?:-..)?\/$/.test(url) ? url.slice(1, -1) : [],
+  );
+  const reads = new Reads(site.disk);
+  const maps = typeMaps.map((file) => reads.read(file));
+  const mapped = maps.flatMap(
+    (map) =>
+      map
+        .match(/(?<=^content-language:).*/gim)
+        ?.join()
+        .split(/[\s,]+/) ?? [],
+  );
+  const tags = new Set([...stated, ...mapped, ...named, ...folders].map((tag) => tag.toLowerCase()));
+  // "pt-br" comes before "pt", which matches it too.
+  return [...tags].filter((tag) => LANGUAGE_TAG.test(tag)).sort((a, b) => b.length - a.length || compare(a, b));
+}
+
+/** For each URL whose answer goes by Accept-Language, a route for each language that gets another. */
+export async function listLanguageRoutes(oracle: Oracle): Promise<Route[]> {
+  const pages = [...oracle.crawl.byUrl.values()].filter(
+    (page) => page.outline.facts.includes("header:accept-language") && (page.output !== undefined || isRedirect(page)),
+  );
+  const typeMaps = new Set<Bytes>();
+  for (const { url } of pages) {
+    const { req } = await oracle.ask(url);
+    if (req.handler === "type-map" && req.isFile) typeMaps.add(req.filename);
+  }
+  const languages = pages.length > 0 ? languagesOf(oracle, [...typeMaps]) : [];
+  const routes: Route[] = [];
+  for (const page of pages) {
+    const usual = oracle.outcomeOf(await oracle.ask(page.url, "*"));
+    for (const language of languages) {
+      const outcome = oracle.outcomeOf(await oracle.ask(page.url, language));
+      if (outcome.to !== undefined && isSafeLocation(outcome.to) && !isSameOutcome(outcome, usual))
+        routes.push({ from: oracle.hosted(page.url), ...outcome, language });
+    }
+  }
+  return routes;
+}

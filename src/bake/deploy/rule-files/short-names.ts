@@ -1,0 +1,60 @@
+// MultiViews gives news.shtml at /news too, and people use that URL whether or not a page links to it.
+import { folderOf, nameOf } from "../../../base/paths.ts";
+import { hasOption, Option } from "../../../engine/options.ts";
+import { surveyOf } from "../../../engine/survey.ts";
+import type { Route, Target } from "../../../hosts/target.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { hasRelativeLinks } from "../../links/resolve.ts";
+import { headerOf, type Page } from "../../page.ts";
+import { hasExtension } from "../../render/output-path.ts";
+import { pagesWhere } from "../../runs.ts";
+import type { Oracle } from "../oracle.ts";
+
+/** Adds the names to the crawl. Where a copy's relative links would break, it gives a redirect to the page instead. */
+export async function addShortNames(oracle: Oracle, target: Target): Promise<Route[]> {
+  const addsSlash = !target.rules && target.fileForBareUrl("a").endsWith("/index.html");
+  const [copies, redirects]: [Bytes[], Route[]] = [[], []];
+  for (const [url, page] of await findShortNames(oracle)) {
+    if (!addsSlash || !hasRelativeLinks(page.outline)) copies.push(url);
+    else redirects.push({ from: oracle.hosted(url), status: 302, to: oracle.hosted(page.url) });
+  }
+  if (copies.length > 0) await oracle.crawl.extend(copies);
+  return redirects;
+}
+
+async function findShortNames(oracle: Oracle): Promise<Map<Bytes, Page>> {
+  const { site, crawl } = oracle;
+  const folders = surveyOf(site).folders.values();
+  const negotiating = new Set(
+    folders.flatMap(({ path, settings }) => (hasOption(settings, Option.MultiViews) ? [path] : [])),
+  );
+  const found = new Map<Bytes, Page>();
+  if (negotiating.size === 0) return found;
+  const fragments = new Set(crawl.runs.flatMap(({ outline }) => outline.included));
+  for (const page of pagesWhere(crawl.runs, ({ status }) => status === 200)) {
+    const { source, output } = page;
+    if (output === undefined || source === undefined || !negotiating.has(folderOf(source))) continue;
+    if (fragments.has(source) || !headerOf(page, "Content-Type")?.startsWith("text/html")) continue;
+    for (const url of shortNamesOf(page.url)) {
+      if (found.has(url) || crawl.byUrl.has(url) || crawl.isIgnored(url) || hasRival(oracle, url, source)) continue;
+      const { status, req } = await oracle.ask(url);
+      if (status === 200 && req.filename === source) found.set(url, page);
+    }
+  }
+  return found;
+}
+
+/** An index has its folder's URL for a short name. */
+function shortNamesOf(url: Bytes): Bytes[] {
+  const name = nameOf(url);
+  const stems = Array.from(name.matchAll(/(?!^)\./g), ({ index }) => name.slice(0, index));
+  return stems.filter((stem) => stem !== "index" && !hasExtension(stem)).map((stem) => folderOf(url) + stem);
+}
+
+/** Whether another page, or a redirect, needs the file that the host would look for. */
+function hasRival({ crawl }: Oracle, url: Bytes, source: Bytes): boolean {
+  return [`${url}.html`, `${url}/`, `${url}/index.html`].some((spelling) => {
+    const other = crawl.byUrl.get(spelling);
+    return other !== undefined && other.outline.status !== 404 && other.source !== source;
+  });
+}

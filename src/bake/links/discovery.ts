@@ -1,0 +1,83 @@
+// URLs that exist only through a rule or a handler, found by following links.
+import { LimitError } from "../../base/limits.ts";
+import type { Problem } from "../../base/problem.ts";
+import type { Origin } from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { Job, Page } from "../page.ts";
+import { pagesWhere, type Run } from "../runs.ts";
+import { destinationOf, linksOf, resolveLink } from "./resolve.ts";
+
+const MOST_NAMES = 32;
+const MOST_URL_BYTES = 4096;
+
+/** A page that answers for any URL turns each relative link into an endless series, such as /img/img/img/a.png. */
+function isEndless(url: Bytes): boolean {
+  // A redirect that matches its own result makes one too, such as /a.html.html.html.
+  if (url.length > MOST_URL_BYTES || /(\.\w+)\1\1$/.test(url)) return true;
+  return url.split("/").length > MOST_NAMES || /(\/[^/]+(?:\/[^/]+){0,3})\1\1(?:\/|$)/.test(url);
+}
+
+function variantJobs({ url: map, outline }: Page): Job[] {
+  return (outline.variants ?? []).flatMap((name): Job | [] => {
+    const url = resolveLink(name, map);
+    return url === undefined ? [] : { url, kind: "route", variant: { map, name } };
+  });
+}
+
+export class Discovery {
+  readonly problems: Problem[] = [];
+  private readonly seen = new Set<Bytes>();
+  private readonly waiting: Job[] = [];
+  private readonly digests = new Set<string | undefined>();
+  private found = 0;
+
+  constructor(
+    private readonly origin: Origin,
+    private readonly limit: number,
+    /** It has been answered under another name, or is to be left out. */
+    private readonly isSettled: (url: Bytes) => boolean,
+  ) {}
+
+  /** Those of the jobs that have not been given out before. */
+  admit(jobs: Job[]): Job[] {
+    return jobs.filter(({ url }) => this.seen.size !== this.seen.add(url).size);
+  }
+
+  /** What the pages lead to that is new. */
+  follow(runs: Run[]): Job[] {
+    const urls = new Set<Bytes>();
+    for (const page of pagesWhere(runs, ({ status }) => status !== 200)) {
+      const destination = destinationOf(page, this.origin);
+      if (destination !== undefined) urls.add(destination);
+    }
+    for (const page of pagesWhere(runs, ({ variants }) => variants))
+      this.waiting.push(...this.admit(variantJobs(page)));
+    const linked = runs.flatMap(({ pages }) => (pages[0]?.kind === "link" ? pages : []));
+    this.found += linked.filter(({ output }) => output !== undefined).length;
+    // One page that is given for any URL would otherwise lead to new URLs from each of them.
+    const isOriginal = ({ kind, digest }: Page): boolean => kind !== "link" || !this.digests.has(digest);
+    for (const { path } of linksOf(runs, this.origin, isOriginal)) urls.add(path);
+    for (const { digest } of linked) this.digests.add(digest);
+    const fresh = [...urls].filter((url) => !this.seen.has(url) && !this.isSettled(url));
+    const endless = fresh.find(isEndless);
+    if (endless) {
+      const message = "links were not followed into URLs that repeat themselves";
+      this.problems.push({
+        severity: "warning",
+        message,
+        hint: `one is ${endless}; start the page's links with "/"`,
+        once: true,
+      });
+    }
+    const jobs = fresh.filter((url) => !isEndless(url)).map((url): Job => ({ url, kind: "link" }));
+    for (const job of this.admit(jobs)) this.waiting.push(job);
+    if (this.found < this.limit || this.waiting.length === 0) return this.waiting.splice(0, this.limit - this.found);
+    const { message, hint } = new LimitError(
+      `discovery stopped with ${this.waiting.length} links not followed`,
+      "discovered-urls",
+      this.limit,
+    );
+    this.problems.push({ severity: "warning", message, hint });
+    return [];
+  }
+}

@@ -1,0 +1,156 @@
+// Links that will not resolve on the static host.
+import { withoutSlash } from "../../base/paths.ts";
+import { type Position, type Problem, positionAt } from "../../base/problem.ts";
+import { Reads } from "../../base/reads.ts";
+import { similarFile } from "../../engine/failures.ts";
+import type { Site } from "../../engine/site.ts";
+import { LOCAL_ORIGIN } from "../../engine/visitor.ts";
+import { TARGETS } from "../../hosts/index.ts";
+import { escapePath, escapeRegex, unescapePercent } from "../../syntax/http/escape.ts";
+import { hasScheme, splitTarget } from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { Hosted } from "../deploy/rule-files/index.ts";
+import type { Crawl } from "../list/crawl.ts";
+import { readsReferer } from "../list/hotlinks.ts";
+import { headerOf, isRedirect, type Page } from "../page.ts";
+import { pageFolderOf } from "../render/output-path.ts";
+import type { RenderSettings } from "../render/renderer.ts";
+import { runsOf } from "../runs.ts";
+import type { Claims } from "../write/claims.ts";
+import { destinationOf, linksOf } from "./resolve.ts";
+
+interface Fault {
+  /** Completes "the link … leads to". */
+  what: Bytes;
+  hint?: Bytes | undefined;
+}
+
+const MOST_REDIRECTS = 20;
+
+export function checkLinks(
+  site: Site,
+  crawl: Crawl,
+  claims: Claims,
+  settings: RenderSettings,
+  { isLost, isAnswered, queryRedirect }: Hosted,
+): Problem[] {
+  const { origin, target } = settings;
+  const pageFolder = pageFolderOf(settings);
+  const reads = new Reads(site.disk);
+  const notMade = `a redirect that ${TARGETS[target].title} will not make`;
+  let byFoldedUrl: Map<Bytes, Page> | undefined;
+
+  function isOffered(file: Bytes): boolean {
+    const url = escapePath(file.slice(site.root.length));
+    return !crawl.isIgnored(url) && !(crawl.byUrl.get(url) ?? crawl.byUrl.get(`${url}/`))?.outline.withheld;
+  }
+
+  function missing(url: Bytes): Fault {
+    byFoldedUrl ??= new Map(
+      crawl.pages.flatMap((page) => (page.output === undefined ? [] : [[page.url.toLowerCase(), page]])),
+    );
+    const other = byFoldedUrl.get(url.toLowerCase()) ?? byFoldedUrl.get(`${url.toLowerCase()}/`);
+    if (other) return { what: "a page in the wrong letter case", hint: `the page is ${other.url}` };
+    // Other generators publish a.md as /a/, and some hosts find a.html at /a.
+    const named = byFoldedUrl.get(`${withoutSlash(url).toLowerCase()}.html`);
+    const hint = named ? `the page is ${named.url}` : similarFile(reads, site.root + unescapePercent(url), isOffered);
+    return { what: "a missing page", hint };
+  }
+
+  /** An error page, for one, is in the output without being a URL of the site. A redirect's page is no arrival. */
+  function hasFile(url: Bytes): boolean {
+    const page = crawl.byUrl.get(url);
+    return !(page && isRedirect(page)) && claims.get(pageFolder + unescapePercent(url).slice(1)) !== undefined;
+  }
+
+  function faultOf(url: Bytes, hops = 0): Fault | undefined {
+    const page = crawl.byUrl.get(url);
+    if (page?.output !== undefined || hasFile(url)) return undefined;
+    if (!page) return crawl.isIgnored(url) ? { what: "a page that --ignore leaves out" } : undefined;
+    const { withheld, dynamic, status } = page.outline;
+    if ((withheld || dynamic) && isAnswered?.(page)) return undefined;
+    const lacksOrigin = origin.host === LOCAL_ORIGIN.host && readsReferer(page.outline);
+    const hint = lacksOrigin ? "if the rule is against hotlinking, name the site with --origin" : undefined;
+    if (withheld) return { what: `a withheld page: ${withheld}`, hint };
+    if (dynamic)
+      return {
+        what: `a dynamic page: ${dynamic}`,
+        hint: `${settings.hasFunction ? "add --fallback URL" : "only htbake serve can answer it"}, unless --prerender names it`,
+      };
+    if (isRedirect(page)) {
+      if (isLost(url))
+        return {
+          what: notMade,
+          hint: `link to ${headerOf(page, "Location")}`,
+        };
+      const destination = destinationOf(page, origin);
+      if (hops > MOST_REDIRECTS) return { what: "a redirect loop" };
+      return destination === undefined ? undefined : faultOf(destination, hops + 1);
+    }
+    if (status === 410) return { what: "a missing page: a rule says that it is gone" };
+    if (status === 403 && url.endsWith("/")) return { what: "a missing page: the folder has no index" };
+    // A page that fails has an error of its own.
+    return status >= 500 ? undefined : missing(url);
+  }
+
+  // A fragment's relative links are meant for the pages that include it.
+  const fragments = new Set(crawl.runs.flatMap(({ outline }) => outline.included));
+  const isWhole = ({ kind, source, outline }: Page): boolean =>
+    kind !== "logged" && (source ? !fragments.has(source) : outline.status < 500);
+  const runs = [...crawl.runs, ...runsOf(crawl.errorPages.map(({ page }) => page))];
+  const checked = new Set<Bytes>();
+  const problems = new Map<string, Problem>();
+  for (const { page, link, path } of linksOf(runs, origin, isWhole)) {
+    if (checked.has(path)) continue;
+    checked.add(path);
+    const unqueried = faultOf(path);
+    // The crawl knows a URL without its query, which may be just what a rule redirects.
+    const redirect = unqueried && queryRedirect?.(path, splitTarget(link.replace(/#.*/s, "")).query);
+    if (redirect === "kept") {
+      checked.delete(path);
+      continue;
+    }
+    const fault: Fault | undefined = redirect ? { ...unqueried, what: notMade, hint: undefined } : unqueried;
+    if (!fault || (path === "/" && (!page.source || page.outline.status >= 500))) continue;
+    const at = findLink(reads, page, link);
+    // A relative link in a fragment leads somewhere else from each folder, and is still one mistake.
+    const cause = `${at?.file}:${at?.line}:${at?.column} ${link}`;
+    const isShared = at !== undefined && at.file !== page.source && !link.startsWith("/") && !hasScheme(link);
+    const hint = fault.hint ?? (isShared ? `from ${page.url} it leads to ${path}; start it with "/"` : undefined);
+    if (!problems.has(cause))
+      problems.set(cause, {
+        severity: "warning",
+        topic: "link",
+        message: `the link "${link}" leads to ${fault.what}`,
+        hint,
+        at,
+      });
+  }
+  return [...problems.values()];
+}
+
+const MOST_SEARCHED_BYTES = 16 * 1024 * 1024;
+
+/** Where a link is written: in the page's source, or in something that went into it. */
+function findLink(reads: Reads, page: Page, link: Bytes): Position | undefined {
+  const { included, dependencies } = page.outline;
+  const others = dependencies.map(([path]) => path).filter((path) => !path.includes("/.") && !path.endsWith("/"));
+  const files = [...new Set([page.source ?? [], included, others].flat())].filter((file) => {
+    const { kind, size } = reads.stat(file);
+    return kind === "file" && size < MOST_SEARCHED_BYTES;
+  });
+  // Failing the whole link, its last name: the rest may come from a variable, and ".html" from "../.md".
+  const name = /[^/]+\/?$/.exec(splitTarget(link).path)?.[0] ?? link;
+  const spellings = [
+    `(?<=["'(=\\s,<])${escapeRegex(link).replaceAll("&", "&(?:amp;)?")}(?=["')\\s>,]|$)`,
+    `(?<![\\w.-])${escapeRegex(name).replace(/\\\.html$/, "\\.(?:html|md)")}(?![\\w.-])`,
+  ];
+  for (const spelling of spellings.map((source) => new RegExp(source))) {
+    for (const file of files) {
+      const text = reads.read(file);
+      const offset = text.search(spelling);
+      if (offset !== -1) return positionAt(file, text, offset);
+    }
+  }
+  return page.source === undefined ? undefined : { file: page.source };
+}

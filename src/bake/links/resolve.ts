@@ -1,0 +1,92 @@
+import { folderOf, isDirectlyIn } from "../../base/paths.ts";
+import { escapePath } from "../../syntax/http/escape.ts";
+import {
+  decodePath,
+  formatOrigin,
+  hasScheme,
+  type Origin,
+  parseOrigin,
+  splitTarget,
+  targetOf,
+} from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { headerOf, type Outline, type Page } from "../page.ts";
+import type { Run } from "../runs.ts";
+
+/** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
+export function canonical(url: Bytes): Bytes | undefined {
+  // A browser stops at the root, however many ".." there are.
+  let path = splitTarget(url).path;
+  while (/^\/\.\.(?:\/|$)/.test(path)) path = path.slice(3) || "/";
+  const decoded = decodePath(path);
+  return typeof decoded === "string" ? escapePath(decoded) : undefined;
+}
+
+/** The path that a link on the page at `from` leads to. */
+export function resolveLink(link: Bytes, from: Bytes): Bytes | undefined {
+  const { path } = splitTarget(link.replace(/[\t\n\r]/g, "").replaceAll("\\", "/"));
+  if (/^(?:https?:)?\/\//i.test(path)) return canonical(targetOf(path.startsWith("//") ? `http:${path}` : path));
+  if (path === "") return from;
+  const names = (path.startsWith("/") ? path : folderOf(from) + path).split("/").slice(1);
+  const kept: Bytes[] = [];
+  for (const name of names) name === ".." ? kept.pop() : kept.push(name);
+  return canonical(`/${kept.join("/")}${names.at(-1) === ".." ? "/" : ""}`);
+}
+
+/** The URL that a page's relative links start from. Undefined where its <base> is on another site. */
+export function baseOf({ url, outline: { base } }: Page, origin: Origin): Bytes | undefined {
+  if (base === undefined) return url;
+  const isAbsolute = hasScheme(base) || base.startsWith("//");
+  return isAbsolute && parseOrigin(base.replace(/^\/\//, "http://"))?.host !== origin.host
+    ? undefined
+    : resolveLink(base, url);
+}
+
+/** Each link with the path that it leads to, on the first page that has it, among those where it means the same. */
+export function* linksOf(
+  runs: Run[],
+  origin: Origin,
+  isWanted: (page: Page) => boolean,
+): Generator<{ page: Page; link: Bytes; path: Bytes }> {
+  let folder: Bytes | undefined;
+  const doneAnywhere = new Set<Bytes>();
+  /** Relative links, and whole lists of links. */
+  const doneHere = new Set<Bytes | readonly Bytes[]>();
+  for (const { outline, pages } of runs) {
+    const { links } = outline;
+    if (links.length === 0) continue;
+    for (const page of pages) {
+      const from = baseOf(page, origin);
+      if (from === undefined) continue;
+      if (!isDirectlyIn(folder, from)) {
+        folder = folderOf(from);
+        doneHere.clear();
+      }
+      if (doneHere.has(links) || !isWanted(page)) continue;
+      doneHere.add(links);
+      for (const link of links) {
+        const done = link.startsWith("/") ? doneAnywhere : doneHere;
+        const path = done.has(link) ? undefined : resolveLink(link, from);
+        done.add(link);
+        if (path !== undefined) yield { page, link, path };
+      }
+      if (links.every((link) => link.startsWith("/"))) break;
+    }
+  }
+}
+
+/** Where a redirect leads, if that is in this site. */
+export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
+  const location = headerOf(page, "Location");
+  if (location === undefined) return undefined;
+  const home = `${formatOrigin(origin)}/`;
+  if (location.startsWith(home)) return canonical(location.slice(home.length - 1));
+  return location.startsWith("/") || parseOrigin(location)?.host === origin.host
+    ? canonical(targetOf(location))
+    : undefined;
+}
+
+/** Whether a page's links would lead elsewhere if it were in another folder. */
+export function hasRelativeLinks({ base, links }: Outline): boolean {
+  return base === undefined && links.some((link) => !/^[/?]/.test(link) && !hasScheme(link));
+}

@@ -1,0 +1,158 @@
+// Asks for every URL of a site: those that are known, then those that the answers lead to.
+import type { Problem } from "../../base/problem.ts";
+import { Reads } from "../../base/reads.ts";
+import { declared } from "../../config/declarations.ts";
+import type { Survey } from "../../engine/survey.ts";
+import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
+import { targetOf } from "../../syntax/http/url.ts";
+import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
+import { Discovery } from "../links/discovery.ts";
+import { canonical } from "../links/resolve.ts";
+import type { Job, Page } from "../page.ts";
+import type { Crew } from "../render/crew.ts";
+import { type ErrorPage, renderErrorPages } from "../render/error-pages.ts";
+import { type Run, runsOf } from "../runs.ts";
+import type { Reuse } from "../write/reuse.ts";
+import { findOpenedByLinks, readsReferer } from "./hotlinks.ts";
+import { listTree, mountsOf, routesOfHandlers, urlsOfRule } from "./urls.ts";
+
+export class Crawl {
+  readonly pages: Page[] = [];
+  /** By canonical URL. A source that is published under another name is known by that. */
+  readonly byUrl = new Map<Bytes, Page>();
+  /** The same pages. */
+  readonly runs: Run[] = [];
+  errorPages: ErrorPage[] = [];
+  readonly isIgnored: (url: Bytes) => boolean;
+  private readonly reads: Reads;
+  private readonly discovery: Discovery;
+  private hasRefererRules = false;
+
+  constructor(
+    private readonly crew: Crew,
+    private readonly survey: Survey,
+    private readonly reuse: Reuse,
+    private readonly routes: string[],
+  ) {
+    const { site, settings } = crew.renderer;
+    this.isIgnored = (url) => site.isIgnored(unescapePercent(url));
+    this.reads = new Reads(site.disk);
+    this.discovery = new Discovery(
+      settings.origin,
+      site.limits["discovered-urls"],
+      (url) => this.byUrl.has(url) || this.isIgnored(url),
+    );
+  }
+
+  get problems(): Problem[] {
+    return [...this.reads.problems, ...this.discovery.problems];
+  }
+
+  async run(): Promise<void> {
+    const { survey } = this;
+    const { renderer } = this.crew;
+    const { site } = renderer;
+    if (this.reuse.isEmpty) this.crew.expect(survey.fileCount);
+    const first = await this.ask(this.discovery.admit(listTree(site, survey, (path) => site.isIgnored(path))));
+    const isPublic = (folder: Bytes): boolean =>
+      !this.isIgnored(folder) && this.byUrl.get(folder)?.outline.withheld === undefined;
+    this.errorPages = await renderErrorPages(renderer, survey, isPublic);
+
+    const mounts = mountsOf(site, survey);
+    const spelled = declared(survey.declarations, "rule").flatMap((rule) => urlsOfRule(rule, mounts).map(escapePath));
+    const named = [
+      ...this.routes.map((route) => targetOf(fromText(route))),
+      ...(await routesOfHandlers(site, survey, this.reads)),
+    ];
+    const second = await this.ask(this.routeJobs([...named, ...spelled]));
+    for (const route of named) this.checkRoute(route);
+    await this.explore([...first, ...second, ...runsOf(this.errorPages.map(({ page }) => page))]);
+  }
+
+  /** Asks for more URLs, and for whatever they lead to. */
+  async extend(urls: Bytes[]): Promise<void> {
+    await this.explore(await this.ask(this.routeJobs(urls)));
+  }
+
+  /** Pages for URLs from a log, which are not yet part of the crawl. Nothing that they lead to is followed. */
+  renderLogged(urls: Bytes[]): Promise<Page[]> {
+    return this.render(urls.map((url) => ({ url, kind: "logged" })));
+  }
+
+  /** Puts these in the place of the logged pages, which are the last of the crawl. */
+  setLogged(pages: Page[]): void {
+    while (this.pages.at(-1)?.kind === "logged") this.byUrl.delete((this.pages.pop() as Page).url);
+    while (this.runs.at(-1)?.pages[0]?.kind === "logged") this.runs.pop();
+    this.add(pages);
+  }
+
+  private async explore(start: Run[]): Promise<void> {
+    const rounds = [start];
+    for (let jobs = this.discovery.follow(start); jobs.length > 0; ) {
+      const runs = await this.ask(jobs);
+      rounds.push(runs);
+      jobs = this.discovery.follow(runs);
+    }
+    const opened = this.hasRefererRules ? await this.askWithReferers(rounds.flat()) : [];
+    if (opened.length > 0) await this.explore(opened);
+  }
+
+  /** What the pages get for their links takes the place of what a rule against hotlinking gave. */
+  private async askWithReferers(runs: Run[]): Promise<Run[]> {
+    const { renderer } = this.crew;
+    const opened = new Map<Page, Page>();
+    for (const [refused, referer] of await findOpenedByLinks(renderer, runs, this.byUrl)) {
+      const job: Job = { url: refused.url, kind: refused.kind };
+      // This tells the job what the output holds, so that the same bytes are not written again.
+      this.reuse.find(job);
+      const page = await renderer.renderLinked(job, referer);
+      opened.set(refused, page);
+      this.byUrl.set(page.url, page);
+    }
+    if (opened.size === 0) return [];
+    this.pages.forEach((page, index) => {
+      this.pages[index] = opened.get(page) ?? page;
+    });
+    this.runs.length = 0;
+    for (const run of runsOf(this.pages)) this.runs.push(run);
+    return runsOf([...opened.values()]);
+  }
+
+  private routeJobs(urls: Bytes[]): Job[] {
+    const fresh = urls
+      .flatMap((url) => canonical(url) ?? [])
+      .filter((url) => !this.byUrl.has(url) && !this.isIgnored(url));
+    return this.discovery.admit(fresh.map((url) => ({ url, kind: "route" })));
+  }
+
+  private checkRoute(route: Bytes): void {
+    const url = canonical(route);
+    const outline = url === undefined ? undefined : this.byUrl.get(url)?.outline;
+    const warn = (message: Bytes): void => this.reads.report({ severity: "warning", message });
+    if (url === undefined) warn(`the route ${route} is not a URL of this site`);
+    else if (outline?.status === 404) warn(`the route ${route} answers 404`);
+    else if (route.includes("?")) warn(`the route ${route} is rendered without its query, which a static host ignores`);
+  }
+
+  private async ask(jobs: Job[]): Promise<Run[]> {
+    return this.add(await this.render(jobs));
+  }
+
+  private async render(jobs: Job[]): Promise<Page[]> {
+    const reused = jobs.map((job) => this.reuse.find(job));
+    const toRender = jobs.filter((_, index) => !reused[index]);
+    const rendered = (await this.crew.render(toRender)).values();
+    return reused.map((page) => page ?? (rendered.next().value as Page));
+  }
+
+  private add(pages: Page[]): Run[] {
+    for (const page of pages) {
+      this.pages.push(page);
+      if (page.url === page.asked || !this.byUrl.has(page.url)) this.byUrl.set(page.url, page);
+    }
+    const runs = runsOf(pages);
+    this.hasRefererRules ||= runs.some(({ outline }) => readsReferer(outline));
+    for (const run of runs) this.runs.push(run);
+    return runs;
+  }
+}

@@ -1,0 +1,39 @@
+// Gives logged URLs the redirects and pages that the host's patterns cannot, as far as there is room.
+import { LimitError } from "../../../base/limits.ts";
+import type { Problem } from "../../../base/problem.ts";
+import { withCommas } from "../../../syntax/text/thousands.ts";
+import type { Host } from "../../deploy/rule-files/index.ts";
+import type { Page } from "../../page.ts";
+import { dryAsker, type LoggedUrl } from "./index.ts";
+import { UrlChooser } from "./known-urls.ts";
+import type { TrialSite } from "./trial-site.ts";
+
+/** Leaves in the crawl the most of the first pages that take the host past no limit, and says how many that is. */
+async function keepWhatFits(host: Host, pages: Page[]): Promise<number> {
+  const { crawl } = host.oracle;
+  const without = await host.countPassedLimits();
+  let [fitting, tooMany] = [0, pages.length + 1];
+  for (let count = pages.length; count > fitting; count = (fitting + tooMany) >> 1) {
+    crawl.setLogged(pages.slice(0, count));
+    if ((await host.countPassedLimits()) > without) tooMany = count;
+    else fitting = count;
+  }
+  crawl.setLogged(pages.slice(0, fitting));
+  return fitting;
+}
+
+/** What is left out is a notice, since strangers' requests must not fail a --strict build. */
+export async function addLoggedUrls(host: Host, logged: LoggedUrl[], trial: TrialSite): Promise<Problem[]> {
+  const { site, crawl, origin } = host.oracle;
+  const limit = site.limits["discovered-urls"];
+  const { urls, isCut } = await new UrlChooser(host, dryAsker(site, origin), trial).choose(logged, limit);
+  const pages = urls.length > 0 ? await crawl.renderLogged(urls) : [];
+  const kept = pages.length > 0 ? await keepWhatFits(host, pages) : 0;
+  const message = `only the ${withCommas(kept)} most asked of the logged URLs that need a rule or a page get one`;
+  if (kept < pages.length) {
+    const hint = "add --edge, which needs no rule for each URL";
+    return [{ severity: "notice", topic: "url", message: `${message}, since the host takes no more`, hint }];
+  }
+  const cut = new LimitError(message, "discovered-urls", limit);
+  return isCut ? [{ severity: "notice", topic: "url", message: cut.message, hint: cut.hint }] : [];
+}

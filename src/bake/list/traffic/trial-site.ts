@@ -1,0 +1,47 @@
+// The site once more with all its code turned off, where a page can be made for a URL that nobody vouches for.
+import { answer } from "../../../engine/answer.ts";
+import { CodeForbidden } from "../../../engine/code.ts";
+import type { LocalSite } from "../../../engine/local-site.ts";
+import { anonymousQuestion, DRY } from "../../../engine/visitor.ts";
+import { openSite, type SiteOptions } from "../../../modules/open.ts";
+import type { Origin } from "../../../syntax/http/url.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+
+function refuse(): never {
+  throw new CodeForbidden("needs a step of the program's own");
+}
+
+export function openWithoutCode(setup: LocalSite["setup"], steps: SiteOptions["steps"]): LocalSite {
+  const refusing = Object.entries(steps ?? {}).map(([name, step]) => [name, Object.assign(() => refuse(), step)]);
+  // With one time for all pages, a clock on a page is no difference.
+  return openSite({ ...setup, exec: false, now: setup.now ?? Date.now() }, steps && Object.fromEntries(refusing));
+}
+
+export class TrialSite {
+  private site: LocalSite | undefined;
+
+  constructor(
+    private readonly real: LocalSite,
+    private readonly origin: Origin,
+    private readonly steps: SiteOptions["steps"],
+  ) {}
+
+  /** Whether two URLs give the same bytes without running code. A page that shows its own URL does not. */
+  async isSamePage(url: Bytes, original: Bytes): Promise<boolean> {
+    const content = await this.contentOf(url);
+    return content !== undefined && content === (await this.contentOf(original));
+  }
+
+  [Symbol.dispose](): void {
+    this.site?.close();
+  }
+
+  private async contentOf(url: Bytes): Promise<string | undefined> {
+    this.site ??= openWithoutCode(this.real.setup, this.steps);
+    const question = anonymousQuestion(this.origin, url);
+    const { status, body, visit } = await answer(this.site, question, { ...DRY, isDry: false });
+    const isSound = status === 200 && !visit.dynamic && !visit.problems.some(({ severity }) => severity === "error");
+    if (!isSound || body instanceof ReadableStream) return undefined;
+    return typeof body === "string" ? `text ${body}` : `file ${body.path}`;
+  }
+}

@@ -1,0 +1,41 @@
+// A hand's own side.
+import { messageOf } from "../../base/problem.ts";
+import { onParentMessage } from "../../base/threads.ts";
+import { surveyOf } from "../../engine/survey.ts";
+import { openSite } from "../../modules/open.ts";
+import type { Job } from "../page.ts";
+import { packPages } from "../write/packing.ts";
+import { Stage } from "../write/stage.ts";
+import type { Batch, FromHand, HandSetup, ToHand } from "./hand.ts";
+import { Renderer } from "./renderer.ts";
+
+const send = (message: FromHand): void => postMessage(message);
+let renderer: Renderer;
+
+function open({ setup, settings, stageFolder, name }: HandSetup): void {
+  const site = openSite(setup);
+  renderer = new Renderer(site, settings, new Stage(stageFolder, site.disk, name));
+  surveyOf(site);
+  send({ kind: "ready" });
+}
+
+async function render(jobs: Job[]): Promise<void> {
+  const pages = await renderer.render(jobs);
+  const batch: Batch = {
+    pages: packPages(pages, renderer.site.root),
+    staged: pages.map(({ staged }) => staged ?? null),
+  };
+  send({ kind: "pages", json: JSON.stringify(batch) });
+}
+
+function work(message: ToHand): void | Promise<void> {
+  if (message.kind === "open") return open(message);
+  if (message.kind === "render") return render(JSON.parse(message.json));
+  renderer.site.close();
+  process.exit();
+}
+
+let queue = Promise.resolve();
+onParentMessage((message: ToHand) => {
+  queue = queue.then(() => work(message)).catch((error) => send({ kind: "failure", message: messageOf(error) }));
+});

@@ -1,0 +1,23 @@
+// The charset that a page or style sheet names in its own text. A host's "charset=utf-8" would override it.
+import { type Bytes, isAscii } from "../../syntax/text/bytes.ts";
+import { detectCharset } from "../../syntax/text/charset.ts";
+
+export interface OwnCharset {
+  name: Bytes;
+  /** The text would read differently as UTF-8. */
+  isNeeded: boolean;
+}
+
+/** Browsers look at 1,024 bytes first, but also heed a declaration that comes later in the head. */
+const HEAD_BYTES = 4096;
+const NAMES_ANOTHER = /(?:charset|encoding)[\s="']+(?!utf-?8)\w/i;
+
+/** Undefined for UTF-8. */
+export function ownCharsetOf(body: Bytes): OwnCharset | undefined {
+  const head = body.slice(0, HEAD_BYTES);
+  if (!NAMES_ANOTHER.test(head)) return undefined;
+  const name = detectCharset(head, { markup: true, fallback: "utf-8" });
+  if (!/^(?!utf-?8$)[\w.:-]+$/.test(name)) return undefined;
+  // ISO-2022 has only ASCII's bytes, and switches by escapes. A slice would keep the whole page in memory.
+  return { name: structuredClone(name), isNeeded: !isAscii(body) || body.includes("\x1b") };
+}

@@ -1,0 +1,90 @@
+// What a build remembers: the files that it wrote, and each page with what it read.
+import { appendFileSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { toNative } from "../../base/paths.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { Page } from "../page.ts";
+import { type PackedPages, packPages, unpackPages } from "./packing.ts";
+import { writing } from "./stage.ts";
+
+/** A later format must still read `outputs` from this one, or files that were written would never be removed. */
+const FORMAT = 1;
+
+export interface Written {
+  path: Bytes;
+  digest: string;
+  /** The file had those bytes at this time of the disk's clock. A later ctime means that it was touched. */
+  sealedAt: number;
+}
+
+export interface Manifest {
+  /** Stands for everything besides files that answers depend on: htbake's version, the flags, the configuration. */
+  fingerprint: string;
+  /** When the build started. */
+  time: number;
+  base: Bytes;
+  /** The document root, as the pages' paths have it. */
+  root: Bytes;
+  outputs: Map<Bytes, Written>;
+  /** The inode of each folder that holds one of them. */
+  folders: Map<Bytes, number>;
+  pages: Page[];
+}
+
+interface Stored extends Pick<Manifest, "fingerprint" | "time" | "base" | "root"> {
+  /** Three lists of one length. */
+  outputs: { paths: Bytes[]; digests: string[]; seals: number[] };
+  folders: [Bytes, number][];
+  pages: PackedPages;
+}
+
+/** The file is a line with the format and a checksum, then JSON. Undefined if it is missing or damaged. */
+export function readChecked<T>(file: Bytes): T | undefined {
+  try {
+    const content = readFileSync(toNative(file));
+    const body = content.subarray(content.indexOf("\n") + 1);
+    const header = content.toString("latin1", 0, content.length - body.length);
+    return header === headerOf(body) ? JSON.parse(body.toString()) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeChecked(file: Bytes, value: unknown): void {
+  const body = Buffer.from(JSON.stringify(value), "utf8");
+  writing(file, () => {
+    const draft = toNative(`${file}.new`);
+    writeFileSync(draft, headerOf(body));
+    appendFileSync(draft, body);
+    renameSync(draft, toNative(file));
+  });
+}
+
+function headerOf(body: Uint8Array): string {
+  return `htbake ${FORMAT} ${Bun.hash.crc32(body).toString(16)}\n`;
+}
+
+export function readManifest(stateFolder: Bytes): Manifest | undefined {
+  const stored = readChecked<Stored>(`${stateFolder}/manifest`);
+  if (!stored) return undefined;
+  const { paths, digests, seals } = stored.outputs;
+  const outputs = new Map<Bytes, Written>();
+  paths.forEach((path, at) => {
+    outputs.set(path, { path, digest: digests[at] as string, sealedAt: seals[at] as number });
+  });
+  return { ...stored, outputs, folders: new Map(stored.folders), pages: unpackPages(stored.pages, stored.root) };
+}
+
+export function writeManifest(stateFolder: Bytes, manifest: Omit<Manifest, "outputs"> & { outputs: Written[] }): void {
+  const { outputs, folders, pages, root } = manifest;
+  const stored: Stored = {
+    ...manifest,
+    outputs: {
+      paths: outputs.map(({ path }) => path),
+      digests: outputs.map(({ digest }) => digest),
+      seals: outputs.map(({ sealedAt }) => sealedAt),
+    },
+    folders: [...folders],
+    pages: packPages(pages, root),
+  };
+  writeChecked(`${stateFolder}/manifest`, stored);
+}

@@ -1,0 +1,108 @@
+// Pages in a form that is quick to turn into JSON and back, for the manifest and between threads.
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { Dependency, Outline, Page } from "../page.ts";
+
+/** 0 stands for the usual value, which follows from the URL. */
+type Usual = 0;
+
+type PackedPage = [
+  asked: Bytes,
+  kind: Page["kind"],
+  outline: number,
+  source: Bytes | Usual | null,
+  output: Bytes | Usual | null,
+  digest: string | null,
+  /** A path and a stamp in turn. The usual path is the source's. */
+  dependencies: (Bytes | number | null)[],
+  rest?: Partial<Page>,
+];
+
+export interface PackedPages {
+  pages: PackedPage[];
+  outlines: (Omit<Outline, "links" | "dependencies"> & { links: number; dependencies: number })[];
+  links: Outline["links"][];
+  dependencies: Outline["dependencies"][];
+}
+
+function numberOf<T>(numbers: Map<T, number>, item: T): number {
+  let number = numbers.get(item);
+  if (number === undefined) {
+    number = numbers.size;
+    numbers.set(item, number);
+  }
+  return number;
+}
+
+export function packPages(pages: Page[], root: Bytes): PackedPages {
+  const outlines = new Map<Outline, number>();
+  const links = new Map<Outline["links"], number>();
+  const dependencies = new Map<Outline["dependencies"], number>();
+  return {
+    pages: pages.map((page) => packPage(page, numberOf(outlines, page.outline), root)),
+    outlines: Array.from(outlines.keys(), (outline) => ({
+      ...outline,
+      links: numberOf(links, outline.links),
+      dependencies: numberOf(dependencies, outline.dependencies),
+    })),
+    links: [...links.keys()],
+    dependencies: [...dependencies.keys()],
+  };
+}
+
+function packPage(page: Page, outline: number, root: Bytes): PackedPage {
+  const { asked, url, source = null, output = null, lastModified, etag, problems } = page;
+  const dependencies: PackedPage[6] = [];
+  for (const dependency of page.dependencies)
+    dependencies.push(dependency[0] === source ? 0 : dependency[0], dependency[1]);
+  const isUsualSource =
+    source?.length === root.length + asked.length && source.startsWith(root) && source.endsWith(asked);
+  const isUsualOutput = output?.length === url.length - 1 && url.endsWith(output);
+  const packed: PackedPage = [
+    asked,
+    page.kind,
+    outline,
+    isUsualSource ? 0 : source,
+    isUsualOutput ? 0 : output,
+    page.digest ?? null,
+    dependencies,
+  ];
+  if (url !== asked || lastModified || etag || problems) packed.push({ url, lastModified, etag, problems });
+  return packed;
+}
+
+export function unpackPages({ pages, outlines, links, dependencies }: PackedPages, root: Bytes): Page[] {
+  const whole = outlines.map(
+    (outline): Outline => ({
+      ...outline,
+      links: links[outline.links] ?? [],
+      dependencies: dependencies[outline.dependencies] ?? [],
+    }),
+  );
+  return pages.map((packed) => unpackPage(packed, whole[packed[2]] as Outline, root));
+}
+
+// By index, since taking arrays apart by pattern is slow until the code is hot, and here it has no time to get hot.
+function unpackPage(packed: PackedPage, outline: Outline, root: Bytes): Page {
+  const asked = packed[0];
+  const rest = packed[7];
+  const url = rest?.url ?? asked;
+  const source = packed[3] === 0 ? root + asked : (packed[3] ?? undefined);
+  const flat = packed[6];
+  const dependencies: Dependency[] = [];
+  for (let at = 0; at < flat.length; at += 2)
+    dependencies.push([(flat[at] || source) as Bytes, (flat[at + 1] ?? Number.NaN) as number]);
+  return {
+    asked,
+    url,
+    kind: packed[1],
+    source,
+    outline,
+    dependencies,
+    lastModified: rest?.lastModified,
+    etag: rest?.etag,
+    problems: rest?.problems,
+    output: packed[4] === 0 ? url.slice(1) : (packed[4] ?? undefined),
+    digest: packed[5] ?? undefined,
+    staged: undefined,
+  };
+}

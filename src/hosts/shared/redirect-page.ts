@@ -1,0 +1,27 @@
+import { escapeHtml } from "../../syntax/http/escape.ts";
+import { hasScheme } from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { oneWord } from "./urls.ts";
+
+const HARMLESS_SCHEME = /^(?:https?|s?ftps?|mailto|tel|sms|news|nntp|ircs?|xmpp|gopher|webcal|feed|git|ssh|rsync):/i;
+
+/** A browser ignores `javascript:` in a Location header, but would run it from a page. */
+export function isSafeLocation(location: Bytes): boolean {
+  const url = oneWord(location);
+  return hasScheme(url) ? HARMLESS_SCHEME.test(url) : !url.startsWith("'");
+}
+
+/** Stands in for a redirect on a host that has only files. */
+export function redirectPage(location: Bytes): Bytes {
+  const url = escapeHtml(oneWord(location));
+  const live = `<meta http-equiv="refresh" content="0; url=${url}">
+<link rel="canonical" href="${url}">
+<p>This page has moved to <a href="${url}">${url}</a>.</p>`;
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<title>Moved</title>
+${isSafeLocation(location) ? live : "<p>This page has moved.</p>"}
+</html>
+`;
+}

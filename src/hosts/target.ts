@@ -1,0 +1,233 @@
+// What a site needs from a host besides its files, in terms of no host in particular.
+// Every URL here is written as a browser sends it, and already has the base in front.
+import type { Position, Problem, Severity } from "../base/problem.ts";
+import type { Pair } from "../syntax/http/table.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
+import { withCommas } from "../syntax/text/thousands.ts";
+
+/** The answer for one URL that is not simply a file. */
+export interface Route {
+  from: Bytes;
+  /** 200 shows the page at `to`. Statuses from 400 up have no `to`. */
+  status: number;
+  to: Bytes | undefined;
+  /** It is only for visitors who prefer this language. */
+  language?: string;
+  /** It is one more way to write a URL, which a host that is short of room leaves out. */
+  isSpare?: boolean;
+}
+
+export type Outcome = Pick<Route, "status" | "to">;
+
+/** A `name` stands for one whole name of a path, and `rest` for any text. */
+export type Part = Bytes | { wildcard: "name" | "rest" };
+
+/** A route for all URLs of a shape. In `to`, `$1` and so on are its wildcards, or the groups of its regex. */
+export interface PatternRoute extends Outcome {
+  /** Undefined where only the regex can say it. */
+  parts: Part[] | undefined;
+  /** Matches whole paths, and means the same in JavaScript and PCRE. */
+  regex: string;
+  /** What all its URLs start with. */
+  prefix: Bytes;
+  /** The rule has conditions, or stands in for missing files. */
+  yieldsToFiles: boolean;
+  /** Every URL of it that leads to a page has a route of its own. */
+  isMinor: boolean;
+  /** It is only close to its rule, and a host that is short of room leaves it out. */
+  isSpare?: boolean;
+  at: Position;
+}
+
+/** Something that a request must have besides its path. */
+export interface Condition {
+  type: "query" | "cookie" | "header";
+  key: Bytes;
+  /** Matches the whole value, and has no capture group. */
+  regex: string;
+  /** The one value that it stands for, if there is only one. For Accept-Language, the visitor's first language. */
+  text: Bytes | undefined;
+  /** The route's `to` has this name, in braces, where the value goes. */
+  name: string | undefined;
+  negated: boolean;
+}
+
+/** A route for requests that meet all of some conditions. Its `parts` need not have a wildcard. */
+export interface ConditionalRoute extends PatternRoute {
+  conditions: Condition[];
+  /** Regexes without capture groups, for the paths that earlier rules answer. */
+  except: string[];
+  /** It matches its own destination, where only the loss of the query stops it. */
+  coversDestination: boolean;
+}
+
+export interface HostedPage {
+  url: Bytes;
+  /** Its path in the output folder. */
+  file: Bytes;
+  /** Those that a host would not send by itself. Each name comes once. */
+  headers: readonly Pair[];
+  type: Bytes | undefined;
+  /** A host would not tell the type from the file's name. */
+  needsType: boolean;
+  /** The type is needed only to correct the host's guess, so it gives way where rules are scarce. */
+  isTypeOptional?: boolean | undefined;
+}
+
+export interface HostedErrorPage {
+  status: number;
+  /** The URL of the folder that it is for. */
+  folder: Bytes;
+  url: Bytes;
+}
+
+export interface Hosting {
+  /** Starts and ends with "/". */
+  base: Bytes;
+  /** These come before all other routes. The first that matches wins. */
+  conditional: ConditionalRoute[];
+  /** These come before any pattern. */
+  routes: Route[];
+  /** The first that matches wins. */
+  patterns: PatternRoute[];
+  /** Listed on demand, since it is as long as the site. */
+  pages(): HostedPage[];
+  /** Deepest folder first. */
+  errorPages: HostedErrorPage[];
+  /** The text of a file that the site itself publishes at its root, or "". */
+  ownFile(name: Bytes): Bytes;
+}
+
+/** Something that the host will not do as Apache did. */
+export interface Note {
+  kind: "rule" | "status" | "header" | "type" | "error-page" | "address" | "limit";
+  cause: Bytes;
+  remedy: Bytes;
+  urls: Bytes[];
+  /** Without one it is only listed among the differences. */
+  severity?: Severity | undefined;
+  isFatal?: Problem["isFatal"];
+  /** By default, the rule that answers the first of `urls`. */
+  at?: Position | undefined;
+}
+
+export interface Emitted {
+  /** By path in the output folder. */
+  files: Record<Bytes, Bytes>;
+  /** Routes that the host has no rule for. A redirect among them gets a page. */
+  unsaid: Route[];
+  notes: Note[];
+}
+
+/** What a site needs from a host when a function applies its rules. */
+export interface EdgeHosting extends Pick<Hosting, "base" | "ownFile"> {
+  /** The function with the site's snapshot, as one ES module. */
+  code: Bytes;
+  /** Files that every visitor gets just so at their own URLs. They need no function if the host sends their headers. */
+  plain: HostedPage[];
+  /** The URLs of all other files of the output. A request for one has to run the function. */
+  others: Bytes[];
+  /** Whether every URL below a folder that ends in `extension` is one of `plain`, or else is simply not found. */
+  isFreeOfRules(folder: Bytes, extension: Bytes): boolean;
+}
+
+export interface EmittedForEdge extends Omit<Emitted, "unsaid"> {
+  /** The URLs among `plain` that will not run the function. */
+  direct: Bytes[];
+}
+
+/** How a host runs the edge function. */
+export interface EdgeTarget {
+  /** The adapter's name in `edge/hosts/`. */
+  adapter: string;
+  /** As `Target.pageFolder`. */
+  pageFolder(base: Bytes): Bytes;
+  /** Whether the host takes and gives back a file at this decoded path from its root. If not, the file is renamed. */
+  canHold(path: Bytes): boolean;
+  emit(hosting: EdgeHosting): EmittedForEdge;
+}
+
+/** A limit that another plan, or another way to upload, does not have. */
+export interface LiftableLimit {
+  /** What has the limit, as it is called in messages. */
+  of: string;
+  most: number;
+  unit: "files" | "MB";
+  remedy: Bytes;
+}
+
+export interface Target {
+  /** What the host is called in messages. */
+  title: string;
+  /** Where in the output folder the pages go: "", or a path that ends in "/". */
+  pageFolder(base: Bytes): Bytes;
+  /** The file that the host finds for a page whose URL has no extension. */
+  fileForBareUrl(path: Bytes): Bytes;
+  /** Missing for a host that has only files. */
+  rules?: {
+    canSay(pattern: PatternRoute): boolean;
+    hasLanguages: boolean;
+    /** Missing for a host that goes by the path alone. */
+    canTest?(condition: Condition): boolean;
+    /** It adds the request's query to a destination that has its own. */
+    mergesQueries?: boolean;
+  };
+  /** It shows a file as a page only if the name ends in ".html", and cannot be told otherwise. */
+  needsHtmlNames?: boolean;
+  /** One file with any of these in its path makes the host refuse the whole upload. */
+  refusedInNames?: string[];
+  limits?: { files?: number; fileBytes?: number; totalBytes?: number; liftable?: LiftableLimit[] };
+  emit(hosting: Hosting): Emitted;
+  /** Missing for a host that runs no function. */
+  edge?: EdgeTarget;
+  /** The command that publishes the output folder, where the host has one. */
+  deployCommand?(out: string, hasFunction: boolean): string;
+}
+
+/** A note about these URLs, or nothing if there are none. */
+export function noteOn(urls: Bytes[], note: Omit<Note, "urls">): Note[] {
+  return urls.length === 0 ? [] : [{ ...note, urls }];
+}
+
+/** An error, if `count` is past the limit. */
+export function checkLimit(host: string, count: number, most: number, things: string, remedy: Bytes): Note[] {
+  const cause = `${host} has a limit of ${withCommas(most)} ${things}, and the site needs ${withCommas(count)}`;
+  return count > most ? [{ kind: "limit", severity: "error", isFatal: true, cause, remedy, urls: [] }] : [];
+}
+
+/** A folder as one word of a shell command, which no program takes for a flag. */
+export function shellWord(folder: string): string {
+  const path = folder.startsWith("-") ? `./${folder}` : folder;
+  return /^[\w./@+:,-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+}
+
+/** The length of the longest, for a limit on that. */
+export function longest(texts: string[]): number {
+  return texts.reduce((most, { length }) => Math.max(most, length), 0);
+}
+
+/** The page to show with a status at a URL: its own if there is one, or else the one for 404. */
+export function errorPageFor({ errorPages, base }: Hosting, status: number, url: Bytes): Bytes {
+  const nearest = (wanted: number): Bytes | undefined =>
+    errorPages.find((page) => page.status === wanted && url.startsWith(page.folder))?.url;
+  return nearest(status) ?? nearest(404) ?? `${base}404.html`;
+}
+
+/** Takes out the headers that a host cannot be told to send, and says so. */
+export function keepHeaders(
+  host: string,
+  pages: HostedPage[],
+  isSayable: (header: Pair) => boolean,
+): { pages: HostedPage[]; notes: Note[] } {
+  const names = new Set<Bytes>();
+  const urls: Bytes[] = [];
+  const kept = pages.map((page) => {
+    if (page.headers.every(isSayable)) return page;
+    urls.push(page.url);
+    for (const header of page.headers) if (!isSayable(header)) names.add(header[0]);
+    return { ...page, headers: page.headers.filter(isSayable) };
+  });
+  const cause = `${host} cannot be told to send ${[...names].join(", ")} as Apache does`;
+  const remedy = "publish compressed files unpacked, and give other headers a plain value";
+  return { pages: kept, notes: noteOn(urls, { kind: "header", cause, remedy }) };
+}

@@ -1,9 +1,0 @@
-// Any server that hands out files, and a folder's index.html for the folder.
-import type { Target } from "./hosting.ts";
-
-export const plainFiles: Target = {
-  title: "a plain file server",
-  pageFolder: () => "",
-  fileForBareUrl: (path) => `${path}/index.html`,
-  emit: ({ routes }) => ({ files: {}, unsaid: routes, notes: [] }),
-};

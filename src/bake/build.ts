@@ -11,17 +11,18 @@ import { formatOrigin } from "../syntax/http/url.ts";
 import { type Bytes, toText } from "../syntax/text/bytes.ts";
 import { auditEdge } from "./deploy/audit/index.ts";
 import type { Audit } from "./deploy/audit/result.ts";
+import type { Hosted } from "./deploy/deployment.ts";
 import { EdgeDeployment } from "./deploy/edge/index.ts";
-import { Oracle } from "./deploy/oracle.ts";
-import { Host, type Hosted } from "./deploy/rule-files/index.ts";
+import { UrlResolver } from "./deploy/resolver.ts";
+import { RuleFileDeployment } from "./deploy/rule-files/index.ts";
 import { checkLinks } from "./links/link-check.ts";
 import { findRedirectLoops, suspectedLoops } from "./links/redirect-loops.ts";
 import { Crawl } from "./list/crawl.ts";
 import { readGitTimes } from "./list/git-times.ts";
 import { settleOrigin } from "./list/origin.ts";
+import { CodelessSite } from "./list/traffic/codeless-site.ts";
 import { addLoggedUrls } from "./list/traffic/expand.ts";
 import { dryAsker, type LoggedTraffic, readLogs, trafficOf, warnOfUnreadable } from "./list/traffic/index.ts";
-import { TrialSite } from "./list/traffic/trial-site.ts";
 import {
   type BuildOptions,
   baseOption,
@@ -31,8 +32,8 @@ import {
   threadsOption,
 } from "./options.ts";
 import type { Page } from "./page.ts";
-import { warnOfLeftovers } from "./privacy/leftovers.ts";
 import { checkSkippedGuards } from "./privacy/skipped-guards/index.ts";
+import { warnOfStrayFiles } from "./privacy/stray-files.ts";
 import { Crew } from "./render/crew.ts";
 import { pageFolderOf } from "./render/output-path.ts";
 import { problemsOfPages } from "./render/problems.ts";
@@ -150,10 +151,12 @@ export class Build {
     const crawl = new Crawl(crew, survey, reuse, options.routes ?? []);
     this.crawl = crawl;
     await crawl.run();
-    const host = this.edge ? new EdgeDeployment(crew.renderer, crawl, this.edge) : new Host(site, crawl, settings);
+    const host = this.edge
+      ? new EdgeDeployment(crew.renderer, crawl, this.edge)
+      : new RuleFileDeployment(site, crawl, settings);
     await host.extendCrawl();
-    if (this.traffic && host instanceof Host) {
-      using trial = new TrialSite(site, origin, options.steps);
+    if (this.traffic && host instanceof RuleFileDeployment) {
+      using trial = new CodelessSite(site, origin, options.steps);
       this.report(await addLoggedUrls(host, this.traffic.urls, trial));
     }
     // Their memory is free for what follows.
@@ -163,12 +166,12 @@ export class Build {
     const hosted = await host.addFiles(new OutputDraft({ claims, displaced }, stage, output));
     this.hosted = hosted;
     this.audit = await (hosted.audit?.(this.traffic) ??
-      auditEdge(new Oracle(site, crawl, settings), this.edge, this.traffic));
+      auditEdge(new UrlResolver(site, crawl, settings), this.edge, this.traffic));
     this.report(hosted.problems);
     this.report(problemsOfPages([...crawl.pages, ...crawl.errorPages.map(({ page }) => page)]));
     this.report([...crawl.problems, ...claims.problems, ...checkLinks(site, crawl, claims, settings, hosted)]);
     this.report(await checkSkippedGuards(site, settings.origin, crawl.pages));
-    this.report(warnOfLeftovers(site, crawl, settings.origin));
+    this.report(warnOfStrayFiles(site, crawl, settings.origin));
     this.report(await findRedirectLoops(site, settings.origin, suspectedLoops(crawl, settings.origin)));
     if (!options.keepGoing && this.problems.some(isError)) return;
     if (hosted.problems.some((problem) => problem.isFatal && isError(problem))) return;

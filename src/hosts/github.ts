@@ -8,5 +8,5 @@ export const github: Target = {
   // It would offer c.php as a download, and finds c.php.html for that URL.
   needsHtmlNames: true,
   limits: { totalBytes: 1024 ** 3 },
-  emit: ({ routes }) => ({ files: { ".nojekyll": "" }, unsaid: routes, notes: [] }),
+  emit: ({ routes }) => ({ files: { ".nojekyll": "" }, unsupported: routes, notes: [] }),
 };

@@ -5,5 +5,5 @@ export const plainFiles: Target = {
   title: "a plain file server",
   pageFolder: () => "",
   fileForBareUrl: (path) => `${path}/index.html`,
-  emit: ({ routes }) => ({ files: {}, unsaid: routes, notes: [] }),
+  emit: ({ routes }) => ({ files: {}, unsupported: routes, notes: [] }),
 };

@@ -115,7 +115,7 @@ export interface Emitted {
   /** By path in the output folder. */
   files: Record<Bytes, Bytes>;
   /** Routes that the host has no rule for. A redirect among them gets a page. */
-  unsaid: Route[];
+  unsupported: Route[];
   notes: Note[];
 }
 
@@ -131,7 +131,7 @@ export interface EdgeHosting extends Pick<Hosting, "base" | "ownFile"> {
   isFreeOfRules(folder: Bytes, extension: Bytes): boolean;
 }
 
-export interface EmittedForEdge extends Omit<Emitted, "unsaid"> {
+export interface EmittedForEdge extends Omit<Emitted, "unsupported"> {
   /** The URLs among `plain` that will not run the function. */
   direct: Bytes[];
 }
@@ -165,7 +165,7 @@ export interface Target {
   fileForBareUrl(path: Bytes): Bytes;
   /** Missing for a host that has only files. */
   rules?: {
-    canSay(pattern: PatternRoute): boolean;
+    supports(pattern: PatternRoute): boolean;
     hasLanguages: boolean;
     /** Missing for a host that goes by the path alone. */
     canTest?(condition: Condition): boolean;
@@ -217,15 +217,15 @@ export function errorPageFor({ errorPages, base }: Hosting, status: number, url:
 export function keepHeaders(
   host: string,
   pages: HostedPage[],
-  isSayable: (header: Pair) => boolean,
+  isSupported: (header: Pair) => boolean,
 ): { pages: HostedPage[]; notes: Note[] } {
   const names = new Set<Bytes>();
   const urls: Bytes[] = [];
   const kept = pages.map((page) => {
-    if (page.headers.every(isSayable)) return page;
+    if (page.headers.every(isSupported)) return page;
     urls.push(page.url);
-    for (const header of page.headers) if (!isSayable(header)) names.add(header[0]);
-    return { ...page, headers: page.headers.filter(isSayable) };
+    for (const header of page.headers) if (!isSupported(header)) names.add(header[0]);
+    return { ...page, headers: page.headers.filter(isSupported) };
   });
   const cause = `${host} cannot be told to send ${[...names].join(", ")} as Apache does`;
   const remedy = "publish compressed files unpacked, and give other headers a plain value";

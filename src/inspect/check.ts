@@ -1,6 +1,5 @@
 import { Build } from "../bake/build.ts";
 import { findRedirectLoops } from "../bake/links/redirect-loops.ts";
-import { mountsOf, urlsOfPath } from "../bake/list/urls.ts";
 import { asTrial } from "../bake/options.ts";
 import type { Omission } from "../bake/result.ts";
 import { countFaults, type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
@@ -11,6 +10,7 @@ import { missingHandler } from "../conveyor/chain.ts";
 import { launcherFor, resolveStep } from "../conveyor/resolve.ts";
 import { CodeForbidden } from "../engine/code.ts";
 import { folderAt } from "../engine/folders.ts";
+import { mountsOf, urlsOfPath } from "../engine/mounts.ts";
 import type { Site } from "../engine/site.ts";
 import { type Survey, surveyOf } from "../engine/survey.ts";
 import type { SiteOptions } from "../modules/open.ts";

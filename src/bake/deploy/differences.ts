@@ -4,15 +4,15 @@ import type { Problem } from "../../base/problem.ts";
 import type { Note } from "../../hosts/target.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
 import type { Difference } from "../result.ts";
-import type { Oracle } from "./oracle.ts";
+import type { UrlResolver } from "./resolver.ts";
 
 export type Finding = Omit<Note, "kind"> & Pick<Difference, "kind">;
 
 const MOST_PLACES_SHOWN = 20;
 
 /** Findings with one cause are one difference. Those with a severity are also problems, each at its rule. */
-export async function tell(
-  oracle: Oracle,
+export async function groupFindings(
+  resolver: UrlResolver,
   findings: Finding[],
 ): Promise<{ differences: Difference[]; problems: Problem[] }> {
   const differences: Difference[] = [];
@@ -21,7 +21,7 @@ export async function tell(
     const { kind, remedy, severity, isFatal } = group[0] as Finding;
     const urls = group.flatMap((finding) => finding.urls);
     const count = urls.length;
-    const places = await placesOf(oracle, group);
+    const places = await placesOf(resolver, group);
     const at = places[0]?.[0];
     if (severity) {
       const tellAt = (at: Problem["at"], url: Bytes | undefined): void => {
@@ -44,19 +44,19 @@ export async function tell(
       remedy,
       count,
       urls: urls.map(toText),
-      ...(at && placeOf(at, oracle.site.disk)),
+      ...(at && placeOf(at, resolver.site.disk)),
     });
   }
   return { differences, problems };
 }
 
 /** The rules behind some findings, each with one of its URLs. Past what can be shown, the rest are not looked for. */
-async function placesOf(oracle: Oracle, group: Finding[]): Promise<[Problem["at"], Bytes][]> {
+async function placesOf(resolver: UrlResolver, group: Finding[]): Promise<[Problem["at"], Bytes][]> {
   const places = new Map<Problem["at"], Bytes>();
   for (const { at, urls, severity } of group) {
     if (at) places.set(at, urls[0] ?? "");
     for (const url of severity && !at ? urls.slice(0, MOST_PLACES_SHOWN + 1) : []) {
-      const { decidedAt } = (await oracle.ask(url.slice(oracle.base.length - 1))).req;
+      const { decidedAt } = (await resolver.ask(url.slice(resolver.base.length - 1))).req;
       if (decidedAt && !places.has(decidedAt)) places.set(decidedAt, url);
     }
   }

@@ -8,7 +8,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Outline, Page } from "../page.ts";
 import type { OwnCharset } from "../render/own-charset.ts";
 import type { Run } from "../runs.ts";
-import type { Oracle } from "./oracle.ts";
+import type { UrlResolver } from "./resolver.ts";
 
 /** These are about the connection or about negotiating, which are the host's own business. */
 const HOSTS_OWN =
@@ -71,13 +71,13 @@ function unstatedCharset({ charset }: Outline, type: Bytes | undefined): OwnChar
   return charset && type !== undefined && !/;\s*charset=/i.test(type) ? charset : undefined;
 }
 
-export function hostedPages(oracle: Oracle, displaced: Set<Page>, routes: Route[]): HostedPage[] {
-  const pages = oracle.crawl.pages.filter((page) => page.output !== undefined && !displaced.has(page));
-  const sentFor = senderOf(oracle.base);
+export function hostedPages(resolver: UrlResolver, displaced: Set<Page>, routes: Route[]): HostedPage[] {
+  const pages = resolver.crawl.pages.filter((page) => page.output !== undefined && !displaced.has(page));
+  const sentFor = senderOf(resolver.base);
   const negotiated = new Set(routes.flatMap(({ language, status, from }) => (language && status === 200 ? from : [])));
   return pages.map((page) => {
     const { headers, type } = sentFor(page);
-    const [url, file] = [oracle.hosted(page.url), page.output as Bytes];
+    const [url, file] = [resolver.hosted(page.url), page.output as Bytes];
     // Not every host knows .shtml, or the name of another language's file.
     const isDoubtful = negotiated.has(url) || extensionOf(file) === ".shtml";
     const needsType = type !== undefined && (isDoubtful || !isEvidentType(file, type));
@@ -107,7 +107,7 @@ export function notePerVisitorHeaders(runs: Run[]): Note[] {
 }
 
 /** What a host with no rules leaves behind. */
-export function noteLostHeaders({ base }: Oracle, runs: Run[], { title }: Target): Note[] {
+export function noteLostHeaders({ base }: UrlResolver, runs: Run[], { title }: Target): Note[] {
   const sentFor = senderOf(base);
   const names = new Set<Bytes>();
   const [withHeaders, withType, withCharset]: [Bytes[], Bytes[], Bytes[]] = [[], [], []];

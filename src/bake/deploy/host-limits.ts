@@ -6,7 +6,7 @@ import { pagesWhere, type Run } from "../runs.ts";
 import type { Claims } from "../write/claims.ts";
 import type { OutputDraft } from "../write/draft.ts";
 import type { Finding } from "./differences.ts";
-import type { Oracle } from "./oracle.ts";
+import type { UrlResolver } from "./resolver.ts";
 
 export function findScripts(runs: Run[]): Finding[] {
   const urls = pagesWhere(runs, ({ dynamic }) => dynamic).map(({ url }) => url);
@@ -16,7 +16,7 @@ export function findScripts(runs: Run[]): Finding[] {
 }
 
 /** For a host with no rules, which knows of one error page at most. */
-export function noteErrorPages({ crawl }: Oracle, { title }: Target): Note[] {
+export function noteErrorPages({ crawl }: UrlResolver, { title }: Target): Note[] {
   const nested = crawl.errorPages.filter(({ folder, status }) => folder !== "/" && status === 404);
   return noteOn(
     nested.map(({ folder }) => folder),
@@ -46,16 +46,16 @@ export function noteMovedPages(runs: Run[], { title }: Target): Note[] {
 }
 
 /** Takes out of the output the files that would make the host refuse all of it. */
-export function dropRefusedNames(oracle: Oracle, { claims, displaced }: OutputDraft, target: Target): Note[] {
+export function dropRefusedNames(resolver: UrlResolver, { claims, displaced }: OutputDraft, target: Target): Note[] {
   const { title, refusedInNames } = target;
   if (!refusedInNames) return [];
-  const refused = oracle.crawl.pages.filter(({ output }) => output !== undefined && !canBeNamed(output, target));
+  const refused = resolver.crawl.pages.filter(({ output }) => output !== undefined && !canBeNamed(output, target));
   for (const page of refused) {
     claims.drop(page.output as Bytes);
     displaced.add(page);
   }
   return noteOn(
-    refused.map(({ url }) => oracle.hosted(url)),
+    refused.map(({ url }) => resolver.hosted(url)),
     {
       kind: "address",
       severity: "warning",
@@ -71,7 +71,7 @@ export function canBeNamed(file: Bytes, { refusedInNames = [] }: Target): boolea
 }
 
 /** `unclaimed` is the number of files that are still to come. */
-export function checkSizes({ site }: Oracle, claims: Claims, { title, limits }: Target, unclaimed = 0): Note[] {
+export function checkSizes({ site }: UrlResolver, claims: Claims, { title, limits }: Target, unclaimed = 0): Note[] {
   if (!limits) return [];
   const { files = Infinity, fileBytes = Infinity, totalBytes = Infinity, liftable = [] } = limits;
   const all = claims.all().map(({ source, staged, url }) => ({

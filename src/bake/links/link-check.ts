@@ -9,7 +9,7 @@ import { TARGETS } from "../../hosts/index.ts";
 import { escapePath, escapeRegex, unescapePercent } from "../../syntax/http/escape.ts";
 import { hasScheme, splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import type { Hosted } from "../deploy/rule-files/index.ts";
+import type { Hosted } from "../deploy/deployment.ts";
 import type { Crawl } from "../list/crawl.ts";
 import { readsReferer } from "../list/hotlinks.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";

@@ -2,6 +2,7 @@
 import type { Problem } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { declared } from "../../config/declarations.ts";
+import { mountsOf } from "../../engine/mounts.ts";
 import type { Survey } from "../../engine/survey.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { targetOf } from "../../syntax/http/url.ts";
@@ -14,7 +15,7 @@ import { type ErrorPage, renderErrorPages } from "../render/error-pages.ts";
 import { type Run, runsOf } from "../runs.ts";
 import type { Reuse } from "../write/reuse.ts";
 import { findOpenedByLinks, readsReferer } from "./hotlinks.ts";
-import { listTree, mountsOf, routesOfHandlers, urlsOfRule } from "./urls.ts";
+import { listTree, routesOfHandlers, urlsOfRule } from "./urls.ts";
 
 export class Crawl {
   readonly pages: Page[] = [];

@@ -1,12 +1,13 @@
 // The URLs that a site is known to have before any of them is asked for.
 
-import { isInside, withoutExtension, withSlash } from "../../base/paths.ts";
+import { withoutExtension } from "../../base/paths.ts";
 import { PlacedError } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { declared, type UrlRule } from "../../config/declarations.ts";
 import { libraryOf, resolveStep } from "../../conveyor/resolve.ts";
 import { CodeForbidden } from "../../engine/code.ts";
 import { type Folder, folderAt } from "../../engine/folders.ts";
+import { type Mount, mountsOf, urlsOfPath } from "../../engine/mounts.ts";
 import { settle } from "../../engine/pending.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Survey } from "../../engine/survey.ts";
@@ -16,25 +17,6 @@ import { escapePath } from "../../syntax/http/escape.ts";
 import { literalMatches } from "../../syntax/pcre/index.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Job } from "../page.ts";
-
-interface Mount {
-  path: Bytes;
-  url: Bytes;
-}
-
-export function mountsOf({ root }: Site, { declarations }: Survey): Mount[] {
-  const aliases = declared(declarations, "mount").flatMap(({ path, url }) => (url === undefined ? [] : { path, url }));
-  return [{ path: root, url: "/" }, ...aliases];
-}
-
-/** The decoded URLs of a file or folder. */
-export function urlsOfPath(mounts: Mount[], path: Bytes): Bytes[] {
-  const urls = mounts.flatMap((mount) => {
-    if (!isInside(mount.path, path)) return [];
-    return path === mount.path ? mount.url : withSlash(mount.url) + path.slice(mount.path.length + 1);
-  });
-  return urls.length > 1 ? [...new Set(urls)] : urls;
-}
 
 /** A job for each file and folder, and for each other name that a module knows a file by. */
 export function listTree(site: Site, survey: Survey, isIgnored: (path: Bytes) => boolean): Job[] {

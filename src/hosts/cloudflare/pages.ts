@@ -3,7 +3,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { folderOfBase } from "../shared/urls.ts";
 import { type Emitted, type HostedPage, type Hosting, type Note, noteOn, shellWord, type Target } from "../target.ts";
 import { isLeftOutOfUpload, pagesEdge } from "./pages-edge.ts";
-import { canSay, emitRules, FILE_LIMITS, type Product } from "./rules.ts";
+import { emitRules, FILE_LIMITS, type Product, supports } from "./rules.ts";
 
 const TITLE = "Cloudflare Pages";
 
@@ -16,8 +16,8 @@ const PAGES: Product = { title: TITLE, folder: "", addressOf, rewriteTarget: (_,
 
 function emit(hosting: Hosting): Emitted {
   const pages = hosting.pages();
-  const { files, unsaid, notes, moved } = emitRules(PAGES, hosting, pages);
-  return { files, unsaid, notes: [...notes, ...noteMoved(moved), ...noteLeftOut(pages)] };
+  const { files, unsupported, notes, moved } = emitRules(PAGES, hosting, pages);
+  return { files, unsupported, notes: [...notes, ...noteMoved(moved), ...noteLeftOut(pages)] };
 }
 
 function noteMoved(pages: HostedPage[]): Note[] {
@@ -49,7 +49,7 @@ export const cloudflare: Target = {
   title: TITLE,
   pageFolder: folderOfBase,
   fileForBareUrl: (path) => `${path}.html`,
-  rules: { canSay, hasLanguages: false },
+  rules: { supports, hasLanguages: false },
   limits: FILE_LIMITS,
   emit,
   edge: pagesEdge(TITLE),

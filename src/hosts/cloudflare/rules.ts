@@ -54,7 +54,7 @@ export interface ByKind<T> {
 /** What the site's rules have made of `_redirects`. */
 export interface Redirects {
   room: ByKind<number>;
-  unsaid: Route[];
+  unsupported: Route[];
   /** Whether a rule answers this URL, even if there is a folder of that name. */
   isAnswered(url: Bytes): boolean;
   /** Whether a URL gets past all the patterns. */
@@ -73,7 +73,7 @@ export interface Product {
   lookups?(redirects: Redirects): ByKind<Bytes[]> & { notes: Note[] };
 }
 
-function isSayable({ status, to = "" }: Outcome): boolean {
+function isSupported({ status, to = "" }: Outcome): boolean {
   return STATUSES.includes(status) && /^(?:\/|https:\/\/)/.test(to);
 }
 
@@ -82,8 +82,8 @@ function isGap({ status, parts }: PatternRoute): boolean {
   return status === 404 && parts?.length === 2;
 }
 
-export function canSay(pattern: PatternRoute): boolean {
-  return fitsRuleFile(pattern) && (isSayable(pattern) || isGap(pattern));
+export function supports(pattern: PatternRoute): boolean {
+  return fitsRuleFile(pattern) && (isSupported(pattern) || isGap(pattern));
 }
 
 function destinationOf(product: Product, from: Bytes, to: Bytes, status: number): Bytes {
@@ -110,13 +110,13 @@ export function emitRules(product: Product, hosting: Hosting, pages: HostedPage[
   const matches = matcherOf(patterns);
 
   const exact = new Map<Bytes, Bytes>();
-  const unsaid: Route[] = [];
+  const unsupported: Route[] = [];
   const spare: Bytes[] = [];
   for (const route of hosting.routes) {
     const { from, status } = route;
     const to = destinationOf(product, from, route.to ?? "", status);
     if (isSameOutcome(matches(from)[0], route) || to === from) continue;
-    if (!isSayable(route) || !isPlainPath(from)) unsaid.push(...(route.isSpare ? [] : [route]));
+    if (!isSupported(route) || !isPlainPath(from)) unsupported.push(...(route.isSpare ? [] : [route]));
     else if (route.isSpare) spare.push(`${from} ${to} ${status}`);
     else exact.set(from, `${from} ${to} ${status}`);
   }
@@ -139,7 +139,7 @@ export function emitRules(product: Product, hosting: Hosting, pages: HostedPage[
 
   const lookups = product.lookups?.({
     room: { exact: MOST.static - (ownSources.size - ownDynamic) - exact.size, patterns: patternRoom - patterns.length },
-    unsaid,
+    unsupported,
     isAnswered(url) {
       const [first] = matches(url);
       return (
@@ -174,7 +174,7 @@ export function emitRules(product: Product, hosting: Hosting, pages: HostedPage[
   const headers = cloudflareHeaders(title, hosting.ownFile("_headers"), served);
   return {
     files: filesOf({ [`${folder}_redirects`]: redirects, [`${folder}_headers`]: headerLines(headers.blocks) }),
-    unsaid,
+    unsupported,
     moved: pages.filter((page) => !pinned.has(page) && addressOf(page.url) !== page.url),
     notes: [
       ...sparing.notes,

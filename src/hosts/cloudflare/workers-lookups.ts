@@ -21,7 +21,7 @@ function textOf({ from, to, status }: Line): Bytes {
 
 /** `fileUrls` has the URL of each page's file, by the page's own. */
 export function lookupLines(base: Bytes, fileUrls: Map<Bytes, Bytes>, redirects: Redirects): Lookups {
-  const { room, unsaid, isAnswered, isUnmatched } = redirects;
+  const { room, unsupported, isAnswered, isUnmatched } = redirects;
   const indexes: Line = { from: `${base}*/`, to: `${base}:splat/index.html`, status: 200 };
   const needed: Line[] = [];
   const files: Line[] = [];
@@ -33,7 +33,7 @@ export function lookupLines(base: Bytes, fileUrls: Map<Bytes, Bytes>, redirects:
     if (bare !== from && from !== "/" && !fileUrls.has(bare)) needed.push({ from: bare, to: from, status: 301 });
   }
   // A redirect that has no line gets a page, which is a folder's index unless its URL names an HTML file.
-  for (const { from, to } of unsaid) {
+  for (const { from, to } of unsupported) {
     if (to !== undefined && !/\.s?html?$/i.test(from) && !fileUrls.has(from))
       needed.push({ from, to: `${from.replace(/\/$/, "")}/index.html`, status: 200 });
   }

@@ -6,7 +6,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { isPlainPath } from "../shared/rule-files.ts";
 import { strictPath } from "../shared/urls.ts";
 import { type Emitted, type Hosting, noteOn, shellWord, type Target } from "../target.ts";
-import { canSay, emitRules, FILE_LIMITS, type Product } from "./rules.ts";
+import { emitRules, FILE_LIMITS, type Product, supports } from "./rules.ts";
 import { FOLDER, pageFolder, TITLE, wranglerFile } from "./workers-config.ts";
 import { workersEdge } from "./workers-edge.ts";
 import { lookupLines } from "./workers-lookups.ts";
@@ -32,7 +32,7 @@ function emit(hosting: Hosting): Emitted {
     },
     lookups: (redirects) => lookupLines(hosting.base, fileUrls, redirects),
   };
-  const { files, unsaid, notes, moved } = emitRules(product, hosting, pages);
+  const { files, unsupported, notes, moved } = emitRules(product, hosting, pages);
   const respelled = noteOn(
     moved.map(({ url }) => url),
     {
@@ -43,14 +43,14 @@ function emit(hosting: Hosting): Emitted {
   );
   // Wrangler refuses to publish a file of this name until the folder has a list of files to ignore.
   if (pages.some(({ file }) => file.startsWith(`${FOLDER}_worker.js`))) files[`${FOLDER}.assetsignore`] = "";
-  return { files: { ...files, "wrangler.json": wranglerFile() }, unsaid, notes: [...notes, ...respelled] };
+  return { files: { ...files, "wrangler.json": wranglerFile() }, unsupported, notes: [...notes, ...respelled] };
 }
 
 export const workers: Target = {
   title: TITLE,
   pageFolder,
   fileForBareUrl: (path) => `${path}.html`,
-  rules: { canSay, hasLanguages: false },
+  rules: { supports, hasLanguages: false },
   limits: FILE_LIMITS,
   emit,
   edge: workersEdge,

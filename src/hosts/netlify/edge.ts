@@ -46,8 +46,8 @@ function isSentAsItIs(page: HostedPage, urls: Set<Bytes>): boolean {
   const { url, headers } = page;
   // The host may redirect a page to its URL in lower case, and may take /a/ for /a.html.
   const isDoubtful = /[A-Z].*(?:\/|\.html?)$/.test(url) || (url.endsWith("/") && urls.has(`${url.slice(0, -1)}.html`));
-  const isSayable = headers.every((header) => isSayableHeader(header) && !HOSTS_OWN.test(header[0]));
-  return isSayable && !isDoubtful && isFoundByHost(page, FOLDER) && isPlainPath(url);
+  const isSupported = headers.every((header) => isSayableHeader(header) && !HOSTS_OWN.test(header[0]));
+  return isSupported && !isDoubtful && isFoundByHost(page, FOLDER) && isPlainPath(url);
 }
 
 function noteTwins(title: string, urls: Set<Bytes>): Note[] {

@@ -40,7 +40,7 @@ function isSayableDestination(to: Bytes | undefined): boolean {
   return to === undefined || /^(?:\/|https?:\/\/)/.test(to);
 }
 
-function canSay(pattern: PatternRoute): boolean {
+function supports(pattern: PatternRoute): boolean {
   const endsAtSplat = pattern.parts?.slice(0, -1).every((part) => typeof part === "string" || part.wildcard === "name");
   return fitsRuleFile(pattern) && endsAtSplat === true && isSayableDestination(pattern.to);
 }
@@ -82,7 +82,7 @@ function emit(hosting: Hosting): Emitted {
     `${from} ${to ?? errorPageFor(hosting, status, from)} ${statusFor(status)}${force ? "!" : ""}`;
 
   const exact = new Map<Bytes, Bytes>();
-  const unsaid: Route[] = [];
+  const unsupported: Route[] = [];
   const shadowed: Bytes[] = [];
   for (const route of routes) {
     const { from, to, status, language } = route;
@@ -93,7 +93,7 @@ function emit(hosting: Hosting): Emitted {
     if (!language && first && isForced(first.pattern) && isSameOutcome(first, route)) continue;
     const hidesPage = !language && pageUrls.has(withoutSlash(from));
     if (hidesPage || !isPlainPath(from) || !isSayableDestination(to)) {
-      if (!route.isSpare) unsaid.push(route);
+      if (!route.isSpare) unsupported.push(route);
       continue;
     }
     // The host may send a page's URL to lower case, so a rule that undoes this has to give way to the page.
@@ -128,7 +128,7 @@ function emit(hosting: Hosting): Emitted {
     ),
     _headers: headerLines(blocks),
   });
-  return { files, unsaid, notes: [...changedStatuses(hosting), ...sameRule, ...notes] };
+  return { files, unsupported, notes: [...changedStatuses(hosting), ...sameRule, ...notes] };
 }
 
 /** The host shows a.html at /a too, and headers go by the URL that was asked for. */
@@ -158,7 +158,7 @@ export const netlify: Target = {
   title: TITLE,
   pageFolder: folderOfBase,
   fileForBareUrl: (path) => `${path}.html`,
-  rules: { canSay, canTest, hasLanguages: true },
+  rules: { supports, canTest, hasLanguages: true },
   refusedInNames: ["#", "?"],
   emit,
   edge: netlifyEdge(TITLE),

@@ -1,8 +1,8 @@
 // The site's rules in the order that Apache tries them, each as shapes of URLs and where they lead.
 
-import { mountsOf, urlsOfPath } from "../../bake/list/urls.ts";
 import { isInside, withoutSlash, withSlash } from "../../base/paths.ts";
 import { type Declaration, declared } from "../../config/declarations.ts";
+import { mountsOf, urlsOfPath } from "../../engine/mounts.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Survey } from "../../engine/survey.ts";
 import { authorityOf, hasScheme, type Origin } from "../../syntax/http/url.ts";

@@ -109,16 +109,16 @@ export function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
 }
 
 /** The ways to write a rule for a host, best first. */
-export function translate(rule: Rule, base: Bytes, canSay: (pattern: PatternRoute) => boolean): Translation[] {
+export function translate(rule: Rule, base: Bytes, supports: (pattern: PatternRoute) => boolean): Translation[] {
   const { match, status } = rule.declared;
   // Which page a rewrite shows is for the engine to say.
-  const isSayable = (route: PatternRoute | undefined): route is PatternRoute =>
-    route !== undefined && canSay(status === undefined ? { ...route, to: base } : route);
+  const isSupported = (route: PatternRoute | undefined): route is PatternRoute =>
+    route !== undefined && supports(status === undefined ? { ...route, to: base } : route);
   const forms = openForms(rule);
   const routes = longestFirst(forms)
     .filter((form) => !isFileAndMore(form))
     .map((form) => ({ form, route: wildcardRoute(rule, form, base) }));
-  const sayable = (list: typeof routes): PatternRoute[] => list.map(({ route }) => route).filter(isSayable);
+  const sayable = (list: typeof routes): PatternRoute[] => list.map(({ route }) => route).filter(isSupported);
   const wide = routes.filter(({ form }) => !form.isNarrowed);
   const patterns = sayable(wide);
   const isWhole = patterns.length === wide.length && !rule.isCut;
@@ -127,7 +127,7 @@ export function translate(rule: Rule, base: Bytes, canSay: (pattern: PatternRout
   const narrowed = routes.filter(({ form }) => form.isNarrowed && !prefixOf(form.from).includes("/."));
   const hasEach = patterns.length + sayable(narrowed).length >= wide.length && !rule.isCut;
   return [
-    ...(isSayable(regex) && (forms.length > 0 || ignoresCase) ? [{ patterns: [regex], isPartial: false }] : []),
+    ...(isSupported(regex) && (forms.length > 0 || ignoresCase) ? [{ patterns: [regex], isPartial: false }] : []),
     ...(isWhole ? [{ patterns, isPartial: false }] : []),
     ...(!isWhole && hasEach ? [{ patterns: [...patterns, ...sayable(narrowed)], isPartial: true }] : []),
   ];

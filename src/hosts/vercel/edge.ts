@@ -47,11 +47,11 @@ function headersOf({ headers }: HostedPage): string {
 function chooseGroups(hosting: EdgeHosting): Exclusion[][] {
   const folders = foldersWith404(hosting);
   const candidates = hosting.plain.filter((page) => isFoundByHost(page, FOLDER) && page.headers.every(isSayableHeader));
-  const isSayable = ({ path, extension, pages }: Exclusion): boolean =>
+  const isSupported = ({ path, extension, pages }: Exclusion): boolean =>
     extension === undefined || (hasMain404(folders, hosting.base, path) && new Set(pages.map(headersOf)).size === 1);
   const exclusions = chooseExclusions(hosting, candidates, {
     total: ROUTE_CHARACTERS,
-    costOf: (exclusion) => (isSayable(exclusion) ? regexSourceOf(exclusion).length + 1 : Infinity),
+    costOf: (exclusion) => (isSupported(exclusion) ? regexSourceOf(exclusion).length + 1 : Infinity),
   });
   const groups = Map.groupBy(exclusions, ({ pages }) => headersOf(pages[0] as HostedPage));
   return [...groups.values()].sort((a, b) => b.length - a.length).slice(0, MOST_ROUTES / 2);

@@ -158,7 +158,7 @@ function emit(hosting: Hosting): Emitted {
   const files = { "config.json": configFile(routes, pages) };
   return {
     files,
-    unsaid: [],
+    unsupported: [],
     notes: [...sayable.notes, ...leftOut, ...checkRoutes(routes.filter((route) => "src" in route))],
   };
 }
@@ -186,7 +186,7 @@ export const vercel: Target = {
   pageFolder,
   // It serves a folder's index at the folder's URL without the slash too.
   fileForBareUrl: (path) => `${path}/index.html`,
-  rules: { canSay: () => true, canTest: () => true, hasLanguages: true, mergesQueries: true },
+  rules: { supports: () => true, canTest: () => true, hasLanguages: true, mergesQueries: true },
   limits: {
     liftable: [
       { of: "vercel deploy", most: 15_000, unit: "files", remedy: "deploy with --archive=tgz" },

@@ -1,11 +1,11 @@
 // Where --report may write. The report names what is private, so it must never be published.
 import { accessSync, closeSync, constants, existsSync, lstatSync, openSync, readSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { mountsOf } from "../../bake/list/urls.ts";
 import { realPathOf } from "../../bake/write/state.ts";
 import { fromNative, isInside, toNative, toNativeText, withSlash } from "../../base/paths.ts";
 import { UsageError } from "../../base/problem.ts";
 import type { LocalSite } from "../../engine/local-site.ts";
+import { mountsOf } from "../../engine/mounts.ts";
 import { isHidden } from "../../engine/selection.ts";
 import { stateFolderOf, surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";

@@ -8,7 +8,7 @@ import { type Bytes, toText } from "../../../syntax/text/bytes.ts";
 import type { LoggedTraffic } from "../../list/traffic/index.ts";
 import type { EdgeSettings } from "../../options.ts";
 import type { Page } from "../../page.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import { edgeRemedy } from "../rule-files/left-behind.ts";
 import { Apache, type ApacheJourney, type HostJourney, lastStep } from "./journey.ts";
 import { keyOfProbe, type Probe } from "./probes.ts";
@@ -43,25 +43,25 @@ interface Judge {
   keepsWithheld: boolean;
 }
 
-export function placeInWords({ site }: Oracle, { file, line }: Position): Bytes {
+export function placeInWords({ site }: UrlResolver, { file, line }: Position): Bytes {
   return `${site.disk.short(file)}:${line}`;
 }
 
 export class Auditor {
   private constructor(
-    private readonly oracle: Oracle,
+    private readonly resolver: UrlResolver,
     private readonly apache: Apache,
     private readonly plain: Page[],
     readonly cases: Case[],
   ) {}
 
   /** Asks the engine, once the crawl is complete. */
-  static async open(oracle: Oracle, rules: Rule[]): Promise<Auditor> {
-    const apache = new Apache(oracle);
-    const { plain, others } = listRequests(oracle.crawl, rules);
+  static async open(resolver: UrlResolver, rules: Rule[]): Promise<Auditor> {
+    const apache = new Apache(resolver);
+    const { plain, others } = listRequests(resolver.crawl, rules);
     const cases: Case[] = [];
     for (const probe of others) cases.push({ probe, apache: await apache.follow(probe) });
-    return new Auditor(oracle, apache, plain, cases);
+    return new Auditor(resolver, apache, plain, cases);
   }
 
   auditHost(trial: Trial, target: Target, traffic: LoggedTraffic | undefined): Promise<Audit> {
@@ -89,16 +89,16 @@ export class Auditor {
       return { fate, cause: "a proxy rule is left behind", remedy: edgeRemedy(target), after };
     if (fate === "changed") return { fate, ...reasonForChange(apache, host, target), after };
     const intruder = trial.intruderOf(apache, host);
-    const reason = reasonForLoss(probe, host, target, intruder && toText(placeInWords(this.oracle, intruder.at)));
+    const reason = reasonForLoss(probe, host, target, intruder && toText(placeInWords(this.resolver, intruder.at)));
     return { fate, ...reason, after, at: partingOf(apache, host)[0].at };
   }
 
   private describeAtHost(host: HostJourney, { claims }: Trial): Bytes {
-    const { crawl, base } = this.oracle;
+    const { crawl, base } = this.resolver;
     const { url, status } = lastStep(host);
     if (crawl.byUrl.get(url.slice(base.length - 1).replace(/[?#].*/s, ""))?.outline.withheld) return `${status}`;
     const shown = host.ending === "page" ? claims.get(host.file ?? "")?.url : undefined;
-    return describeJourney(host, shown?.startsWith("/") ? this.oracle.hosted(shown) : undefined);
+    return describeJourney(host, shown?.startsWith("/") ? this.resolver.hosted(shown) : undefined);
   }
 
   private async audit({ keeps, judge, keepsWithheld }: Judge, traffic: LoggedTraffic | undefined): Promise<Audit> {
@@ -149,12 +149,12 @@ export class Auditor {
   }
 
   private caseOfPlain(page: Page): Case {
-    const steps = [{ url: this.oracle.hosted(page.url), status: 200 }];
+    const steps = [{ url: this.resolver.hosted(page.url), status: 200 }];
     return { probe: { url: page.url }, apache: { steps, ending: "page", page } };
   }
 
   private describe({ probe, apache }: Case, { fate, cause, remedy, after, at }: NonNullable<Finding>): AuditedUrl {
-    const { oracle } = this;
+    const { resolver } = this;
     const rule = at ?? apache.steps.find((step) => step.at)?.at ?? probe.at;
     const isGone = cause === NO_LONGER_THERE.cause;
     return {
@@ -163,21 +163,21 @@ export class Auditor {
       fate,
       cause,
       remedy,
-      before: isGone ? "answered" : toText(describeJourney(apache, apache.page && oracle.hosted(apache.page.url))),
+      before: isGone ? "answered" : toText(describeJourney(apache, apache.page && resolver.hosted(apache.page.url))),
       after: toText(after),
-      ...(rule && placeOf(rule, oracle.site.disk)),
+      ...(rule && placeOf(rule, resolver.site.disk)),
     };
   }
 }
 
 /** The function runs the site's own rules, so only what needs a server or a key can be lost. */
 export async function auditEdge(
-  oracle: Oracle,
+  resolver: UrlResolver,
   edge: EdgeSettings | undefined,
   traffic: LoggedTraffic | undefined,
 ): Promise<Audit> {
-  const { site, origin } = oracle;
-  const auditor = await Auditor.open(oracle, readRules(site, surveyOf(site), origin));
+  const { site, origin } = resolver;
+  const auditor = await Auditor.open(resolver, readRules(site, surveyOf(site), origin));
   return auditor.auditEdge(edge ?? {}, traffic);
 }
 

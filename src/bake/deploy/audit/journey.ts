@@ -14,7 +14,7 @@ import { isRootRelative, type Origin, parseOrigin, splitTarget, withQuery } from
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { canonical } from "../../links/resolve.ts";
 import type { Page } from "../../page.ts";
-import { isMissing, type Oracle } from "../oracle.ts";
+import { isMissing, type UrlResolver } from "../resolver.ts";
 import { headersOfProbe, type Probe, questionOf } from "./probes.ts";
 
 /** Browsers give up after about this many. */
@@ -65,21 +65,21 @@ function isSameForAll({ kind, output, outline: { status, facts } }: Page): boole
 export class Apache {
   private bySource: Map<Bytes | undefined, Page> | undefined;
 
-  constructor(private readonly oracle: Oracle) {}
+  constructor(private readonly resolver: UrlResolver) {}
 
   async follow(probe: Probe): Promise<ApacheJourney> {
-    const { oracle } = this;
+    const { resolver } = this;
     const steps: Step[] = [];
     let { url } = probe;
-    let { origin } = oracle;
+    let { origin } = resolver;
     for (let asked = 0; asked < MOST_STEPS; asked++) {
       const { path, query } = splitTarget(url);
-      const own = oracle.crawl.byUrl.get(canonical(path) ?? "");
-      if (own && isSameForAll(own) && query === undefined && origin.scheme === oracle.origin.scheme)
-        return { steps: [...steps, { url: oracle.hosted(path), status: 200 }], ending: "page", page: own };
+      const own = resolver.crawl.byUrl.get(canonical(path) ?? "");
+      if (own && isSameForAll(own) && query === undefined && origin.scheme === resolver.origin.scheme)
+        return { steps: [...steps, { url: resolver.hosted(path), status: 200 }], ending: "page", page: own };
       const answered = await this.ask(origin, { ...probe, url }, own !== undefined && query === undefined);
       const { status, headers, req, visit } = answered;
-      const step: Step = { url: withQuery(oracle.hosted(path), query), status, at: firstRuleOf(req) };
+      const step: Step = { url: withQuery(resolver.hosted(path), query), status, at: firstRuleOf(req) };
       if (visit.withheld || (await this.isPrivate(path, own, status))) return { steps: [step], ending: "withheld" };
       const location = isRedirectStatus(status) ? headers.get("Location") : undefined;
       if (location === undefined) {
@@ -87,38 +87,38 @@ export class Apache {
         steps.push(end.ending === "error" && status === 200 ? { ...step, status: 404 } : step);
         return { steps, ...end };
       }
-      const to = oracle.destination(location, path);
+      const to = resolver.destination(location, path);
       const next = parseOrigin(location) ?? origin;
       // The choice of scheme is a setting at the host, and no step of its rules.
       if (to !== step.url || next.scheme === origin.scheme) steps.push({ ...step, to });
       if (!isRootRelative(localLocation(to, origin))) return { steps, ending: "away" };
-      [url, origin] = [to.slice(oracle.base.length - 1).replace(/#.*/s, ""), next];
+      [url, origin] = [to.slice(resolver.base.length - 1).replace(/#.*/s, ""), next];
     }
     return { steps: steps.length > 0 ? steps : [{ url, status: 301 }], ending: "loop" };
   }
 
   private async ask(origin: Origin, probe: Probe, isBuilt: boolean): Promise<Answer> {
     const question = questionOf(origin, probe);
-    const dry = await answer(this.oracle.site, question, DRY);
+    const dry = await answer(this.resolver.site, question, DRY);
     // A type map chooses only when its handler runs, which no URL may cause that the build has not asked for anyway.
     return isBuilt && dry.req.handler === "type-map"
-      ? answer(this.oracle.site, question, { ...DRY, isDry: false })
+      ? answer(this.resolver.site, question, { ...DRY, isDry: false })
       : dry;
   }
 
   /** A rule may answer for a URL before anything looks at its file. */
   private async isPrivate(path: Bytes, own: Page | undefined, status: number): Promise<boolean> {
-    const { oracle } = this;
-    if (own?.outline.withheld || oracle.crawl.isIgnored(path)) return true;
-    if (own?.output === undefined && isHidden(oracle.site, unescapePercent(path))) return true;
-    return status !== 200 && own?.source !== undefined && oracle.isWithheld(own.url, own.source);
+    const { resolver } = this;
+    if (own?.outline.withheld || resolver.crawl.isIgnored(path)) return true;
+    if (own?.output === undefined && isHidden(resolver.site, unescapePercent(path))) return true;
+    return status !== 200 && own?.source !== undefined && resolver.isWithheld(own.url, own.source);
   }
 
   private endOf(answered: Answer, own: Page | undefined, query: Bytes | undefined): Omit<ApacheJourney, "steps"> {
     const { status, req, visit } = answered;
     if (req.filename.startsWith(NOT_A_FILE)) return { ending: "proxy" };
     const isOwn = own !== undefined && (req.isFile ? own.source === req.filename : own.output !== undefined);
-    const other = req.isFile ? this.pageOfSource(req.filename) : this.oracle.crawl.byUrl.get(escapePath(req.uri));
+    const other = req.isFile ? this.pageOfSource(req.filename) : this.resolver.crawl.byUrl.get(escapePath(req.uri));
     const page = isOwn ? own : other;
     if (page?.outline.withheld) return { ending: "withheld" };
     if (page?.outline.dynamic || (visit.dynamic && page?.output === undefined)) return { ending: "server", page };
@@ -136,7 +136,7 @@ export class Apache {
 
   private pageOfSource(file: Bytes): Page | undefined {
     this.bySource ??= new Map(
-      this.oracle.crawl.pages.flatMap((page) => (page.kind === "file" ? [[page.source, page]] : [])),
+      this.resolver.crawl.pages.flatMap((page) => (page.kind === "file" ? [[page.source, page]] : [])),
     );
     return this.bySource.get(file);
   }
@@ -144,7 +144,7 @@ export class Apache {
 
 /** `refreshes` has the destination of each redirect page, by its path in the output. */
 export function followAtHost(
-  oracle: Oracle,
+  resolver: UrlResolver,
   model: HostModel,
   refreshes: Map<Bytes, Bytes>,
   probe: Probe,
@@ -152,10 +152,10 @@ export function followAtHost(
   const headers = headersOfProbe(probe);
   const steps: Step[] = [];
   const start = splitTarget(probe.url);
-  for (let url = withQuery(oracle.hosted(start.path), start.query); steps.length < MOST_STEPS; ) {
+  for (let url = withQuery(resolver.hosted(start.path), start.query); steps.length < MOST_STEPS; ) {
     const { status, location, file } = model({ ...splitTarget(url), headers });
     const sentTo = location ?? (status === 200 ? refreshes.get(file ?? "") : undefined);
-    const to = sentTo && localLocation(sentTo, oracle.origin);
+    const to = sentTo && localLocation(sentTo, resolver.origin);
     steps.push({ url, status, to });
     if (to === undefined) return { steps, ending: status === 200 ? "page" : "error", file };
     if (!isRootRelative(to)) return { steps, ending: "away" };

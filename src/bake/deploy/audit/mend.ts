@@ -7,7 +7,7 @@ import { matcherOf, regexOf } from "../../../hosts/shared/urls.ts";
 import type { Emitted, Hosting, Part, PatternRoute, Route, Target } from "../../../hosts/target.ts";
 import { isRootRelative, splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import { edgeRemedy } from "../rule-files/left-behind.ts";
 import { type Case, placeInWords } from "./index.ts";
 import type { HostJourney, Step } from "./journey.ts";
@@ -36,7 +36,7 @@ export class Mender {
   readonly problems: Problem[] = [];
 
   constructor(
-    private readonly oracle: Oracle,
+    private readonly resolver: UrlResolver,
     private readonly target: Target,
     private readonly rules: Rule[],
     private readonly cases: Case[],
@@ -92,8 +92,8 @@ export class Mender {
   /** Each gap, with the pattern that it must come before. */
   private findGaps({ trial }: Attempt, faults: Fault[]): Map<PatternRoute, PatternRoute> {
     const gaps = new Map<PatternRoute, PatternRoute>();
-    const canSay = this.target.rules?.canSay;
-    if (!canSay || faults.length === 0) return gaps;
+    const supports = this.target.rules?.supports;
+    if (!supports || faults.length === 0) return gaps;
     const rulesAt = Map.groupBy(this.rules, ({ declared }) => declared.at);
     const seen = new Set<Position | PatternRoute>();
     for (const { apache, host } of faults) {
@@ -102,14 +102,14 @@ export class Mender {
       if (intruder && at && !seen.has(at)) {
         seen.add(at);
         for (const rule of rulesAt.get(at) ?? [])
-          for (const gap of gapsOfRule(rule, this.oracle.base, canSay)) gaps.set(gap, intruder);
+          for (const gap of gapsOfRule(rule, this.resolver.base, supports)) gaps.set(gap, intruder);
       }
       for (const step of host.ending === "loop" ? host.steps.slice(-LOOP_STEPS) : []) {
         const pattern = trial.patternBehind(step);
         if (!pattern || seen.has(pattern)) continue;
         seen.add(pattern);
         const gap = gapAtDestination(pattern);
-        if (gap && canSay(gap)) gaps.set(gap, pattern);
+        if (gap && supports(gap)) gaps.set(gap, pattern);
       }
     }
     return gaps;
@@ -138,7 +138,7 @@ export class Mender {
       dropped.add(cause);
       const at = "regex" in cause ? cause.at : (apache.steps.find(({ url }) => url === cause.from) ?? parting).at;
       const other =
-        parting.at && parting.at !== at ? ` without the rule at ${placeInWords(this.oracle, parting.at)}` : "";
+        parting.at && parting.at !== at ? ` without the rule at ${placeInWords(this.resolver, parting.at)}` : "";
       const what = "regex" in cause ? "this rule's pattern" : `the redirect of ${cause.from}`;
       this.warn(`${what} is left out, since it would loop on ${this.target.title}${other}`, at);
     }
@@ -161,7 +161,7 @@ export class Mender {
       if (!intruder || !at || warned.has(at)) continue;
       if (warned.add(at).size > MOST_WARNINGS) return;
       const sent = Object.entries(probe.headers ?? {}).map(([name, value]) => ` with ${name}: ${value}`);
-      const other = placeInWords(this.oracle, intruder.at);
+      const other = placeInWords(this.resolver, intruder.at);
       this.warn(`URLs of this rule fall into the pattern of the rule at ${other}: ${probe.url}${sent.join("")}`, at);
     }
   }
@@ -172,7 +172,7 @@ export class Mender {
 }
 
 /** A rule with conditions takes only some of the URLs that its pattern matches, so it has none. */
-function gapsOfRule(rule: Rule, base: Bytes, canSay: (pattern: PatternRoute) => boolean): PatternRoute[] {
+function gapsOfRule(rule: Rule, base: Bytes, supports: (pattern: PatternRoute) => boolean): PatternRoute[] {
   if (rule.declared.conditional) return [];
   const missing: Rule = {
     ...rule,
@@ -180,7 +180,7 @@ function gapsOfRule(rule: Rule, base: Bytes, canSay: (pattern: PatternRoute) => 
     target: undefined,
     forms: rule.forms.map((form) => ({ ...form, to: undefined })),
   };
-  return translate(missing, base, canSay)[0]?.patterns.map((gap) => ({ ...gap, yieldsToFiles: true })) ?? [];
+  return translate(missing, base, supports)[0]?.patterns.map((gap) => ({ ...gap, yieldsToFiles: true })) ?? [];
 }
 
 /** Keeps a pattern away from its own results, where they have a place of their own. */

@@ -9,7 +9,7 @@ import { splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { Page } from "../../page.ts";
 import type { Claims } from "../../write/claims.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import { type ApacheJourney, followAtHost, type HostJourney, lastStep, type Step } from "./journey.ts";
 import { BROWSER_HEADERS, type Probe } from "./probes.ts";
 import { partingOf } from "./verdict.ts";
@@ -35,28 +35,30 @@ export class Trial {
   private readonly isFilesOnly: boolean;
 
   constructor(
-    private readonly oracle: Oracle,
+    private readonly resolver: UrlResolver,
     target: TargetName,
     readonly claims: Claims,
     { files, redirectPages }: HostFiles,
     patterns: PatternRoute[],
   ) {
     const has = (path: Bytes): boolean => claims.get(path) !== undefined || redirectPages.has(path);
-    this.model = MODELS[target]({ has, textOf: (path) => files[path] ?? "" }, oracle.base);
+    this.model = MODELS[target]({ has, textOf: (path) => files[path] ?? "" }, resolver.base);
     for (const [path, page] of redirectPages) this.refreshes.set(path, refreshOf(page) ?? "");
     this.matches = matcherOf(patterns);
     this.isFilesOnly = target === "static" || target === "github" || (target === "netlify" && !files._redirects);
   }
 
   follow(probe: Probe): HostJourney {
-    return this.journeys.getOrInsertComputed(probe, () => followAtHost(this.oracle, this.model, this.refreshes, probe));
+    return this.journeys.getOrInsertComputed(probe, () =>
+      followAtHost(this.resolver, this.model, this.refreshes, probe),
+    );
   }
 
   /** Whether the host sends a file's or a folder's page at its own URL. */
   sendsDirectly({ url, output = "", digest }: Page): boolean {
     const file = this.isFilesOnly
       ? output
-      : this.model({ path: this.oracle.hosted(url), query: undefined, headers: BROWSER_HEADERS }).file;
+      : this.model({ path: this.resolver.hosted(url), query: undefined, headers: BROWSER_HEADERS }).file;
     return file === output && this.claims.get(output)?.digest === digest;
   }
 
@@ -76,7 +78,7 @@ export class Trial {
     const [{ at }, step] = partingOf(apache, host);
     const isOwnFile =
       step === lastStep(host) &&
-      this.oracle.hosted(this.claims.get(host.file ?? "")?.url ?? "") === splitTarget(step.url).path;
+      this.resolver.hosted(this.claims.get(host.file ?? "")?.url ?? "") === splitTarget(step.url).path;
     const pattern = at && !isOwnFile ? this.patternBehind(step) : undefined;
     return pattern?.at === at ? undefined : pattern;
   }

@@ -2,7 +2,7 @@
 import type { Position } from "../../../base/problem.ts";
 import type { Answer } from "../../../engine/answer.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 
 /**
  * "guarded" is for some visitors only, and "denied" for none. A file is "shadowed" where a rule sends everyone
@@ -16,18 +16,18 @@ export class AudienceFinder {
 
   /** `conditional` holds the rules that apply only to a visitor who lacks some cookie, token or address. */
   constructor(
-    private readonly oracle: Oracle,
+    private readonly resolver: UrlResolver,
     private readonly conditional: ReadonlySet<Position>,
   ) {}
 
   /** `file` is what the URL stands for. Without it, the URL is that of a name which a folder does not have. */
   async of(url: Bytes, file?: Bytes): Promise<Audience> {
-    return this.judge(await this.oracle.ask(url), file);
+    return this.judge(await this.resolver.ask(url), file);
   }
 
   /** Where no file is kept from anyone, a redirect that reads the request is only a redirect. */
   async ofFolderWithoutSecrets(url: Bytes): Promise<Audience> {
-    const answer = await this.oracle.ask(url);
+    const answer = await this.resolver.ask(url);
     return answer.visit.withheld ? this.judge(answer, undefined) : "public";
   }
 
@@ -42,7 +42,7 @@ export class AudienceFinder {
 
   /** Whether the access rules refuse a URL, so that none of its folder's other rules is ever reached. */
   async isRefusedAtOnce(url: Bytes): Promise<boolean> {
-    const { withheld, refusedAt } = (await this.oracle.ask(url)).visit;
+    const { withheld, refusedAt } = (await this.resolver.ask(url)).visit;
     return withheld !== undefined && refusedAt !== undefined && !isRewriteRule(refusedAt);
   }
 

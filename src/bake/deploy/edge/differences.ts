@@ -3,7 +3,7 @@ import { KEY_NAME } from "../../../edge/host.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { pagesWhere } from "../../runs.ts";
 import type { Finding } from "../differences.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import type { SiteTree } from "./tree.ts";
 
 function findingOn(urls: Bytes[], finding: Omit<Finding, "urls">): Finding[] {
@@ -11,7 +11,7 @@ function findingOn(urls: Bytes[], finding: Omit<Finding, "urls">): Finding[] {
 }
 
 export function findEdgeDifferences(
-  { crawl }: Oracle,
+  { crawl }: UrlResolver,
   { files, configuration }: SiteTree,
   hasFallback: boolean,
 ): Finding[] {

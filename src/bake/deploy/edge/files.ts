@@ -14,7 +14,7 @@ import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { headerOf, type Page } from "../../page.ts";
 import { headersOf } from "../../result.ts";
 import { digestOf } from "../../write/stage.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import type { AssetStore } from "./asset-store.ts";
 import type { Audience, AudienceFinder } from "./audience.ts";
 import { describePage, ranCode } from "./built-pages.ts";
@@ -49,7 +49,7 @@ export class SiteFiles {
   private readonly pagesBySource: Map<Bytes | undefined, Page[]>;
 
   constructor(
-    private readonly oracle: Oracle,
+    private readonly resolver: UrlResolver,
     private readonly unguarded: UnguardedSite,
     private readonly audiences: AudienceFinder,
     private readonly includes: IncludeScanner,
@@ -57,7 +57,7 @@ export class SiteFiles {
   ) {
     const isGiven = ({ output, outline }: Page): boolean =>
       (output !== undefined && outline.status === 200) || outline.dynamic !== undefined;
-    this.pagesBySource = Map.groupBy(oracle.crawl.pages.filter(isGiven), ({ source }) => source);
+    this.pagesBySource = Map.groupBy(resolver.crawl.pages.filter(isGiven), ({ source }) => source);
   }
 
   /** Only a pattern alias leads to a file that has no URL of its own. */
@@ -99,7 +99,7 @@ export class SiteFiles {
   private async audienceWithoutPage(req: Exchange, url: Bytes): Promise<Audience> {
     const audience = await this.audiences.of(url, req.filename);
     const isPassed = audience === "public" || (audience === "shadowed" && isScript(req));
-    if (!isPassed || !this.oracle.crawl.byUrl.get(url)?.outline.withheld) return audience;
+    if (!isPassed || !this.resolver.crawl.byUrl.get(url)?.outline.withheld) return audience;
     // A handler can still refuse: a CGI script may lack ExecCGI, and a type map may lead to a guarded file.
     return isTypeMap(req) ? "guarded" : "denied";
   }
@@ -111,7 +111,7 @@ export class SiteFiles {
     if (isReadAtEdge(req)) return this.sourceRecord(req, true);
     if (!page) {
       if (!req.plan && (await this.mayExpand(look, true))) return this.sourceRecord(req, true);
-      const hasFailed = this.oracle.crawl.byUrl.get(visit.question.target)?.outline.status === 500;
+      const hasFailed = this.resolver.crawl.byUrl.get(visit.question.target)?.outline.status === 500;
       return { ...record, hasFailed: hasFailed || undefined };
     }
     if (await this.isCopy(req, page)) return { ...record, content: await this.assetOf(page) };
@@ -124,7 +124,7 @@ export class SiteFiles {
       return this.sourceRecord(req, true);
     }
     const rendered = { headers: headersOf(page), facts: page.outline.facts };
-    const described = describePage(rendered, look, await this.oracle.ask(page.url));
+    const described = describePage(rendered, look, await this.resolver.ask(page.url));
     return { ...record, page: { ...described, asset: await this.assetOf(page), varies } };
   }
 
@@ -217,7 +217,7 @@ export class SiteFiles {
   private async assetOf(page: Page): Promise<Asset> {
     const asset = await this.store.holding(page);
     const isAtOwnPath =
-      page.source === `${this.oracle.site.root}/${page.url.slice(1)}` && `/${asset.path}` === page.url;
+      page.source === `${this.resolver.site.root}/${page.url.slice(1)}` && `/${asset.path}` === page.url;
     return isAtOwnPath ? { size: asset.size } : asset;
   }
 
@@ -227,19 +227,19 @@ export class SiteFiles {
     if (digest.startsWith("file ")) return true;
     if (digest !== digestOf(this.store.rebased(req, this.read(req)))) return false;
     // A filter may leave the bytes as they are, and still name their charset.
-    return headerOf(page, "Content-Type") === (await this.oracle.ask(url)).headers.get("Content-Type");
+    return headerOf(page, "Content-Type") === (await this.resolver.ask(url)).headers.get("Content-Type");
   }
 
   /** Whether a handler or a filter read something of the request that the rules did not. */
   private async readsRequest({ outline, url }: Page): Promise<boolean> {
     const facts = outline.facts.filter((fact) => !SAME_FOR_ALL.includes(fact));
     if (facts.length === 0) return false;
-    const byRules = (await this.oracle.ask(url)).visit.facts;
+    const byRules = (await this.resolver.ask(url)).visit.facts;
     return facts.some((fact) => !byRules.has(fact));
   }
 
   private read({ filename }: Exchange): Bytes {
-    return this.oracle.site.disk.read(filename);
+    return this.resolver.site.disk.read(filename);
   }
 }
 

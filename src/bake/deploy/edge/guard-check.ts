@@ -5,7 +5,7 @@ import type { Snapshot, View } from "../../../edge/snapshot.ts";
 import { type Answer, answer } from "../../../engine/answer.ts";
 import { anonymousQuestion, DRY } from "../../../engine/visitor.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import type { SiteTree } from "./tree.ts";
 
 function gives({ status, req }: Answer, file: Bytes): boolean {
@@ -14,7 +14,7 @@ function gives({ status, req }: Answer, file: Bytes): boolean {
 
 /** A guard can rest on something that only this machine has, such as a variable or a file outside the site. */
 export async function findLostGuard(
-  oracle: Oracle,
+  resolver: UrlResolver,
   { files, paths }: SiteTree,
   snapshot: Snapshot,
   sealed: View,
@@ -22,8 +22,8 @@ export async function findLostGuard(
   if (files.guardedUrls.size === 0) return undefined;
   const site = new EdgeSite(snapshot, contentsOf(snapshot.open, sealed));
   for (const [file, url] of files.guardedUrls) {
-    if (!gives(await answer(site, anonymousQuestion(oracle.origin, url), DRY), paths.of(file))) continue;
-    const here = await oracle.ask(url);
+    if (!gives(await answer(site, anonymousQuestion(resolver.origin, url), DRY), paths.of(file))) continue;
+    const here = await resolver.ask(url);
     if (gives(here, file)) continue;
     return {
       severity: "error",

@@ -11,11 +11,12 @@ import type { Page } from "../../page.ts";
 import { problemsOfPages } from "../../render/problems.ts";
 import type { Renderer } from "../../render/renderer.ts";
 import type { OutputDraft } from "../../write/draft.ts";
-import { tell } from "../differences.ts";
+import type { Deployment, Hosted } from "../deployment.ts";
+import { groupFindings } from "../differences.ts";
 import { notePerVisitorHeaders } from "../headers.ts";
 import { checkSizes } from "../host-limits.ts";
-import { Oracle } from "../oracle.ts";
-import { type Deployment, type Hosted, ownFileReader } from "../rule-files/index.ts";
+import { UrlResolver } from "../resolver.ts";
+import { ownFileReader } from "../rule-files/index.ts";
 import { AssetStore } from "./asset-store.ts";
 import { edgeCode } from "./bundle.ts";
 import { findEdgeDifferences } from "./differences.ts";
@@ -28,7 +29,7 @@ import { describeUrlPages, findServerHandlers } from "./url-pages.ts";
 import { viewsOf } from "./views.ts";
 
 export class EdgeDeployment implements Deployment {
-  private readonly oracle: Oracle;
+  private readonly resolver: UrlResolver;
   private readonly target: EdgeTarget;
   private queries: QueryPages = { pages: [], problems: [] };
 
@@ -37,41 +38,41 @@ export class EdgeDeployment implements Deployment {
     crawl: Crawl,
     private readonly edge: EdgeSettings,
   ) {
-    this.oracle = new Oracle(renderer.site, crawl, renderer.settings);
+    this.resolver = new UrlResolver(renderer.site, crawl, renderer.settings);
     this.target = TARGETS[renderer.settings.target].edge as EdgeTarget;
   }
 
   async extendCrawl(): Promise<void> {
-    await reachHiddenFiles(this.oracle);
-    this.queries = await buildQueries(this.oracle, this.renderer);
+    await reachHiddenFiles(this.resolver);
+    this.queries = await buildQueries(this.resolver, this.renderer);
   }
 
   async addFiles(draft: OutputDraft): Promise<Hosted> {
-    const { oracle, target, renderer, queries } = this;
-    const { crawl, base } = oracle;
+    const { resolver, target, renderer, queries } = this;
+    const { crawl, base } = resolver;
     const { key, fallback } = this.edge;
     const store = new AssetStore(draft, target, base, key === undefined ? undefined : await cipherFor(key), renderer);
     for (const { output, digest, staged, url, source } of queries.pages)
       if (output !== undefined && digest !== undefined) draft.claims.add({ output, digest, staged, url, source });
     store.dropUnfit();
-    const tree = new SiteTree(oracle, store);
+    const tree = new SiteTree(resolver, store);
     await tree.describeFiles();
     const { snapshot, lostGuard } = await this.snapshotOf(tree, store);
     const code = `const HTBAKE_SNAPSHOT=${asScript(snapshot)};\n${fromText(await edgeCode(target.adapter))}`;
-    const plainFiles = await findPlainFiles(oracle, tree.files, draft, store.pageFolder);
+    const plainFiles = await findPlainFiles(resolver, tree.files, draft, store.pageFolder);
     const { files, notes, direct } = target.emit({
       base,
       code,
       ...plainFiles,
-      ownFile: ownFileReader(oracle, draft.claims),
+      ownFile: ownFileReader(resolver, draft.claims),
     });
     draft.replace(files);
 
-    const { differences, problems } = await tell(oracle, [
-      ...findEdgeDifferences(oracle, tree, fallback !== undefined),
+    const { differences, problems } = await groupFindings(resolver, [
+      ...findEdgeDifferences(resolver, tree, fallback !== undefined),
       ...notePerVisitorHeaders(crawl.runs.filter(({ outline }) => !outline.facts.includes("clock"))),
       ...notes,
-      ...checkSizes(oracle, draft.claims, TARGETS[renderer.settings.target]),
+      ...checkSizes(resolver, draft.claims, TARGETS[renderer.settings.target]),
     ]);
     const published = [...tree.files.facts.values()].filter(
       ({ open, sealed }) => !(sealed ?? open)?.isSource && (sealed ?? open),
@@ -107,9 +108,9 @@ export class EdgeDeployment implements Deployment {
   }
 
   private async snapshotOf(tree: SiteTree, store: AssetStore): Promise<{ snapshot: Snapshot; lostGuard?: Problem }> {
-    const { site, crawl, base, origin } = this.oracle;
+    const { site, crawl, base, origin } = this.resolver;
     const { fallback } = this.edge;
-    const pages = await describeUrlPages(this.oracle, [...crawl.pages, ...this.queries.pages], tree.files, store);
+    const pages = await describeUrlPages(this.resolver, [...crawl.pages, ...this.queries.pages], tree.files, store);
     const arranged = await tree.arrange(pages);
     const { open, sealed } = viewsOf(arranged);
     const snapshot: Snapshot = {
@@ -122,7 +123,7 @@ export class EdgeDeployment implements Deployment {
       open,
       maskedNames: arranged.maskedNames,
     };
-    const lostGuard = await findLostGuard(this.oracle, tree, snapshot, sealed);
+    const lostGuard = await findLostGuard(this.resolver, tree, snapshot, sealed);
     if (lostGuard || !store.cipher) return { snapshot, lostGuard };
     const encrypted = await store.cipher.encrypt(new TextEncoder().encode(JSON.stringify(sealed)));
     return { snapshot: { ...snapshot, sealed: toBase64(fromBuffer(encrypted)) } };

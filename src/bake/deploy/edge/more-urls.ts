@@ -4,17 +4,17 @@ import { surveyOf } from "../../../engine/survey.ts";
 import { readRules, substitute } from "../../../hosts/rules/rules.ts";
 import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import { reverse, SortedUrls } from "../rule-files/old-urls.ts";
 import { filesOf } from "./tree.ts";
 
 /** Adds to the crawl a URL for each file that only a rewrite or a pattern alias leads to. */
-export async function reachHiddenFiles(oracle: Oracle): Promise<void> {
-  const { site, crawl, origin } = oracle;
+export async function reachHiddenFiles(resolver: UrlResolver): Promise<void> {
+  const { site, crawl, origin } = resolver;
   const reached = new Set(
     crawl.pages.flatMap(({ source, output, outline }) => (output || outline.dynamic ? source : [])),
   );
-  const missed = new Map([...filesOf(oracle)].filter(([path]) => !reached.has(path)));
+  const missed = new Map([...filesOf(resolver)].filter(([path]) => !reached.has(path)));
   if (missed.size === 0) return;
   const pageUrl = (url: Bytes): Bytes => unescapePercent(crawl.byUrl.get(url)?.url ?? url);
   const known = new SortedUrls(
@@ -30,7 +30,7 @@ export async function reachHiddenFiles(oracle: Oracle): Promise<void> {
   });
   const urls: Bytes[] = [];
   for (const [url] of forms.flatMap((form) => reverse(form, known))) {
-    const { status, req } = await oracle.ask(escapePath(url));
+    const { status, req } = await resolver.ask(escapePath(url));
     const isNew = status === 200 && !isInside(site.root, url) && missed.delete(req.filename);
     if (isNew) urls.push(escapePath(url));
   }

@@ -14,7 +14,7 @@ import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { headerOf, type Page } from "../../page.ts";
 import type { OutputDraft } from "../../write/draft.ts";
 import { hostedPages } from "../headers.ts";
-import { isMissing, type Oracle } from "../oracle.ts";
+import { isMissing, type UrlResolver } from "../resolver.ts";
 import type { SiteFiles } from "./files.ts";
 
 /** The host has its own ways of caching and compressing. */
@@ -22,21 +22,21 @@ const LEFT_TO_HOST: Fact[] = ["date", "header:accept-encoding", "handler"];
 /** The host sends everyone to HTTPS by itself, which is all that most rules want with these. */
 const OF_THE_SCHEME: Fact[] = ["host", "header:x-forwarded-proto"];
 
-async function isSameForAll(oracle: Oracle, page: Page): Promise<boolean> {
-  const question = anonymousQuestion(oracle.origin, `${page.url}?${SAMPLE}`);
-  const { status, req, visit } = await answer(oracle.site, question, DRY);
+async function isSameForAll(resolver: UrlResolver, page: Page): Promise<boolean> {
+  const question = anonymousQuestion(resolver.origin, `${page.url}?${SAMPLE}`);
+  const { status, req, visit } = await answer(resolver.site, question, DRY);
   const facts = [...page.outline.facts, ...visit.facts].filter((fact) => !LEFT_TO_HOST.includes(fact));
   if (status !== 200 || req.filename !== page.source) return false;
   if (facts.length === 0) return true;
   if (/html/.test(headerOf(page, "Content-Type") ?? "") || !facts.every((fact) => OF_THE_SCHEME.includes(fact)))
     return false;
   const elsewhere = anonymousQuestion({ scheme: "https", host: `${SAMPLE}.invalid`, port: 443 }, page.url);
-  const other = await answer(oracle.site, elsewhere, DRY);
+  const other = await answer(resolver.site, elsewhere, DRY);
   return other.status === 200 && other.req.filename === page.source;
 }
 
 export async function findPlainFiles(
-  oracle: Oracle,
+  resolver: UrlResolver,
   files: SiteFiles,
   draft: OutputDraft,
   pageFolder: Bytes,
@@ -46,17 +46,17 @@ export async function findPlainFiles(
     const isFixed = open && (open.page ? !open.page.varies && !open.page.hasIncludes : !files.sources.has(file));
     const isAtItsUrl = page?.output === pageFolder + unescapePercent(page?.url ?? "").slice(1);
     if (!page?.output || !isFixed || !isAtItsUrl || draft.claims.get(page.output)?.digest !== page.digest) continue;
-    if (await isSameForAll(oracle, page)) outputs.add(page.output);
+    if (await isSameForAll(resolver, page)) outputs.add(page.output);
   }
-  const plain = hostedPages(oracle, draft.displaced, []).filter(
+  const plain = hostedPages(resolver, draft.displaced, []).filter(
     ({ url, file }) => outputs.has(file) && !url.endsWith("/"),
   );
   const others = draft.claims
     .all()
     .flatMap(({ output }) =>
-      outputs.has(output) ? [] : oracle.hosted(escapePath(`/${output.slice(pageFolder.length)}`)),
+      outputs.has(output) ? [] : resolver.hosted(escapePath(`/${output.slice(pageFolder.length)}`)),
     );
-  return { plain, others, isFreeOfRules: await ruleFreePlaces(oracle, files, plain) };
+  return { plain, others, isFreeOfRules: await ruleFreePlaces(resolver, files, plain) };
 }
 
 /** Whether a rule may apply to a URL below a folder that has some extension. */
@@ -69,22 +69,22 @@ function mayMatch({ from }: Form, folder: Bytes, extension: Bytes): boolean {
 }
 
 async function ruleFreePlaces(
-  oracle: Oracle,
+  resolver: UrlResolver,
   files: SiteFiles,
   plain: HostedPage[],
 ): Promise<EdgeHosting["isFreeOfRules"]> {
-  const { site, origin, base } = oracle;
+  const { site, origin, base } = resolver;
   const survey = surveyOf(site);
   const rules = readRules(site, survey, origin);
   const plainUrls = new Set(plain.map(({ url }) => url));
-  const urlOf = (path: Bytes): Bytes => oracle.hosted(escapePath(path.slice(site.root.length)));
+  const urlOf = (path: Bytes): Bytes => resolver.hosted(escapePath(path.slice(site.root.length)));
   const busyFiles = [...files.facts.keys()].map(urlOf).filter((url) => !plainUrls.has(url));
   const busyFolders: Bytes[] = [];
-  const hasFixedErrorPages = oracle.crawl.errorPages.every(
+  const hasFixedErrorPages = resolver.crawl.errorPages.every(
     ({ status, page }) => status !== 404 || !files.sources.has(page.source ?? ""),
   );
   for (const path of plain.length > 0 ? survey.folders.keys() : []) {
-    const probe = await oracle.ask(`${escapePath(path.slice(site.root.length))}${SAMPLE}?${SAMPLE}`);
+    const probe = await resolver.ask(`${escapePath(path.slice(site.root.length))}${SAMPLE}?${SAMPLE}`);
     const { settings, accessFile } = folderAt(site, path);
     const isQuiet = isMissing(probe) && probe.visit.facts.size === 0 && !hasOption(settings, Option.MultiViews);
     if (!isQuiet || (accessFile?.nodes ?? []).some(({ name }) => /^check(?:spelling|caseonly)/i.test(name)))

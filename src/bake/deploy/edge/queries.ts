@@ -11,7 +11,7 @@ import { baseOf, resolveLink } from "../../links/resolve.ts";
 import type { Page } from "../../page.ts";
 import { pageFolderOf } from "../../render/output-path.ts";
 import type { Renderer } from "../../render/renderer.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import { OWN_FOLDER } from "./asset-store.ts";
 
 export interface QueryPages {
@@ -20,7 +20,7 @@ export interface QueryPages {
   problems: Problem[];
 }
 
-function targetsOf(page: Page, { origin }: Oracle): Bytes[] {
+function targetsOf(page: Page, { origin }: UrlResolver): Bytes[] {
   const from = baseOf(page, origin);
   return page.outline.links.flatMap((link) => {
     const path = from === undefined ? undefined : resolveLink(link, from);
@@ -28,15 +28,15 @@ function targetsOf(page: Page, { origin }: Oracle): Bytes[] {
   });
 }
 
-export async function buildQueries(oracle: Oracle, renderer: Renderer): Promise<QueryPages> {
-  const { crawl, site } = oracle;
+export async function buildQueries(resolver: UrlResolver, renderer: Renderer): Promise<QueryPages> {
+  const { crawl, site } = resolver;
   const found: QueryPages = { pages: [], problems: [] };
   if (renderer.settings.prerender.length === 0) return found;
   const limit = site.limits["discovered-urls"];
   const seen = new Set<Bytes>();
   const waiting = [...crawl.pages, ...crawl.errorPages.map(({ page }) => page)];
   for (const page of waiting) {
-    const targets = targetsOf(page, oracle);
+    const targets = targetsOf(page, resolver);
     if (page.asked.includes("?")) {
       const known = crawl.pages.length;
       await crawl.extend(targets);
@@ -44,7 +44,7 @@ export async function buildQueries(oracle: Oracle, renderer: Renderer): Promise<
     }
     for (const target of targets) {
       if (!target.includes("?") || seen.size === seen.add(pageKey(target)).size) continue;
-      const { req, status } = await oracle.ask(target);
+      const { req, status } = await resolver.ask(target);
       if (status !== 200 || !isScript(req) || !renderer.manner.mayRun(req) || crawl.isIgnored(splitTarget(target).path))
         continue;
       if (found.pages.length === limit) {

@@ -3,6 +3,7 @@ import { folderOf, nameOf, withoutSlash } from "../../../base/paths.ts";
 import type { FileRecord, View } from "../../../edge/snapshot.ts";
 import { asLocal } from "../../../engine/as-local.ts";
 import { folderAt } from "../../../engine/folders.ts";
+import { mountsOf, urlsOfPath } from "../../../engine/mounts.ts";
 import { hasOption, Option } from "../../../engine/options.ts";
 import { isHidden } from "../../../engine/selection.ts";
 import { surveyOf } from "../../../engine/survey.ts";
@@ -11,8 +12,7 @@ import { readRules } from "../../../hosts/rules/rules.ts";
 import { SAMPLE } from "../../../hosts/rules/shapes.ts";
 import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import { mountsOf, urlsOfPath } from "../../list/urls.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import type { AssetStore } from "./asset-store.ts";
 import { type Audience, AudienceFinder } from "./audience.ts";
 import { Configuration } from "./configuration.ts";
@@ -25,7 +25,7 @@ import { UnguardedSite } from "./unguarded.ts";
 import type { FolderFacts, Tree } from "./views.ts";
 
 /** Each file of the site that a build does not leave out, with its encoded URL if it has one. */
-export function* filesOf({ site }: Oracle): Generator<[path: Bytes, url: Bytes | undefined]> {
+export function* filesOf({ site }: UrlResolver): Generator<[path: Bytes, url: Bytes | undefined]> {
   const survey = surveyOf(site);
   const mounts = mountsOf(site, survey);
   const inFolders = survey.folders
@@ -53,33 +53,33 @@ export class SiteTree {
   private readonly includes: IncludeScanner;
 
   constructor(
-    private readonly oracle: Oracle,
+    private readonly resolver: UrlResolver,
     store: AssetStore,
   ) {
-    const { site, origin } = oracle;
+    const { site, origin } = resolver;
     this.configuration = new Configuration(site, surveyOf(site).folders.values(), store.cipher !== undefined);
     this.paths = new SnapshotPaths(site, this.configuration.all());
     this.unguarded = new UnguardedSite(site, origin);
-    this.audiences = new AudienceFinder(oracle, this.configuration.conditionalRules);
+    this.audiences = new AudienceFinder(resolver, this.configuration.conditionalRules);
     this.includes = new IncludeScanner(site, this.configuration.requestVariables);
-    this.files = new SiteFiles(oracle, this.unguarded, this.audiences, this.includes, store);
+    this.files = new SiteFiles(resolver, this.unguarded, this.audiences, this.includes, store);
   }
 
   async describeFiles(): Promise<void> {
-    const { oracle, files } = this;
-    for (const [path, url] of filesOf(oracle)) await files.add(path, url);
-    for (const { page } of oracle.crawl.errorPages) await files.addErrorPage(page);
+    const { resolver, files } = this;
+    for (const [path, url] of filesOf(resolver)) await files.add(path, url);
+    for (const { page } of resolver.crawl.errorPages) await files.addErrorPage(page);
     await files.addFragments();
     // A back end has no file, but the rule that guards it is just as secret.
-    const proxies = readRules(oracle.site, surveyOf(oracle.site), oracle.origin).filter(
+    const proxies = readRules(resolver.site, surveyOf(resolver.site), resolver.origin).filter(
       ({ declared }) => declared.effect === "proxy",
     );
     for (const url of proxies.flatMap(samplesOf)) await this.audiences.of(url);
   }
 
   async arrange(pages: View["pages"]): Promise<Tree & { maskedNames: string[] }> {
-    const { oracle, files, paths, configuration } = this;
-    const { site } = oracle;
+    const { resolver, files, paths, configuration } = this;
+    const { site } = resolver;
     const { hidden, refused } = await this.findGuardedFolders();
     const folders = [
       ...new Set([...this.surveyedFolders(), ...[...files.facts.keys()].flatMap((file) => this.foldersAbove(file))]),
@@ -115,12 +115,12 @@ export class SiteTree {
   }
 
   private fileRecords(names: PrivateNames): Tree["files"] {
-    const { files, configuration, oracle, paths } = this;
+    const { files, configuration, resolver, paths } = this;
     const showsTitles = configuration.find((line) => /^indexoptions .*scanhtmltitles/i.test(line)) !== undefined;
     const complete = (path: Bytes, record: FileRecord | undefined): FileRecord | undefined => {
       const hasTitle = showsTitles && record && !record.twin && /\.s?html?(?:\.|$)/i.test(nameOf(path));
       const title = hasTitle
-        ? (/<title>[^<]*/i.exec(asLocal(oracle.site).disk.readPart(path, 8192))?.[0] ?? "")
+        ? (/<title>[^<]*/i.exec(asLocal(resolver.site).disk.readPart(path, 8192))?.[0] ?? "")
         : undefined;
       return (
         record && { ...record, mtimeMs: this.timeOf(record.mtimeMs), title: title ?? (showsTitles ? "" : undefined) }
@@ -143,25 +143,25 @@ export class SiteTree {
 
   /** No later than SOURCE_DATE_EPOCH, so that two checkouts give the same snapshot. */
   private timeOf(mtimeMs: number): number {
-    return Math.floor(Math.min(mtimeMs, this.oracle.site.setup.now ?? mtimeMs));
+    return Math.floor(Math.min(mtimeMs, this.resolver.site.setup.now ?? mtimeMs));
   }
 
   private surveyedFolders(): Bytes[] {
-    const { site } = this.oracle;
+    const { site } = this.resolver;
     return [...surveyOf(site).folders.keys()].filter((path) => !site.isIgnored(site.disk.short(path)));
   }
 
   /** Up to the document root, or to the folder of an alias. */
   private foldersAbove(path: Bytes): Bytes[] {
     const folder = folderOf(withoutSlash(path));
-    return this.oracle.site.roots().includes(withoutSlash(path)) || folder === "/"
+    return this.resolver.site.roots().includes(withoutSlash(path)) || folder === "/"
       ? []
       : [folder, ...this.foldersAbove(folder)];
   }
 
   /** Folders with nothing public in them. The `refused` ones turn a stranger away before any other rule is tried. */
   private async findGuardedFolders(): Promise<Record<"hidden" | "refused", Set<Bytes>>> {
-    const { site } = this.oracle;
+    const { site } = this.resolver;
     const mounts = mountsOf(site, surveyOf(site));
     const holding = (test: (facts: FileFacts) => unknown): Set<Bytes> =>
       new Set([...this.files.facts].flatMap(([file, facts]) => (test(facts) ? this.foldersAbove(file) : [])));
@@ -187,12 +187,12 @@ export class SiteTree {
     const files = [...this.files.facts];
     const isPrivate = ([, { open, audience }]: (typeof files)[number]): boolean => !open && audience !== "shadowed";
     const nameOfFolder = (path: Bytes): Bytes => nameOf(withoutSlash(path));
-    const links = new Set(this.oracle.crawl.runs.flatMap(({ outline }) => outline.links));
+    const links = new Set(this.resolver.crawl.runs.flatMap(({ outline }) => outline.links));
     return new PrivateNames(
       new Set([...files.filter(isPrivate).map(([path]) => nameOf(path)), ...[...hidden].map(nameOfFolder)]),
       [
-        this.paths.of(this.oracle.site.root),
-        ...this.oracle.site.roots().map((root) => folderOf(this.paths.of(root))),
+        this.paths.of(this.resolver.site.root),
+        ...this.resolver.site.roots().map((root) => folderOf(this.paths.of(root))),
         ...files.filter(([, { open }]) => open).map(([path]) => nameOf(path)),
         ...folders.filter((path) => !hidden.has(path)).map((path) => nameOfFolder(this.paths.of(path))),
         ...Array.from(links, unescapePercent),

@@ -13,13 +13,13 @@ import { InputError } from "../../../syntax/error.ts";
 import { type Bytes, lower } from "../../../syntax/text/bytes.ts";
 import type { Page } from "../../page.ts";
 import { headersOf } from "../../result.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import type { AssetStore } from "./asset-store.ts";
 import { describePage, ranCode } from "./built-pages.ts";
 import type { SiteFiles } from "./files.ts";
 
 export async function describeUrlPages(
-  oracle: Oracle,
+  resolver: UrlResolver,
   pages: Page[],
   files: SiteFiles,
   store: AssetStore,
@@ -38,7 +38,7 @@ export async function describeUrlPages(
     )
       continue;
     const target = page.asked.includes("?") ? page.asked : page.url;
-    const look = await oracle.ask(target);
+    const look = await resolver.ask(target);
     // The function makes a listing for itself.
     if (source === undefined && !look.req.plan && !ranCode(outline)) continue;
     const headers = headersOf(page);

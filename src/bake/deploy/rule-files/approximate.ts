@@ -11,7 +11,7 @@ import type { Outcome, PatternRoute } from "../../../hosts/target.ts";
 import { escapePath } from "../../../syntax/http/escape.ts";
 import { hasScheme } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import { SortedUrls } from "./old-urls.ts";
 
 /** A pattern over more of the other rules' samples than this is not tried, so that the work stays linear. */
@@ -42,10 +42,10 @@ export class Approximator {
   private matches: ReturnType<typeof matcherOf> | undefined;
 
   constructor(
-    private readonly oracle: Oracle,
+    private readonly resolver: UrlResolver,
     private readonly rules: Rule[],
     private readonly exact: Map<Rule, Translation>,
-    private readonly canSay: (pattern: PatternRoute) => boolean,
+    private readonly supports: (pattern: PatternRoute) => boolean,
   ) {
     this.samples = new SortedUrls(openSamples(rules));
   }
@@ -96,12 +96,12 @@ export class Approximator {
   }
 
   private async tryForm(rule: Rule, rank: number, form: Form): Promise<Trial[]> {
-    const { oracle } = this;
-    const route = wildcardRoute(rule, form, oracle.base);
-    if (!route || !this.canSay(route)) return [];
+    const { resolver } = this;
+    const route = wildcardRoute(rule, form, resolver.base);
+    if (!route || !this.supports(route)) return [];
     const pattern = { ...route, yieldsToFiles: true, isSpare: true };
     const matches = matcherOf([pattern]);
-    const outcomeAt = (url: Bytes): Outcome | undefined => matches(oracle.hosted(url))[0];
+    const outcomeAt = (url: Bytes): Outcome | undefined => matches(resolver.hosted(url))[0];
     const own = escapePath(fill(form.from));
     const { wanted, rank: takenAt } = await this.fateOf(own);
     if (takenAt <= rank || !isSameOutcome(outcomeAt(own), wanted)) return [];
@@ -127,8 +127,8 @@ export class Approximator {
         for (const pattern of this.exact.get(rule)?.patterns ?? []) this.ranks.set(pattern, rank);
       this.matches = matcherOf([...this.ranks.keys()]);
     }
-    const wanted = this.oracle.outcomeOf(await this.oracle.browse(url));
-    const [first] = this.matches(this.oracle.hosted(url));
+    const wanted = this.resolver.outcomeOf(await this.resolver.browse(url));
+    const [first] = this.matches(this.resolver.hosted(url));
     const fate = {
       wanted,
       rank: (first && this.ranks.get(first.pattern)) ?? Infinity,

@@ -15,7 +15,7 @@ import type { Pair } from "../../../syntax/http/table.ts";
 import { isRootRelative, splitTarget, withQuery } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { canonical } from "../../links/resolve.ts";
-import { BROWSER_ACCEPT, type Oracle } from "../oracle.ts";
+import { BROWSER_ACCEPT, type UrlResolver } from "../resolver.ts";
 
 type Candidate = ConditionalRoute & { conditions: Sampled[] };
 
@@ -26,14 +26,14 @@ const BROWSER: Record<string, Bytes> = { accept: BROWSER_ACCEPT, "user-agent": "
 
 /** The routes of each rule that the engine confirms, in order. What a browser gets anyway needs none of them. */
 export async function chooseConditional(
-  oracle: Oracle,
+  resolver: UrlResolver,
   rules: Rule[],
   target: Target,
 ): Promise<Map<Rule, ConditionalRoute[]>> {
   const chosen = new Map<Rule, ConditionalRoute[]>();
-  const { canSay, canTest } = target.rules ?? {};
-  if (!canSay || !canTest) return chosen;
-  const earlier = new EarlierRules(oracle.base);
+  const { supports, canTest } = target.rules ?? {};
+  if (!supports || !canTest) return chosen;
+  const earlier = new EarlierRules(resolver.base);
   let [lastKind, confirmedAlike] = ["", 0];
   for (const rule of rules) {
     const { conditional, conditions = [], effect, match } = rule.declared;
@@ -44,9 +44,9 @@ export async function chooseConditional(
     const alternatives = alternativesOf(rule.declared).filter((each) => each.every(canTest) && !isMetByBrowser(each));
     const routes: ConditionalRoute[] = [];
     for (const alternative of alternatives) {
-      for (const pattern of patternsOf(oracle, rule, alternative, canSay)) {
-        const route = candidateOf(oracle, rule, pattern, alternative, earlier);
-        if (route && (confirmedAlike >= MOST_CHECKED_ALIKE || (await isConfirmed(oracle, rule, route))))
+      for (const pattern of patternsOf(resolver, rule, alternative, supports)) {
+        const route = candidateOf(resolver, rule, pattern, alternative, earlier);
+        if (route && (confirmedAlike >= MOST_CHECKED_ALIKE || (await isConfirmed(resolver, rule, route))))
           routes.push(route);
       }
     }
@@ -65,31 +65,31 @@ function isMetByBrowser(conditions: Sampled[]): boolean {
 
 /** The rule's patterns, with a name in braces for each value that its target takes from a condition. */
 function patternsOf(
-  oracle: Oracle,
+  resolver: UrlResolver,
   { declared, scope }: Rule,
   conditions: Sampled[],
-  canSay: (pattern: PatternRoute) => boolean,
+  supports: (pattern: PatternRoute) => boolean,
 ): PatternRoute[] {
   const named = (group: string, number: string): string =>
     !capturesPath(declared) && conditions.some(({ name }) => name === `q${number}`) ? `{q${number}}` : group;
   const rule = readRule(
     { ...declared, target: declared.target?.replace(/(?<!\\)%(\d)/g, named) },
     scope,
-    oracle.origin,
+    resolver.origin,
   );
   if (rule.target === undefined || !isSafeLocation(rule.target)) return [];
-  const regex = regexRoute(rule, oracle.base);
-  if (regex && canSay(regex)) return [regex];
+  const regex = regexRoute(rule, resolver.base);
+  if (regex && supports(regex)) return [regex];
   const forms = rule.forms.map((form) => (isFileAndMore(form) ? { ...form, from: form.from.slice(0, -1) } : form));
   const patterns = forms
     .filter(({ from, to }) => to?.every((each) => !isWild(each) || from.includes(each)))
-    .map((form) => wildcardRoute(rule, form, oracle.base));
-  return patterns.filter((pattern) => pattern !== undefined).filter(canSay);
+    .map((form) => wildcardRoute(rule, form, resolver.base));
+  return patterns.filter((pattern) => pattern !== undefined).filter(supports);
 }
 
 /** Undefined if the route would lead to a withheld page or go round in a loop. */
 function candidateOf(
-  oracle: Oracle,
+  resolver: UrlResolver,
   rule: Rule,
   pattern: PatternRoute,
   conditions: Sampled[],
@@ -97,12 +97,12 @@ function candidateOf(
 ): Candidate | undefined {
   const { to = "", regex } = pattern;
   const path = isRootRelative(to) ? splitTarget(to.replace(/#.*/s, "")).path : undefined;
-  const fixed = path && canonical(path.slice(oracle.base.length - 1).replace(/[${].*/s, ""));
+  const fixed = path && canonical(path.slice(resolver.base.length - 1).replace(/[${].*/s, ""));
   const near = fixed && fixed !== "/" ? [fixed, withoutSlash(fixed), `${fixed}/`] : [];
-  if (near.some((url) => oracle.crawl.byUrl.get(url)?.outline.withheld)) return undefined;
+  if (near.some((url) => resolver.crawl.byUrl.get(url)?.outline.withheld)) return undefined;
   const isByQuery = conditions.some(({ type, negated }) => type === "query" && !negated);
   const coversDestination = path !== undefined && new RegExp(regex).test(path) && !(isByQuery && to.includes("?"));
-  const isToPage = fixed !== undefined && oracle.crawl.byUrl.get(fixed)?.output !== undefined && !/[${]/.test(to);
+  const isToPage = fixed !== undefined && resolver.crawl.byUrl.get(fixed)?.output !== undefined && !/[${]/.test(to);
   if (coversDestination && !(isByQuery && isToPage && rule.forms.some(({ from }) => from.some(isWild))))
     return undefined;
   const except = isByQuery ? [] : earlier.within(pattern, rule);
@@ -111,12 +111,12 @@ function candidateOf(
 }
 
 /** Whether the engine sends a request that meets the conditions where the route does, and one that does not elsewhere. */
-async function isConfirmed(oracle: Oracle, rule: Rule, route: Candidate): Promise<boolean> {
+async function isConfirmed(resolver: UrlResolver, rule: Rule, route: Candidate): Promise<boolean> {
   const regex = new RegExp(route.regex);
   const spelled = rule.forms.map(({ from }) => escapePath(fill(from, () => "")));
   const isOwn = (path: Bytes): boolean =>
     regex.test(path) && !route.except.some((other) => new RegExp(other).test(path));
-  const url = [...samplesOf(rule), ...spelled].find((each) => isOwn(oracle.hosted(each)));
+  const url = [...samplesOf(rule), ...spelled].find((each) => isOwn(resolver.hosted(each)));
   if (url === undefined) return false;
   const wanted = route.conditions.filter(({ negated }) => !negated) as Sampled[];
   const pairs = (type: Sampled["type"]): Pair[] =>
@@ -131,12 +131,12 @@ async function isConfirmed(oracle: Oracle, rule: Rule, route: Candidate): Promis
     ? [["User-Agent", "htbake"]]
     : [["Accept", BROWSER_ACCEPT]];
   const cookies: Pair[] = pairs("cookie").length > 0 ? [["Cookie", joined("cookie", "; ")]] : [];
-  const answer = await oracle.askWith(withQuery(url, query || undefined), [...agent, ...pairs("header"), ...cookies]);
+  const answer = await resolver.askWith(withQuery(url, query || undefined), [...agent, ...pairs("header"), ...cookies]);
   if (!isRedirectStatus(answer.status) || answer.visit.withheld) return false;
   const filledIn = (word: string, name: string): Bytes => wanted.find((each) => each.name === name)?.sample ?? word;
-  const to = substituteGroups(route.to ?? "", regex.exec(oracle.hosted(url)) ?? []).replace(/\{(q\d)\}/g, filledIn);
+  const to = substituteGroups(route.to ?? "", regex.exec(resolver.hosted(url)) ?? []).replace(/\{(q\d)\}/g, filledIn);
   const expected: Outcome = { status: route.status, to };
-  const given = oracle.outcomeOf(answer);
+  const given = resolver.outcomeOf(answer);
   const unqueried = { ...given, to: query ? given.to?.replace(`?${query}`, "").replace(`&${query}`, "") : given.to };
   return isSameOutcome(expected, given) || isSameOutcome(expected, unqueried);
 }

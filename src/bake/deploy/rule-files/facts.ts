@@ -9,7 +9,7 @@ import { headerOf, isRedirect, type Outline, type Page } from "../../page.ts";
 import type { Difference } from "../../result.ts";
 import { pagesWhere, type Run } from "../../runs.ts";
 import type { Finding } from "../differences.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 
 const IN_BROWSER = "do it in the browser, or use htbake serve";
 
@@ -49,7 +49,11 @@ function isMoot(page: Page, fact: Fact): boolean {
 }
 
 /** `byLanguage` holds the URLs that the host has language routes for. */
-export async function findDependentPages(oracle: Oracle, runs: Run[], byLanguage: Set<Bytes>): Promise<Finding[]> {
+export async function findDependentPages(
+  resolver: UrlResolver,
+  runs: Run[],
+  byLanguage: Set<Bytes>,
+): Promise<Finding[]> {
   const shown = new Map<Fact, Bytes[]>();
   const read = new Map<Fact, Bytes[]>();
   const readByRules = new Map<string, Set<Fact>>();
@@ -60,7 +64,7 @@ export async function findDependentPages(oracle: Oracle, runs: Run[], byLanguage
     if (facts.length === 0) continue;
     // What is read before the page is made is read by rules, such as a ban list, for all that they guard.
     const key = `${facts} ${folderOf(page.url)} ${extensionOf(page.url)} ${outline.status}`;
-    const byRules = readByRules.get(key) ?? (await oracle.ask(page.url)).visit.facts;
+    const byRules = readByRules.get(key) ?? (await resolver.ask(page.url)).visit.facts;
     readByRules.set(key, byRules);
     const vary = headerOf(page, "Vary")?.toLowerCase() ?? "";
     for (const fact of facts) {
@@ -68,14 +72,14 @@ export async function findDependentPages(oracle: Oracle, runs: Run[], byLanguage
       const group = byRules.has(fact) && !isLanguage && !vary.includes(fact.replace("header:", "")) ? read : shown;
       const urls = group.get(fact) ?? [];
       group.set(fact, urls);
-      for (const { url } of pages) if (!isLanguage || !byLanguage.has(oracle.hosted(url))) urls.push(url);
+      for (const { url } of pages) if (!isLanguage || !byLanguage.has(resolver.hosted(url))) urls.push(url);
     }
   }
   return [
     ...findingsOnPages(shown),
     ...findingsOnRules(read),
     ...findingsOnHotlinks(runs),
-    ...(await findQueryLinks(oracle, runs)),
+    ...(await findQueryLinks(resolver, runs)),
   ];
 }
 
@@ -87,16 +91,16 @@ function findingsOnHotlinks(runs: Run[]): Finding[] {
 }
 
 /** Links such as index.php?page=about, where the page was built without the query and may go by it. */
-async function findQueryLinks(oracle: Oracle, runs: Run[]): Promise<Finding[]> {
+async function findQueryLinks(resolver: UrlResolver, runs: Run[]): Promise<Finding[]> {
   const mayGoByQuery = ({ facts }: Outline): boolean => facts.includes("script") || facts.includes("query");
   if (!runs.some(({ outline }) => mayGoByQuery(outline))) return [];
   const urls = new Set<Bytes>();
-  for (const { link, path } of linksOf(runs, oracle.origin, () => true)) {
+  for (const { link, path } of linksOf(runs, resolver.origin, () => true)) {
     const { query } = splitTarget(link);
-    const page = query ? oracle.crawl.byUrl.get(path) : undefined;
+    const page = query ? resolver.crawl.byUrl.get(path) : undefined;
     if (!query || page?.output === undefined || !mayGoByQuery(page.outline)) continue;
     // A query that only rules read, as in style.css?v=2 under a ban list, picks no page.
-    if (page.outline.facts.includes("script") || !(await oracle.ask(path)).visit.facts.has("query"))
+    if (page.outline.facts.includes("script") || !(await resolver.ask(path)).visit.facts.has("query"))
       urls.add(withQuery(path, query.replace(/[^!-~]/g, percent)));
   }
   const cause = "links with a query will show the page that was built without it";

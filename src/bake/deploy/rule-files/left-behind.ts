@@ -15,7 +15,7 @@ import type { Translation } from "../../../hosts/rules/translate.ts";
 import type { Note, Target } from "../../../hosts/target.ts";
 import { hasScheme } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import { isMissing, type Oracle } from "../oracle.ts";
+import { isMissing, type UrlResolver } from "../resolver.ts";
 import { lostStatus } from "./redirect-pages.ts";
 
 type Verdict = Pick<Note, "cause" | "remedy" | "severity"> & Partial<Pick<Note, "kind">>;
@@ -24,7 +24,7 @@ const LIST_URLS = "name other URLs with --route";
 
 /** A note for each such rule, at its place. */
 export async function noteRules(
-  oracle: Oracle,
+  resolver: UrlResolver,
   target: Target,
   rules: Rule[],
   chosen: Map<Rule, Translation>,
@@ -35,7 +35,7 @@ export async function noteRules(
     const translation = chosen.get(rule);
     const verdict = translation
       ? judgeTranslated(rule, translation, target)
-      : !conditional.has(rule) && (await judge(oracle, rule, target));
+      : !conditional.has(rule) && (await judge(resolver, rule, target));
     for (const each of [verdict, judgeQuery(rule, target)])
       if (each) notes.push({ kind: "rule", ...each, urls: [sketchOf(rule)], at: rule.declared.at });
   }
@@ -82,7 +82,7 @@ function judgeTranslated(
   return undefined;
 }
 
-async function judge(oracle: Oracle, rule: Rule, target: Target): Promise<Verdict | undefined> {
+async function judge(resolver: UrlResolver, rule: Rule, target: Target): Promise<Verdict | undefined> {
   const { title, rules } = target;
   const { effect, conditional, status = 200, match } = rule.declared;
   if (effect === "proxy")
@@ -96,7 +96,7 @@ async function judge(oracle: Oracle, rule: Rule, target: Target): Promise<Verdic
       cause: "rules that choose the scheme or the host name are left behind",
       remedy: "turn on HTTPS and set the domains at the host",
     };
-  const unmet = conditional ? await unmetCondition(oracle, rule, rules?.hasLanguages === true) : undefined;
+  const unmet = conditional ? await unmetCondition(resolver, rule, rules?.hasLanguages === true) : undefined;
   if (unmet === "carried") return undefined;
   if (unmet) {
     return {
@@ -112,7 +112,7 @@ async function judge(oracle: Oracle, rule: Rule, target: Target): Promise<Verdic
   if (status >= 400) return lostStatus(target, status);
   if (effect !== "redirect") {
     const cause = "of the URLs that this rule answers, only those that the build knows of are written";
-    return { severity: leadsToScript(oracle, rule) ? undefined : "warning", cause, remedy };
+    return { severity: leadsToScript(resolver, rule) ? undefined : "warning", cause, remedy };
   }
   const isMove = !rules && (typeof match === "string" || (isPrefixRule(rule) && forms.every(isReversible)));
   if (isMove) return { cause: "of the URLs below a redirected path, only those of known pages are redirected", remedy };
@@ -131,12 +131,12 @@ function isForOrigin({ declared: { effect, target = "" }, forms }: Rule): boolea
 }
 
 /** What keeps a rule from applying to the build's visitor, in words, or "carried" if language routes stand for it. */
-async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean): Promise<string | undefined> {
+async function unmetCondition(resolver: UrlResolver, rule: Rule, hasLanguages: boolean): Promise<string | undefined> {
   const [url] = samplesOf(rule);
   const { at, ignoresVisitor } = rule.declared;
   // The facts of an answer include those that other rules read on the way.
   if (url === undefined || ignoresVisitor) return undefined;
-  const answer = await oracle.browse(url);
+  const answer = await resolver.browse(url);
   const { req, visit, status } = answer;
   for (let each: typeof req | undefined = req; each; each = each.previous) if (each.decidedAt === at) return undefined;
   const isOpen = rule.forms.some(({ from }) => from.some(isWild));
@@ -148,6 +148,6 @@ async function unmetCondition(oracle: Oracle, rule: Rule, hasLanguages: boolean)
 }
 
 /** Scripts are reported by themselves. */
-function leadsToScript(oracle: Oracle, { target }: Rule): boolean {
-  return oracle.crawl.byUrl.get(target?.replace(/[?#].*|(?<=\.\w+)\/.*/, "") ?? "")?.outline.dynamic !== undefined;
+function leadsToScript(resolver: UrlResolver, { target }: Rule): boolean {
+  return resolver.crawl.byUrl.get(target?.replace(/[?#].*|(?<=\.\w+)\/.*/, "") ?? "")?.outline.dynamic !== undefined;
 }

@@ -7,7 +7,7 @@ import { fill, isWild, prefixOf } from "../../../hosts/rules/shapes.ts";
 import { escapePath, escapeRegex, unescapePercent } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { isRedirect, type Page } from "../../page.ts";
-import { isMissing, type Oracle } from "../oracle.ts";
+import { isMissing, type UrlResolver } from "../resolver.ts";
 
 /** An old URL may lead to an old URL, and so on. */
 const MOST_ROUNDS = 4;
@@ -76,8 +76,8 @@ export function spelledUrls(rule: Rule): Bytes[] {
 }
 
 /** Adds to the crawl the URLs that rules spell out, and those that `toExpand` take to its pages. */
-export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]): Promise<Problem[]> {
-  const { crawl, site } = oracle;
+export async function addOldUrls(resolver: UrlResolver, all: Rule[], toExpand: Rule[]): Promise<Problem[]> {
+  const { crawl, site } = resolver;
   const limit = site.limits["discovered-urls"];
   /** The rules that each URL was worked out through. A rule applied to its own results would never end. */
   const trails = new Map<Bytes, Rule[]>();
@@ -97,7 +97,7 @@ export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]):
       }
       return false;
     });
-    await extendWithAnswered(oracle, [...trails.keys()].slice(asked));
+    await extendWithAnswered(resolver, [...trails.keys()].slice(asked));
     asked = trails.size;
     if (!overflowing) continue;
     const { message, hint } = new LimitError(
@@ -110,12 +110,12 @@ export async function addOldUrls(oracle: Oracle, all: Rule[], toExpand: Rule[]):
   return [];
 }
 
-async function extendWithAnswered(oracle: Oracle, decoded: Bytes[]): Promise<void> {
+async function extendWithAnswered(resolver: UrlResolver, decoded: Bytes[]): Promise<void> {
   const urls: Bytes[] = [];
   for (const url of decoded.map(escapePath)) {
-    if (oracle.crawl.byUrl.has(url) || url.includes("//")) continue;
-    const answer = await oracle.ask(url);
+    if (resolver.crawl.byUrl.has(url) || url.includes("//")) continue;
+    const answer = await resolver.ask(url);
     if (!isMissing(answer) && !answer.visit.withheld && !answer.visit.dynamic) urls.push(url);
   }
-  if (urls.length > 0) await oracle.crawl.extend(urls);
+  if (urls.length > 0) await resolver.crawl.extend(urls);
 }

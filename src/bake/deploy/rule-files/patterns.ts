@@ -4,6 +4,7 @@ import { compare } from "../../../base/diagnostics.ts";
 import { nameOf, withoutSlash, withSlash } from "../../../base/paths.ts";
 import type { Position } from "../../../base/problem.ts";
 import type { Answer } from "../../../engine/answer.ts";
+import { mountsOf, urlsOfPath } from "../../../engine/mounts.ts";
 import { surveyOf } from "../../../engine/survey.ts";
 import { isCopied, isForOneUrl, openForms, samplesOf } from "../../../hosts/rules/forms.ts";
 import { exemptPrefixes } from "../../../hosts/rules/path-conditions.ts";
@@ -17,8 +18,7 @@ import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
 import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
 import { splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import { mountsOf, urlsOfPath } from "../../list/urls.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import { Approximator } from "./approximate.ts";
 
 const MOST_FOLDERS_TRIED = 500;
@@ -35,9 +35,9 @@ export class PatternChooser {
   private withheld: Bytes[] | undefined;
 
   constructor(
-    private readonly oracle: Oracle,
+    private readonly resolver: UrlResolver,
     private readonly rules: Rule[],
-    private readonly canSay: NonNullable<Target["rules"]>["canSay"],
+    private readonly supports: NonNullable<Target["rules"]>["supports"],
   ) {
     this.ranks = new Map(rules.map(({ declared }, rank) => [declared.at, rank]));
   }
@@ -49,7 +49,7 @@ export class PatternChooser {
       const { effect } = rule.declared;
       const lacksTarget = effect === "redirect" && (rule.target === undefined || !isSafeLocation(rule.target));
       if (effect === "proxy" || effect === "alias" || lacksTarget || isForOneUrl(rule) || isCopied(rule)) continue;
-      for (const { patterns, isPartial } of translate(rule, this.oracle.base, this.canSay)) {
+      for (const { patterns, isPartial } of translate(rule, this.resolver.base, this.supports)) {
         const confirmed = patterns.length > 0 && (await this.confirm(rule, patterns));
         if (!confirmed || confirmed.some((pattern) => this.tellsOfWithheld(pattern))) continue;
         const isMinor = this.leadsToOnePage(rule);
@@ -57,33 +57,33 @@ export class PatternChooser {
         break;
       }
     }
-    return new Approximator(this.oracle, this.rules, chosen, this.canSay).choose();
+    return new Approximator(this.resolver, this.rules, chosen, this.supports).choose();
   }
 
   /** `Redirect /old /page.html` sends /old/a to /page.html/a, where there is nothing. */
   private leadsToOnePage({ declared: { match, effect }, target = "" }: Rule): boolean {
     if (typeof match !== "string" || effect !== "redirect") return false;
-    const { byUrl } = this.oracle.crawl;
+    const { byUrl } = this.resolver.crawl;
     const path = escapePath(unescapePercent(splitTarget(target).path));
     return byUrl.get(path)?.output !== undefined && !byUrl.has(withSlash(path));
   }
 
   /** The patterns as they are to be written, after any gaps in them. Undefined if the engine disagrees. */
   private async confirm(rule: Rule, guesses: PatternRoute[]): Promise<PatternRoute[] | undefined> {
-    const { oracle } = this;
+    const { resolver } = this;
     let patterns = guesses;
     let matches = matcherOf(patterns);
     let isHidden = false;
     let confirmedBy: Bytes | undefined;
     for (const url of samplesOf(rule)) {
-      if (matches(oracle.hosted(url)).length === 0) continue;
-      const answer = await oracle.browse(url);
-      const outcome = oracle.outcomeOf(answer);
+      if (matches(resolver.hosted(url)).length === 0) continue;
+      const answer = await resolver.browse(url);
+      const outcome = resolver.outcomeOf(answer);
       if (confirmedBy === undefined && rule.declared.status === undefined && outcome.status === 200) {
         patterns = patterns.map((pattern) => ({ ...pattern, to: withoutGroups(outcome.to as Bytes) }));
         matches = matcherOf(patterns);
       }
-      if (isSameOutcome(matches(oracle.hosted(url))[0], outcome)) confirmedBy ??= url;
+      if (isSameOutcome(matches(resolver.hosted(url))[0], outcome)) confirmedBy ??= url;
       else if (this.isTakenEarlier(rule, answer)) isHidden = true;
       else return undefined;
     }
@@ -105,19 +105,19 @@ export class PatternChooser {
     sample: Bytes,
     matches: ReturnType<typeof matcherOf>,
   ): Promise<PatternRoute[] | undefined> {
-    const { oracle } = this;
+    const { resolver } = this;
     const prefixes = openForms(rule).map(({ from }) => escapePath(prefixOf(from)));
     const gaps: PatternRoute[] = [];
     for (const folder of [...exemptPrefixes(rule).map(escapePath), ...this.publicFolders(prefixes)]) {
       const url = folder + nameOf(sample);
-      const prefix = oracle.hosted(folder);
-      const [expected] = matches(oracle.hosted(url));
+      const prefix = resolver.hosted(folder);
+      const [expected] = matches(resolver.hosted(url));
       if (!expected || url.endsWith("/") || gaps.some((gap) => prefix.startsWith(gap.prefix))) continue;
-      const answer = await oracle.browse(url);
-      const outcome = oracle.outcomeOf(answer);
+      const answer = await resolver.browse(url);
+      const outcome = resolver.outcomeOf(answer);
       if (answer.visit.withheld || outcome.status !== 404) continue;
       const gap = gapAt(prefix, rule.declared.at);
-      if (!this.canSay(gap) || this.wouldHide(rule, unescapePercent(folder))) return undefined;
+      if (!this.supports(gap) || this.wouldHide(rule, unescapePercent(folder))) return undefined;
       gaps.push(gap);
     }
     return gaps;
@@ -133,7 +133,7 @@ export class PatternChooser {
   }
 
   private publicFolders(prefixes: Bytes[]): Bytes[] {
-    const { site, crawl } = this.oracle;
+    const { site, crawl } = this.resolver;
     if (!this.folders) {
       const survey = surveyOf(site);
       const mounts = mountsOf(site, survey);
@@ -150,7 +150,7 @@ export class PatternChooser {
 
   /** Whether the pattern, which a host may publish, names something that is withheld. */
   private tellsOfWithheld({ regex, parts, to = "" }: PatternRoute): boolean {
-    const { crawl, base } = this.oracle;
+    const { crawl, base } = this.resolver;
     const fixed = escapePath(unescapePercent(to.slice(base.length - 1).replace(/[$?#].*/, "")));
     const isWithheld = (url: Bytes): boolean => url !== "/" && crawl.byUrl.get(url)?.outline.withheld !== undefined;
     if (to.startsWith("/") && [fixed, withoutSlash(fixed), withSlash(fixed)].some(isWithheld)) return true;

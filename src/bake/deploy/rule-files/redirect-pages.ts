@@ -27,7 +27,7 @@ export interface RedirectPages {
 }
 
 export function addRedirectPages(
-  unsaid: Route[],
+  unsupported: Route[],
   target: Target,
   base: Bytes,
   claims: Claims,
@@ -37,7 +37,7 @@ export function addRedirectPages(
     filesFor(unescapePercent(url.slice(base.length)), target).map((file) => target.pageFolder(base) + file);
   const written = new Map<Bytes, Bytes>();
   const [paged, lost, gone]: [Bytes[], Bytes[], Route[]] = [[], [], []];
-  for (const route of inOrderOfNeed(unsaid)) {
+  for (const route of inOrderOfNeed(unsupported)) {
     const { from, to } = route;
     if (to === undefined) gone.push(route);
     if (to === undefined || route.language) continue;

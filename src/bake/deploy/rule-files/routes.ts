@@ -15,7 +15,7 @@ import { type Bytes, lower } from "../../../syntax/text/bytes.ts";
 import { canonical } from "../../links/resolve.ts";
 import { headerOf, isRedirect, type Page } from "../../page.ts";
 import { pagesWhere, type Run } from "../../runs.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 import { spelledUrls } from "./old-urls.ts";
 
 const GONE = [410, 451];
@@ -26,31 +26,31 @@ export interface Listed {
 }
 
 /** A route for each redirect, and for each page that is gone. Where rules go by Accept, it is the one for a browser. */
-export async function listRoutes(oracle: Oracle, runs: Run[], rules: Rule[], target: Target): Promise<Listed> {
-  const { crawl } = oracle;
+export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule[], target: Target): Promise<Listed> {
+  const { crawl } = resolver;
   const routes: Route[] = [];
   const [unsafe, toWithheld, toLocalPath]: [Bytes[], Bytes[], Bytes[]] = [[], [], []];
 
   async function add(url: Bytes, status: number, location: Bytes | undefined, isSpare = false): Promise<void> {
-    const from = oracle.hosted(url);
+    const from = resolver.hosted(url);
     const isMoved = isRedirectStatus(status) && location !== undefined;
     if (!isMoved && !GONE.includes(status)) return;
-    const to = isMoved ? oracle.destination(location, url) : undefined;
-    const path = to !== undefined && isRootRelative(to) ? canonical(to.slice(oracle.base.length - 1)) : undefined;
+    const to = isMoved ? resolver.destination(location, url) : undefined;
+    const path = to !== undefined && isRootRelative(to) ? canonical(to.slice(resolver.base.length - 1)) : undefined;
     const next = crawl.byUrl.get(path ?? "");
     // Every host adds a folder's slash by itself, and a redirect to itself is for the scheme or the query.
     if (to === from || (to === `${from}/` && (next?.kind === "folder" || next?.output !== undefined))) return;
     if (to !== undefined && !isSafeLocation(to)) unsafe.push(from);
-    else if (next?.outline.withheld && (await isThere(oracle, next))) toWithheld.push(from);
+    else if (next?.outline.withheld && (await isThere(resolver, next))) toWithheld.push(from);
     else routes.push({ from, status, to, ...(isSpare && { isSpare }) });
-    if (isMoved && oracle.urlOfLocalPath(location) !== undefined) toLocalPath.push(from);
+    if (isMoved && resolver.urlOfLocalPath(location) !== undefined) toLocalPath.push(from);
   }
 
   async function addForBrowser(url: Bytes, isSpare = false): Promise<boolean> {
-    const answer = await oracle.browse(url);
+    const answer = await resolver.browse(url);
     if (answer.visit.withheld) return false;
-    const { status, to } = oracle.outcomeOf(answer);
-    const from = oracle.hosted(url);
+    const { status, to } = resolver.outcomeOf(answer);
+    const from = resolver.hosted(url);
     if (to === undefined && !GONE.includes(status)) return false;
     if (status !== 200) await add(url, status, answer.headers.get("Location"), isSpare);
     else if (to !== from && to !== `${from}index.html`) routes.push({ from, status: target.rules ? 200 : 302, to });
@@ -61,7 +61,7 @@ export async function listRoutes(oracle: Oracle, runs: Run[], rules: Rule[], tar
     const { status, facts } = page.outline;
     const isByAccept = facts.includes("header:accept");
     if (!(isRedirect(page) || GONE.includes(status) || isByAccept)) continue;
-    if (crawl.byUrl.get(page.url) !== page || (page.source && (await oracle.isWithheld(page.url, page.source))))
+    if (crawl.byUrl.get(page.url) !== page || (page.source && (await resolver.isWithheld(page.url, page.source))))
       continue;
     if (!isByAccept || !(await addForBrowser(page.url))) await add(page.url, status, headerOf(page, "Location"));
   }
@@ -69,13 +69,13 @@ export async function listRoutes(oracle: Oracle, runs: Run[], rules: Rule[], tar
   if (target.rules) {
     const listed = new Set(routes.map(({ from }) => from));
     for (const url of new Set(rules.flatMap(urlsInOtherCases)))
-      if (!crawl.byUrl.has(url) && !listed.has(oracle.hosted(url))) await addForBrowser(url, true);
+      if (!crawl.byUrl.has(url) && !listed.has(resolver.hosted(url))) await addForBrowser(url, true);
     // A host adds the slash only to a folder that it has, and a folder of nothing but rules is not in the output.
     for (const { kind, url, output } of crawl.pages) {
-      const from = withoutSlash(oracle.hosted(url));
+      const from = withoutSlash(resolver.hosted(url));
       if (kind !== "folder" || output !== undefined || url === "/" || !listed.has(`${from}/`) || listed.has(from))
         continue;
-      const outcome = oracle.outcomeOf(await oracle.browse(withoutSlash(url)));
+      const outcome = resolver.outcomeOf(await resolver.browse(withoutSlash(url)));
       if (outcome.to === `${from}/`) routes.push({ from, ...outcome, isSpare: true });
       else if (crawl.byUrl.get(withoutSlash(url))?.output === undefined) await addForBrowser(withoutSlash(url), true);
     }
@@ -113,14 +113,14 @@ function urlsInOtherCases(rule: Rule): Bytes[] {
   return spelledUrls(rule).map(inLowerCase).map(escapePath);
 }
 
-async function isThere(oracle: Oracle, { url }: Page): Promise<boolean> {
-  return (await oracle.ask(url)).req.exists;
+async function isThere(resolver: UrlResolver, { url }: Page): Promise<boolean> {
+  return (await resolver.ask(url)).req.exists;
 }
 
 const LANGUAGE_TAG = /^[a-z]{2,3}(?:-[a-z\d]{2,8})?$/;
 
 /** The languages that the site's pages and type maps are in, and those that its conditional rules seem to lead to. */
-function languagesOf({ crawl, site }: Oracle, typeMaps: Bytes[]): string[] {
+function languagesOf({ crawl, site }: UrlResolver, typeMaps: Bytes[]): string[] {
   const stated = crawl.pages.flatMap((page) => headerOf(page, "Content-Language")?.split(/[\s,]+/) ?? []);
   const named = declared(surveyOf(site).declarations, "rule").flatMap(({ conditional, target = "" }) =>
     conditional ? (target.match(/(?<![a-z\d-])[a-z]{2}(?:-[a-z]{2})?(?![a-z\d-])/gi) ?? []) : [],
@@ -143,23 +143,23 @@ function languagesOf({ crawl, site }: Oracle, typeMaps: Bytes[]): string[] {
 }
 
 /** For each URL whose answer goes by Accept-Language, a route for each language that gets another. */
-export async function listLanguageRoutes(oracle: Oracle): Promise<Route[]> {
-  const pages = [...oracle.crawl.byUrl.values()].filter(
+export async function listLanguageRoutes(resolver: UrlResolver): Promise<Route[]> {
+  const pages = [...resolver.crawl.byUrl.values()].filter(
     (page) => page.outline.facts.includes("header:accept-language") && (page.output !== undefined || isRedirect(page)),
   );
   const typeMaps = new Set<Bytes>();
   for (const { url } of pages) {
-    const { req } = await oracle.ask(url);
+    const { req } = await resolver.ask(url);
     if (req.handler === "type-map" && req.isFile) typeMaps.add(req.filename);
   }
-  const languages = pages.length > 0 ? languagesOf(oracle, [...typeMaps]) : [];
+  const languages = pages.length > 0 ? languagesOf(resolver, [...typeMaps]) : [];
   const routes: Route[] = [];
   for (const page of pages) {
-    const usual = oracle.outcomeOf(await oracle.ask(page.url, "*"));
+    const usual = resolver.outcomeOf(await resolver.ask(page.url, "*"));
     for (const language of languages) {
-      const outcome = oracle.outcomeOf(await oracle.ask(page.url, language));
+      const outcome = resolver.outcomeOf(await resolver.ask(page.url, language));
       if (outcome.to !== undefined && isSafeLocation(outcome.to) && !isSameOutcome(outcome, usual))
-        routes.push({ from: oracle.hosted(page.url), ...outcome, language });
+        routes.push({ from: resolver.hosted(page.url), ...outcome, language });
     }
   }
   return routes;

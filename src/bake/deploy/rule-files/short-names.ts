@@ -8,22 +8,22 @@ import { hasRelativeLinks } from "../../links/resolve.ts";
 import { headerOf, type Page } from "../../page.ts";
 import { hasExtension } from "../../render/output-path.ts";
 import { pagesWhere } from "../../runs.ts";
-import type { Oracle } from "../oracle.ts";
+import type { UrlResolver } from "../resolver.ts";
 
 /** Adds the names to the crawl. Where a copy's relative links would break, it gives a redirect to the page instead. */
-export async function addShortNames(oracle: Oracle, target: Target): Promise<Route[]> {
+export async function addShortNames(resolver: UrlResolver, target: Target): Promise<Route[]> {
   const addsSlash = !target.rules && target.fileForBareUrl("a").endsWith("/index.html");
   const [copies, redirects]: [Bytes[], Route[]] = [[], []];
-  for (const [url, page] of await findShortNames(oracle)) {
+  for (const [url, page] of await findShortNames(resolver)) {
     if (!addsSlash || !hasRelativeLinks(page.outline)) copies.push(url);
-    else redirects.push({ from: oracle.hosted(url), status: 302, to: oracle.hosted(page.url) });
+    else redirects.push({ from: resolver.hosted(url), status: 302, to: resolver.hosted(page.url) });
   }
-  if (copies.length > 0) await oracle.crawl.extend(copies);
+  if (copies.length > 0) await resolver.crawl.extend(copies);
   return redirects;
 }
 
-async function findShortNames(oracle: Oracle): Promise<Map<Bytes, Page>> {
-  const { site, crawl } = oracle;
+async function findShortNames(resolver: UrlResolver): Promise<Map<Bytes, Page>> {
+  const { site, crawl } = resolver;
   const folders = surveyOf(site).folders.values();
   const negotiating = new Set(
     folders.flatMap(({ path, settings }) => (hasOption(settings, Option.MultiViews) ? [path] : [])),
@@ -36,8 +36,8 @@ async function findShortNames(oracle: Oracle): Promise<Map<Bytes, Page>> {
     if (output === undefined || source === undefined || !negotiating.has(folderOf(source))) continue;
     if (fragments.has(source) || !headerOf(page, "Content-Type")?.startsWith("text/html")) continue;
     for (const url of shortNamesOf(page.url)) {
-      if (found.has(url) || crawl.byUrl.has(url) || crawl.isIgnored(url) || hasRival(oracle, url, source)) continue;
-      const { status, req } = await oracle.ask(url);
+      if (found.has(url) || crawl.byUrl.has(url) || crawl.isIgnored(url) || hasRival(resolver, url, source)) continue;
+      const { status, req } = await resolver.ask(url);
       if (status === 200 && req.filename === source) found.set(url, page);
     }
   }
@@ -52,7 +52,7 @@ function shortNamesOf(url: Bytes): Bytes[] {
 }
 
 /** Whether another page, or a redirect, needs the file that the host would look for. */
-function hasRival({ crawl }: Oracle, url: Bytes, source: Bytes): boolean {
+function hasRival({ crawl }: UrlResolver, url: Bytes, source: Bytes): boolean {
   return [`${url}.html`, `${url}/`, `${url}/index.html`].some((spelling) => {
     const other = crawl.byUrl.get(spelling);
     return other !== undefined && other.outline.status !== 404 && other.source !== source;

@@ -2,20 +2,20 @@
 import { LimitError } from "../../../base/limits.ts";
 import type { Problem } from "../../../base/problem.ts";
 import { withCommas } from "../../../syntax/text/thousands.ts";
-import type { Host } from "../../deploy/rule-files/index.ts";
+import type { RuleFileDeployment } from "../../deploy/rule-files/index.ts";
 import type { Page } from "../../page.ts";
+import type { CodelessSite } from "./codeless-site.ts";
 import { dryAsker, type LoggedUrl } from "./index.ts";
 import { UrlChooser } from "./known-urls.ts";
-import type { TrialSite } from "./trial-site.ts";
 
 /** Leaves in the crawl the most of the first pages that take the host past no limit, and says how many that is. */
-async function keepWhatFits(host: Host, pages: Page[]): Promise<number> {
-  const { crawl } = host.oracle;
-  const without = await host.countPassedLimits();
+async function keepWhatFits(deployment: RuleFileDeployment, pages: Page[]): Promise<number> {
+  const { crawl } = deployment.resolver;
+  const without = await deployment.countPassedLimits();
   let [fitting, tooMany] = [0, pages.length + 1];
   for (let count = pages.length; count > fitting; count = (fitting + tooMany) >> 1) {
     crawl.setLogged(pages.slice(0, count));
-    if ((await host.countPassedLimits()) > without) tooMany = count;
+    if ((await deployment.countPassedLimits()) > without) tooMany = count;
     else fitting = count;
   }
   crawl.setLogged(pages.slice(0, fitting));
@@ -23,12 +23,16 @@ async function keepWhatFits(host: Host, pages: Page[]): Promise<number> {
 }
 
 /** What is left out is a notice, since strangers' requests must not fail a --strict build. */
-export async function addLoggedUrls(host: Host, logged: LoggedUrl[], trial: TrialSite): Promise<Problem[]> {
-  const { site, crawl, origin } = host.oracle;
+export async function addLoggedUrls(
+  deployment: RuleFileDeployment,
+  logged: LoggedUrl[],
+  codeless: CodelessSite,
+): Promise<Problem[]> {
+  const { site, crawl, origin } = deployment.resolver;
   const limit = site.limits["discovered-urls"];
-  const { urls, isCut } = await new UrlChooser(host, dryAsker(site, origin), trial).choose(logged, limit);
+  const { urls, isCut } = await new UrlChooser(deployment, dryAsker(site, origin), codeless).choose(logged, limit);
   const pages = urls.length > 0 ? await crawl.renderLogged(urls) : [];
-  const kept = pages.length > 0 ? await keepWhatFits(host, pages) : 0;
+  const kept = pages.length > 0 ? await keepWhatFits(deployment, pages) : 0;
   const message = `only the ${withCommas(kept)} most asked of the logged URLs that need a rule or a page get one`;
   if (kept < pages.length) {
     const hint = "add --edge, which needs no rule for each URL";

@@ -9,14 +9,14 @@ import { unescapePercent } from "../../../syntax/http/escape.ts";
 import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
 import { hasScheme } from "../../../syntax/http/url.ts";
 import { type Bytes, isUtf8, toBuffer } from "../../../syntax/text/bytes.ts";
-import { isMissing, type Oracle } from "../../deploy/oracle.ts";
-import type { Host } from "../../deploy/rule-files/index.ts";
+import { isMissing, type UrlResolver } from "../../deploy/resolver.ts";
+import type { RuleFileDeployment } from "../../deploy/rule-files/index.ts";
 import { resolveLink } from "../../links/resolve.ts";
 import type { Page } from "../../page.ts";
 import type { Crawl } from "../crawl.ts";
+import type { CodelessSite } from "./codeless-site.ts";
 import type { LoggedUrl } from "./index.ts";
 import type { Ask } from "./needed-query.ts";
-import type { TrialSite } from "./trial-site.ts";
 
 const MOST_HOPS = 5;
 const MOST_URL_BYTES = 240;
@@ -34,19 +34,19 @@ function isPlain(url: Bytes): boolean {
 
 export class UrlChooser {
   private readonly chosen = new Set<Bytes>();
-  private readonly oracle: Oracle;
+  private readonly resolver: UrlResolver;
   private readonly crawl: Crawl;
   private readonly published = new Map<Bytes | undefined, Page>();
   private readonly doubtful = new Map<Bytes, number>();
   private copiedBytes = 0;
 
   constructor(
-    private readonly host: Host,
+    private readonly deployment: RuleFileDeployment,
     private readonly ask: Ask,
-    private readonly trial: TrialSite,
+    private readonly codeless: CodelessSite,
   ) {
-    this.oracle = host.oracle;
-    this.crawl = host.oracle.crawl;
+    this.resolver = deployment.resolver;
+    this.crawl = deployment.resolver.crawl;
     for (const page of this.crawl.pages)
       if (page.output !== undefined && !this.published.has(page.source)) this.published.set(page.source, page);
   }
@@ -68,20 +68,20 @@ export class UrlChooser {
     const known = crawl.byUrl.get(url)?.outline;
     if (chosen.has(url)) return true;
     if (known && known.status !== 404) return !known.withheld;
-    if (hops > MOST_HOPS || !isPlain(url) || crawl.isIgnored(url) || isHidden(this.oracle.site, unescapePercent(url)))
+    if (hops > MOST_HOPS || !isPlain(url) || crawl.isIgnored(url) || isHidden(this.resolver.site, unescapePercent(url)))
       return false;
     const answer = await this.ask(url);
     if (answer.visit.withheld) return false;
     if (isMissing(answer)) return hops > 0 && this.hasRoomForDoubtful("");
     const isRedirect = isRedirectStatus(answer.status);
     if (isRedirect ? !(await this.followRedirect(url, answer, hits, hops)) : answer.status !== 200) return false;
-    if (!this.host.hasPatternFor(url, answer) && (isRedirect || (await this.mayCopy(url, answer, hits))))
+    if (!this.deployment.hasPatternFor(url, answer) && (isRedirect || (await this.mayCopy(url, answer, hits))))
       chosen.add(url);
     return true;
   }
 
   private async followRedirect(url: Bytes, { headers }: Answer, hits: number, hops: number): Promise<boolean> {
-    const location = localLocation(headers.get("Location") ?? "", this.oracle.origin);
+    const location = localLocation(headers.get("Location") ?? "", this.resolver.origin);
     if (!isSafeLocation(location) || location.length > MOST_LOCATION_BYTES) return false;
     if (hasScheme(location) || location.startsWith("//")) return true;
     const next = resolveLink(location, url);
@@ -91,12 +91,12 @@ export class UrlChooser {
   private async mayCopy(url: Bytes, { req }: Answer, hits: number): Promise<boolean> {
     const original = req.isFile ? this.published.get(req.filename) : undefined;
     if (!original || original.outline.facts.some((fact) => fact === "script" || fact === "handler")) return false;
-    const { size } = this.oracle.site.disk.look(req.filename);
+    const { size } = this.resolver.site.disk.look(req.filename);
     if (this.copiedBytes + size > MOST_COPIED_BYTES) return false;
     // Behind a catch-all every scanner's guess is answered, and most of those are made once.
     const isDoubtful = await this.isCatchAll(url, req.filename);
     if (isDoubtful && (hits < 2 || !this.hasRoomForDoubtful(req.filename))) return false;
-    if (!(await this.trial.isSamePage(url, original.url))) return false;
+    if (!(await this.codeless.isSamePage(url, original.url))) return false;
     this.copiedBytes += size;
     return true;
   }

@@ -3,7 +3,7 @@
 import { type Probe, questionOf } from "../../../bake/deploy/audit/probes.ts";
 import { canonical } from "../../../bake/links/resolve.ts";
 import type { Crawl } from "../../../bake/list/crawl.ts";
-import { openWithoutCode } from "../../../bake/list/traffic/trial-site.ts";
+import { openWithoutCode } from "../../../bake/list/traffic/codeless-site.ts";
 import type { RenderSettings } from "../../../bake/render/renderer.ts";
 import { extensionOf, nameOf } from "../../../base/paths.ts";
 import type { Position } from "../../../base/problem.ts";

@@ -2,10 +2,10 @@
 
 import { canonical } from "../../../bake/links/resolve.ts";
 import type { Crawl } from "../../../bake/list/crawl.ts";
-import { mountsOf, urlsOfPath } from "../../../bake/list/urls.ts";
 import { fileDiskOf } from "../../../base/file-disk.ts";
 import { extensionOf, folderOf, withSlash } from "../../../base/paths.ts";
 import { Reads } from "../../../base/reads.ts";
+import { mountsOf, urlsOfPath } from "../../../engine/mounts.ts";
 import type { Site } from "../../../engine/site.ts";
 import { OUTPUT_FOLDER, surveyOf } from "../../../engine/survey.ts";
 import { InputError } from "../../../syntax/error.ts";

@@ -2,6 +2,7 @@
 
 import { folderOf } from "../../base/paths.ts";
 import { type Answer, answer } from "../../engine/answer.ts";
+import { mountsOf, urlsOfPath } from "../../engine/mounts.ts";
 import type { Site } from "../../engine/site.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
@@ -15,7 +16,6 @@ import type { Pair } from "../../syntax/http/table.ts";
 import { hasScheme, type Origin, splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Crawl } from "../list/crawl.ts";
-import { mountsOf, urlsOfPath } from "../list/urls.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render/renderer.ts";
 
@@ -28,7 +28,7 @@ export function isMissing({ status, req }: Answer): boolean {
 export const BROWSER_ACCEPT = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8";
 const MOST_KEPT_ANSWERS = 64;
 
-export class Oracle {
+export class UrlResolver {
   readonly origin: Origin;
   readonly base: Bytes;
   private mounts: ReturnType<typeof mountsOf> | undefined;

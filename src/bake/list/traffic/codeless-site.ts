@@ -17,7 +17,7 @@ export function openWithoutCode(setup: LocalSite["setup"], steps: SiteOptions["s
   return openSite({ ...setup, exec: false, now: setup.now ?? Date.now() }, steps && Object.fromEntries(refusing));
 }
 
-export class TrialSite {
+export class CodelessSite {
   private site: LocalSite | undefined;
 
   constructor(

@@ -42,7 +42,7 @@ function usedFiles(crawl: Crawl, origin: Origin): Set<Bytes | undefined> {
 
 const MOST_NAMED = 50;
 
-export function warnOfLeftovers(site: Site, crawl: Crawl, origin: Origin): Problem[] {
+export function warnOfStrayFiles(site: Site, crawl: Crawl, origin: Origin): Problem[] {
   const suspects = crawl.pages.filter(
     ({ kind, url, output, source = "" }) =>
       kind === "file" &&

@@ -1,22 +1,22 @@
 // Variables in a rule's target that have one value for all of the rule's URLs.
 
-import type { Oracle } from "../../bake/deploy/oracle.ts";
-import type { Bytes } from "../../syntax/text/bytes.ts";
-import { samplesOf } from "./forms.ts";
-import { type Rule, readRule } from "./rules.ts";
-import { SAMPLE } from "./shapes.ts";
+import { samplesOf } from "../../../hosts/rules/forms.ts";
+import { type Rule, readRule } from "../../../hosts/rules/rules.ts";
+import { SAMPLE } from "../../../hosts/rules/shapes.ts";
+import type { Bytes } from "../../../syntax/text/bytes.ts";
+import type { UrlResolver } from "../resolver.ts";
 
 const VARIABLE = /%\{ENV:([^{}]+)\}/gi;
 const MOST_SAMPLES = 6;
 
 /** The rules, with the values of such variables written into their targets. */
-export async function withConstants(oracle: Oracle, rules: Rule[]): Promise<Rule[]> {
+export async function withConstants(resolver: UrlResolver, rules: Rule[]): Promise<Rule[]> {
   const result: Rule[] = [];
   for (const rule of rules) {
     const { declared, scope } = rule;
     const hasVariable = declared.effect === "redirect" || declared.effect === "rewrite";
-    const target = hasVariable && declared.target?.match(VARIABLE) ? await constantTarget(oracle, rule) : undefined;
-    result.push(target === undefined ? rule : readRule(retargeted(rule, target), scope, oracle.origin));
+    const target = hasVariable && declared.target?.match(VARIABLE) ? await constantTarget(resolver, rule) : undefined;
+    result.push(target === undefined ? rule : readRule(retargeted(rule, target), scope, resolver.origin));
   }
   return result;
 }
@@ -27,10 +27,10 @@ function retargeted({ declared }: Rule, target: Bytes): Rule["declared"] {
   return { ...declared, target, ...(isRedirect && { effect: "redirect", status: 302 }) };
 }
 
-async function constantTarget(oracle: Oracle, rule: Rule): Promise<Bytes | undefined> {
+async function constantTarget(resolver: UrlResolver, rule: Rule): Promise<Bytes | undefined> {
   const targets = new Set<Bytes | undefined>();
   for (const url of samplesOf(rule).slice(0, MOST_SAMPLES)) {
-    let { req } = await oracle.browse(url);
+    let { req } = await resolver.browse(url);
     while (req.previous) req = req.previous;
     const filledIn = (_: string, name: Bytes): Bytes => (req.env.get(name) ?? SAMPLE).replace(/[\\$%]/g, "\\$&");
     targets.add(rule.declared.target?.replace(VARIABLE, filledIn));

@@ -4,7 +4,7 @@ import { fileDiskOf } from "../base/file-disk.ts";
 import { asLocal } from "../engine/as-local.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
-import type { Note } from "../hosts/target.ts";
+import type { Note } from "../hosts/notes.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { Table } from "../syntax/http/table.ts";
 import { type Bytes, toText } from "../syntax/text/bytes.ts";

@@ -1,5 +1,7 @@
 // What `verify --deployed` prints: leaks, then losses, then the URLs that arrive another way.
+
 import type { AuditedUrl } from "../bake/deploy/audit/result.ts";
+import { percent, totalOf } from "../inspect/report/wording.ts";
 import type { DeployedResult } from "../inspect/verify/index.ts";
 import { withCommas } from "../syntax/text/thousands.ts";
 import { counted, firstOf, paint, plain } from "./terminal.ts";
@@ -30,12 +32,8 @@ function describeFate(all: AuditedUrl[], fate: AuditedUrl["fate"], isVerbose: bo
 function describeTraffic({ audit: { traffic }, counts: { skippedHits } }: DeployedResult): string[] {
   if (!traffic) return [];
   const { kept, changed, lost } = traffic.hits;
-  const total = kept + changed + lost + skippedHits;
-  // Rounding must not make a loss look like none.
-  const share = (hits: number): string => {
-    const percent = hits === total ? 100 : Math.min(99.9, Math.max(hits && 0.1, (100 * hits) / total));
-    return `${Number(percent.toFixed(1))}%`;
-  };
+  const total = totalOf(traffic.hits) + skippedHits;
+  const share = (hits: number): string => percent(hits, total);
   const shares = [`${share(kept)} the same`, `${share(changed)} arrive another way`, `${share(lost)} lost`];
   if (skippedHits > 0) shares.push(`${share(skippedHits)} not asked for`);
   const odd = traffic.skipped > 0 ? ` (${counted(traffic.skipped, "odd line")} skipped)` : "";

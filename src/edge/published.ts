@@ -38,7 +38,7 @@ function guard(req: Exchange): Outcome {
   if (!file || !req.exists || req.handler === REWRITTEN) return undefined;
   const { record } = file;
   const isOutOfReach = record?.isInternal && purpose !== "include" && purpose !== "error";
-  if (file.isShut || isOutOfReach || !site.roots().some((root) => isInside(root, file.path)))
+  if (file.isWithheld || isOutOfReach || !site.roots().some((root) => isInside(root, file.path)))
     return req.refuse("not published");
   if (record?.twin !== undefined && purpose !== "source") {
     const isLedHere = req.previous || (req.main && purpose !== "probe") || req.notes.has("stands-in");

@@ -14,7 +14,7 @@ export interface SnapshotEntry extends Entry {
   /** Where its bytes are. */
   asset?: Required<Pick<Asset, "path">> & Asset;
   /** It exists, but this view has nothing of it. */
-  isShut?: boolean;
+  isWithheld?: boolean;
   isGuarded?: boolean | undefined;
 }
 
@@ -22,7 +22,7 @@ interface Folder extends Omit<FolderRecord, "files" | "folders" | "hidden"> {
   files: Map<Bytes, FileRecord>;
   folders: Set<Bytes>;
   hidden: Set<string>;
-  isShut: boolean;
+  isWithheld: boolean;
 }
 
 export class SnapshotDisk implements Disk {
@@ -100,8 +100,8 @@ export class SnapshotDisk implements Disk {
   private find(path: Bytes): SnapshotEntry | undefined {
     const folder = this.folderAt(withSlash(path));
     if (folder) {
-      const { mtimeMs = 0, isLink, isShut, isGuarded } = folder;
-      return { ...entryOf(path, "folder"), mtimeMs, mode: 0o755, link: isLink && path, isShut, isGuarded };
+      const { mtimeMs = 0, isLink, isWithheld, isGuarded } = folder;
+      return { ...entryOf(path, "folder"), mtimeMs, mode: 0o755, link: isLink && path, isWithheld, isGuarded };
     }
     const parent = path.endsWith("/") ? undefined : this.folderAt(folderOf(path));
     const record = parent?.files.get(nameOf(path));
@@ -111,7 +111,7 @@ export class SnapshotDisk implements Disk {
       return { ...entry, mtimeMs, mode, link: isLink && path, content: text, record, isGuarded };
     }
     const isThere = parent && (parent.accessFile?.[0] === nameOf(path) || hides(parent, path));
-    return isThere ? { ...entryOf(path, "file"), size: 1, isShut: true } : undefined;
+    return isThere ? { ...entryOf(path, "file"), size: 1, isWithheld: true } : undefined;
   }
 
   private folderAt(path: Bytes): Folder | undefined {
@@ -122,8 +122,8 @@ export class SnapshotDisk implements Disk {
     const text = own ?? (parent && hides(parent, path) ? (this.records.get(digestOfName(path)) ?? "{}") : undefined);
     if (text === undefined) return undefined;
     const { files, folders, hidden, ...rest }: FolderRecord = JSON.parse(text);
-    const isShut = own === undefined;
-    const folder = { ...rest, files: new Map(files), folders: new Set(folders), hidden: new Set(hidden), isShut };
+    const isWithheld = own === undefined;
+    const folder = { ...rest, files: new Map(files), folders: new Set(folders), hidden: new Set(hidden), isWithheld };
     this.folders.set(path, folder);
     return folder;
   }

@@ -1,9 +1,7 @@
-// What a site needs from a host besides its files, in terms of no host in particular.
-// Every URL here is written as a browser sends it, and already has the base in front.
-import type { Position, Problem, Severity } from "../base/problem.ts";
+import type { Position } from "../base/problem.ts";
 import type { Pair } from "../syntax/http/table.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
-import { withCommas } from "../syntax/text/thousands.ts";
+import { type Note, noteOn } from "./notes.ts";
 
 /** The answer for one URL that is not simply a file. */
 export interface Route {
@@ -14,7 +12,7 @@ export interface Route {
   /** It is only for visitors who prefer this language. */
   language?: string;
   /** It is one more way to write a URL, which a host that is short of room leaves out. */
-  isSpare?: boolean;
+  isOptional?: boolean;
 }
 
 export type Outcome = Pick<Route, "status" | "to">;
@@ -35,7 +33,7 @@ export interface PatternRoute extends Outcome {
   /** Every URL of it that leads to a page has a route of its own. */
   isMinor: boolean;
   /** It is only close to its rule, and a host that is short of room leaves it out. */
-  isSpare?: boolean;
+  isOptional?: boolean;
   at: Position;
 }
 
@@ -96,19 +94,6 @@ export interface Hosting {
   errorPages: HostedErrorPage[];
   /** The text of a file that the site itself publishes at its root, or "". */
   ownFile(name: Bytes): Bytes;
-}
-
-/** Something that the host will not do as Apache did. */
-export interface Note {
-  kind: "rule" | "status" | "header" | "type" | "error-page" | "address" | "limit";
-  cause: Bytes;
-  remedy: Bytes;
-  urls: Bytes[];
-  /** Without one it is only listed among the differences. */
-  severity?: Severity | undefined;
-  isFatal?: Problem["isFatal"];
-  /** By default, the rule that answers the first of `urls`. */
-  at?: Position | undefined;
 }
 
 export interface Emitted {
@@ -182,28 +167,6 @@ export interface Target {
   edge?: EdgeTarget;
   /** The command that publishes the output folder, where the host has one. */
   deployCommand?(out: string, hasFunction: boolean): string;
-}
-
-/** A note about these URLs, or nothing if there are none. */
-export function noteOn(urls: Bytes[], note: Omit<Note, "urls">): Note[] {
-  return urls.length === 0 ? [] : [{ ...note, urls }];
-}
-
-/** An error, if `count` is past the limit. */
-export function checkLimit(host: string, count: number, most: number, things: string, remedy: Bytes): Note[] {
-  const cause = `${host} has a limit of ${withCommas(most)} ${things}, and the site needs ${withCommas(count)}`;
-  return count > most ? [{ kind: "limit", severity: "error", isFatal: true, cause, remedy, urls: [] }] : [];
-}
-
-/** A folder as one word of a shell command, which no program takes for a flag. */
-export function shellWord(folder: string): string {
-  const path = folder.startsWith("-") ? `./${folder}` : folder;
-  return /^[\w./@+:,-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
-}
-
-/** The length of the longest, for a limit on that. */
-export function longest(texts: string[]): number {
-  return texts.reduce((most, { length }) => Math.max(most, length), 0);
 }
 
 /** The page to show with a status at a URL: its own if there is one, or else the one for 404. */

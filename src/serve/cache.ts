@@ -6,7 +6,7 @@ import { type Survey, surveyOf } from "../engine/survey.ts";
 import type { Fact, Visit } from "../engine/visit.ts";
 import type { Served } from "./reply.ts";
 
-interface Kept extends Served {
+interface CacheEntry extends Served {
   visit: Visit;
   survey: Survey;
   /** The request headers that it read, and their values. */
@@ -41,19 +41,19 @@ function keyOf(site: Site, request: Request): string | undefined {
 }
 
 export class ReplyCache {
-  private readonly kept = new Map<string, Kept>();
+  private readonly cached = new Map<string, CacheEntry>();
   private size = 0;
 
   get(site: Site, request: Request, addressOf: () => string): Served | undefined {
     const key = keyOf(site, request);
-    const kept = key === undefined ? undefined : this.kept.get(key);
-    if (!kept || kept.visit.site !== site) return undefined;
-    if (kept.checkedAt !== site.disk.epoch) {
-      if (Date.now() >= kept.until || kept.survey !== surveyOf(site) || !kept.visit.isCurrent()) return undefined;
-      kept.checkedAt = site.disk.epoch;
+    const cached = key === undefined ? undefined : this.cached.get(key);
+    if (!cached || cached.visit.site !== site) return undefined;
+    if (cached.checkedAt !== site.disk.epoch) {
+      if (Date.now() >= cached.until || cached.survey !== surveyOf(site) || !cached.visit.isCurrent()) return undefined;
+      cached.checkedAt = site.disk.epoch;
     }
-    for (const [name, value] of kept.headers) if (request.headers.get(name) !== value) return undefined;
-    return kept.address === undefined || kept.address === addressOf() ? kept : undefined;
+    for (const [name, value] of cached.headers) if (request.headers.get(name) !== value) return undefined;
+    return cached.address === undefined || cached.address === addressOf() ? cached : undefined;
   }
 
   offer(request: Request, { reply, visit }: Served): void {
@@ -66,7 +66,7 @@ export class ReplyCache {
       return;
     const names = [...visit.facts].flatMap((fact) => (fact.startsWith("header:") ? fact.slice("header:".length) : []));
     if (!names.every((name) => /^[\w-]+$/.test(name))) return;
-    this.kept.set(key, {
+    this.cached.set(key, {
       reply,
       visit,
       survey: surveyOf(visit.site),
@@ -78,14 +78,14 @@ export class ReplyCache {
       size,
     });
     this.size += size;
-    for (const oldest of this.kept.keys()) {
+    for (const oldest of this.cached.keys()) {
       if (this.size <= MOST_BYTES) break;
       this.drop(oldest);
     }
   }
 
   private drop(key: string): void {
-    this.size -= this.kept.get(key)?.size ?? 0;
-    this.kept.delete(key);
+    this.size -= this.cached.get(key)?.size ?? 0;
+    this.cached.delete(key);
   }
 }

@@ -13,8 +13,8 @@ import { openSite, type PlainSetup, type SiteOptions, setupOf } from "../modules
 import { formatOrigin } from "../syntax/http/url.ts";
 import { type Bytes, fromText, lower } from "../syntax/text/bytes.ts";
 import { LiveSite } from "./live-site.ts";
+import { ServerMetrics } from "./metrics.ts";
 import { type Asker, replyTo, reportProblems } from "./reply.ts";
-import { Traffic } from "./traffic.ts";
 
 /** A handler's name, resolved as in an .htaccess file, or the function itself. */
 export type StepOrName = string | AnyHandler;
@@ -37,8 +37,8 @@ export class Scriptor {
   private readonly setup: PlainSetup;
   private readonly functions = new Map<Bytes, AnyHandler>();
   private readonly edits = new Map<Bytes, Edit>();
-  private readonly traffic = new Traffic();
-  private readonly live = new LiveSite(() => this.traffic.attach(this.open()));
+  private readonly metrics = new ServerMetrics();
+  private readonly live = new LiveSite(() => this.metrics.attach(this.open()));
 
   constructor(options: ScriptorOptions | string = {}) {
     this.options = typeof options === "string" ? { source: options } : options;
@@ -107,9 +107,9 @@ export class Scriptor {
 
   private async respond(request: Request, ask: Asker, address?: string): Promise<Response> {
     const client = address === undefined ? ANONYMOUS : { address, port: 0 };
-    const served = await this.traffic.during(request, client, () => replyTo(this.live.refresh(), request, client, ask));
+    const served = await this.metrics.during(request, client, () => replyTo(this.live.refresh(), request, client, ask));
     reportProblems(served, this.options.onDiagnostics);
-    const response = this.traffic.send(served.reply, request);
+    const response = this.metrics.send(served.reply, request);
     return request.method === "HEAD" ? new Response(null, response) : response;
   }
 

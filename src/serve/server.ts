@@ -8,10 +8,10 @@ import { isLoopback } from "../syntax/http/ip.ts";
 import { parseOrigin, targetOf } from "../syntax/http/url.ts";
 import { ReplyCache } from "./cache.ts";
 import { LiveSite } from "./live-site.ts";
+import { ServerMetrics } from "./metrics.ts";
 import { isPreview } from "./preview.ts";
 import { type Listener, LiveReload, withFreshPages } from "./reload.ts";
 import { type Asker, replyTo, reportProblems, type Served } from "./reply.ts";
-import { Traffic } from "./traffic.ts";
 
 export interface ServeOptions extends SiteOptions {
   /** 8080 by default; 0 takes any free port. */
@@ -45,8 +45,8 @@ export interface RunningServer {
 export function startServer(options: ServeOptions, asker: Asker): RunningServer {
   const { port = 8080, host = "127.0.0.1", onRequest, onDiagnostics } = options;
   const setup = setupOf(options);
-  const traffic = new Traffic();
-  const live = new LiveSite(() => traffic.attach(openSite(setup, options.steps)));
+  const metrics = new ServerMetrics();
+  const live = new LiveSite(() => metrics.attach(openSite(setup, options.steps)));
   const first = live.current();
   onDiagnostics?.(toDiagnostics(first.config.reader.reads.problems, first.disk));
   if (first.isBroken) throw new InputError("the server configuration has errors");
@@ -75,24 +75,24 @@ export function startServer(options: ServeOptions, asker: Asker): RunningServer 
     // The script that reloads a page can only be added to plain bytes.
     if (reload) request.headers.delete("accept-encoding");
     const started = onRequest ? performance.now() : 0;
-    const kept = cache.get(live.current(), request, address);
-    if (kept && !reload) return logged(request, traffic.send(kept.reply, request), started);
+    const cached = cache.get(live.current(), request, address);
+    if (cached && !reload) return logged(request, metrics.send(cached.reply, request), started);
     const client = clientOf(request, server);
-    return traffic
-      .during(request, client, () => respond(request, client, kept))
+    return metrics
+      .during(request, client, () => respond(request, client, cached))
       .then((response) => logged(request, response, started));
   }
 
-  async function respond(request: Request, client: Client, kept: Served | undefined): Promise<Response> {
-    const served = kept ?? (await replyTo(live.current(), request, client, ask));
-    if (!kept) {
+  async function respond(request: Request, client: Client, cached: Served | undefined): Promise<Response> {
+    const served = cached ?? (await replyTo(live.current(), request, client, ask));
+    if (!cached) {
       cache.offer(request, served);
       reportProblems(served, onDiagnostics);
     }
     const reply = reload
       ? await reload.decorate(request, served, client.address, isOwner(request, client))
       : served.reply;
-    return traffic.send(reply, request);
+    return metrics.send(reply, request);
   }
 
   function logged({ method, url }: Request, response: Response, started: number): Response {

@@ -1,12 +1,12 @@
 // What will differ on the host, as the user is told it.
 import { placeOf } from "../../base/diagnostics.ts";
 import type { Problem } from "../../base/problem.ts";
-import type { Note } from "../../hosts/target.ts";
+import type { Note } from "../../hosts/notes.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
 import type { Difference } from "../result.ts";
 import type { UrlResolver } from "./resolver.ts";
 
-export type Finding = Omit<Note, "kind"> & Pick<Difference, "kind">;
+export type Finding = Note<Difference["kind"]>;
 
 const MOST_PLACES_SHOWN = 20;
 
@@ -24,7 +24,7 @@ export async function groupFindings(
     const places = await placesOf(resolver, group);
     const at = places[0]?.[0];
     if (severity) {
-      const tellAt = (at: Problem["at"], url: Bytes | undefined): void => {
+      const reportAt = (at: Problem["at"], url: Bytes | undefined): void => {
         problems.push({
           severity,
           isFatal,
@@ -34,8 +34,8 @@ export async function groupFindings(
           at,
         });
       };
-      if (places.length > 1 && places.length <= MOST_PLACES_SHOWN) for (const place of places) tellAt(...place);
-      else tellAt(at, count > 1 ? `${urls[0]} and ${count - 1} more` : urls[0]);
+      if (places.length > 1 && places.length <= MOST_PLACES_SHOWN) for (const place of places) reportAt(...place);
+      else reportAt(at, count > 1 ? `${urls[0]} and ${count - 1} more` : urls[0]);
     }
     if (kind === "limit") continue;
     differences.push({

@@ -1,8 +1,9 @@
 // The headers and types that pages need a host to be told of.
 import { extensionOf } from "../../base/paths.ts";
 import type { Fact } from "../../engine/visit.ts";
+import { type Note, noteOn } from "../../hosts/notes.ts";
 import { isEvidentType } from "../../hosts/shared/media-types.ts";
-import { type HostedPage, type Note, noteOn, type Route, type Target } from "../../hosts/target.ts";
+import type { HostedPage, Route, Target } from "../../hosts/target.ts";
 import { type Pair, Table } from "../../syntax/http/table.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Outline, Page } from "../page.ts";
@@ -11,7 +12,7 @@ import type { Run } from "../runs.ts";
 import type { UrlResolver } from "./resolver.ts";
 
 /** These are about the connection or about negotiating, which are the host's own business. */
-const HOSTS_OWN =
+const SET_BY_HOST =
   /^(?:content-(?:type|length|location|range)|accept-ranges|connection|keep-alive|transfer-encoding|upgrade|server|tcn|alternates|location|status)$/i;
 const NEGOTIATED = /^(?:negotiate|accept(?:-\w+)?|user-agent|host)$/i;
 
@@ -19,10 +20,10 @@ const NEGOTIATED = /^(?:negotiate|accept(?:-\w+)?|user-agent|host)$/i;
 export const PER_VISITOR =
   /^(?:set-cookie2?|(?:proxy-)?auth(?:orization|entication-info)|trace(?:parent|state))$|[cx]srf|(?:^|-)(?:token|nonce|session(?:-?id)?|(?:request|correlation|trace)-id)$/i;
 /** With any of these behind a page, such a header was made for the build's own request. */
-const MAKES_ANEW: Fact[] = ["script", "handler", "clock", "random"];
+const CHANGES_EACH_REQUEST: Fact[] = ["script", "handler", "clock", "random"];
 
 function isForOneVisitor(name: Bytes, { facts }: Outline): boolean {
-  return facts.some((fact) => MAKES_ANEW.includes(fact)) && PER_VISITOR.test(name);
+  return facts.some((fact) => CHANGES_EACH_REQUEST.includes(fact)) && PER_VISITOR.test(name);
 }
 
 interface Sent {
@@ -35,7 +36,7 @@ function sentBy(outline: Outline, base: Bytes): Sent {
   const table = new Table(pairs);
   const headers = new Map<string, Pair>();
   for (const [name] of pairs) {
-    if (HOSTS_OWN.test(name) || !/^[\w!#$%&'*+.^`|~-]+$/.test(name)) continue;
+    if (SET_BY_HOST.test(name) || !/^[\w!#$%&'*+.^`|~-]+$/.test(name)) continue;
     const key = name.toLowerCase();
     let value = table
       .getAll(name)

@@ -1,4 +1,5 @@
-import { checkLimit, type Note, noteOn, type Target } from "../../hosts/target.ts";
+import { checkLimit, type Note, noteOn } from "../../hosts/notes.ts";
+import type { Target } from "../../hosts/target.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
 import { hasRelativeLinks } from "../links/resolve.ts";
 import type { Page } from "../page.ts";
@@ -12,7 +13,7 @@ export function findScripts(runs: Run[]): Finding[] {
   const urls = pagesWhere(runs, ({ dynamic }) => dynamic).map(({ url }) => url);
   const cause = "scripts and other URLs that only a server can answer are not built";
   const remedy = "--prerender publishes what a script prints now; htbake serve runs it";
-  return urls.length === 0 ? [] : [{ kind: "script", cause, remedy, urls }];
+  return noteOn(urls, { kind: "script", cause, remedy });
 }
 
 /** For a host with no rules, which knows of one error page at most. */

@@ -18,14 +18,13 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Crawl } from "../list/crawl.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render/renderer.ts";
+import { BROWSER_ACCEPT } from "./browser.ts";
 
 /** A dry answer stops before the handler that would find the file missing. */
 export function isMissing({ status, req }: Answer): boolean {
   return status === 404 || (status === 200 && !req.exists);
 }
 
-/** What a browser asks for when it follows a link. It names no kind of image, since not every browser reads them all. */
-export const BROWSER_ACCEPT = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8";
 const MOST_KEPT_ANSWERS = 64;
 
 export class UrlResolver {

@@ -21,7 +21,7 @@ const ARCHIVE = /(?:\.(?:tar|tgz|tbz2?|txz|zip|7z|rar|wpress|jpa)|\.tar\.\w+)$/i
 const WHOLE_SITE =
   /back-?up|dump|snapshot|(?:^|[^a-z])(?:bak|bkp|old|db|database|(?:web)?site|www|public_html|htdocs|httpdocs)(?![a-z])|^(?:web|html|archive|files|data|full|[\d._-]+)\./i;
 
-function isLeftover(name: Bytes, host: Bytes): boolean {
+function looksPrivate(name: Bytes, host: Bytes): boolean {
   const plain = name.replace(COMPRESSED, "");
   if (DATA.test(plain) || ENVIRONMENT.test(plain) || LOG.test(plain) || isBackupName(plain)) return true;
   return ARCHIVE.test(name) && (WHOLE_SITE.test(name) || name.startsWith(`${host.replace(/^www\./, "")}.`));
@@ -48,7 +48,7 @@ export function warnOfStrayFiles(site: Site, crawl: Crawl, origin: Origin): Prob
       kind === "file" &&
       output !== undefined &&
       !output.endsWith(".html") &&
-      isLeftover(nameOf(output), origin.host) &&
+      looksPrivate(nameOf(output), origin.host) &&
       ![site.disk.short(source), unescapePercent(url)].some((path) => isMeantToBePublished(site, path)),
   );
   if (suspects.length === 0) return [];

@@ -8,7 +8,7 @@ declare const process: { env: Record<string, string | undefined> };
 
 const BYPASS_HEADER = "x-vercel-protection-bypass";
 /** The host obeys these in an answer of middleware. */
-const ORDER = /^x-middleware-/;
+const CONTROL_HEADER = /^x-middleware-/;
 const LOOPBACK = /^(?:localhost|127\.0\.0\.1|\[::1\])(?::\d+)?$/;
 
 /** Types that the host gives by itself, by extension. */
@@ -69,8 +69,8 @@ async function fetchFile(request: Request, path: string, range?: string): Promis
 }
 
 /** Keeps a back end's headers, or the site's own, from steering the host. */
-function withoutOrders(headers: Headers): Headers {
-  return new Headers([...headers].filter(([name]) => !ORDER.test(name)));
+function withoutControlHeaders(headers: Headers): Headers {
+  return new Headers([...headers].filter(([name]) => !CONTROL_HEADER.test(name)));
 }
 
 export default async function middleware(request: Request): Promise<Response> {
@@ -87,7 +87,7 @@ export default async function middleware(request: Request): Promise<Response> {
       return new Response(null, { headers });
     },
   });
-  const headers = withoutOrders(response.headers);
+  const headers = withoutControlHeaders(response.headers);
   if (passed !== undefined && response.status === 200) {
     headers.set("x-middleware-rewrite", passed);
     // The host may compress the file, or send a part of it.

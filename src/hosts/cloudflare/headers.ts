@@ -1,8 +1,9 @@
 // The `_headers` of Cloudflare's two products.
 import { extensionOf } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { type Note, noteOn } from "../notes.ts";
 import { headersFile } from "../shared/rule-files.ts";
-import { type HostedPage, type Note, noteOn } from "../target.ts";
+import type { HostedPage } from "../target.ts";
 
 export const MOST_HEADER_RULES = 100;
 

@@ -6,7 +6,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { type Finder, finderIn, type HostModel, type Reply, redirectTo, type Written } from "../models/model.ts";
 import { fillPlaceholders, isDynamic, type Line, matcherOfLines, readLines } from "../models/redirects-file.ts";
 import { strictPath } from "../shared/urls.ts";
-import { isLeftOutOfUpload } from "./pages-edge.ts";
+import { isLeftOutOfUpload } from "./edge.ts";
 import { FOLDER } from "./workers-config.ts";
 
 const STATUSES = [200, 301, 302, 303, 307, 308];

@@ -1,59 +1,24 @@
-// The function on Cloudflare Pages, and what it shares with that on Workers.
-import type { Bytes } from "../../syntax/text/bytes.ts";
+// The function on Cloudflare Pages.
+
 import {
   chooseExclusions,
   type Exclusion,
   foldersWith404,
   globOf,
-  headersKey,
   isAtOwnPath,
   pagesOf,
 } from "../shared/direct-files.ts";
-import { checkFunctionSize, isPortablePath, noteOwnFiles } from "../shared/edge-checks.ts";
-import { filesOf, headerLines, headersFile, isPlainPath, isSayableHeader } from "../shared/rule-files.ts";
+import { filesOf } from "../shared/rule-files.ts";
 import { folderOfBase } from "../shared/urls.ts";
-import type { EdgeHosting, EdgeTarget, EmittedForEdge, HostedPage, Note } from "../target.ts";
-import { withCloudflareType } from "./headers.ts";
-import { checkHeaders } from "./rules.ts";
-
-/** These hold for `_routes.json` and for `run_worker_first` alike. */
-export const MOST_ROUTES = 100;
-export const MOST_ROUTE_LENGTH = 100;
-const MOST_MEBIBYTES = 64;
-
-export function isLeftOutOfUpload(path: Bytes): boolean {
-  return /^(?:functions|\.wrangler)(?:\/|$)|(?:^|\/)(?:node_modules|\.git|\.DS_Store)(?:\/|$)/.test(path);
-}
-
-/** Both products read some names as settings or as code, and answer for /cdn-cgi/ themselves. */
-export function canCloudflareHold(path: Bytes): boolean {
-  return (
-    isPortablePath(path) && !/^\/?(?:_worker\.js|(?:_headers|_redirects|\.assetsignore|cdn-cgi)(?:\/|$))/.test(path)
-  );
-}
-
-export function checkFunction(title: string, hosting: EdgeHosting): Note[] {
-  const size = checkFunctionSize(title, hosting.code.length, MOST_MEBIBYTES, "in a function");
-  return [...size, ...noteOwnFiles(title, hosting)];
-}
-
-/** As many of the pages as `_headers` has room for, with its lines. Those with the rarest headers give way first. */
-export function fitHeaders(
-  title: string,
-  own: Bytes,
-  candidates: HostedPage[],
-): { pages: HostedPage[]; lines: Bytes[]; notes: Note[] } {
-  const sayable = candidates
-    .filter(({ url, headers }) => isPlainPath(url) && headers.every(isSayableHeader))
-    .map(withCloudflareType);
-  const groups = [...Map.groupBy(sayable, headersKey).values()].sort((a, b) => b.length - a.length);
-  for (let count = groups.length; ; count = Math.floor(count * 0.75)) {
-    const pages = groups.slice(0, count).flat();
-    const { blocks } = headersFile(title, own, pages, "remove");
-    const notes = checkHeaders(title, blocks);
-    if (notes.length === 0 || count === 0) return { pages, lines: headerLines(blocks), notes };
-  }
-}
+import type { EdgeHosting, EdgeTarget, EmittedForEdge, HostedPage } from "../target.ts";
+import {
+  canCloudflareHold,
+  checkFunction,
+  fitHeaders,
+  isLeftOutOfUpload,
+  MOST_ROUTE_LENGTH,
+  MOST_ROUTES,
+} from "./edge.ts";
 
 function emit(title: string, hosting: EdgeHosting): EmittedForEdge {
   const own = hosting.ownFile("_headers");

@@ -1,8 +1,11 @@
 // Cloudflare Pages.
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { type Note, noteOn } from "../notes.ts";
+import { shellWord } from "../shared/shell.ts";
 import { folderOfBase } from "../shared/urls.ts";
-import { type Emitted, type HostedPage, type Hosting, type Note, noteOn, shellWord, type Target } from "../target.ts";
-import { isLeftOutOfUpload, pagesEdge } from "./pages-edge.ts";
+import type { Emitted, HostedPage, Hosting, Target } from "../target.ts";
+import { isLeftOutOfUpload } from "./edge.ts";
+import { pagesEdge } from "./pages-edge.ts";
 import { emitRules, FILE_LIMITS, type Product, supports } from "./rules.ts";
 
 const TITLE = "Cloudflare Pages";

@@ -1,6 +1,7 @@
 // The `_redirects` and `_headers` of Cloudflare's two products, Pages and Workers. They differ in how files are found.
 import { withoutSlash } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { checkLimit, longest, type Note, noteOn } from "../notes.ts";
 import {
   filesOf,
   fitsRuleFile,
@@ -14,19 +15,7 @@ import {
   sourceOf,
 } from "../shared/rule-files.ts";
 import { isSameOutcome, matcherOf } from "../shared/urls.ts";
-import {
-  checkLimit,
-  type Emitted,
-  type HostedPage,
-  type Hosting,
-  longest,
-  type Note,
-  noteOn,
-  type Outcome,
-  type PatternRoute,
-  type Route,
-  type Target,
-} from "../target.ts";
+import type { Emitted, HostedPage, Hosting, Outcome, PatternRoute, Route, Target } from "../target.ts";
 import { cloudflareHeaders, MOST_HEADER_RULES } from "./headers.ts";
 
 const STATUSES = [200, 301, 302, 303, 307, 308];
@@ -116,8 +105,8 @@ export function emitRules(product: Product, hosting: Hosting, pages: HostedPage[
     const { from, status } = route;
     const to = destinationOf(product, from, route.to ?? "", status);
     if (isSameOutcome(matches(from)[0], route) || to === from) continue;
-    if (!isSupported(route) || !isPlainPath(from)) unsupported.push(...(route.isSpare ? [] : [route]));
-    else if (route.isSpare) spare.push(`${from} ${to} ${status}`);
+    if (!isSupported(route) || !isPlainPath(from)) unsupported.push(...(route.isOptional ? [] : [route]));
+    else if (route.isOptional) spare.push(`${from} ${to} ${status}`);
     else exact.set(from, `${from} ${to} ${status}`);
   }
   // A rule beats a file here. A page that one would hide, or send round in a loop, gets a rewrite to itself first.
@@ -195,13 +184,14 @@ function sparingPages(
 ): { patterns: PatternRoute[]; notes: Note[] } {
   const matches = matcherOf(patterns);
   const hidden = pages.flatMap(({ url }) => matches(url).slice(0, 1)).filter(({ status }) => status === 200);
-  const needed = routes.filter(({ isSpare }) => !isSpare);
+  const needed = routes.filter(({ isOptional }) => !isOptional);
   const dropped = new Set(needed.length + hidden.length > MOST.static ? hidden.map(({ pattern }) => pattern) : []);
   const notes = Array.from(
     dropped,
     (pattern): Note => ({
       kind: "rule",
       severity: "warning",
+      isDueToLimit: true,
       cause: `${title} has a limit of ${MOST.static} static redirects, too few to keep the files under this rewrite visible, so it is left behind`,
       remedy: "confine the rule to a folder with fewer files",
       urls: [patternWords(pattern).from],
@@ -209,8 +199,8 @@ function sparingPages(
     }),
   );
   // A pattern that is only close to its rule is not worth a line for each page under it.
-  for (const { url } of patterns.some(({ isSpare }) => isSpare) ? pages : [])
-    for (const { pattern } of matches(url)) if (pattern.isSpare) dropped.add(pattern);
+  for (const { url } of patterns.some(({ isOptional }) => isOptional) ? pages : [])
+    for (const { pattern } of matches(url)) if (pattern.isOptional) dropped.add(pattern);
   return { patterns: patterns.filter((pattern) => !dropped.has(pattern)), notes };
 }
 
@@ -220,9 +210,9 @@ function patternsThatFit(
   all: PatternRoute[],
   room: number,
 ): { patterns: PatternRoute[]; notes: Note[] } {
-  const needed = all.filter(({ isSpare }) => !isSpare);
+  const needed = all.filter(({ isOptional }) => !isOptional);
   if (needed.length <= room) {
-    const leftOut = new Set(all.filter(({ isSpare }) => isSpare).slice(room - needed.length));
+    const leftOut = new Set(all.filter(({ isOptional }) => isOptional).slice(room - needed.length));
     return { patterns: all.filter((pattern) => !leftOut.has(pattern)), notes: [] };
   }
   const minor = all.filter(({ isMinor }) => isMinor);
@@ -231,6 +221,7 @@ function patternsThatFit(
     {
       kind: "rule",
       severity: "warning",
+      isDueToLimit: true,
       cause: `${title} has a limit of ${MOST.dynamic} dynamic redirects, so redirects to a single page do not cover the URLs below their own`,
       remedy: "write them as RedirectMatch ^/old$ to say that this is meant",
       at: minor[0]?.at,

@@ -7,7 +7,7 @@ import { isAtOwnPath } from "../shared/direct-files.ts";
 import { filesOf } from "../shared/rule-files.ts";
 import { browserPath, strictPath } from "../shared/urls.ts";
 import type { EdgeHosting, EdgeTarget, EmittedForEdge } from "../target.ts";
-import { canCloudflareHold, checkFunction, fitHeaders, MOST_ROUTE_LENGTH, MOST_ROUTES } from "./pages-edge.ts";
+import { canCloudflareHold, checkFunction, fitHeaders, MOST_ROUTE_LENGTH, MOST_ROUTES } from "./edge.ts";
 import { FOLDER, pageFolder, SCRIPT, TITLE, wranglerFile } from "./workers-config.ts";
 
 /** The host would redirect these spellings of a file's URL to its own, where Apache answers them as they are. */

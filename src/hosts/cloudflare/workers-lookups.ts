@@ -2,8 +2,8 @@
 import { extensionOf, withoutSlash } from "../../base/paths.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { type Note, noteOn } from "../notes.ts";
 import { isPlainPath } from "../shared/rule-files.ts";
-import { type Note, noteOn } from "../target.ts";
 import type { ByKind, Redirects } from "./rules.ts";
 import { TITLE } from "./workers-config.ts";
 

@@ -3,9 +3,11 @@
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import { splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { noteOn } from "../notes.ts";
 import { isPlainPath } from "../shared/rule-files.ts";
+import { shellWord } from "../shared/shell.ts";
 import { strictPath } from "../shared/urls.ts";
-import { type Emitted, type Hosting, noteOn, shellWord, type Target } from "../target.ts";
+import type { Emitted, Hosting, Target } from "../target.ts";
 import { emitRules, FILE_LIMITS, type Product, supports } from "./rules.ts";
 import { FOLDER, pageFolder, TITLE, wranglerFile } from "./workers-config.ts";
 import { workersEdge } from "./workers-edge.ts";

@@ -1,5 +1,6 @@
 // The function on Netlify. The output is a whole project, since the host takes no function from a folder of files.
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { type Note, noteOn } from "../notes.ts";
 import {
   chooseExclusions,
   foldersWith404,
@@ -10,23 +11,16 @@ import {
   regexSourceOf,
 } from "../shared/direct-files.ts";
 import { checkFunctionSize, gzippedSize, needsNoEncoding, noteOwnFiles } from "../shared/edge-checks.ts";
-import { filesOf, headerLines, headersFile, isPlainPath, isSayableHeader } from "../shared/rule-files.ts";
+import { filesOf, headerLines, headersFile, isPlainPath, isSupportedHeader } from "../shared/rule-files.ts";
 import { folderOfBase } from "../shared/urls.ts";
-import {
-  type EdgeHosting,
-  type EdgeTarget,
-  type EmittedForEdge,
-  type HostedPage,
-  type Note,
-  noteOn,
-} from "../target.ts";
+import type { EdgeHosting, EdgeTarget, EmittedForEdge, HostedPage } from "../target.ts";
 
 const FOLDER = "public/";
 const MOST_MEBIBYTES = 20;
 /** The host states no limit on patterns, but tries them for every request. */
 const PATTERN_CHARACTERS = { each: 4096, total: 65_536 };
 /** The host ignores these in `_headers`. */
-const HOSTS_OWN = /^(?:age|allow|alt-svc|date|set-cookie|trailer)$/i;
+const SET_BY_HOST = /^(?:age|allow|alt-svc|date|set-cookie|trailer)$/i;
 
 const PROJECT = `[build]
 publish = "public"
@@ -46,11 +40,11 @@ function isSentAsItIs(page: HostedPage, urls: Set<Bytes>): boolean {
   const { url, headers } = page;
   // The host may redirect a page to its URL in lower case, and may take /a/ for /a.html.
   const isDoubtful = /[A-Z].*(?:\/|\.html?)$/.test(url) || (url.endsWith("/") && urls.has(`${url.slice(0, -1)}.html`));
-  const isSupported = headers.every((header) => isSayableHeader(header) && !HOSTS_OWN.test(header[0]));
+  const isSupported = headers.every((header) => isSupportedHeader(header) && !SET_BY_HOST.test(header[0]));
   return isSupported && !isDoubtful && isFoundByHost(page, FOLDER) && isPlainPath(url);
 }
 
-function noteTwins(title: string, urls: Set<Bytes>): Note[] {
+function noteCaseCollisions(title: string, urls: Set<Bytes>): Note[] {
   const twins = [...Map.groupBy(urls, lower).values()].filter((group) => group.length > 1);
   return noteOn(twins.flat(), {
     kind: "limit",
@@ -86,7 +80,7 @@ function emit(title: string, hosting: EdgeHosting): EmittedForEdge {
     direct: pages.map(({ url }) => url),
     notes: [
       ...notes,
-      ...noteTwins(title, urls),
+      ...noteCaseCollisions(title, urls),
       ...checkFunctionSize(title, gzippedSize(code), MOST_MEBIBYTES, "in a compressed function"),
       ...noteOwnFiles(title, hosting),
     ],

@@ -2,6 +2,7 @@ import { withoutSlash, withSlash } from "../../base/paths.ts";
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import { splitTarget } from "../../syntax/http/url.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
+import { type Note, noteOn } from "../notes.ts";
 import {
   filesOf,
   fitsRuleFile,
@@ -12,6 +13,7 @@ import {
   patternWords,
   respelled,
 } from "../shared/rule-files.ts";
+import { shellWord } from "../shared/shell.ts";
 import { folderOfBase, isSameOutcome, matcherOf } from "../shared/urls.ts";
 import {
   type Condition,
@@ -20,11 +22,8 @@ import {
   errorPageFor,
   type HostedPage,
   type Hosting,
-  type Note,
-  noteOn,
   type PatternRoute,
   type Route,
-  shellWord,
   type Target,
 } from "../target.ts";
 import { netlifyEdge } from "./edge.ts";
@@ -36,13 +35,13 @@ function statusFor(status: number): number {
   return status === 301 || status === 308 ? 301 : 302;
 }
 
-function isSayableDestination(to: Bytes | undefined): boolean {
+function isSupportedDestination(to: Bytes | undefined): boolean {
   return to === undefined || /^(?:\/|https?:\/\/)/.test(to);
 }
 
 function supports(pattern: PatternRoute): boolean {
   const endsAtSplat = pattern.parts?.slice(0, -1).every((part) => typeof part === "string" || part.wildcard === "name");
-  return fitsRuleFile(pattern) && endsAtSplat === true && isSayableDestination(pattern.to);
+  return fitsRuleFile(pattern) && endsAtSplat === true && isSupportedDestination(pattern.to);
 }
 
 function canTest({ type, key, text, negated }: Condition): boolean {
@@ -92,8 +91,8 @@ function emit(hosting: Hosting): Emitted {
     if (isRedirectStatus(status) && withoutSlash(splitTarget(to ?? "").path) === withoutSlash(from)) continue;
     if (!language && first && isForced(first.pattern) && isSameOutcome(first, route)) continue;
     const hidesPage = !language && pageUrls.has(withoutSlash(from));
-    if (hidesPage || !isPlainPath(from) || !isSayableDestination(to)) {
-      if (!route.isSpare) unsupported.push(route);
+    if (hidesPage || !isPlainPath(from) || !isSupportedDestination(to)) {
+      if (!route.isOptional) unsupported.push(route);
       continue;
     }
     // The host may send a page's URL to lower case, so a rule that undoes this has to give way to the page.

@@ -31,9 +31,9 @@ export function isForOneUrl({ declared: { match, conditional }, forms }: Rule): 
 /** The forms that need a pattern. `(.*)/?` needs only one of its two. */
 export function openForms({ forms }: Rule): Form[] {
   const open = new Map(forms.toReversed().flatMap((form) => (form.from.some(isWild) ? [[fill(form.from), form]] : [])));
-  const isSpare = ({ from }: Form): boolean =>
+  const isRedundant = ({ from }: Form): boolean =>
     from.at(-1)?.text === "/" && from.at(-2)?.kind === "rest" && open.has(fill(from.slice(0, -1)));
-  return [...open.values()].reverse().filter((form) => !isSpare(form));
+  return [...open.values()].reverse().filter((form) => !isRedundant(form));
 }
 
 /** The decoded path that a form leads to, if that is in the site. */

@@ -9,14 +9,14 @@ const MARKS = /[^\0-\xff]/g;
 const DIGITS = [..."0123456789"];
 
 /** A form as two texts, in which each wildcard is a mark. */
-class Sketch {
+class MarkedForm {
   constructor(
     readonly from: string,
     readonly to: string,
     private readonly wildcards: Piece[],
   ) {}
 
-  static of({ from, to = [] }: Form): Sketch {
+  static of({ from, to = [] }: Form): MarkedForm {
     // What matches no text, such as a lookahead, has no part in a URL.
     const wildcards = from.filter((each) => isWild(each) && each.text !== "");
     const write = (shape: Shape): string =>
@@ -25,7 +25,7 @@ class Sketch {
           wildcards.includes(each) ? String.fromCharCode(FIRST_MARK + wildcards.indexOf(each)) : each.text,
         )
         .join("");
-    return new Sketch(write(from), write(to), wildcards);
+    return new MarkedForm(write(from), write(to), wildcards);
   }
 
   wildcardOf(mark: string): Piece | undefined {
@@ -37,20 +37,20 @@ class Sketch {
   }
 
   /** With one wildcard, after `lead`, for a stretch of the path. Undefined if the target takes that stretch apart. */
-  merge(stretch: string, kind: "name" | "rest", lead = ""): Sketch | undefined {
+  merge(stretch: string, kind: "name" | "rest", lead = ""): MarkedForm | undefined {
     const mark = lead + String.fromCharCode(FIRST_MARK + this.wildcards.length);
     const to = this.to.replaceAll(stretch, mark);
     if (stretch.match(MARKS)?.some((old) => to.includes(old))) return undefined;
     const merged = piece(kind, this.sampleOf(stretch).slice(lead.length));
-    return new Sketch(this.from.replace(stretch, mark), to, [...this.wildcards, merged]);
+    return new MarkedForm(this.from.replace(stretch, mark), to, [...this.wildcards, merged]);
   }
 
   /** With a whole name for each name that has a wildcard in it, up to `end`. */
-  withNames(end: number): Sketch | undefined {
+  withNames(end: number): MarkedForm | undefined {
     const names = this.from.slice(0, end).split("/");
     return names
       .filter((name) => name.match(MARKS))
-      .reduce<Sketch | undefined>((sketch, name) => sketch?.merge(name, "name"), this);
+      .reduce<MarkedForm | undefined>((marked, name) => marked?.merge(name, "name"), this);
   }
 
   toForm(): Form {
@@ -65,20 +65,20 @@ class Sketch {
  * match other URLs too.
  */
 export function simplerForms(form: Form): Form[][] {
-  const sketch = Sketch.of(form);
-  const { from } = sketch;
+  const marked = MarkedForm.of(form);
+  const { from } = marked;
   const first = from.search(MARKS);
   if (first === -1) return [];
   const lastName = from.lastIndexOf("/", from.length - 2) + 1;
   const inLastName = from.slice(lastName).search(MARKS);
-  const splatAt = (start: number): Sketch | undefined =>
-    sketch.withNames(from.lastIndexOf("/", start))?.merge(from.slice(start), "rest");
+  const splatAt = (start: number): MarkedForm | undefined =>
+    marked.withNames(from.lastIndexOf("/", start))?.merge(from.slice(start), "rest");
   const splat = inLastName === -1 ? undefined : splatAt(lastName + inLastName);
-  const isOpen = [...from.slice(lastName)].some((mark) => sketch.wildcardOf(mark)?.kind === "rest");
-  const named = sketch.withNames(from.length);
+  const isOpen = [...from.slice(lastName)].some((mark) => marked.wildcardOf(mark)?.kind === "rest");
+  const named = marked.withNames(from.length);
   // A number, such as a version, is told from other names by its first digit.
-  const isNumber = /^7/.test(sketch.wildcardOf(from.charAt(first))?.text ?? "");
-  const byDigit = isNumber ? DIGITS.map((digit) => sketch.merge(from.slice(first), "rest", digit)) : [];
+  const isNumber = /^7/.test(marked.wildcardOf(from.charAt(first))?.text ?? "");
+  const byDigit = isNumber ? DIGITS.map((digit) => marked.merge(from.slice(first), "rest", digit)) : [];
   const ways = [...(isOpen ? [[splat], [named]] : [[named], [splat]]), [splatAt(first)], byDigit];
   return [[form], ...ways.map((way) => way.flatMap((each) => each?.toForm() ?? []))].filter((way) => way.length > 0);
 }

@@ -118,17 +118,17 @@ export function translate(rule: Rule, base: Bytes, supports: (pattern: PatternRo
   const routes = longestFirst(forms)
     .filter((form) => !isFileAndMore(form))
     .map((form) => ({ form, route: wildcardRoute(rule, form, base) }));
-  const sayable = (list: typeof routes): PatternRoute[] => list.map(({ route }) => route).filter(isSupported);
+  const supported = (list: typeof routes): PatternRoute[] => list.map(({ route }) => route).filter(isSupported);
   const wide = routes.filter(({ form }) => !form.isNarrowed);
-  const patterns = sayable(wide);
+  const patterns = supported(wide);
   const isWhole = patterns.length === wide.length && !rule.isCut;
   const ignoresCase = typeof match === "object" && match.ignoreCase;
   const regex = regexRoute(rule, base);
   const narrowed = routes.filter(({ form }) => form.isNarrowed && !prefixOf(form.from).includes("/."));
-  const hasEach = patterns.length + sayable(narrowed).length >= wide.length && !rule.isCut;
+  const hasEach = patterns.length + supported(narrowed).length >= wide.length && !rule.isCut;
   return [
     ...(isSupported(regex) && (forms.length > 0 || ignoresCase) ? [{ patterns: [regex], isPartial: false }] : []),
     ...(isWhole ? [{ patterns, isPartial: false }] : []),
-    ...(!isWhole && hasEach ? [{ patterns: [...patterns, ...sayable(narrowed)], isPartial: true }] : []),
+    ...(!isWhole && hasEach ? [{ patterns: [...patterns, ...supported(narrowed)], isPartial: true }] : []),
   ];
 }

@@ -1,6 +1,7 @@
 // What the hosts of an edge function ask of it and of its files.
 import { type Bytes, fromText, toBuffer, toText } from "../../syntax/text/bytes.ts";
-import { checkLimit, type EdgeHosting, type Note, noteOn } from "../target.ts";
+import { checkLimit, type Note, noteOn } from "../notes.ts";
+import type { EdgeHosting } from "../target.ts";
 import { browserPath } from "./urls.ts";
 
 /** Hosts name files in Unicode, and their tools take a backslash for a slash. */

@@ -3,7 +3,8 @@
 import { substituteGroups } from "../../syntax/http/escape.ts";
 import type { Pair } from "../../syntax/http/table.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import { type HostedPage, keepHeaders, type Note, noteOn, type PatternRoute } from "../target.ts";
+import { type Note, noteOn } from "../notes.ts";
+import { type HostedPage, keepHeaders, type PatternRoute } from "../target.ts";
 import { foldHeaders, type HeaderRule, type Overriding } from "./fold-headers.ts";
 import { otherSpellings } from "./urls.ts";
 
@@ -108,7 +109,7 @@ export function filesOf(lines: Record<Bytes, Bytes[]>): Record<Bytes, Bytes> {
   );
 }
 
-export function isSayableHeader([name, value]: Pair): boolean {
+export function isSupportedHeader([name, value]: Pair): boolean {
   return !/^content-encoding$/i.test(name) && /^\w/.test(name) && value !== "" && !value.includes(":splat");
 }
 
@@ -119,8 +120,8 @@ export function headersFile(
   pages: HostedPage[],
   overriding: Overriding,
 ): { blocks: Map<Bytes, Bytes[]>; notes: Note[] } {
-  const sayable = keepHeaders(host, pages, isSayableHeader);
-  const rules = foldHeaders(sayable.pages, overriding);
+  const supported = keepHeaders(host, pages, isSupportedHeader);
+  const rules = foldHeaders(supported.pages, overriding);
   const lost = noteOn(
     rules.map(({ path }) => path).filter((path) => !isPlainPath(path)),
     {
@@ -133,5 +134,5 @@ export function headersFile(
     own,
     rules.filter(({ path }) => isPlainPath(path)),
   );
-  return { blocks, notes: [...sayable.notes, ...lost] };
+  return { blocks, notes: [...supported.notes, ...lost] };
 }

@@ -34,7 +34,7 @@ export function pageFolder(base: Bytes): Bytes {
 }
 
 /** A "$" before a name or a number would be filled in. */
-export function isSayableHeader([, value]: Pair): boolean {
+export function isSupportedHeader([, value]: Pair): boolean {
   return !/\$\w/.test(value);
 }
 

@@ -2,6 +2,7 @@
 import { KEY_NAME } from "../../edge/host.ts";
 import { FILE_HEADER, VARIABLES } from "../../edge/hosts/shared/vercel-names.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
+import type { Note } from "../notes.ts";
 import {
   chooseExclusions,
   type Exclusion,
@@ -14,11 +15,11 @@ import {
 } from "../shared/direct-files.ts";
 import { checkFunctionSize, gzippedSize, needsNoEncoding } from "../shared/edge-checks.ts";
 import { withoutGroups } from "../shared/urls.ts";
-import type { EdgeHosting, EdgeTarget, EmittedForEdge, HostedPage, Note } from "../target.ts";
+import type { EdgeHosting, EdgeTarget, EmittedForEdge, HostedPage } from "../target.ts";
 import {
   configFile,
   FOLDER,
-  isSayableHeader,
+  isSupportedHeader,
   MOST_CHARACTERS,
   MOST_ROUTES,
   pageFolder,
@@ -46,7 +47,9 @@ function headersOf({ headers }: HostedPage): string {
 /** The exclusions in groups that send the same headers. Each group takes a route, so the smallest may be left out. */
 function chooseGroups(hosting: EdgeHosting): Exclusion[][] {
   const folders = foldersWith404(hosting);
-  const candidates = hosting.plain.filter((page) => isFoundByHost(page, FOLDER) && page.headers.every(isSayableHeader));
+  const candidates = hosting.plain.filter(
+    (page) => isFoundByHost(page, FOLDER) && page.headers.every(isSupportedHeader),
+  );
   const isSupported = ({ path, extension, pages }: Exclusion): boolean =>
     extension === undefined || (hasMain404(folders, hosting.base, path) && new Set(pages.map(headersOf)).size === 1);
   const exclusions = chooseExclusions(hosting, candidates, {

@@ -4,26 +4,24 @@ import { withoutSlash } from "../../base/paths.ts";
 import { escapeRegex } from "../../syntax/http/escape.ts";
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
+import { checkLimit, longest, type Note } from "../notes.ts";
 import { foldHeaders, type HeaderRule } from "../shared/fold-headers.ts";
+import { shellWord } from "../shared/shell.ts";
 import { inAnySpelling, isSameOutcome, matcherOf, withoutGroups } from "../shared/urls.ts";
 import {
   type ConditionalRoute,
-  checkLimit,
   type Emitted,
   errorPageFor,
   type HostedPage,
   type Hosting,
   keepHeaders,
-  longest,
-  type Note,
   type PatternRoute,
   type Route,
-  shellWord,
   type Target,
 } from "../target.ts";
 import {
   configFile,
-  isSayableHeader,
+  isSupportedHeader,
   MOST_CHARACTERS,
   MOST_ROUTES,
   pageFolder,
@@ -113,20 +111,20 @@ function emit(hosting: Hosting): Emitted {
     routeOf(regex, status, to ?? withoutGroups(errorPageFor(hosting, status, prefix)));
   // Types go by file, in `overrides`.
   const untyped = pages.map((page) => ({ ...page, needsType: false }));
-  const sayable = keepHeaders(TITLE, untyped, isSayableHeader);
-  const headersOf = new Map(sayable.pages.map(({ url, headers }) => [url, headers]));
+  const supported = keepHeaders(TITLE, untyped, isSupportedHeader);
+  const headersOf = new Map(supported.pages.map(({ url, headers }) => [url, headers]));
   // Headers go by the URL that is asked for, so a route that shows a page has to bring the page's.
   const withHeaders = (route: VercelRoute): VercelRoute => {
     const headers = route.status === undefined ? (headersOf.get(route.dest ?? "") ?? []) : [];
     if (headers.length === 0) return route;
     return { ...route, headers: Object.fromEntries(headers.map(([name, value]) => [name, toText(value)])) };
   };
-  const headerRoutes = foldHeaders(sayable.pages, "replace").map(headerRoute);
+  const headerRoutes = foldHeaders(supported.pages, "replace").map(headerRoute);
   const slashes = slashRoutes(pages);
   // Routes that the site can do without take what room is left.
-  const needed = exact.filter(({ isSpare }) => !isSpare);
+  const needed = exact.filter(({ isOptional }) => !isOptional);
   const room = MOST_ROUTES - [headerRoutes, needed, patterns, slashes, errorPages].flat().length;
-  const spare = exact.filter(({ isSpare }) => isSpare).slice(0, Math.max(0, room));
+  const spare = exact.filter(({ isOptional }) => isOptional).slice(0, Math.max(0, room));
   const conditional = hosting.conditional.slice(0, Math.max(0, room - spare.length));
   const byCondition = (isLate: boolean): VercelRoute[] =>
     conditional.filter(({ yieldsToFiles }) => yieldsToFiles === isLate).map(conditionalRoute);
@@ -159,7 +157,7 @@ function emit(hosting: Hosting): Emitted {
   return {
     files,
     unsupported: [],
-    notes: [...sayable.notes, ...leftOut, ...checkRoutes(routes.filter((route) => "src" in route))],
+    notes: [...supported.notes, ...leftOut, ...checkRoutes(routes.filter((route) => "src" in route))],
   };
 }
 

@@ -6,9 +6,9 @@ import { isError } from "../../base/problem.ts";
 import type { SiteOptions } from "../../modules/open.ts";
 import { formatOrigin } from "../../syntax/http/url.ts";
 import { reporterFor } from "../report/index.ts";
-import { fewAtATime, isBuilt, MOST_FAILURES, serverOf, stoppedAt } from "./asking.ts";
 import { Comparer, type Comparison } from "./comparer.ts";
 import { type DeployedOptions, type DeployedResult, verifyDeployed } from "./deployed/index.ts";
+import { fewAtATime, isBuilt, MOST_FAILURES, serverOf, stoppedAt } from "./remote.ts";
 
 export type { Comparison, DeployedOptions, DeployedResult };
 

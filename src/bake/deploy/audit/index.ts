@@ -10,18 +10,19 @@ import type { EdgeSettings } from "../../options.ts";
 import type { Page } from "../../page.ts";
 import type { UrlResolver } from "../resolver.ts";
 import { edgeRemedy } from "../rule-files/left-behind.ts";
-import { Apache, type ApacheJourney, type HostJourney, lastStep } from "./journey.ts";
+import { Apache } from "./apache.ts";
 import { keyOfProbe, type Probe } from "./probes.ts";
+import { type ApacheChain, type HostChain, lastStep } from "./redirect-chain.ts";
 import { listRequests } from "./requests.ts";
 import type { Audit, AuditedUrl, Fate } from "./result.ts";
-import type { Trial } from "./trial.ts";
+import type { SimulatedHost } from "./simulated-host.ts";
 import {
-  describeJourney,
+  describeChain,
+  divergenceOf,
   fateOf,
   isAnswered,
   NEEDS_SERVER,
   NO_LONGER_THERE,
-  partingOf,
   type Reason,
   reasonForChange,
   reasonForLoss,
@@ -30,7 +31,7 @@ import {
 /** A request, and what Apache does with it. */
 export interface Case {
   probe: Probe;
-  apache: ApacheJourney;
+  apache: ApacheChain;
 }
 
 /** Undefined for a URL that is kept. */
@@ -43,7 +44,7 @@ interface Judge {
   keepsWithheld: boolean;
 }
 
-export function placeInWords({ site }: UrlResolver, { file, line }: Position): Bytes {
+export function formatPosition({ site }: UrlResolver, { file, line }: Position): Bytes {
   return `${site.disk.short(file)}:${line}`;
 }
 
@@ -64,9 +65,9 @@ export class Auditor {
     return new Auditor(resolver, apache, plain, cases);
   }
 
-  auditHost(trial: Trial, target: Target, traffic: LoggedTraffic | undefined): Promise<Audit> {
-    const judge = (asked: Case): Finding => this.judgeAtHost(asked, trial, target);
-    return this.audit({ keeps: (page) => trial.sendsDirectly(page), judge, keepsWithheld: false }, traffic);
+  auditHost(simulated: SimulatedHost, target: Target, traffic: LoggedTraffic | undefined): Promise<Audit> {
+    const judge = (asked: Case): Finding => this.judgeAtHost(asked, simulated, target);
+    return this.audit({ keeps: (page) => simulated.sendsDirectly(page), judge, keepsWithheld: false }, traffic);
   }
 
   async auditEdge({ key, fallback }: Partial<EdgeSettings>, traffic: LoggedTraffic | undefined): Promise<Audit> {
@@ -79,26 +80,26 @@ export class Auditor {
     return audit;
   }
 
-  private judgeAtHost({ probe, apache }: Case, trial: Trial, target: Target): Finding {
-    const host = trial.follow(probe);
-    const fate = fateOf(apache, host, trial.claims);
+  private judgeAtHost({ probe, apache }: Case, simulated: SimulatedHost, target: Target): Finding {
+    const host = simulated.follow(probe);
+    const fate = fateOf(apache, host, simulated.claims);
     if (fate === "kept") return undefined;
-    const after = this.describeAtHost(host, trial);
+    const after = this.describeAtHost(host, simulated);
     if (apache.ending === "server") return { fate, ...NEEDS_SERVER, after };
     if (apache.ending === "proxy")
       return { fate, cause: "a proxy rule is left behind", remedy: edgeRemedy(target), after };
     if (fate === "changed") return { fate, ...reasonForChange(apache, host, target), after };
-    const intruder = trial.intruderOf(apache, host);
-    const reason = reasonForLoss(probe, host, target, intruder && toText(placeInWords(this.resolver, intruder.at)));
-    return { fate, ...reason, after, at: partingOf(apache, host)[0].at };
+    const capturing = simulated.capturingPattern(apache, host);
+    const reason = reasonForLoss(probe, host, target, capturing && toText(formatPosition(this.resolver, capturing.at)));
+    return { fate, ...reason, after, at: divergenceOf(apache, host)[0].at };
   }
 
-  private describeAtHost(host: HostJourney, { claims }: Trial): Bytes {
+  private describeAtHost(host: HostChain, { claims }: SimulatedHost): Bytes {
     const { crawl, base } = this.resolver;
     const { url, status } = lastStep(host);
     if (crawl.byUrl.get(url.slice(base.length - 1).replace(/[?#].*/s, ""))?.outline.withheld) return `${status}`;
     const shown = host.ending === "page" ? claims.get(host.file ?? "")?.url : undefined;
-    return describeJourney(host, shown?.startsWith("/") ? this.resolver.hosted(shown) : undefined);
+    return describeChain(host, shown?.startsWith("/") ? this.resolver.hosted(shown) : undefined);
   }
 
   private async audit({ keeps, judge, keepsWithheld }: Judge, traffic: LoggedTraffic | undefined): Promise<Audit> {
@@ -163,7 +164,7 @@ export class Auditor {
       fate,
       cause,
       remedy,
-      before: isGone ? "answered" : toText(describeJourney(apache, apache.page && resolver.hosted(apache.page.url))),
+      before: isGone ? "answered" : toText(describeChain(apache, apache.page && resolver.hosted(apache.page.url))),
       after: toText(after),
       ...(rule && placeOf(rule, resolver.site.disk)),
     };

@@ -1,4 +1,5 @@
 // Requests made from a site's rules, so that each rule is tried with its conditions met and unmet.
+
 import type { Position } from "../../../base/problem.ts";
 import type { RuleCondition } from "../../../config/declarations.ts";
 import type { Question } from "../../../engine/visit.ts";
@@ -11,6 +12,7 @@ import { escapePath } from "../../../syntax/http/escape.ts";
 import { type Origin, withQuery } from "../../../syntax/http/url.ts";
 import { compilePattern } from "../../../syntax/pcre/index.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { BROWSER_HEADERS } from "../browser.ts";
 
 export interface Probe {
   /** The encoded path and query, without the base. */
@@ -20,11 +22,6 @@ export interface Probe {
   /** The rule that it was made from. */
   at?: Position | undefined;
 }
-
-export const BROWSER_HEADERS: Readonly<Record<string, Bytes>> = {
-  accept: "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8",
-  "user-agent": "Mozilla/5.0 (htbake)",
-};
 
 const MOST_PATHS = 12;
 const MOST_VALUES = 3;

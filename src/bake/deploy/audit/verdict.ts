@@ -6,8 +6,8 @@ import { splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { Claims } from "../../write/claims.ts";
 import { edgeRemedy } from "../rule-files/left-behind.ts";
-import { type ApacheJourney, type HostJourney, type Journey, lastStep, type Step } from "./journey.ts";
 import type { Probe } from "./probes.ts";
+import { type ApacheChain, type HostChain, lastStep, type RedirectChain, type Step } from "./redirect-chain.ts";
 import type { AuditedUrl, Fate } from "./result.ts";
 
 export type Reason = Pick<AuditedUrl, "cause" | "remedy">;
@@ -26,7 +26,7 @@ export const NO_LONGER_THERE: Reason = {
 };
 
 /** Whether Apache gives a visitor anything that could be lost. */
-export function isAnswered(apache: Journey): boolean {
+export function isAnswered(apache: RedirectChain): boolean {
   const { ending } = apache;
   return ending === "error" ? GONE.includes(lastStep(apache).status) : ending !== "loop" && ending !== "withheld";
 }
@@ -55,14 +55,14 @@ function isSameStep(a: Step, b: Step | undefined): boolean {
 }
 
 /** The first request that the two send to different places, or else the last that both make. */
-export function partingOf(apache: Journey, host: Journey): [apache: Step, host: Step] {
+export function divergenceOf(apache: RedirectChain, host: RedirectChain): [apache: Step, host: Step] {
   const last = Math.min(apache.steps.length, host.steps.length) - 1;
   let index = 0;
   while (index < last && placeOf(apache.steps[index]?.to) === placeOf(host.steps[index]?.to)) index++;
   return [apache.steps[index] as Step, host.steps[index] as Step];
 }
 
-function arrives(apache: ApacheJourney, host: HostJourney, claims: Claims): boolean {
+function arrives(apache: ApacheChain, host: HostChain, claims: Claims): boolean {
   if (apache.ending !== host.ending) return false;
   if (apache.ending === "away") {
     const [wanted, given] = [lastStep(apache).to, lastStep(host).to];
@@ -76,12 +76,12 @@ function arrives(apache: ApacheJourney, host: HostJourney, claims: Claims): bool
   return claim.digest === page.digest || (claim.source !== undefined && claim.source === page.source);
 }
 
-export function fateOf(apache: ApacheJourney, host: HostJourney, claims: Claims): Fate {
+export function fateOf(apache: ApacheChain, host: HostChain, claims: Claims): Fate {
   if (!arrives(apache, host, claims)) return "lost";
   return apache.steps.every((step, index) => isSameStep(step, host.steps[index])) ? "kept" : "changed";
 }
 
-export function reasonForChange(apache: Journey, host: Journey, target: Target): Reason {
+export function reasonForChange(apache: RedirectChain, host: RedirectChain, target: Target): Reason {
   const { title } = target;
   const reason = (cause: string, remedy = ARRIVES): Reason => ({ cause, remedy });
   if (host.steps.some(isRedirectPage))
@@ -101,7 +101,12 @@ export function reasonForChange(apache: Journey, host: Journey, target: Target):
 }
 
 /** `otherRule` is the place of a rule whose pattern takes the URL at the host, though not on Apache. */
-export function reasonForLoss(probe: Probe, host: Journey, target: Target, otherRule: string | undefined): Reason {
+export function reasonForLoss(
+  probe: Probe,
+  host: RedirectChain,
+  target: Target,
+  otherRule: string | undefined,
+): Reason {
   const { title } = target;
   const remedy = edgeRemedy(target);
   if (host.ending === "loop") return { cause: `${title} redirects these URLs in a loop`, remedy };
@@ -116,11 +121,11 @@ export function reasonForLoss(probe: Probe, host: Journey, target: Target, other
 }
 
 /** Where it ends, in a few words. `shown` is the URL of the page that it ends with. */
-export function describeJourney(journey: Journey, shown?: Bytes): Bytes {
-  if (journey.ending === "loop") return "a redirect loop";
-  const [first, last] = [journey.steps[0] as Step, lastStep(journey)];
+export function describeChain(chain: RedirectChain, shown?: Bytes): Bytes {
+  if (chain.ending === "loop") return "a redirect loop";
+  const [first, last] = [chain.steps[0] as Step, lastStep(chain)];
   if (first.to === undefined)
     return shown && placeOf(shown) !== placeOf(first.url) ? `${first.status} with ${shown}` : `${first.status}`;
-  const way = `${journey.steps.some(isRedirectPage) ? "a redirect page" : first.status} to ${last.to ?? last.url}`;
-  return journey.ending === "error" ? `${way}, then ${last.status}` : way;
+  const way = `${chain.steps.some(isRedirectPage) ? "a redirect page" : first.status} to ${last.to ?? last.url}`;
+  return chain.ending === "error" ? `${way}, then ${last.status}` : way;
 }

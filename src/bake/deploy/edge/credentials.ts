@@ -16,7 +16,7 @@ const COMPARISON = new RegExp(
 );
 const ADDRESS = /(?<=(?:-R|-ipmatch)\s*\\?["'])[^"'\\]+/g;
 /** It is reserved, so no visitor has it. */
-const NOBODY = "240.0.0.0";
+const RESERVED_ADDRESS = "240.0.0.0";
 /** No header or URL can hold a carriage return. The letters keep it from being trimmed, or made optional by a "?". */
 const UNMATCHABLE = "x\rx";
 
@@ -30,7 +30,7 @@ function maskPattern(pattern: Bytes): Bytes {
 function maskExpression(expression: Bytes): Bytes {
   const mask = (whole: Bytes, start: Bytes, value: Bytes): Bytes =>
     /-ipmatch/.test(start) ? whole : start + maskPattern(value);
-  return expression.replace(COMPARISON, mask).replace(ADDRESS, NOBODY);
+  return expression.replace(COMPARISON, mask).replace(ADDRESS, RESERVED_ADDRESS);
 }
 
 function readsCredential(node: ConfigNode): boolean {
@@ -121,9 +121,10 @@ function maskDirective(node: ConfigNode, isBanList: boolean, grantingVariables: 
   const withRaw = (raw: Bytes): ConfigNode => ({ ...node, raw });
   if (/^require (?:not )?(?:user|group)\s/i.test(line))
     return withRaw(node.raw.replace(/(?:user|group)\s.*/i, "valid-user"));
-  if (/^require (?:ip|host|forward-dns)\s/i.test(line) && !isBanList) return withRaw(`ip ${NOBODY}`);
+  if (/^require (?:ip|host|forward-dns)\s/i.test(line) && !isBanList) return withRaw(`ip ${RESERVED_ADDRESS}`);
   if (/^require expr\s/i.test(line) && !isBanList && !/![=~]/.test(line)) return withRaw(maskExpression(node.raw));
-  if (/^allow /i.test(line)) return mapWords(node, (word) => (/^"?(?:from|all|env=.*)"?$/i.test(word) ? word : NOBODY));
+  if (/^allow /i.test(line))
+    return mapWords(node, (word) => (/^"?(?:from|all|env=.*)"?$/i.test(word) ? word : RESERVED_ADDRESS));
   // These are for a back end.
   if (/^requestheader \S+ "?[\w-]*(?:auth|key|token|secret|pass|cookie)/i.test(line) && !/^\S+ unset/i.test(line))
     return [];

@@ -1,14 +1,11 @@
 // What will still differ from Apache where the function runs.
+
 import { KEY_NAME } from "../../../edge/host.ts";
-import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { noteOn } from "../../../hosts/notes.ts";
 import { pagesWhere } from "../../runs.ts";
 import type { Finding } from "../differences.ts";
 import type { UrlResolver } from "../resolver.ts";
 import type { SiteTree } from "./tree.ts";
-
-function findingOn(urls: Bytes[], finding: Omit<Finding, "urls">): Finding[] {
-  return urls.length === 0 ? [] : [{ ...finding, urls }];
-}
 
 export function findEdgeDifferences(
   { crawl }: UrlResolver,
@@ -30,34 +27,34 @@ export function findEdgeDifferences(
   const readingFile = configuration.find((line) => /%\{file:|\bfile\s*\(/i.test(line));
   const keepingHost = configuration.find((line) => /^proxypreservehost on/i.test(line));
   return [
-    ...findingOn(hasFallback ? [] : needingServer, {
+    ...noteOn(hasFallback ? [] : needingServer, {
       kind: "script",
       cause: "scripts and other URLs that need a server will answer 501",
       remedy: "send them to a server with --fallback URL, or publish what a script prints now with --prerender",
     }),
-    ...findingOn(hasFallback ? [] : varying, {
+    ...noteOn(hasFallback ? [] : varying, {
       kind: "request",
       cause: "pages whose code reads the request will stay as they were built",
       remedy: "send them to a server with --fallback URL",
     }),
-    ...findingOn(shut, {
+    ...noteOn(shut, {
       kind: "rule",
       cause: "files that only some visitors may get are left out, so nobody will get them",
       remedy: `set ${KEY_NAME} for the build and at the host, and they are published encrypted`,
     }),
-    ...findingOn(byName ? ["*"] : [], {
+    ...noteOn(byName ? ["*"] : [], {
       kind: "rule",
       at: byName?.at,
       cause: "the function cannot look up a visitor's host name, so rules that name hosts match nobody",
       remedy: "name addresses instead",
     }),
-    ...findingOn(readingFile ? ["*"] : [], {
+    ...noteOn(readingFile ? ["*"] : [], {
       kind: "rule",
       at: readingFile?.at,
       cause: "the function cannot read a file in an expression, so requests that come to this one will answer 500",
       remedy: "write the file's text in the expression",
     }),
-    ...findingOn(keepingHost ? ["*"] : [], {
+    ...noteOn(keepingHost ? ["*"] : [], {
       kind: "rule",
       at: keepingHost?.at,
       cause: "the function cannot choose the Host header, so the back end will get its own name",

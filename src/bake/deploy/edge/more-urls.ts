@@ -5,7 +5,7 @@ import { readRules, substitute } from "../../../hosts/rules/rules.ts";
 import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { UrlResolver } from "../resolver.ts";
-import { reverse, SortedUrls } from "../rule-files/old-urls.ts";
+import { reverse, SortedUrls } from "../reverse-rules.ts";
 import { filesOf } from "./tree.ts";
 
 /** Adds to the crawl a URL for each file that only a rewrite or a pattern alias leads to. */

@@ -12,14 +12,14 @@ import { escapePath } from "../../../syntax/http/escape.ts";
 import { hasScheme } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { UrlResolver } from "../resolver.ts";
-import { SortedUrls } from "./old-urls.ts";
+import { SortedUrls } from "../reverse-rules.ts";
 
 /** A pattern over more of the other rules' samples than this is not tried, so that the work stays linear. */
 const MOST_NEIGHBOURS = 1000;
 const JUST_BEFORE = 1e-6;
 
 /** What becomes of a sample URL. */
-interface Fate {
+interface Sample {
   wanted: Outcome;
   /** The place of the first rule whose pattern takes it on the host. */
   rank: number;
@@ -29,14 +29,14 @@ interface Fate {
 }
 
 /** A pattern, and the samples that it would take. */
-interface Trial {
+interface Candidate {
   pattern: PatternRoute;
-  taken: [Fate, isRight: boolean][];
+  taken: [Sample, isRight: boolean][];
 }
 
 /** Finds patterns that carry a rule's own samples, and take none that the host already gets right. */
 export class Approximator {
-  private readonly fates = new Map<Bytes, Fate>();
+  private readonly byUrl = new Map<Bytes, Sample>();
   private readonly ranks = new Map<PatternRoute, number>();
   private readonly samples: SortedUrls;
   private matches: ReturnType<typeof matcherOf> | undefined;
@@ -71,56 +71,56 @@ export class Approximator {
   private async rankFor(forms: Form[], place: number): Promise<number> {
     let rank = place;
     for (const { from } of forms) {
-      const fate = await this.fateOf(escapePath(fill(from)));
-      if (fate.isApproximate && !fate.isRight) rank = Math.min(rank, fate.rank - JUST_BEFORE);
+      const sample = await this.sampleAt(escapePath(fill(from)));
+      if (sample.isApproximate && !sample.isRight) rank = Math.min(rank, sample.rank - JUST_BEFORE);
     }
     return rank;
   }
 
   /** Of the ways to write a form, the one that leads the fewest samples astray. */
   private async approximate(rule: Rule, rank: number, form: Form): Promise<PatternRoute[]> {
-    const fate = await this.fateOf(escapePath(fill(form.from)));
-    if (fate.isRight || fate.rank <= rank) return [];
-    const astray = (trials: Trial[]): number =>
-      trials.flatMap(({ taken }) => taken).filter(([, isRight]) => !isRight).length;
-    let best: Trial[] = [];
+    const sample = await this.sampleAt(escapePath(fill(form.from)));
+    if (sample.isRight || sample.rank <= rank) return [];
+    const countWrong = (candidates: Candidate[]): number =>
+      candidates.flatMap(({ taken }) => taken).filter(([, isRight]) => !isRight).length;
+    let best: Candidate[] = [];
     for (const way of simplerForms(form)) {
-      const trials: Trial[] = [];
-      for (const simpler of way) trials.push(...(await this.tryForm(rule, rank, simpler)));
-      if (trials.length > 0 && (best.length === 0 || astray(trials) < astray(best))) best = trials;
-      if (best.length > 0 && astray(best) === 0) break;
+      const candidates: Candidate[] = [];
+      for (const simpler of way) candidates.push(...(await this.tryForm(rule, rank, simpler)));
+      if (candidates.length > 0 && (best.length === 0 || countWrong(candidates) < countWrong(best))) best = candidates;
+      if (best.length > 0 && countWrong(best) === 0) break;
     }
     for (const [each, isRight] of best.flatMap(({ taken }) => taken))
       Object.assign(each, { rank, isRight, isApproximate: true });
     return best.map(({ pattern }) => pattern);
   }
 
-  private async tryForm(rule: Rule, rank: number, form: Form): Promise<Trial[]> {
+  private async tryForm(rule: Rule, rank: number, form: Form): Promise<Candidate[]> {
     const { resolver } = this;
     const route = wildcardRoute(rule, form, resolver.base);
     if (!route || !this.supports(route)) return [];
-    const pattern = { ...route, yieldsToFiles: true, isSpare: true };
+    const pattern = { ...route, yieldsToFiles: true, isOptional: true };
     const matches = matcherOf([pattern]);
     const outcomeAt = (url: Bytes): Outcome | undefined => matches(resolver.hosted(url))[0];
     const own = escapePath(fill(form.from));
-    const { wanted, rank: takenAt } = await this.fateOf(own);
+    const { wanted, rank: takenAt } = await this.sampleAt(own);
     if (takenAt <= rank || !isSameOutcome(outcomeAt(own), wanted)) return [];
     const neighbours = this.samples.below(escapePath(prefixOf(form.from)));
     if (neighbours.length > MOST_NEIGHBOURS) return [];
-    const taken: Trial["taken"] = [];
+    const taken: Candidate["taken"] = [];
     for (const url of [own, ...neighbours]) {
       const outcome = outcomeAt(url);
-      const fate = outcome && (await this.fateOf(url));
-      if (!fate || fate.rank <= rank) continue;
-      const isRight = isSameOutcome(outcome, fate.wanted);
-      if (fate.isRight && !isRight) return [];
-      taken.push([fate, isRight]);
+      const sample = outcome && (await this.sampleAt(url));
+      if (!sample || sample.rank <= rank) continue;
+      const isRight = isSameOutcome(outcome, sample.wanted);
+      if (sample.isRight && !isRight) return [];
+      taken.push([sample, isRight]);
     }
     return [{ pattern, taken }];
   }
 
-  private async fateOf(url: Bytes): Promise<Fate> {
-    const known = this.fates.get(url);
+  private async sampleAt(url: Bytes): Promise<Sample> {
+    const known = this.byUrl.get(url);
     if (known) return known;
     if (!this.matches) {
       for (const [rank, rule] of this.rules.entries())
@@ -129,13 +129,13 @@ export class Approximator {
     }
     const wanted = this.resolver.outcomeOf(await this.resolver.browse(url));
     const [first] = this.matches(this.resolver.hosted(url));
-    const fate = {
+    const sample = {
       wanted,
       rank: (first && this.ranks.get(first.pattern)) ?? Infinity,
       isRight: isSameOutcome(first, wanted),
     };
-    this.fates.set(url, fate);
-    return fate;
+    this.byUrl.set(url, sample);
+    return sample;
   }
 }
 

@@ -1,4 +1,5 @@
 // Chooses the routes that go by the query, a cookie or a header, for hosts that can test those.
+
 import { withoutSlash } from "../../../base/paths.ts";
 import { isFileAndMore, samplesOf } from "../../../hosts/rules/forms.ts";
 import { capturesPath } from "../../../hosts/rules/path-conditions.ts";
@@ -15,14 +16,14 @@ import type { Pair } from "../../../syntax/http/table.ts";
 import { isRootRelative, splitTarget, withQuery } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { canonical } from "../../links/resolve.ts";
-import { BROWSER_ACCEPT, type UrlResolver } from "../resolver.ts";
+import { BROWSER_ACCEPT, BROWSER_HEADERS } from "../browser.ts";
+import type { UrlResolver } from "../resolver.ts";
 
 type Candidate = ConditionalRoute & { conditions: Sampled[] };
 
 /** Asking about each of a long list of like rules would go through the list once for each. */
 const MOST_CHECKED_ALIKE = 16;
 const MOST_EXCEPTIONS = 40;
-const BROWSER: Record<string, Bytes> = { accept: BROWSER_ACCEPT, "user-agent": "Mozilla/5.0 (htbake)" };
 
 /** The routes of each rule that the engine confirms, in order. What a browser gets anyway needs none of them. */
 export async function chooseConditional(
@@ -59,7 +60,7 @@ export async function chooseConditional(
 
 function isMetByBrowser(conditions: Sampled[]): boolean {
   return conditions.every(({ type, key, regex, negated }) =>
-    type === "header" ? new RegExp(`^${regex}$`).test(BROWSER[key] ?? "") !== negated : negated,
+    type === "header" ? new RegExp(`^${regex}$`).test(BROWSER_HEADERS[key] ?? "") !== negated : negated,
   );
 }
 

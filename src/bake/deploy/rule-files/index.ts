@@ -1,7 +1,6 @@
 // Carries a site's rules over to its host: first the URLs that they add, then the host's own files.
 
 import type { Problem } from "../../../base/problem.ts";
-import { Reads } from "../../../base/reads.ts";
 import type { Answer } from "../../../engine/answer.ts";
 import type { Site } from "../../../engine/site.ts";
 import { surveyOf } from "../../../engine/survey.ts";
@@ -19,21 +18,23 @@ import type { Claims } from "../../write/claims.ts";
 import type { OutputDraft } from "../../write/draft.ts";
 import { placePages } from "../../write/plan.ts";
 import { Auditor } from "../audit/index.ts";
-import { type Attempt, Mender } from "../audit/mend.ts";
-import { Trial } from "../audit/trial.ts";
+import { type Attempt, PlanRepairer } from "../audit/repair.ts";
+import { SimulatedHost } from "../audit/simulated-host.ts";
 import type { Deployment, Hosted } from "../deployment.ts";
 import { groupFindings } from "../differences.ts";
 import { hostedPages, noteLostHeaders, notePerVisitorHeaders } from "../headers.ts";
 import { checkSizes, dropRefusedNames, findScripts, noteErrorPages, noteMovedPages } from "../host-limits.ts";
+import { ownFileReader } from "../own-files.ts";
 import { UrlResolver } from "../resolver.ts";
 import { chooseConditional } from "./conditional.ts";
 import { withConstants } from "./constants.ts";
-import { findDependentPages } from "./facts.ts";
+import { findDependentPages } from "./dependent-pages.ts";
+import { listLanguageRoutes } from "./language-routes.ts";
 import { noteRules } from "./left-behind.ts";
 import { addOldUrls } from "./old-urls.ts";
 import { PatternChooser } from "./patterns.ts";
 import { addRedirectPages } from "./redirect-pages.ts";
-import { listLanguageRoutes, listRoutes } from "./routes.ts";
+import { listRoutes } from "./routes.ts";
 import { addShortNames } from "./short-names.ts";
 
 export class RuleFileDeployment implements Deployment {
@@ -80,7 +81,7 @@ export class RuleFileDeployment implements Deployment {
     const { routes } = await listRoutes(resolver, crawl.runs, this.rules, target);
     const { files, unsupported, notes } = target.emit(this.hosting([...byLanguage, ...routes], displaced, claims));
     const sizes = checkSizes(resolver, claims, target, Object.keys(files).length + unsupported.length);
-    return [...notes, ...sizes].filter(({ kind, cause }) => kind === "limit" || cause.includes("has a limit")).length;
+    return [...notes, ...sizes].filter(({ kind, isDueToLimit }) => kind === "limit" || isDueToLimit).length;
   }
 
   /** Adds the host's rule files and redirect pages to the claims. */
@@ -93,10 +94,10 @@ export class RuleFileDeployment implements Deployment {
     const listed = await listRoutes(resolver, runs, this.rules, target);
     const auditor = await Auditor.open(resolver, this.rules);
     const hosting = this.hosting([...byLanguage, ...listed.routes], displaced, claims);
-    const mender = new Mender(resolver, target, this.rules, auditor.cases, (plan) =>
+    const repairer = new PlanRepairer(resolver, target, this.rules, auditor.cases, (plan) =>
       this.attempt({ ...hosting, ...plan }, claims),
     );
-    const { plan, emitted, trial: tried } = mender.mend(hosting);
+    const { plan, emitted, simulated: tried } = repairer.repair(hosting);
     const { files, unsupported, notes } = emitted;
     const pages = new Map<Bytes, Bytes>();
     draft.replace(files);
@@ -114,10 +115,10 @@ export class RuleFileDeployment implements Deployment {
       },
     );
     // Redirect pages compete for their files, which shows in full only as they are written.
-    const trial =
+    const simulated =
       pages.size === 0
         ? tried
-        : new Trial(resolver, this.targetName, claims, { files, redirectPages: pages }, plan.patterns);
+        : new SimulatedHost(resolver, this.targetName, claims, { files, redirectPages: pages }, plan.patterns);
 
     const { differences, problems } = await groupFindings(resolver, [
       ...findScripts(runs),
@@ -135,8 +136,8 @@ export class RuleFileDeployment implements Deployment {
     const lost = new Set(redirectPages.lost);
     return {
       differences,
-      problems: [...this.problems, ...problems, ...mender.problems],
-      audit: (traffic) => auditor.auditHost(trial, target, traffic),
+      problems: [...this.problems, ...problems, ...repairer.problems],
+      audit: (traffic) => auditor.auditHost(simulated, target, traffic),
       isLost: (url) => lost.has(resolver.hosted(url)),
       queryRedirect: queryRedirects(this.rules, this.conditional),
     };
@@ -149,14 +150,14 @@ export class RuleFileDeployment implements Deployment {
     const redirectPages = new Map<Bytes, Bytes>();
     const unsupported = [...emitted.unsupported, ...this.shortNames];
     addRedirectPages(unsupported, target, resolver.base, claims, (path, page) => redirectPages.set(path, page));
-    const trial = new Trial(
+    const simulated = new SimulatedHost(
       resolver,
       this.targetName,
       claims,
       { files: emitted.files, redirectPages },
       hosting.patterns,
     );
-    return { plan: hosting, emitted, trial };
+    return { plan: hosting, emitted, simulated };
   }
 
   private hosting(routes: Route[], displaced: Set<Page>, claims: Claims): Hosting {
@@ -178,14 +179,4 @@ export class RuleFileDeployment implements Deployment {
       ownFile: ownFileReader(resolver, claims),
     };
   }
-}
-
-/** The host's own files that the site publishes at its root are merged into ours, and so leave the output. */
-export function ownFileReader({ crawl, site }: UrlResolver, claims: Claims): Hosting["ownFile"] {
-  return (name) => {
-    const { source, output } = crawl.byUrl.get(`/${name}`) ?? {};
-    if (source === undefined || output === undefined) return "";
-    claims.drop(output);
-    return new Reads(site.disk).read(source);
-  };
 }

@@ -1,5 +1,6 @@
 // Says which rules the host will not apply in full.
 
+import type { Note } from "../../../hosts/notes.ts";
 import {
   isCopied,
   isFileAndMore,
@@ -12,7 +13,7 @@ import {
 import type { Rule } from "../../../hosts/rules/rules.ts";
 import { fill, isWild } from "../../../hosts/rules/shapes.ts";
 import type { Translation } from "../../../hosts/rules/translate.ts";
-import type { Note, Target } from "../../../hosts/target.ts";
+import type { Target } from "../../../hosts/target.ts";
 import { hasScheme } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { isMissing, type UrlResolver } from "../resolver.ts";

@@ -1,62 +1,26 @@
 // Works back from the pages at a rule's destination to the URLs that lead there.
+
 import { LimitError } from "../../../base/limits.ts";
 import type { Problem } from "../../../base/problem.ts";
-import { destinationPath, isFileAndMore, isPrefixRule } from "../../../hosts/rules/forms.ts";
+import { isFileAndMore, isPrefixRule } from "../../../hosts/rules/forms.ts";
 import type { Form, Rule } from "../../../hosts/rules/rules.ts";
-import { fill, isWild, prefixOf } from "../../../hosts/rules/shapes.ts";
-import { escapePath, escapeRegex, unescapePercent } from "../../../syntax/http/escape.ts";
+import { fill, isWild } from "../../../hosts/rules/shapes.ts";
+import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { isRedirect, type Page } from "../../page.ts";
 import { isMissing, type UrlResolver } from "../resolver.ts";
+import { reverse, SortedUrls } from "../reverse-rules.ts";
 
 /** An old URL may lead to an old URL, and so on. */
 const MOST_ROUNDS = 4;
-
-/** Decoded URLs in order, so that those with a prefix are found quickly. */
-export class SortedUrls {
-  private sorted: Bytes[] | undefined;
-
-  constructor(private readonly urls: Iterable<Bytes>) {}
-
-  below(prefix: Bytes): Bytes[] {
-    this.sorted ??= [...this.urls].sort();
-    return this.sorted.slice(firstFrom(this.sorted, prefix), firstFrom(this.sorted, `${prefix}\uffff`));
-  }
-}
 
 function* urlsWorthReaching(pages: Page[]): Generator<Bytes> {
   for (const page of pages)
     if (page.output !== undefined || (isRedirect(page) && page.kind !== "link")) yield unescapePercent(page.url);
 }
 
-function firstFrom(sorted: string[], text: string): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((sorted[middle] as string) < text) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** Pairs of an old URL and the known one that the form takes it to. */
-export function reverse(form: Form, known: SortedUrls): [old: Bytes, current: Bytes][] {
-  const path = isFileAndMore(form) ? undefined : destinationPath(form);
-  const wildcards = path?.filter(isWild) ?? [];
-  const urls = path && wildcards.length > 0 ? known.below(prefixOf(path)) : [];
-  if (!path || urls.length === 0) return [];
-  const sources = path.map(({ kind, text }) =>
-    kind === "text" ? escapeRegex(text) : kind === "name" ? "([^/]*)" : "(.*)",
-  );
-  const regex = new RegExp(`^${sources.join("")}$`, "s");
-  return urls.flatMap((url) => {
-    const values = regex.exec(url)?.slice(1);
-    return values ? [[fill(form.from, (wildcard) => values[wildcards.indexOf(wildcard)] ?? ""), url]] : [];
-  });
-}
-
 /** `^(.*)index\.html$` and `^(.*)\.html$` also match /aindex.html and /a.html.html, which were never URLs. */
-function isFarFetched(old: Bytes, current: Bytes): boolean {
+function isImplausible(old: Bytes, current: Bytes): boolean {
   return [/[^/]index\.\w+$/, /\.s?html?\.\w+$/].some((oddity) => oddity.test(old) && !oddity.test(current));
 }
 
@@ -89,7 +53,7 @@ export async function addOldUrls(resolver: UrlResolver, all: Rule[], toExpand: R
     const overflowing = toExpand.find((rule) => {
       for (const [old, current] of rule.forms.flatMap((form) => reverse(form, known))) {
         const trail = trails.get(current) ?? [];
-        if (trail.includes(rule) || trails.has(old) || isFarFetched(old, current)) continue;
+        if (trail.includes(rule) || trails.has(old) || isImplausible(old, current)) continue;
         // Patterns applied to each other's results multiply, and give names that no one ever used.
         if (trail.length > 0 && ![rule, ...trail].every(isPrefixRule)) continue;
         if (trails.size >= most) return true;

@@ -51,7 +51,7 @@ export class PatternChooser {
       if (effect === "proxy" || effect === "alias" || lacksTarget || isForOneUrl(rule) || isCopied(rule)) continue;
       for (const { patterns, isPartial } of translate(rule, this.resolver.base, this.supports)) {
         const confirmed = patterns.length > 0 && (await this.confirm(rule, patterns));
-        if (!confirmed || confirmed.some((pattern) => this.tellsOfWithheld(pattern))) continue;
+        if (!confirmed || confirmed.some((pattern) => this.revealsWithheld(pattern))) continue;
         const isMinor = this.leadsToOnePage(rule);
         chosen.set(rule, { patterns: confirmed.map((pattern) => ({ ...pattern, isMinor })), isPartial });
         break;
@@ -149,7 +149,7 @@ export class PatternChooser {
   }
 
   /** Whether the pattern, which a host may publish, names something that is withheld. */
-  private tellsOfWithheld({ regex, parts, to = "" }: PatternRoute): boolean {
+  private revealsWithheld({ regex, parts, to = "" }: PatternRoute): boolean {
     const { crawl, base } = this.resolver;
     const fixed = escapePath(unescapePercent(to.slice(base.length - 1).replace(/[$?#].*/, "")));
     const isWithheld = (url: Bytes): boolean => url !== "/" && crawl.byUrl.get(url)?.outline.withheld !== undefined;

@@ -1,8 +1,9 @@
 // Pages that stand in for the redirects that a host has no rule for.
 import { withoutSlash } from "../../../base/paths.ts";
 import { isHiddenName } from "../../../engine/selection.ts";
+import { type Note, noteOn } from "../../../hosts/notes.ts";
 import { redirectPage } from "../../../hosts/shared/redirect-page.ts";
-import { type Note, noteOn, type Route, type Target } from "../../../hosts/target.ts";
+import type { Route, Target } from "../../../hosts/target.ts";
 import { unescapePercent } from "../../../syntax/http/escape.ts";
 import { splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";

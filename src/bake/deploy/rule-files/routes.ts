@@ -1,13 +1,8 @@
-// The routes for the URLs that the crawl knows.
-import { compare } from "../../../base/diagnostics.ts";
 import { withoutSlash } from "../../../base/paths.ts";
-import { Reads } from "../../../base/reads.ts";
-import { declared } from "../../../config/declarations.ts";
-import { surveyOf } from "../../../engine/survey.ts";
+import { type Note, noteOn } from "../../../hosts/notes.ts";
 import type { Rule } from "../../../hosts/rules/rules.ts";
 import { isSafeLocation } from "../../../hosts/shared/redirect-page.ts";
-import { isSameOutcome } from "../../../hosts/shared/urls.ts";
-import { type Note, noteOn, type Route, type Target } from "../../../hosts/target.ts";
+import type { Route, Target } from "../../../hosts/target.ts";
 import { escapePath } from "../../../syntax/http/escape.ts";
 import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
 import { isRootRelative } from "../../../syntax/http/url.ts";
@@ -31,7 +26,7 @@ export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule
   const routes: Route[] = [];
   const [unsafe, toWithheld, toLocalPath]: [Bytes[], Bytes[], Bytes[]] = [[], [], []];
 
-  async function add(url: Bytes, status: number, location: Bytes | undefined, isSpare = false): Promise<void> {
+  async function add(url: Bytes, status: number, location: Bytes | undefined, isOptional = false): Promise<void> {
     const from = resolver.hosted(url);
     const isMoved = isRedirectStatus(status) && location !== undefined;
     if (!isMoved && !GONE.includes(status)) return;
@@ -42,17 +37,17 @@ export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule
     if (to === from || (to === `${from}/` && (next?.kind === "folder" || next?.output !== undefined))) return;
     if (to !== undefined && !isSafeLocation(to)) unsafe.push(from);
     else if (next?.outline.withheld && (await isThere(resolver, next))) toWithheld.push(from);
-    else routes.push({ from, status, to, ...(isSpare && { isSpare }) });
+    else routes.push({ from, status, to, ...(isOptional && { isOptional }) });
     if (isMoved && resolver.urlOfLocalPath(location) !== undefined) toLocalPath.push(from);
   }
 
-  async function addForBrowser(url: Bytes, isSpare = false): Promise<boolean> {
+  async function addForBrowser(url: Bytes, isOptional = false): Promise<boolean> {
     const answer = await resolver.browse(url);
     if (answer.visit.withheld) return false;
     const { status, to } = resolver.outcomeOf(answer);
     const from = resolver.hosted(url);
     if (to === undefined && !GONE.includes(status)) return false;
-    if (status !== 200) await add(url, status, answer.headers.get("Location"), isSpare);
+    if (status !== 200) await add(url, status, answer.headers.get("Location"), isOptional);
     else if (to !== from && to !== `${from}index.html`) routes.push({ from, status: target.rules ? 200 : 302, to });
     return true;
   }
@@ -76,7 +71,7 @@ export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule
       if (kind !== "folder" || output !== undefined || url === "/" || !listed.has(`${from}/`) || listed.has(from))
         continue;
       const outcome = resolver.outcomeOf(await resolver.browse(withoutSlash(url)));
-      if (outcome.to === `${from}/`) routes.push({ from, ...outcome, isSpare: true });
+      if (outcome.to === `${from}/`) routes.push({ from, ...outcome, isOptional: true });
       else if (crawl.byUrl.get(withoutSlash(url))?.output === undefined) await addForBrowser(withoutSlash(url), true);
     }
   }
@@ -115,52 +110,4 @@ function urlsInOtherCases(rule: Rule): Bytes[] {
 
 async function isThere(resolver: UrlResolver, { url }: Page): Promise<boolean> {
   return (await resolver.ask(url)).req.exists;
-}
-
-const LANGUAGE_TAG = /^[a-z]{2,3}(?:-[a-z\d]{2,8})?$/;
-
-/** The languages that the site's pages and type maps are in, and those that its conditional rules seem to lead to. */
-function languagesOf({ crawl, site }: UrlResolver, typeMaps: Bytes[]): string[] {
-  const stated = crawl.pages.flatMap((page) => headerOf(page, "Content-Language")?.split(/[\s,]+/) ?? []);
-  const named = declared(surveyOf(site).declarations, "rule").flatMap(({ conditional, target = "" }) =>
-    conditional ? (target.match(/(?<![a-z\d-])[a-z]{2}(?:-[a-z]{2})?(?![a-z\d-])/gi) ?? []) : [],
-  );
-  const folders = crawl.pages.flatMap(({ kind, url }) =>
-    kind === "folder" && /^\/..(?:-..)?\/$/.test(url) ? url.slice(1, -1) : [],
-  );
-  const reads = new Reads(site.disk);
-  const maps = typeMaps.map((file) => reads.read(file));
-  const mapped = maps.flatMap(
-    (map) =>
-      map
-        .match(/(?<=^content-language:).*/gim)
-        ?.join()
-        .split(/[\s,]+/) ?? [],
-  );
-  const tags = new Set([...stated, ...mapped, ...named, ...folders].map((tag) => tag.toLowerCase()));
-  // "pt-br" comes before "pt", which matches it too.
-  return [...tags].filter((tag) => LANGUAGE_TAG.test(tag)).sort((a, b) => b.length - a.length || compare(a, b));
-}
-
-/** For each URL whose answer goes by Accept-Language, a route for each language that gets another. */
-export async function listLanguageRoutes(resolver: UrlResolver): Promise<Route[]> {
-  const pages = [...resolver.crawl.byUrl.values()].filter(
-    (page) => page.outline.facts.includes("header:accept-language") && (page.output !== undefined || isRedirect(page)),
-  );
-  const typeMaps = new Set<Bytes>();
-  for (const { url } of pages) {
-    const { req } = await resolver.ask(url);
-    if (req.handler === "type-map" && req.isFile) typeMaps.add(req.filename);
-  }
-  const languages = pages.length > 0 ? languagesOf(resolver, [...typeMaps]) : [];
-  const routes: Route[] = [];
-  for (const page of pages) {
-    const usual = resolver.outcomeOf(await resolver.ask(page.url, "*"));
-    for (const language of languages) {
-      const outcome = resolver.outcomeOf(await resolver.ask(page.url, language));
-      if (outcome.to !== undefined && isSafeLocation(outcome.to) && !isSameOutcome(outcome, usual))
-        routes.push({ from: resolver.hosted(page.url), ...outcome, language });
-    }
-  }
-  return routes;
 }

@@ -1,21 +1,12 @@
-// The site once more with all its code turned off, where a page can be made for a URL that nobody vouches for.
+// Compares pages without running any code, since anyone can put a URL into an access log.
+
 import { answer } from "../../../engine/answer.ts";
-import { CodeForbidden } from "../../../engine/code.ts";
 import type { LocalSite } from "../../../engine/local-site.ts";
 import { anonymousQuestion, DRY } from "../../../engine/visitor.ts";
-import { openSite, type SiteOptions } from "../../../modules/open.ts";
+import type { SiteOptions } from "../../../modules/open.ts";
+import { openWithoutCode } from "../../../modules/open-without-code.ts";
 import type { Origin } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-
-function refuse(): never {
-  throw new CodeForbidden("needs a step of the program's own");
-}
-
-export function openWithoutCode(setup: LocalSite["setup"], steps: SiteOptions["steps"]): LocalSite {
-  const refusing = Object.entries(steps ?? {}).map(([name, step]) => [name, Object.assign(() => refuse(), step)]);
-  // With one time for all pages, a clock on a page is no difference.
-  return openSite({ ...setup, exec: false, now: setup.now ?? Date.now() }, steps && Object.fromEntries(refusing));
-}
 
 export class CodelessSite {
   private site: LocalSite | undefined;

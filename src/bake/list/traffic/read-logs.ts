@@ -28,7 +28,7 @@ const CHUNKS_PER_COLLECTION = 512;
 /** Apache takes a request line of 8 KiB, and may write each byte of it as four. The rest of a line is not read. */
 const MOST_LINE_BYTES = 40 * 1024;
 
-const OTHER_PACKERS: [name: string, magic: RegExp][] = [
+const OTHER_COMPRESSORS: [name: string, magic: RegExp][] = [
   ["bzip2", /^BZh\d1AY/],
   ["xz", /^\xfd7zXZ/],
   ["zstd", /^\(\xb5\/\xfd/],
@@ -42,10 +42,10 @@ async function* contentOf(file: string): AsyncGenerator<Buffer> {
     yield first;
     yield* chunks;
   }
-  const [packer] = OTHER_PACKERS.find(([, magic]) => magic.test(first.toString("latin1", 0, 8))) ?? [];
-  if (packer) {
+  const [compressor] = OTHER_COMPRESSORS.find(([, magic]) => magic.test(first.toString("latin1", 0, 8))) ?? [];
+  if (compressor) {
     await chunks.return?.();
-    throw new Error(`it is packed with ${packer}; unpack it, or pack it with gzip`);
+    throw new Error(`it is packed with ${compressor}; unpack it, or pack it with gzip`);
   }
   const isGzipped = first[0] === 0x1f && first[1] === 0x8b;
   // An error of either stream is thrown to the reader of the last.

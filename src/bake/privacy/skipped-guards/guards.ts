@@ -2,7 +2,7 @@
 import type { ConfigNode } from "../../../config/parse.ts";
 
 /** Part of the URL of a page that asks visitors who they are, or sends them away. */
-export const TURNS_AWAY =
+export const LOGIN_OR_DENIAL_URL =
   /(?:log|sign)[io]n(?!g)|\b(?:(?:log|sign)[-_][io]n|o?auth(?:2|enticate|orize)?|sso|cas|idp|saml|denied|forbidden|40[13])\b/i;
 
 const ACCESS_RULE = /^(?:require|deny|order|sslrequire|sslverifyclient)$/i;
@@ -21,8 +21,9 @@ export function isNamed({ name }: ConfigNode, wanted: string): boolean {
 export function mayGuard(node: ConfigNode): boolean {
   const { name, raw, children } = node;
   if (children) return ABOUT_VISITOR.test(raw) || children.some(mayGuard);
-  if (/^redirect/i.test(name)) return /^"?(?:4\d\d|gone)\b/i.test(raw) || TURNS_AWAY.test(raw);
-  if (isNamed(node, "rewriterule")) return REFUSING_FLAG.test(raw) || TURNS_AWAY.test(raw) || setsVariable(node);
+  if (/^redirect/i.test(name)) return /^"?(?:4\d\d|gone)\b/i.test(raw) || LOGIN_OR_DENIAL_URL.test(raw);
+  if (isNamed(node, "rewriterule"))
+    return REFUSING_FLAG.test(raw) || LOGIN_OR_DENIAL_URL.test(raw) || setsVariable(node);
   if (isNamed(node, "rewritecond")) return ABOUT_VISITOR.test(raw);
   return ACCESS_RULE.test(name) || isModSecurityRule(node) || setsVariable(node);
 }

@@ -15,10 +15,10 @@ import type { Origin } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { readSavedText } from "../../../syntax/text/saved-text.ts";
 import type { Page } from "../../page.ts";
+import { findGuarded } from "./find-guarded.ts";
 import { findHosts, OTHER_HOST, READS_HOST } from "./hosts.ts";
-import { IdleRules } from "./idle-rules.ts";
-import { findSkipped, keyOf, openSupposing } from "./sections.ts";
-import { findGuarded } from "./trial.ts";
+import { IrrelevantRules } from "./irrelevant-rules.ts";
+import { findSkipped, keyOf, openAssuming } from "./sections.ts";
 
 interface ConfigText {
   text: Bytes;
@@ -36,14 +36,14 @@ const MOST_HOSTS = 50;
 /** The configuration as it is written, but for the files and rules that cannot matter. */
 function readConfigFiles(site: Site, pages: Page[]): ConfigFile[] {
   const texts = readConfigTexts(site);
-  const idle = new IdleRules(
+  const irrelevant = new IrrelevantRules(
     texts.map(({ text }) => text),
     pages,
   );
   return texts
     .filter(({ text }) => MAY_BE_SKIPPED.test(text) || READS_HOST.test(text))
     .map(({ text, file, folder }) => ({
-      nodes: idle.removeFrom(parseConfig(text, file, site.limits, () => undefined)),
+      nodes: irrelevant.removeFrom(parseConfig(text, file, site.limits, () => undefined)),
       folder,
     }));
 }
@@ -97,7 +97,7 @@ export async function checkSkippedGuards(site: Site, origin: Origin, pages: Page
     const folders = group.map(({ folder }) => folder);
     const covered = pagesIn(site, pages, folders);
     if (covered.length === 0) continue;
-    const other = openSupposing(site, tests);
+    const other = openAssuming(site, tests);
     const guarded = await findGuarded(covered, built, { site: other, origin }).finally(() => other.close());
     const labels = tests.map(({ name, raw }) => `${name} ${raw}>`).join(" and ");
     const circumstance = labels ? `where ${labels} holds` : "on a server with ModSecurity";

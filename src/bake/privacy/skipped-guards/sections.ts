@@ -54,7 +54,7 @@ export function keyOf(tests: ConfigNode[]): Bytes {
 const BEARS_ON_ACCESS =
   /^(?:Rewrite(?:Engine|Base|Cond|Rule)|Redirect\w*|Require|Order|Allow|Deny|Satisfy|Auth\w+|SSL(?:Require|VerifyClient)|SetEnvIf\w*|BrowserMatch\w*|Sec(?:Rule|Filter)\w*|SecAction|<(?:If\w*|Else\w*|Require\w+|Limit\w*|VirtualHost|(?:Files|Directory|Location)\w*))$/i;
 
-class SupposingRegistry extends Registry {
+class AssumingRegistry extends Registry {
   constructor(
     { modules }: Registry,
     private readonly labels: Set<Bytes>,
@@ -62,22 +62,22 @@ class SupposingRegistry extends Registry {
     super([...modules, modSecurity]);
   }
 
-  revise(nodes: ConfigNode[], isSupposed = false): ConfigNode[] {
+  revise(nodes: ConfigNode[], isAssumed = false): ConfigNode[] {
     return nodes.flatMap((node) => {
-      if (isSupposed && !BEARS_ON_ACCESS.test(node.name)) return [];
+      if (isAssumed && !BEARS_ON_ACCESS.test(node.name)) return [];
       if (!node.children) return node;
       const label = labelOf(node);
       if (this.labels.has(label)) return this.revise(node.children, true);
-      return this.labels.has(oppositeOf(label)) ? [] : { ...node, children: this.revise(node.children, isSupposed) };
+      return this.labels.has(oppositeOf(label)) ? [] : { ...node, children: this.revise(node.children, isAssumed) };
     });
   }
 }
 
 /** The same site on a server that has ModSecurity, and where those tests hold. The caller closes it. */
-export function openSupposing(site: Site, tests: ConfigNode[]): Site {
+export function openAssuming(site: Site, tests: ConfigNode[]): Site {
   const other = new LocalSite({
     ...asLocal(site).setup,
-    registry: new SupposingRegistry(site.registry, new Set(tests.map(labelOf))),
+    registry: new AssumingRegistry(site.registry, new Set(tests.map(labelOf))),
   });
   for (const [name, step] of site.keep(libraryOf).steps) other.keep(libraryOf).steps.set(name, step);
   return other;

@@ -3,7 +3,6 @@
 import { type Probe, questionOf } from "../../../bake/deploy/audit/probes.ts";
 import { canonical } from "../../../bake/links/resolve.ts";
 import type { Crawl } from "../../../bake/list/crawl.ts";
-import { openWithoutCode } from "../../../bake/list/traffic/codeless-site.ts";
 import type { RenderSettings } from "../../../bake/render/renderer.ts";
 import { extensionOf, nameOf } from "../../../base/paths.ts";
 import type { Position } from "../../../base/problem.ts";
@@ -14,6 +13,7 @@ import type { Fact, Manner } from "../../../engine/visit.ts";
 import { answerAtHome, DRY, isSameTarget } from "../../../engine/visitor.ts";
 import { describe } from "../../../modules/mime/describe.ts";
 import { openSite, type SiteOptions } from "../../../modules/open.ts";
+import { openWithoutCode } from "../../../modules/open-without-code.ts";
 import { isScriptName } from "../../../modules/secrets/content.ts";
 import { unescapePercent } from "../../../syntax/http/escape.ts";
 import { splitTarget } from "../../../syntax/http/url.ts";

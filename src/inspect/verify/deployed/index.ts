@@ -10,16 +10,16 @@ import { isError, UsageError } from "../../../base/problem.ts";
 import { formatOrigin, type Origin } from "../../../syntax/http/url.ts";
 import { toText } from "../../../syntax/text/bytes.ts";
 import { reporterFor } from "../../report/index.ts";
-import { fewAtATime, serverOf, stoppedAt } from "../asking.ts";
 import type { Content } from "../content.ts";
 import type { VerifyOptions } from "../index.ts";
+import { fewAtATime, serverOf, stoppedAt } from "../remote.ts";
 import { Engine } from "./engine.ts";
-import { judge } from "./fate.ts";
-import { describeJourney } from "./journey.ts";
+import { judge } from "./judge.ts";
 import { isGivenOut, listWithheldFiles, NO_SUCH_NAME, type WithheldFile } from "./leaks.ts";
+import { describeChain } from "./redirect-chain.ts";
+import { Requester } from "./requester.ts";
 import { listRequests, type SiteRequest } from "./requests.ts";
 import { Server } from "./server.ts";
-import { Trials } from "./trials.ts";
 
 export interface DeployedOptions
   extends Omit<VerifyOptions, "against">,
@@ -67,7 +67,7 @@ function noCounts(): Record<Fate, number> {
   return { kept: 0, changed: 0, lost: 0 };
 }
 
-class Proof {
+class DeploymentCheck {
   readonly urls: AuditedUrl[] = [];
   readonly leaks: Omission[] = [];
   readonly diagnostics: Diagnostic[] = [];
@@ -90,11 +90,11 @@ class Proof {
     const requests = listRequests(site, crawl, settings.origin, traffic?.urls ?? []);
     const files = listWithheldFiles(site, crawl);
     using engine = new Engine(site, crawl, settings, steps);
-    const trials = new Trials(engine, settings.origin, this.host, this.old);
-    this.catchAll = (await trials.visit(`/${NO_SUCH_NAME}`, 0)).reply?.content;
+    const requester = new Requester(engine, settings.origin, this.host, this.old);
+    this.catchAll = (await requester.visit(`/${NO_SUCH_NAME}`, 0)).reply?.content;
     const tasks = [
-      ...files.map((file) => () => this.lookFor(file, crawl, trials)),
-      ...requests.map((request) => () => this.compare(request, trials)),
+      ...files.map((file) => () => this.lookFor(file, crawl, requester)),
+      ...requests.map((request) => () => this.compare(request, requester)),
     ];
     const findDown = (): Server | undefined => [this.host, this.old].find((server) => server?.isDown);
     let done = 0;
@@ -108,39 +108,39 @@ class Proof {
     const { unanswered } = this;
     if (down) this.diagnostics.push(stoppedAt(down.origin));
     else if (unanswered.length > 0)
-      this.say(
+      this.report(
         "error",
         `${unanswered.length} of the URLs could not be checked, such as ${unanswered[0]}`,
         "try again, or raise --timeout",
       );
-    if (trials.sentHome > 0)
-      this.say(
+    if (requester.redirectedToOwnName > 0)
+      this.report(
         "warning",
-        `the old server redirects ${trials.sentHome} of the URLs to the site's own name, so the engine answered for it`,
+        `the old server redirects ${requester.redirectedToOwnName} of the URLs to the site's own name, so the engine answered for it`,
         "give --against the site's own scheme and host name",
       );
   }
 
-  private say(severity: Diagnostic["severity"], message: string, hint: string): void {
+  private report(severity: Diagnostic["severity"], message: string, hint: string): void {
     this.diagnostics.push({ severity, message, hint, includedFrom: [], count: 1 });
   }
 
-  private async lookFor(withheld: WithheldFile, crawl: Crawl, trials: Trials): Promise<void> {
+  private async lookFor(withheld: WithheldFile, crawl: Crawl, requester: Requester): Promise<void> {
     const { site } = this.build;
     const { url, file, reason } = withheld;
-    const isOut = await isGivenOut(site, crawl, withheld, (next, bytes) => trials.visit(next, bytes));
+    const isOut = await isGivenOut(site, crawl, withheld, (next, bytes) => requester.visit(next, bytes));
     if (isOut === undefined) this.unanswered.push(`${url} on the host`);
     else this.withheld++;
     if (isOut) this.leaks.push({ file: toText(site.disk.short(file)), url, reason: toText(reason) });
   }
 
-  private async compare(request: SiteRequest, trials: Trials): Promise<void> {
-    const { url, headers, logged, isInvented } = request;
-    const journeys = await trials.run(request);
-    if (!journeys) return void this.skipped++;
-    const { before, after, first } = journeys;
+  private async compare(request: SiteRequest, requester: Requester): Promise<void> {
+    const { url, headers, logged, isSynthetic } = request;
+    const chains = await requester.run(request);
+    if (!chains) return void this.skipped++;
+    const { before, after, first } = chains;
     if (before.reply?.status === 0) return void this.unanswered.push(`${url} on the old server`);
-    const finding = judge({ ...journeys, url, isInvented, base: this.host.base, catchAll: this.catchAll });
+    const finding = judge({ ...chains, url, isSynthetic, base: this.host.base, catchAll: this.catchAll });
     this.counts[finding?.fate ?? "kept"]++;
     this.hits[finding?.fate ?? "kept"] += logged?.weight ?? 0;
     if (!finding) return;
@@ -149,8 +149,8 @@ class Proof {
       url: toText(url),
       headers,
       ...finding,
-      before: describeJourney(before),
-      after: describeJourney(after),
+      before: describeChain(before),
+      after: describeChain(after),
       hits: logged?.hits,
       ...(at && placeOf(at, this.build.site.disk)),
     });
@@ -166,15 +166,15 @@ export async function verifyDeployed(options: DeployedOptions): Promise<Deployed
   const build = new Build(asTrial({ ...options, base, onProgress: undefined, keepGoing: true }));
   const reporter = reporterFor(options.report, build.site);
   const built = await build.run();
-  const proof = new Proof(build, new Server(origin, base, timeout), old);
-  if (build.crawl) await proof.run(build.crawl, options);
+  const check = new DeploymentCheck(build, new Server(origin, base, timeout), old);
+  if (build.crawl) await check.run(build.crawl, options);
 
-  const { counts, hits, urls, leaks, withheld, skipped } = proof;
+  const { counts, hits, urls, leaks, withheld, skipped } = check;
   const { traffic } = build;
   const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
   const keyOf = ({ url, headers }: AuditedUrl): string => `${url} ${JSON.stringify(headers) ?? ""}`;
   const result: DeployedResult = {
-    ok: built.ok && counts.lost === 0 && leaks.length === 0 && !proof.diagnostics.some(isError),
+    ok: built.ok && counts.lost === 0 && leaks.length === 0 && !check.diagnostics.some(isError),
     deployed: formatOrigin(origin) + base.slice(0, -1),
     against: old && formatOrigin(old.origin),
     audit: {
@@ -189,7 +189,7 @@ export async function verifyDeployed(options: DeployedOptions): Promise<Deployed
       skipped,
       skippedHits: sum(traffic?.urls.map(({ weight }) => weight) ?? []) - sum(Object.values(hits)),
     },
-    diagnostics: [...built.diagnostics.filter(isError), ...proof.diagnostics],
+    diagnostics: [...built.diagnostics.filter(isError), ...check.diagnostics],
   };
   reporter?.verify(result);
   return result;

@@ -12,7 +12,7 @@ import { InputError } from "../../../syntax/error.ts";
 import { escapePath } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { summarizeFile } from "../content.ts";
-import type { Journey } from "./journey.ts";
+import type { RedirectChain } from "./redirect-chain.ts";
 
 export interface WithheldFile {
   url: Bytes;
@@ -60,12 +60,12 @@ export async function isGivenOut(
   site: Site,
   crawl: Crawl,
   { url, file }: WithheldFile,
-  visit: (url: Bytes, bytes: number) => Promise<Journey>,
+  visit: (url: Bytes, bytes: number) => Promise<RedirectChain>,
 ): Promise<boolean | undefined> {
-  const journey = await visit(url, site.disk.look(file).size);
-  if (journey.reply?.status === 0) return undefined;
-  const given = journey.reply?.content;
-  if (!given || crawl.byUrl.get(canonical(journey.url) ?? "")?.output !== undefined) return false;
+  const chain = await visit(url, site.disk.look(file).size);
+  if (chain.reply?.status === 0) return undefined;
+  const given = chain.reply?.content;
+  if (!given || crawl.byUrl.get(canonical(chain.url) ?? "")?.output !== undefined) return false;
   // A host may answer 200 for everything, or for everything in a folder.
   const other = (await visit(folderOf(url) + NO_SUCH_NAME + extensionOf(url), 0)).reply?.content;
   if (!other) return true;

@@ -7,11 +7,11 @@ import type { Site } from "../../../engine/site.ts";
 import { surveyOf } from "../../../engine/survey.ts";
 import { readRules } from "../../../hosts/rules/rules.ts";
 import type { Origin } from "../../../syntax/http/url.ts";
-import { isBuilt } from "../asking.ts";
+import { isBuilt } from "../remote.ts";
 
 export interface SiteRequest extends Probe {
   /** Only a rule's pattern suggests it. */
-  isInvented: boolean;
+  isSynthetic: boolean;
   logged?: LoggedUrl;
 }
 
@@ -26,9 +26,9 @@ export function listRequests(site: Site, crawl: Crawl, origin: Origin, logged: L
     if (!HOST_FILES.test(request.url)) requests.set(key, { ...request, ...requests.get(key) });
   };
   for (const one of logged.slice(0, site.limits["discovered-urls"]))
-    add({ url: one.url, isInvented: false, logged: one });
+    add({ url: one.url, isSynthetic: false, logged: one });
   for (const page of crawl.byUrl.values())
-    if (page.kind !== "logged" && isBuilt(page)) add({ url: page.url, isInvented: false });
-  for (const probe of probesOf(readRules(site, surveyOf(site), origin))) add({ ...probe, isInvented: true });
+    if (page.kind !== "logged" && isBuilt(page)) add({ url: page.url, isSynthetic: false });
+  for (const probe of probesOf(readRules(site, surveyOf(site), origin))) add({ ...probe, isSynthetic: true });
   return [...requests.values()];
 }

@@ -6,8 +6,8 @@ import { browserPath } from "../../../hosts/shared/urls.ts";
 import { unescapePercent } from "../../../syntax/http/escape.ts";
 import { formatOrigin, type Origin, splitTarget, withQuery } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
-import { MOST_FAILURES } from "../asking.ts";
 import { type Content, summarize } from "../content.ts";
+import { MOST_FAILURES } from "../remote.ts";
 
 export interface Reply {
   /** 0 where the server gave none. */

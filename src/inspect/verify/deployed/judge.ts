@@ -8,18 +8,18 @@ import { splitTarget } from "../../../syntax/http/url.ts";
 import { type Bytes, isAscii, isUtf8, toBuffer } from "../../../syntax/text/bytes.ts";
 import { type Content, plainType } from "../content.ts";
 import type { Expectation } from "./engine.ts";
-import type { Journey } from "./journey.ts";
+import type { RedirectChain } from "./redirect-chain.ts";
 import type { Reply } from "./server.ts";
 
 /** Undefined stands for a request that is kept. */
 export type Finding = Pick<AuditedUrl, "fate" | "cause" | "remedy">;
 
-export interface Trial {
+export interface BeforeAndAfter {
   url: Bytes;
   /** It was made up from a rule's pattern, so nobody is known to use it. */
-  isInvented: boolean;
-  before: Journey;
-  after: Journey;
+  isSynthetic: boolean;
+  before: RedirectChain;
+  after: RedirectChain;
   /** What the engine gives at the URL where `before` ends. */
   expected: Expectation | undefined;
   base: Bytes;
@@ -70,7 +70,7 @@ function judgeType(before: Reply, after: Reply): Finding | undefined {
   return isGarbled ? changed("the host says that a page is UTF-8, and it is not", "convert it to UTF-8") : undefined;
 }
 
-function judgePage(before: Reply, after: Reply, { expected, base, catchAll }: Trial): Finding | undefined {
+function judgePage(before: Reply, after: Reply, { expected, base, catchAll }: BeforeAndAfter): Finding | undefined {
   if (!after.content) return lost(`the host answers ${after.status} where there was a page`);
   if (isSameBody(before, after, base)) return judgeType(before, after);
   const isAsBuilt = expected !== undefined && isSameBody(expected, after, base);
@@ -96,15 +96,13 @@ function pathOf(url: Bytes): Bytes {
 }
 
 /** The parameters that rules gave the destination, and not those that the request had anyway. */
-function isSameOwnQuery({ url, before, after }: Trial): boolean {
+function isSameOwnQuery({ url, before, after }: BeforeAndAfter): boolean {
   const asked = parametersOf(url);
-  const [old, current] = [before, after].map((journey) =>
-    parametersOf(journey.url).filter((one) => !asked.includes(one)),
-  );
+  const [old, current] = [before, after].map((chain) => parametersOf(chain.url).filter((one) => !asked.includes(one)));
   return String(old) === String(current);
 }
 
-function judgeWay({ before, after }: Trial): Finding | undefined {
+function judgeRedirects({ before, after }: BeforeAndAfter): Finding | undefined {
   if (after.hops.includes(200))
     return changed("a page that sends browsers on stands in for a redirect", "use a --target that has rules");
   if (after.hops.length > before.hops.length) return changed("the host adds a redirect on the way");
@@ -116,32 +114,34 @@ function judgeWay({ before, after }: Trial): Finding | undefined {
 }
 
 /** For a request that ended in an error, where little can be lost. */
-function judgeError({ status }: Reply, trial: Trial): Finding | undefined {
-  const { before, after, isInvented } = trial;
+function judgeError({ status }: Reply, pair: BeforeAndAfter): Finding | undefined {
+  const { before, after, isSynthetic } = pair;
   const isSamePlace = pathOf(before.url) === pathOf(after.url);
   // A redirect that only adds a slash, or takes one away, leads nowhere new.
-  const isMoved = pathOf(before.url).replace(/\/$/, "") !== pathOf(trial.url).replace(/\/$/, "");
-  if (isMoved && !isSamePlace && !isInvented) return lost("the host does not make a redirect");
-  if (status === 401 && after.reply?.status !== 401 && !isInvented)
+  const isMoved = pathOf(before.url).replace(/\/$/, "") !== pathOf(pair.url).replace(/\/$/, "");
+  if (isMoved && !isSamePlace && !isSynthetic) return lost("the host does not make a redirect");
+  if (status === 401 && after.reply?.status !== 401 && !isSynthetic)
     return lost("a page behind a password is not on the host", "add --edge, with a key");
   if (after.reply?.status !== status) {
     const now = after.reply ? `answers ${after.reply.status}` : "redirects";
     return changed(`the host ${now} where the answer was ${status}`, "none is needed, unless crawlers must be told");
   }
-  return isSamePlace ? judgeWay(trial) : changed("the host takes another way to the same error", "none is needed");
+  return isSamePlace ? judgeRedirects(pair) : changed("the host takes another way to the same error", "none is needed");
 }
 
-export function judge(trial: Trial): Finding | undefined {
-  const { before, after } = trial;
+export function judge(pair: BeforeAndAfter): Finding | undefined {
+  const { before, after } = pair;
   if (before.end === "loop") return undefined;
   if (after.reply?.status === 0) return lost("the host does not answer", "try again, or raise --timeout");
   if (after.end === "loop")
     return lost("the host redirects in a loop", "look for a rule that forces a host name or a scheme; or add --edge");
-  if (before.reply && !before.reply.content) return judgeError(before.reply, trial);
-  const isAstray = before.reply ? !after.reply : after.end !== before.end || pathOf(before.url) !== pathOf(after.url);
-  if (isAstray && after.hops.length === 0 && after.reply) return lost("the host does not make a redirect");
-  if (isAstray) return lost("the host redirects to another place");
-  const finding = before.reply && after.reply ? judgePage(before.reply, after.reply, trial) : undefined;
+  if (before.reply && !before.reply.content) return judgeError(before.reply, pair);
+  const endsElsewhere = before.reply
+    ? !after.reply
+    : after.end !== before.end || pathOf(before.url) !== pathOf(after.url);
+  if (endsElsewhere && after.hops.length === 0 && after.reply) return lost("the host does not make a redirect");
+  if (endsElsewhere) return lost("the host redirects to another place");
+  const finding = before.reply && after.reply ? judgePage(before.reply, after.reply, pair) : undefined;
   if (finding?.fate === "lost") return finding;
-  return isSameOwnQuery(trial) ? (finding ?? judgeWay(trial)) : lost("the destination has another query");
+  return isSameOwnQuery(pair) ? (finding ?? judgeRedirects(pair)) : lost("the destination has another query");
 }

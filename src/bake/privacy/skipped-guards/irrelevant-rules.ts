@@ -19,7 +19,7 @@ function subjectsOf({ url, source }: Page): Bytes[] {
   return [source ?? path, ...names.map((_, index) => names.slice(index).join("/"))];
 }
 
-export class IdleRules {
+export class IrrelevantRules {
   private tests: Bytes | undefined;
   private readonly matched = new Map<Bytes, boolean>();
 
@@ -34,14 +34,14 @@ export class IdleRules {
     const kept: ConfigNode[] = [];
     for (const node of nodes) {
       if (node.children) kept.push({ ...node, children: this.removeFrom(node.children) });
-      else if (!this.isIdle(node)) kept.push(node);
+      else if (!this.isIrrelevant(node)) kept.push(node);
       else if (isNamed(node, "rewriterule"))
         kept.length = kept.findLastIndex((one) => !isNamed(one, "rewritecond")) + 1;
     }
     return kept;
   }
 
-  private isIdle(node: ConfigNode): boolean {
+  private isIrrelevant(node: ConfigNode): boolean {
     if (!isNamed(node, "rewriterule")) {
       const assignments = (): Bytes[] => splitWords(node.raw).slice(isNamed(node, "setenvifexpr") ? 1 : 2);
       return /^setenvif/i.test(node.name) && !assignments().some((one) => this.isTested(one));

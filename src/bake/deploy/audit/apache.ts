@@ -1,11 +1,11 @@
-// Where a request ends after the redirects within the site: on Apache, as the engine tells it, and on the host.
+// Follows a request through its redirects as Apache would answer it, by asking the engine.
+
 import type { Position } from "../../../base/problem.ts";
 import { type Answer, answer } from "../../../engine/answer.ts";
 import type { Exchange } from "../../../engine/exchange.ts";
 import { NOT_A_FILE } from "../../../engine/phases.ts";
 import { isHidden } from "../../../engine/selection.ts";
 import { DRY } from "../../../engine/visitor.ts";
-import type { HostModel } from "../../../hosts/models/model.ts";
 import { localLocation } from "../../../hosts/rules/locations.ts";
 import { SAMPLE } from "../../../hosts/rules/shapes.ts";
 import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
@@ -15,43 +15,8 @@ import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { canonical } from "../../links/resolve.ts";
 import type { Page } from "../../page.ts";
 import { isMissing, type UrlResolver } from "../resolver.ts";
-import { headersOfProbe, type Probe, questionOf } from "./probes.ts";
-
-/** Browsers give up after about this many. */
-const MOST_STEPS = 20;
-
-/** One request and its answer. Both URLs are as the host sees them. */
-export interface Step {
-  url: Bytes;
-  /** A redirect page has 200. */
-  status: number;
-  to?: Bytes | undefined;
-  /** The rule that answers it on Apache. */
-  at?: Position | undefined;
-}
-
-/** "away" is another site. "server" is a URL that no file can stand for, such as a script's. */
-export type Ending = "page" | "away" | "error" | "loop" | "server" | "proxy" | "withheld";
-
-export interface Journey {
-  /** There is at least one. */
-  steps: Step[];
-  ending: Ending;
-}
-
-export interface ApacheJourney extends Journey {
-  /** The build's page with the content that it ends at. */
-  page?: Page | undefined;
-}
-
-export interface HostJourney extends Journey {
-  /** The path in the output of the file that it ends at. */
-  file?: Bytes | undefined;
-}
-
-export function lastStep({ steps }: Journey): Step {
-  return steps.at(-1) as Step;
-}
+import { type Probe, questionOf } from "./probes.ts";
+import { type ApacheChain, MOST_STEPS, type Step } from "./redirect-chain.ts";
 
 function firstRuleOf(req: Exchange): Position | undefined {
   return (req.previous && firstRuleOf(req.previous)) ?? req.decidedAt;
@@ -67,7 +32,7 @@ export class Apache {
 
   constructor(private readonly resolver: UrlResolver) {}
 
-  async follow(probe: Probe): Promise<ApacheJourney> {
+  async follow(probe: Probe): Promise<ApacheChain> {
     const { resolver } = this;
     const steps: Step[] = [];
     let { url } = probe;
@@ -114,7 +79,7 @@ export class Apache {
     return status !== 200 && own?.source !== undefined && resolver.isWithheld(own.url, own.source);
   }
 
-  private endOf(answered: Answer, own: Page | undefined, query: Bytes | undefined): Omit<ApacheJourney, "steps"> {
+  private endOf(answered: Answer, own: Page | undefined, query: Bytes | undefined): Omit<ApacheChain, "steps"> {
     const { status, req, visit } = answered;
     if (req.filename.startsWith(NOT_A_FILE)) return { ending: "proxy" };
     const isOwn = own !== undefined && (req.isFile ? own.source === req.filename : own.output !== undefined);
@@ -140,26 +105,4 @@ export class Apache {
     );
     return this.bySource.get(file);
   }
-}
-
-/** `refreshes` has the destination of each redirect page, by its path in the output. */
-export function followAtHost(
-  resolver: UrlResolver,
-  model: HostModel,
-  refreshes: Map<Bytes, Bytes>,
-  probe: Probe,
-): HostJourney {
-  const headers = headersOfProbe(probe);
-  const steps: Step[] = [];
-  const start = splitTarget(probe.url);
-  for (let url = withQuery(resolver.hosted(start.path), start.query); steps.length < MOST_STEPS; ) {
-    const { status, location, file } = model({ ...splitTarget(url), headers });
-    const sentTo = location ?? (status === 200 ? refreshes.get(file ?? "") : undefined);
-    const to = sentTo && localLocation(sentTo, resolver.origin);
-    steps.push({ url, status, to });
-    if (to === undefined) return { steps, ending: status === 200 ? "page" : "error", file };
-    if (!isRootRelative(to)) return { steps, ending: "away" };
-    url = to;
-  }
-  return { steps, ending: "loop" };
 }

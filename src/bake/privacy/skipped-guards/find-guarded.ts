@@ -9,16 +9,16 @@ import { anonymousQuestion, answerAtHome, DRY, isSameTarget } from "../../../eng
 import { type Origin, targetOf } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { Page } from "../../page.ts";
-import { TURNS_AWAY } from "./guards.ts";
+import { LOGIN_OR_DENIAL_URL } from "./guards.ts";
 
-export interface Circumstances {
+export interface Scenario {
   site: Site;
   origin: Origin;
 }
 
-const TELLS_VISITORS_APART: Fact[] = ["client", "header:cookie", "header:authorization"];
+const IDENTIFIES_VISITOR: Fact[] = ["client", "header:cookie", "header:authorization"];
 
-function ask({ site, origin }: Circumstances, url: Bytes, manner: Manner = DRY): Promise<Answer> {
+function ask({ site, origin }: Scenario, url: Bytes, manner: Manner = DRY): Promise<Answer> {
   return answerAtHome(site, anonymousQuestion(origin, url), manner, (_to, target, asked) =>
     isSameTarget(target, asked),
   );
@@ -38,39 +38,35 @@ function isConditional(answer: Answer): boolean {
 }
 
 /** Sending everyone to another address is a move. Sending them to a login, or sparing some, is a guard. */
-async function isDiverted(supposed: Answer, url: Bytes, built: Circumstances): Promise<boolean> {
-  const destination = destinationOf(supposed);
+async function isDiverted(assumed: Answer, url: Bytes, built: Scenario): Promise<boolean> {
+  const destination = destinationOf(assumed);
   if (isSameTarget(targetOf(destination), url) || isSameTarget(destination, url)) return false;
   const usual = await ask(built, url);
   if (destination === destinationOf(usual)) return false;
-  const isNew = (fact: Fact): boolean => supposed.visit.facts.has(fact) && !usual.visit.facts.has(fact);
-  const isSamePage = supposed.status === 200 && (!supposed.req.exists || destination.includes(url));
+  const isNew = (fact: Fact): boolean => assumed.visit.facts.has(fact) && !usual.visit.facts.has(fact);
+  const isSamePage = assumed.status === 200 && (!assumed.req.exists || destination.includes(url));
   if (isSamePage) return false;
-  const isToLogin = TURNS_AWAY.test(destination.replace(url, "/")) && !TURNS_AWAY.test(url);
-  return isToLogin || (TELLS_VISITORS_APART.some(isNew) && isConditional(supposed));
+  const isToLogin = LOGIN_OR_DENIAL_URL.test(destination.replace(url, "/")) && !LOGIN_OR_DENIAL_URL.test(url);
+  return isToLogin || (IDENTIFIES_VISITOR.some(isNew) && isConditional(assumed));
 }
 
 /** Only a trace tells where a refusal came from. */
-async function placeOfRefusal(supposed: Circumstances, url: Bytes): Promise<Position | undefined> {
+async function placeOfRefusal(assumed: Scenario, url: Bytes): Promise<Position | undefined> {
   const trace: TraceStep[] = [];
-  await ask(supposed, url, { ...DRY, trace });
+  await ask(assumed, url, { ...DRY, trace });
   return trace.findLast(({ phase, message, at }) => phase === "access" && message.startsWith("refused") && at)?.at;
 }
 
 /** The URLs of the pages that each rule would keep from an anonymous visitor. */
-export async function findGuarded(
-  pages: Page[],
-  built: Circumstances,
-  supposed: Circumstances,
-): Promise<Map<Position, Bytes[]>> {
+export async function findGuarded(pages: Page[], built: Scenario, assumed: Scenario): Promise<Map<Position, Bytes[]>> {
   const guarded = new Map<Position, Bytes[]>();
   const places = new Map<Bytes, Position | undefined>();
   for (const { url } of pages) {
-    const answer = await ask(supposed, url);
+    const answer = await ask(assumed, url);
     const { status, visit } = answer;
     let at: Position | undefined;
     if (visit.withheld) {
-      if (!places.has(visit.withheld)) places.set(visit.withheld, await placeOfRefusal(supposed, url));
+      if (!places.has(visit.withheld)) places.set(visit.withheld, await placeOfRefusal(assumed, url));
       at = places.get(visit.withheld);
     } else if (status >= 400 ? status < 500 : await isDiverted(answer, url, built)) {
       at = placeOfRule(answer);

@@ -5,16 +5,16 @@ import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
 import type { Origin } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { Engine, Expectation } from "./engine.ts";
-import { isSameBody } from "./fate.ts";
-import { type Answerer, follow, type Journey, placeOf } from "./journey.ts";
+import { isSameBody } from "./judge.ts";
+import { follow, placeOf, type RedirectChain, type Responder } from "./redirect-chain.ts";
 import type { SiteRequest } from "./requests.ts";
 import type { Reply, Server } from "./server.ts";
 
 type Expect = (url: Bytes) => Promise<Expectation>;
 
-export interface Journeys {
-  before: Journey;
-  after: Journey;
+export interface Chains {
+  before: RedirectChain;
+  after: RedirectChain;
   /** What the engine gives where the request starts, and where it ended before. */
   first: Expectation;
   expected: Expectation | undefined;
@@ -25,10 +25,10 @@ function isSameFile(url: Bytes, from: Bytes | undefined): boolean {
   return url !== from && from?.replace(/(?:(?<=\/)index)?\.html(?=\?|$)/, "") === url;
 }
 
-export class Trials {
+export class Requester {
   /** How often the old server sent a URL to itself under another name, so that the engine stood in for it. */
-  sentHome = 0;
-  private readonly homes: Origin[];
+  redirectedToOwnName = 0;
+  private readonly ownOrigins: Origin[];
 
   constructor(
     private readonly engine: Engine,
@@ -36,23 +36,23 @@ export class Trials {
     private readonly host: Server,
     private readonly old: Server | undefined,
   ) {
-    this.homes = [origin, host.origin, ...(old ? [old.origin] : [])];
+    this.ownOrigins = [origin, host.origin, ...(old ? [old.origin] : [])];
   }
 
   /** Undefined for a request that is not to be made. */
-  async run(request: SiteRequest): Promise<Journeys | undefined> {
+  async run(request: SiteRequest): Promise<Chains | undefined> {
     const expect = this.expecter(request);
     const before = await follow(this.asBefore(request, expect), request.url);
     if (before.end === "unasked" && before.hops.length === 0) return undefined;
     const { reply: page } = before;
-    const isStandIn = (reply: Reply): boolean => !page || !isSameBody(page, reply, this.host.base);
-    const after = await follow({ ...this.atHost(request, expect, page?.content?.size), isStandIn }, request.url);
+    const isRedirectPage = (reply: Reply): boolean => !page || !isSameBody(page, reply, this.host.base);
+    const after = await follow({ ...this.atHost(request, expect, page?.content?.size), isRedirectPage }, request.url);
     const expected = page && (await expect(before.url.replace(/#.*/s, "")));
     return { before, after, first: await expect(request.url), expected };
   }
 
   /** Asks only the host. */
-  visit(url: Bytes, bytes: number): Promise<Journey> {
+  visit(url: Bytes, bytes: number): Promise<RedirectChain> {
     return follow(this.atHost({ url }, this.expecter({ url }), bytes), url);
   }
 
@@ -64,18 +64,18 @@ export class Trials {
     };
   }
 
-  private atHost({ headers }: Probe, expect: Expect, bytes: number | undefined): Answerer {
-    const { host, homes, engine } = this;
-    const ask: Answerer["ask"] = async (url, from) => {
+  private atHost({ headers }: Probe, expect: Expect, bytes: number | undefined): Responder {
+    const { host, ownOrigins, engine } = this;
+    const ask: Responder["ask"] = async (url, from) => {
       const mayAsk = isSameFile(url, from) || !(engine.isIgnored(url) || (await expect(url)).isScript);
       return mayAsk ? host.ask({ url, headers }, bytes) : undefined;
     };
-    return { origin: host.origin, base: host.base, homes, ask };
+    return { origin: host.origin, base: host.base, ownOrigins, ask };
   }
 
-  private asBefore({ headers, logged }: SiteRequest, expect: Expect): Answerer {
-    const { old, homes, engine } = this;
-    const place = { origin: old?.origin ?? this.origin, base: "/", homes };
+  private asBefore({ headers, logged }: SiteRequest, expect: Expect): Responder {
+    const { old, ownOrigins, engine } = this;
+    const place = { origin: old?.origin ?? this.origin, base: "/", ownOrigins };
     const ask = async (url: Bytes): Promise<Reply | undefined> => {
       const expected = engine.isIgnored(url) ? undefined : await expect(url);
       if (!expected || expected.isScript) return undefined;
@@ -85,7 +85,7 @@ export class Trials {
       if (!old || isWithheld || !isKnown) return expected;
       const reply = await old.ask({ url, headers }, content?.size);
       if (!isRedirectStatus(reply.status) || placeOf(reply.location ?? "", url, place) !== url) return reply;
-      this.sentHome++;
+      this.redirectedToOwnName++;
       return expected;
     };
     return { ...place, ask };

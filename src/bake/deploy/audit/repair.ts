@@ -9,10 +9,10 @@ import { isRootRelative, splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { UrlResolver } from "../resolver.ts";
 import { edgeRemedy } from "../rule-files/left-behind.ts";
-import { type Case, placeInWords } from "./index.ts";
-import type { HostJourney, Step } from "./journey.ts";
-import type { Trial } from "./trial.ts";
-import { fateOf, isAnswered, partingOf } from "./verdict.ts";
+import { type Case, formatPosition } from "./index.ts";
+import type { HostChain, Step } from "./redirect-chain.ts";
+import type { SimulatedHost } from "./simulated-host.ts";
+import { divergenceOf, fateOf, isAnswered } from "./verdict.ts";
 
 export type Plan = Pick<Hosting, "conditional" | "routes" | "patterns">;
 
@@ -20,19 +20,19 @@ export type Plan = Pick<Hosting, "conditional" | "routes" | "patterns">;
 export interface Attempt {
   plan: Plan;
   emitted: Emitted;
-  trial: Trial;
+  simulated: SimulatedHost;
 }
 
 /** A request that loops or is lost at the host. */
 interface Fault extends Case {
-  host: HostJourney;
+  host: HostChain;
 }
 
 /** The steps at the end of an endless journey are those that it repeats. */
 const LOOP_STEPS = 10;
 const MOST_WARNINGS = 20;
 
-export class Mender {
+export class PlanRepairer {
   readonly problems: Problem[] = [];
 
   constructor(
@@ -43,7 +43,7 @@ export class Mender {
     private readonly attempt: (plan: Plan) => Attempt,
   ) {}
 
-  mend(plan: Plan): Attempt {
+  repair(plan: Plan): Attempt {
     let current = this.attempt(plan);
     let faults = this.faultsOf(current);
     for (let next = this.withGaps(current, faults) ?? this.withoutLoops(current, faults); next; ) {
@@ -51,16 +51,16 @@ export class Mender {
       faults = this.faultsOf(current);
       next = this.withoutLoops(current, faults);
     }
-    this.warnOfStrays(current, faults);
+    this.warnOfCapturedUrls(current, faults);
     return current;
   }
 
   /** A loop that Apache has too is the site's own mistake, and is reported as that. */
-  private faultsOf({ trial }: Attempt): Fault[] {
+  private faultsOf({ simulated }: Attempt): Fault[] {
     return this.cases.flatMap(({ probe, apache }) => {
       if (apache.ending === "loop") return [];
-      const host = trial.follow(probe);
-      const isLost = isAnswered(apache) && fateOf(apache, host, trial.claims) === "lost";
+      const host = simulated.follow(probe);
+      const isLost = isAnswered(apache) && fateOf(apache, host, simulated.claims) === "lost";
       return isLost || host.ending === "loop" ? { probe, apache, host } : [];
     });
   }
@@ -70,14 +70,14 @@ export class Mender {
     const { plan } = current;
     const gaps = this.findGaps(current, faults);
     const wasFaulty = new Set(faults.map(({ probe }) => probe));
-    const complaints = ({ emitted }: Attempt): number => emitted.notes.filter(({ severity }) => severity).length;
+    const countWarnings = ({ emitted }: Attempt): number => emitted.notes.filter(({ severity }) => severity).length;
     while (gaps.size > 0) {
       const before = Map.groupBy(gaps.keys(), (gap) => gaps.get(gap));
       const next = this.attempt({
         ...plan,
         patterns: plan.patterns.flatMap((each) => [...(before.get(each) ?? []), each]),
       });
-      if (complaints(next) > complaints(current)) return undefined;
+      if (countWarnings(next) > countWarnings(current)) return undefined;
       const harmed = this.faultsOf(next).filter(({ probe }) => !wasFaulty.has(probe));
       if (harmed.length === 0) return next;
       const matches = matcherOf([...gaps.keys()]);
@@ -90,22 +90,22 @@ export class Mender {
   }
 
   /** Each gap, with the pattern that it must come before. */
-  private findGaps({ trial }: Attempt, faults: Fault[]): Map<PatternRoute, PatternRoute> {
+  private findGaps({ simulated }: Attempt, faults: Fault[]): Map<PatternRoute, PatternRoute> {
     const gaps = new Map<PatternRoute, PatternRoute>();
     const supports = this.target.rules?.supports;
     if (!supports || faults.length === 0) return gaps;
     const rulesAt = Map.groupBy(this.rules, ({ declared }) => declared.at);
     const seen = new Set<Position | PatternRoute>();
     for (const { apache, host } of faults) {
-      const intruder = trial.intruderOf(apache, host);
-      const { at } = partingOf(apache, host)[0];
-      if (intruder && at && !seen.has(at)) {
+      const capturing = simulated.capturingPattern(apache, host);
+      const { at } = divergenceOf(apache, host)[0];
+      if (capturing && at && !seen.has(at)) {
         seen.add(at);
         for (const rule of rulesAt.get(at) ?? [])
-          for (const gap of gapsOfRule(rule, this.resolver.base, supports)) gaps.set(gap, intruder);
+          for (const gap of gapsOfRule(rule, this.resolver.base, supports)) gaps.set(gap, capturing);
       }
       for (const step of host.ending === "loop" ? host.steps.slice(-LOOP_STEPS) : []) {
-        const pattern = trial.patternBehind(step);
+        const pattern = simulated.patternThatAnswers(step);
         if (!pattern || seen.has(pattern)) continue;
         seen.add(pattern);
         const gap = gapAtDestination(pattern);
@@ -116,13 +116,13 @@ export class Mender {
   }
 
   /** Leaves out one rule of each loop. Undefined if no loop goes through a rule of ours. */
-  private withoutLoops({ plan, trial }: Attempt, faults: Fault[]): Attempt | undefined {
+  private withoutLoops({ plan, simulated }: Attempt, faults: Fault[]): Attempt | undefined {
     const loops = faults.filter(({ host }) => host.ending === "loop");
     if (loops.length === 0) return undefined;
     const routesAt = Map.groupBy(plan.routes, ({ from }) => withoutSlash(from));
     const byCondition = matcherOf(plan.conditional);
     const causesOf = (step: Step): (Route | PatternRoute)[] => {
-      const pattern = trial.patternBehind(step);
+      const pattern = simulated.patternThatAnswers(step);
       const routes = routesAt.get(withoutSlash(splitTarget(step.url).path)) ?? [];
       const usual = pattern ? [pattern] : routes.filter(({ status }) => status !== 200);
       return usual.length > 0 ? usual : byCondition(splitTarget(step.url).path).map((match) => match.pattern);
@@ -132,13 +132,15 @@ export class Mender {
       const causes = host.steps.slice(-LOOP_STEPS).flatMap(causesOf);
       if (causes.some((cause) => dropped.has(cause))) continue;
       // The rule that first leaves Apache's way is the one at fault.
-      const [parting, step] = partingOf(apache, host);
+      const [diverging, step] = divergenceOf(apache, host);
       const cause = causesOf(step).find((each) => causes.includes(each)) ?? causes[0];
       if (!cause) continue;
       dropped.add(cause);
-      const at = "regex" in cause ? cause.at : (apache.steps.find(({ url }) => url === cause.from) ?? parting).at;
+      const at = "regex" in cause ? cause.at : (apache.steps.find(({ url }) => url === cause.from) ?? diverging).at;
       const other =
-        parting.at && parting.at !== at ? ` without the rule at ${placeInWords(this.resolver, parting.at)}` : "";
+        diverging.at && diverging.at !== at
+          ? ` without the rule at ${formatPosition(this.resolver, diverging.at)}`
+          : "";
       const what = "regex" in cause ? "this rule's pattern" : `the redirect of ${cause.from}`;
       this.warn(`${what} is left out, since it would loop on ${this.target.title}${other}`, at);
     }
@@ -152,16 +154,17 @@ export class Mender {
   }
 
   /** Those that a browser meets come first. Past a screenful, the rest are only in the audit. */
-  private warnOfStrays({ trial }: Attempt, faults: Fault[]): void {
+  private warnOfCapturedUrls({ simulated }: Attempt, faults: Fault[]): void {
     const warned = new Set<Position>();
     const inOrder = faults.toSorted((a, b) => Number("headers" in a.probe) - Number("headers" in b.probe));
     for (const { probe, apache, host } of inOrder) {
-      const intruder = apache.ending === "server" || !isAnswered(apache) ? undefined : trial.intruderOf(apache, host);
-      const { at } = partingOf(apache, host)[0];
-      if (!intruder || !at || warned.has(at)) continue;
+      const capturing =
+        apache.ending === "server" || !isAnswered(apache) ? undefined : simulated.capturingPattern(apache, host);
+      const { at } = divergenceOf(apache, host)[0];
+      if (!capturing || !at || warned.has(at)) continue;
       if (warned.add(at).size > MOST_WARNINGS) return;
       const sent = Object.entries(probe.headers ?? {}).map(([name, value]) => ` with ${name}: ${value}`);
-      const other = placeInWords(this.resolver, intruder.at);
+      const other = formatPosition(this.resolver, capturing.at);
       this.warn(`URLs of this rule fall into the pattern of the rule at ${other}: ${probe.url}${sent.join("")}`, at);
     }
   }

@@ -9,10 +9,11 @@ import { splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { Page } from "../../page.ts";
 import type { Claims } from "../../write/claims.ts";
+import { BROWSER_HEADERS } from "../browser.ts";
 import type { UrlResolver } from "../resolver.ts";
-import { type ApacheJourney, followAtHost, type HostJourney, lastStep, type Step } from "./journey.ts";
-import { BROWSER_HEADERS, type Probe } from "./probes.ts";
-import { partingOf } from "./verdict.ts";
+import type { Probe } from "./probes.ts";
+import { type ApacheChain, followAtHost, type HostChain, lastStep, type Step } from "./redirect-chain.ts";
+import { divergenceOf } from "./verdict.ts";
 
 /** What a build adds to the pages, by path in the output. */
 export interface HostFiles {
@@ -27,10 +28,10 @@ function refreshOf(page: Bytes): Bytes | undefined {
     .replaceAll("&amp;", "&");
 }
 
-export class Trial {
+export class SimulatedHost {
   private readonly model: HostModel;
   private readonly refreshes = new Map<Bytes, Bytes>();
-  private readonly journeys = new WeakMap<Probe, HostJourney>();
+  private readonly chains = new WeakMap<Probe, HostChain>();
   private readonly matches: ReturnType<typeof matcherOf>;
   private readonly isFilesOnly: boolean;
 
@@ -48,10 +49,8 @@ export class Trial {
     this.isFilesOnly = target === "static" || target === "github" || (target === "netlify" && !files._redirects);
   }
 
-  follow(probe: Probe): HostJourney {
-    return this.journeys.getOrInsertComputed(probe, () =>
-      followAtHost(this.resolver, this.model, this.refreshes, probe),
-    );
+  follow(probe: Probe): HostChain {
+    return this.chains.getOrInsertComputed(probe, () => followAtHost(this.resolver, this.model, this.refreshes, probe));
   }
 
   /** Whether the host sends a file's or a folder's page at its own URL. */
@@ -63,7 +62,7 @@ export class Trial {
   }
 
   /** The pattern that a line of the host's was written from, told by where it leads. */
-  patternBehind({ url, status, to }: Step): PatternRoute | undefined {
+  patternThatAnswers({ url, status, to }: Step): PatternRoute | undefined {
     const place = (target: Bytes = ""): Bytes => withoutSlash(splitTarget(target).path.replace(/\/index\.html$/, "/"));
     const { path } = splitTarget(url);
     // Netlify takes a path with and without its last slash for one.
@@ -74,12 +73,12 @@ export class Trial {
   }
 
   /** The pattern that takes a lost URL at the host, where another rule has it on Apache. */
-  intruderOf(apache: ApacheJourney, host: HostJourney): PatternRoute | undefined {
-    const [{ at }, step] = partingOf(apache, host);
+  capturingPattern(apache: ApacheChain, host: HostChain): PatternRoute | undefined {
+    const [{ at }, step] = divergenceOf(apache, host);
     const isOwnFile =
       step === lastStep(host) &&
       this.resolver.hosted(this.claims.get(host.file ?? "")?.url ?? "") === splitTarget(step.url).path;
-    const pattern = at && !isOwnFile ? this.patternBehind(step) : undefined;
+    const pattern = at && !isOwnFile ? this.patternThatAnswers(step) : undefined;
     return pattern?.at === at ? undefined : pattern;
   }
 }

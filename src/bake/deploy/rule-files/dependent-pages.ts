@@ -1,6 +1,8 @@
 // Pages whose answer depends on something that a static host does not look at.
+
 import { extensionOf, folderOf } from "../../../base/paths.ts";
 import type { Fact } from "../../../engine/visit.ts";
+import { noteOn } from "../../../hosts/notes.ts";
 import { percent } from "../../../syntax/http/escape.ts";
 import { splitTarget, withQuery } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
@@ -36,7 +38,7 @@ function subjectOf(fact: Fact): Subject | undefined {
 }
 
 /** Negotiation reads every Accept header, and says in Vary which of them mattered. */
-function isMoot(page: Page, fact: Fact): boolean {
+function isIrrelevant(page: Page, fact: Fact): boolean {
   // These have a finding of their own.
   if (fact === "header:referer") return page.outline.needsReferer === true;
   if (!fact.startsWith("header:accept") && fact !== "header:negotiate") return false;
@@ -60,7 +62,7 @@ export async function findDependentPages(
   for (const { outline, pages } of runs) {
     const page = pages[0] as Page;
     if (outline.facts.length === 0 || (page.output === undefined && !isRedirect(page))) continue;
-    const facts = outline.facts.filter((fact) => subjectOf(fact) && !isMoot(page, fact));
+    const facts = outline.facts.filter((fact) => subjectOf(fact) && !isIrrelevant(page, fact));
     if (facts.length === 0) continue;
     // What is read before the page is made is read by rules, such as a ban list, for all that they guard.
     const key = `${facts} ${folderOf(page.url)} ${extensionOf(page.url)} ${outline.status}`;
@@ -87,7 +89,7 @@ function findingsOnHotlinks(runs: Run[]): Finding[] {
   const urls = pagesWhere(runs, ({ needsReferer }) => needsReferer).map(({ url }) => url);
   const cause = "files that Apache gives only to the site's own pages will be given to other sites too";
   const remedy = "add --edge, or turn on the host's protection against hotlinking";
-  return urls.length === 0 ? [] : [{ kind: "request", cause, remedy, urls }];
+  return noteOn(urls, { kind: "request", cause, remedy });
 }
 
 /** Links such as index.php?page=about, where the page was built without the query and may go by it. */
@@ -105,15 +107,13 @@ async function findQueryLinks(resolver: UrlResolver, runs: Run[]): Promise<Findi
   }
   const cause = "links with a query will show the page that was built without it";
   const remedy = "add --edge, which tells queries apart, or give each page a path of its own";
-  return urls.size === 0 ? [] : [{ kind: "query", cause, remedy, urls: [...urls].sort() }];
+  return noteOn([...urls].sort(), { kind: "query", cause, remedy });
 }
 
 function findingsOnPages(shown: Map<Fact, Bytes[]>): Finding[] {
-  return [...shown].sort().flatMap(([fact, urls]): Finding | [] => {
+  return [...shown].sort().flatMap(([fact, urls]): Finding[] => {
     const [kind, subject, remedy] = subjectOf(fact) as Subject;
-    return urls.length === 0
-      ? []
-      : { kind, cause: `pages that depend on ${subject} stay as they were built`, remedy, urls };
+    return noteOn(urls, { kind, cause: `pages that depend on ${subject} stay as they were built`, remedy });
   });
 }
 

@@ -6,7 +6,7 @@ import { type Figures, figuresOf, newFigures } from "../modules/status/figures.t
 import type { Reply } from "./reply.ts";
 import { toResponse } from "./response.ts";
 
-export class Traffic {
+export class ServerMetrics {
   private readonly figures: Figures = newFigures();
 
   /** A site is opened anew when its configuration changes, and the figures go on. */

@@ -7,7 +7,7 @@ import { formatOrigin, isRootRelative, type Origin } from "../../../syntax/http/
 import { type Bytes, toText } from "../../../syntax/text/bytes.ts";
 import type { Reply } from "./server.ts";
 
-export interface Journey {
+export interface RedirectChain {
   /** The status of each redirect. A page that sends browsers on counts as one, with 200. */
   hops: number[];
   /** Where it stops: a path without the base, or a whole URL that is not the site's. */
@@ -18,15 +18,15 @@ export interface Journey {
 }
 
 /** A server, or the engine in its place. */
-export interface Answerer {
+export interface Responder {
   origin: Origin;
   base: Bytes;
   /** The names that the site goes by. A redirect to any of them is followed on this server. */
-  homes: Origin[];
+  ownOrigins: Origin[];
   /** Undefined for a URL that is not to be asked for. */
   ask(url: Bytes, from: Bytes | undefined): Promise<Reply | undefined>;
   /** Whether a page only stands in for a redirect, if it has a refresh. */
-  isStandIn?(reply: Reply): boolean;
+  isRedirectPage?(reply: Reply): boolean;
 }
 
 const MOST_HOPS = 10;
@@ -43,33 +43,33 @@ function refreshOf({ status, content }: Reply): Bytes | undefined {
 }
 
 /** A Location as a path of the site, if it is one, or else as a whole URL. */
-export function placeOf(location: Bytes, from: Bytes, { origin, base, homes }: Omit<Answerer, "ask">): Bytes {
+export function placeOf(location: Bytes, from: Bytes, { origin, base, ownOrigins }: Omit<Responder, "ask">): Bytes {
   const whole = URL.parse(oneWord(location), formatOrigin(origin) + base + from.slice(1))?.href ?? oneWord(location);
-  const local = homes.map((home) => localLocation(whole, home)).find(isRootRelative);
+  const local = ownOrigins.map((name) => localLocation(whole, name)).find(isRootRelative);
   if (local !== undefined && `${local}/` === base) return "/";
   return local?.startsWith(base) ? local.slice(base.length - 1) : whole;
 }
 
-export async function follow(answerer: Answerer, start: Bytes): Promise<Journey> {
+export async function follow(responder: Responder, start: Bytes): Promise<RedirectChain> {
   const hops: number[] = [];
   const visited: Bytes[] = [];
   for (let url = start; ; ) {
     if (!isRootRelative(url)) return { hops, url, end: "elsewhere" };
     const target = url.replace(/#.*/s, "");
     if (visited.includes(target) || hops.length > MOST_HOPS) return { hops, url, end: "loop" };
-    const reply = await answerer.ask(target, visited.at(-1));
+    const reply = await responder.ask(target, visited.at(-1));
     if (!reply) return { hops, url, end: "unasked" };
     visited.push(target);
-    const refresh = answerer.isStandIn?.(reply) ? refreshOf(reply) : undefined;
+    const refresh = responder.isRedirectPage?.(reply) ? refreshOf(reply) : undefined;
     const location = isRedirectStatus(reply.status) ? reply.location : refresh;
     if (location === undefined) return { hops, url, end: "reply", reply };
     hops.push(reply.status);
-    url = placeOf(location, target, answerer);
+    url = placeOf(location, target, responder);
   }
 }
 
 /** In a few words, such as "301 to /new/" or "404". */
-export function describeJourney({ hops, url, end, reply }: Journey): string {
+export function describeChain({ hops, url, end, reply }: RedirectChain): string {
   if (end === "loop") return "a redirect loop";
   const last = reply?.failure ?? String(reply?.status ?? "not asked");
   if (hops.length === 0) return last;

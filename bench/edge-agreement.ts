@@ -1,10 +1,11 @@
 // How often a site deployed with --edge answers as Apache does. Both are asked on loopback, and no redirect is followed.
 // EDGE_SITES is a folder of document roots, with NAME.conf beside a root that needs a server configuration.
+
 import { existsSync, mkdirSync, readdirSync, realpathSync } from "node:fs";
 import { basename, join } from "node:path";
-import { allNodes } from "../src/bake/deploy/edge/directive-words.ts";
+import { headersOfProbe, probesOf } from "../src/bake/deploy/audit/probes.ts";
+import { BROWSER_ACCEPT } from "../src/bake/deploy/browser.ts";
 import { surveyOf } from "../src/engine/survey.ts";
-import { samplesOf } from "../src/hosts/rules/forms.ts";
 import { readRules } from "../src/hosts/rules/rules.ts";
 import { openSite, setupOf } from "../src/modules/open.ts";
 import { escapePath } from "../src/syntax/http/escape.ts";
@@ -16,26 +17,9 @@ import { HTBAKE, need, report } from "./measure.ts";
 
 const HOST = "example.test";
 const AT_ONCE = 8;
-const BROWSER = "Accept: text/html,application/xhtml+xml,*/*;q=0.8";
 const ORIGIN = { scheme: "http", host: HOST, port: 80 } as const;
 
 type Variant = [query: string, headers: string[]];
-
-/** Requests that make the conditions in a folder's rules true. */
-function variantsFor(lines: string[]): Variant[] {
-  const variants = lines.flatMap((line): Variant[] => {
-    const [, subject = "", written = ""] = /^RewriteCond "?(\S+)\s+(\S+)/i.exec(line) ?? [];
-    const pattern = written.replace(/\.[*+]|\\/g, "");
-    if (/accept.language/i.test(subject))
-      return (pattern.match(/[a-z]{2,}/g) ?? []).map((tag) => ["", [`Accept-Language: ${tag}`]]);
-    if (/accept/i.test(subject))
-      return (pattern.match(/[\w.+-]+\/[\w.+-]+/g) ?? []).map((type) => ["", [`Accept: ${type}`]]);
-    if (/user.agent/i.test(subject)) return [["", [BROWSER, "User-Agent: Mozilla/5.0"]]];
-    const query = /[\w-]+=[\w-]*/.exec(pattern)?.[0].replace(/=$/, "=1") ?? "a=1";
-    return /query_string/i.test(subject) ? [[`?${query}`, []]] : [];
-  });
-  return [...new Map(variants.map((variant) => [String(variant), variant])).values()];
-}
 
 /** URLs made from each rule, then every file and folder, and a miss in each folder. */
 async function requestsFor(source: string, config: string | undefined): Promise<Request[]> {
@@ -46,13 +30,12 @@ async function requestsFor(source: string, config: string | undefined): Promise<
     for (const [query, headers] of [["", []], ...variants] as Variant[])
       requests.set(url + query + headers, { method: "GET", url: url + query, headers, body: "" });
   };
-  for (const rule of readRules(site, survey, ORIGIN)) {
-    const nodes = survey.folders.get(rule.declared.folder ?? "")?.accessFile?.nodes ?? [];
-    const variants = variantsFor([...allNodes(nodes)].map(({ name, raw }) => `${name} ${raw}`));
-    for (const url of samplesOf(rule)) add(url, variants);
+  for (const probe of probesOf(readRules(site, survey, ORIGIN))) {
+    const headers = Object.entries(headersOfProbe(probe)).map(([name, value]) => `${name}: ${value}`);
+    add(probe.url, [["", headers]]);
   }
   const visitors: Variant[] = [
-    ["?a=1", [BROWSER]],
+    ["?a=1", [`Accept: ${BROWSER_ACCEPT}`]],
     ["", ["Accept-Language: de, en;q=0.5"]],
   ];
   for (const path of ["", ...readdirSync(source, { recursive: true, encoding: "latin1" })]) {

@@ -121,7 +121,7 @@ function findingsOnPages(shown: Map<Fact, Bytes[]>): Finding[] {
 function findingsOnRules(read: Map<Fact, Bytes[]>): Finding[] {
   if (read.size === 0) return [];
   const subjects = [...read.keys()].sort().map((fact) => subjectOf(fact)?.[1]);
-  const cause = `rules look at ${subjects.join(", ")}; the host answers everyone as they answer an anonymous visitor`;
+  const cause = `rules look at ${subjects.join(", ")}; where the host has no such test, every visitor gets the answer for an anonymous one`;
   const urls = [...read.values()].reduce((a, b) => (a.length < b.length ? b : a));
   return [{ kind: "rule", cause, remedy: "put bans and the like in the host's firewall", urls }];
 }

@@ -1,7 +1,7 @@
 // Everything under "never published", asked for in every way that a site or a client could.
 import { afterAll, describe, expect, test } from "bun:test";
-import { rawRequest } from "../support/raw-request.ts";
-import { makeSite, readTree } from "../support/site.ts";
+import { rawRequest } from "../../support/raw-request.ts";
+import { makeSite, readTree } from "../../support/site.ts";
 
 const SCRIPT = "#!/bin/sh\n# SECRET\nprintf 'Content-Type: text/plain\\n\\nran'";
 const SECRETS = {

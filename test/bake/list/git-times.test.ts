@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { makeSite } from "../support/site.ts";
+import { makeSite } from "../../support/site.ts";
 
 const PAGE = '<!--#config timefmt="%s" --><!--#echo var="LAST_MODIFIED" -->';
 

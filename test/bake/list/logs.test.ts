@@ -1,9 +1,9 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { UsageError } from "../../src/index.ts";
-import { logLine, logOf } from "../support/logs.ts";
-import { makeSite, readTree } from "../support/site.ts";
+import { UsageError } from "../../../src/index.ts";
+import { logLine, logOf } from "../../support/logs.ts";
+import { makeSite, readTree } from "../../support/site.ts";
 
 const ITEMS = "RewriteEngine On\nRewriteRule ^item/(\\d+)$ https://shop.example/p/$1 [R=301,L]\n";
 const build = (site, options) => site.build({ logs: [join(site.folder, "access.log")], ...options });

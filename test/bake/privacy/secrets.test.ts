@@ -1,10 +1,10 @@
 // Secrets are planted under random guards and names, and every route to them is laid. No output may hold one.
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { TARGETS } from "../../src/hosts/index.ts";
-import { passwordLine } from "../support/answers.ts";
-import { KEY, withKey } from "../support/edge.ts";
-import { makeSite } from "../support/site.ts";
+import { TARGETS } from "../../../src/hosts/index.ts";
+import { passwordLine } from "../../support/answers.ts";
+import { KEY, withKey } from "../../support/edge.ts";
+import { makeSite } from "../../support/site.ts";
 
 const MARK = "HushHush";
 const guarded = (rules) => (folder, stem, extension) => ({

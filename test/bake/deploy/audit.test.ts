@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
-import { HOSTS } from "../hosts/hosts.ts";
-import { makeSite } from "../support/site.ts";
+import { HOSTS } from "../../hosts/hosts.ts";
+import { makeSite } from "../../support/site.ts";
 
 const TARGETS = ["static", "github", "netlify", "cloudflare", "workers", "vercel"];
 const rules = (...lines) => ["RewriteEngine On", ...lines].join("\n");

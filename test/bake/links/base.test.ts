@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { makeSite } from "../support/site.ts";
+import { makeSite } from "../../support/site.ts";
 
 /** In these pages "@" marks where the base belongs. */
 const PAGES = {

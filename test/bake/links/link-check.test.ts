@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { makeSite } from "../support/site.ts";
+import { makeSite } from "../../support/site.ts";
 
 async function diagnosticsOf(files, options) {
   await using site = makeSite(files);

@@ -2,7 +2,7 @@
 import { expect, test } from "bun:test";
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { makeSite } from "../support/site.ts";
+import { makeSite } from "../../support/site.ts";
 
 test("a withheld page that is left in the output is a warning", async () => {
   await using site = makeSite({

@@ -1,11 +1,11 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
 import fc from "fast-check";
-import { parseLogLine } from "../../src/bake/list/traffic/log-line.ts";
-import { readLogs } from "../../src/bake/list/traffic/read-logs.ts";
-import { Tally } from "../../src/bake/list/traffic/tally.ts";
-import { logOf } from "../support/logs.ts";
-import { makeSite } from "../support/site.ts";
+import { parseLogLine } from "../../../src/bake/list/traffic/log-line.ts";
+import { readLogs } from "../../../src/bake/list/traffic/read-logs.ts";
+import { Tally } from "../../../src/bake/list/traffic/tally.ts";
+import { logOf } from "../../support/logs.ts";
+import { makeSite } from "../../support/site.ts";
 
 const RUNS = { seed: 1, numRuns: 300 };
 const byte = fc.integer({ min: 0, max: 255 }).map((code) => String.fromCharCode(code));

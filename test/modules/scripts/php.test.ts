@@ -1,7 +1,7 @@
 // Which file PHP runs, and with what settings.
 import { describe, expect, test } from "bun:test";
-import { cgi, expectAnswers, ofSeverity, outcome, pagesOf } from "../support/answers.ts";
-import { makeSite } from "../support/site.ts";
+import { cgi, expectAnswers, ofSeverity, outcome, pagesOf } from "../../support/answers.ts";
+import { makeSite } from "../../support/site.ts";
 
 const PHP = Bun.which("php-cgi");
 const SUM = "<?php echo 1 + 1;";

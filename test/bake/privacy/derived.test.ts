@@ -1,6 +1,6 @@
 // What is derived from the site tells only of what the build publishes.
 import { expect, test } from "bun:test";
-import { makeSite } from "../support/site.ts";
+import { makeSite } from "../../support/site.ts";
 
 const LIST = {
   ".htaccess": "AddHandler markdown .md\nAddHandler layout .md",

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
-import { deploy } from "../support/edge.ts";
-import { makeSite } from "../support/site.ts";
+import { deploy } from "../../support/edge.ts";
+import { makeSite } from "../../support/site.ts";
 
 const origin = "https://example.com";
 const FOREIGN = "RewriteEngine On\nRewriteCond %{HTTP_REFERER} !^https://example\\.com/ [NC]";

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync } from "node:fs";
-import { cgi, expectAnswers, ofSeverity, outcome, pagesOf, wrappers } from "../support/answers.ts";
-import { isRunning } from "../support/processes.ts";
-import { MAIN, makeSite } from "../support/site.ts";
+import { cgi, expectAnswers, ofSeverity, outcome, pagesOf, wrappers } from "../../support/answers.ts";
+import { isRunning } from "../../support/processes.ts";
+import { MAIN, makeSite } from "../../support/site.ts";
 
 const LINGERS = "sleep 60 >/dev/null 2>&1 &\necho $! > ../pid.new; mv ../pid.new ../pid";
 

@@ -1,6 +1,6 @@
 // A rule that may shut people out at the live server is never dropped in silence, and boilerplate gives no warning.
 import { describe, expect, test } from "bun:test";
-import { makeSite } from "../support/site.ts";
+import { makeSite } from "../../support/site.ts";
 
 const PAGES = { "index.html": "home", "login.html": "login", "m/a.html": "private", "m/logo.png": "png" };
 const within = (opening, ...lines) => [`<${opening}>`, ...lines, `</${opening.split(" ")[0]}>`].join("\n");

@@ -1,8 +1,8 @@
 // Secrets that only their content, or a directive elsewhere, gives away.
 import { describe, expect, test } from "bun:test";
 import { generateKeyPairSync } from "node:crypto";
-import { ofSeverity, pagesOf, passwordLine } from "../support/answers.ts";
-import { makeSite } from "../support/site.ts";
+import { ofSeverity, pagesOf, passwordLine } from "../../support/answers.ts";
+import { makeSite } from "../../support/site.ts";
 
 async function built(files, options) {
   await using site = makeSite(files);

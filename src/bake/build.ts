@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { countFaults, toDiagnostics } from "../base/diagnostics.ts";
 import { toNative, toNativeText } from "../base/paths.ts";
 import { isError, type Problem, strictly, UsageError } from "../base/problem.ts";
+import { loadLists } from "../conveyor/steps/page-list.ts";
 import type { LocalSite } from "../engine/local-site.ts";
 import { surveyOf } from "../engine/survey.ts";
 import { LOCAL_ORIGIN } from "../engine/visitor.ts";
@@ -45,7 +46,7 @@ import { Output } from "./write/folder.ts";
 import { describeLeftovers } from "./write/leftovers.ts";
 import { readManifest, writeManifest } from "./write/manifest.ts";
 import { placePages } from "./write/plan.ts";
-import { findChangedFiles, fingerprintOf, Reuse } from "./write/reuse.ts";
+import { findChangedFiles, fingerprintOf, Reuse, sharedPathsOf } from "./write/reuse.ts";
 import { OutputError, Stage } from "./write/stage.ts";
 import { findStateFolder, lockState, outputFolderOf, type State } from "./write/state.ts";
 
@@ -147,6 +148,7 @@ export class Build {
     const isSameSetup = previous?.fingerprint === fingerprint;
     const changed = isSameSetup ? findChangedFiles(previous.pages, porter ?? site.disk) : undefined;
     const output = new Output(this.outputFolder, previous);
+    if (isSameSetup) await loadLists(site, sharedPathsOf(previous.pages));
     const reuse = new Reuse(site, output, previous, await changed);
     const crawl = new Crawl(crew, survey, reuse, options.routes ?? []);
     this.crawl = crawl;

@@ -1,6 +1,6 @@
 // Finds the pages of a finished build for `serve --built`.
 import { existsSync, realpathSync } from "node:fs";
-import { MISSING_STAMP } from "../base/disk.ts";
+import { isDigestPath, MISSING_STAMP } from "../base/disk.ts";
 import { fileDiskOf } from "../base/file-disk.ts";
 import { fromNative } from "../base/paths.ts";
 import { UsageError } from "../base/problem.ts";
@@ -56,6 +56,7 @@ function fits({ outline }: Page, { target, headers }: Question): boolean {
 /** By modification time, since a build and its source may have been copied here from elsewhere. */
 function isOutdated({ disk }: Site, { dependencies, outline }: Page, builtAt: number): boolean {
   return [...dependencies, ...outline.dependencies].some(([path, stamp]) => {
+    if (isDigestPath(path)) return disk.look(path).stamp !== stamp;
     const { kind, mtimeMs } = disk.look(path);
     return (
       (kind === "missing") !== (stamp === MISSING_STAMP) ||

@@ -4,7 +4,7 @@ export type Kind = "file" | "folder" | "other" | "missing" | "unreadable";
 
 /**
  * What one look at a path found. A path that ends in "/" stands for the names in that folder,
- * and "$NAME" for a variable of htbake's own environment.
+ * "$NAME" for a variable of htbake's own environment, and "$=NAME" for a digest of many files.
  */
 export interface Entry {
   path: Bytes;
@@ -32,6 +32,13 @@ export interface Entry {
 export type Listing = ReadonlyMap<Bytes, "file" | "folder" | "other">;
 
 export const MISSING_STAMP = 0;
+
+/** No variable's name holds "=". Like a variable's, a digest's stamp comes from content and holds on any machine. */
+export const DIGEST_PREFIX = "$=";
+
+export function isDigestPath(path: Bytes): boolean {
+  return path.startsWith(DIGEST_PREFIX);
+}
 
 /** The files of a site, as far as the engine needs them: on this machine, or in an edge function's snapshot. */
 export interface Disk {

@@ -9,7 +9,7 @@ import {
   statSync,
 } from "node:fs";
 import { type Bytes, fromBuffer, fromText, isAscii, toText } from "../syntax/text/bytes.ts";
-import { type Disk, type Entry, type Kind, type Listing, MISSING_STAMP } from "./disk.ts";
+import { type Disk, type Entry, isDigestPath, type Kind, type Listing, MISSING_STAMP } from "./disk.ts";
 import { folderOf, fromNative, isInside, nameOf, toNative, toNativeText, withoutSlash } from "./paths.ts";
 import { readFilePart, readSmallFile } from "./small-files.ts";
 
@@ -20,6 +20,8 @@ export const IGNORES_CASE = process.platform === "darwin" || process.platform ==
 /** A remembered view of the file system. It sees changes only after `refresh`. */
 export class FileDisk implements Disk {
   epoch = 0;
+  /** Works out the stamp of a digest, such as that of a list of pages. */
+  stampOfDigest: (path: Bytes) => number = () => Number.NaN;
   private readonly entries = new Map<Bytes, Entry>();
 
   constructor(
@@ -147,6 +149,7 @@ export class FileDisk implements Disk {
   }
 
   private inspectVariable(path: Bytes): Entry {
+    if (isDigestPath(path)) return { ...this.entryOf(path, "other"), stamp: this.stampOfDigest(path) };
     const value = process.env[path.slice(1)];
     if (value === undefined) return this.entryOf(path, "missing");
     return { ...this.entryOf(path, "other"), stamp: 1 + Bun.hash.crc32(value) };

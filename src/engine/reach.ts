@@ -33,10 +33,10 @@ function decideAlone(asker: Visit, question: Question): Exchange {
   return req;
 }
 
-/** A build's visitor and disk stay the same, so a list on every page costs one decision for each entry. */
+/** A build's visitor and disk stay the same, so a listing on every page costs one decision for each entry. */
 const decisionsOf = oncePer((_build: Precedents): Map<Bytes, Exchange> => new Map());
 
-/** The same, with what the decision read noted for `asker`. */
+/** Decides a request of its own, and notes for `asker` what the decision read. */
 function decideFor(asker: Visit, question: Question): Exchange {
   const { live, precedents } = asker.manner;
   const decide = (): Exchange => decideAlone(asker, question);
@@ -50,10 +50,19 @@ function decideFor(asker: Visit, question: Question): Exchange {
   return req;
 }
 
+function linkQuestion({ question }: Visit, path: Bytes): Question {
+  const { origin, headers, client } = question;
+  return { method: "GET", target: escapePath(path), origin, headers, client };
+}
+
+/** Decides the request that this visitor would make by following a link to a decoded URL path. */
+export function decideLink(visit: Visit, path: Bytes): Exchange {
+  return decideFor(visit, linkQuestion(visit, path));
+}
+
 /** The request that ends up answering this visitor at a decoded URL path, after any redirects within the site. */
 function arrivalAt({ visit }: Exchange, path: Bytes): Exchange | undefined {
-  const { origin, headers, client } = visit.question;
-  let question: Question = { method: "GET", target: escapePath(path), origin, headers, client };
+  let question = linkQuestion(visit, path);
   for (let hop = 0; hop < MOST_HOPS; hop++) {
     const req = decideFor(visit, question);
     if (!isRedirectStatus(req.status)) return req.status === 200 ? req : undefined;

@@ -5,6 +5,7 @@ import { UsageError } from "../base/problem.ts";
 import type { AnyHandler } from "../conveyor/javascript/page.ts";
 import { functionStep } from "../conveyor/javascript/steps.ts";
 import { libraryOf } from "../conveyor/resolve.ts";
+import { stampOfList } from "../conveyor/steps/page-list.ts";
 import { LocalSite, type SiteSetup } from "../engine/local-site.ts";
 import { type Origin, parseOrigin, targetOf } from "../syntax/http/url.ts";
 import { fromText } from "../syntax/text/bytes.ts";
@@ -82,6 +83,7 @@ export function setupOf(options: SiteOptions): PlainSetup {
 
 export function openSite(setup: PlainSetup, steps: SiteOptions["steps"] = {}): LocalSite {
   const site = new LocalSite({ ...setup, registry });
+  site.disk.stampOfDigest = (path) => stampOfList(site, path);
   for (const [name, handler] of Object.entries(steps)) {
     site.keep(libraryOf).steps.set(fromText(name), functionStep(site, handler, name));
   }

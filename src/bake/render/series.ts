@@ -4,6 +4,7 @@ import type { Entry } from "../../base/disk.ts";
 import { type Answer, finished } from "../../engine/answer.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Follower } from "../../engine/followers.ts";
+import { Pending } from "../../engine/pending.ts";
 import { runPhase } from "../../engine/phases.ts";
 import { ignoresNames } from "../../engine/precedents.ts";
 import type { Visit } from "../../engine/visit.ts";
@@ -79,7 +80,7 @@ function runPlainly(req: Exchange): boolean {
     req.plan?.runPlainly?.(req);
     return true;
   } catch (error) {
-    if (error instanceof InputError) return false;
+    if (error instanceof InputError || error instanceof Pending) return false;
     throw error;
   }
 }

@@ -55,6 +55,12 @@ export async function findChangedFiles(pages: Page[], looker: FileDisk | Porter)
   return new Set(await looker.changedAmong(paths, stamps));
 }
 
+/** The paths that pages depend on besides their own files. */
+export function sharedPathsOf(pages: Page[]): Bytes[] {
+  const lists = new Set(pages.map(({ outline }) => outline.dependencies));
+  return [...lists].flatMap((dependencies) => dependencies.map(([path]) => path));
+}
+
 export class Reuse {
   private readonly pages = new Map<Bytes, Page>();
   private readonly shared = new Map<Outline["dependencies"], boolean>();

@@ -6,10 +6,10 @@ import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText, isAscii } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
+import { pageUrlOf } from "./find-pages.ts";
 import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { renderLiquid } from "./liquid.ts";
-import { pageUrlOf } from "./page-list.ts";
 import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
 
 const DEFAULT_LAYOUT = "_layout.html";

@@ -4,10 +4,12 @@ import type * as LiquidJs from "liquidjs";
 import { folderOf } from "../../base/paths.ts";
 import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
+import { Pending } from "../../engine/pending.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
 import { findTemplate } from "./find-template.ts";
+import { cacheListFilters, shareList } from "./list-filters.ts";
 import { listPages } from "./page-list.ts";
 import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
 
@@ -18,7 +20,7 @@ interface Engine {
 }
 
 function engineOf(site: Site): Engine {
-  const { Liquid }: typeof LiquidJs = require("liquidjs");
+  const { Liquid, toValueSync }: typeof LiquidJs = require("liquidjs");
   const current = (): NonNullable<Engine["current"]> => engine.current as NonNullable<Engine["current"]>;
   const liquid = new Liquid({
     outputEscape: escapeValue,
@@ -37,7 +39,8 @@ function engineOf(site: Site): Engine {
     return partsOf(req, loadTemplate(req, partial));
   };
   liquid.registerFilter("escape", (value) => new Markup(escapeValue(String(value ?? ""))));
-  liquid.registerFilter("pages", (pattern) => listPages(current().req, String(pattern)));
+  liquid.registerFilter("pages", (pattern) => shareList(listPages(current().req, String(pattern))));
+  cacheListFilters(liquid, toValueSync);
   const dateFilter = liquid.filters.date as LiquidJs.FilterImplOptions &
     ((this: unknown, ...args: unknown[]) => unknown);
   liquid.registerFilter("date", function (this: unknown, value: unknown, ...rest: unknown[]) {
@@ -70,7 +73,7 @@ function placing<T>(req: Exchange, file: Bytes, work: () => T): T {
     return work();
   } catch (error) {
     const { token, originalError } = error as Partial<LiquidJs.LiquidError>;
-    if (originalError instanceof PlacedError) throw originalError;
+    if (originalError instanceof PlacedError || originalError instanceof Pending) throw originalError;
     if (!token) throw originalError ?? error;
     const [line, column] = token.getPosition();
     const isEndless = /call stack/.test(messageOf(error));

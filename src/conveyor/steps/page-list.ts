@@ -1,50 +1,84 @@
-import { folderOf, isInside, resolvePath, withoutExtension } from "../../base/paths.ts";
+// Lists of pages. Each is worked out once and shared by every page that shows it.
+import { DIGEST_PREFIX, isDigestPath } from "../../base/disk.ts";
+import { Memo } from "../../base/memo.ts";
+import { folderOf, isInside, resolvePath } from "../../base/paths.ts";
+import { Reads } from "../../base/reads.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { isReachable } from "../../engine/reach.ts";
-import { isHiddenName } from "../../engine/selection.ts";
-import { lookUpFile } from "../../engine/subrequests.ts";
-import { decodeSource } from "../../engine/text.ts";
-import { escapePath } from "../../syntax/http/escape.ts";
-import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
-import { splitFrontMatter } from "./front-matter.ts";
+import { Pending, settle } from "../../engine/pending.ts";
+import type { Site } from "../../engine/site.ts";
+import { Visit } from "../../engine/visit.ts";
+import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
+import { formatOrigin, type Origin, parseOrigin } from "../../syntax/http/url.ts";
+import { oncePer } from "../../syntax/once.ts";
+import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
+import { findPages, type ListedPage, type PageList } from "./find-pages.ts";
 
-const MOST_BYTES = 4 * 1024 * 1024;
+/** The folder is a path from the root, so that a list keeps its name when the site moves. */
+type ListName = [origin: string, folder: Bytes, glob: Bytes];
 
-/** What a template sees as a page's `url`. */
-export function pageUrlOf(path: Bytes): Bytes {
-  return escapePath(path.replace(/\/index\.html$/, "/"));
-}
+/** What is secret depends on the whole site, so a list holds only for one edition of it. */
+const listsOf = oncePer((_edition: object) => ({ built: new Memo<PageList>(), served: new Memo<PageList>() }));
+const personalListsOf = oncePer((_visit: Visit): Memo<PageList> => new Memo());
 
-/** The front matter and `url` of each page whose file matches. A page that this visitor cannot reach is left out. */
-export function listPages(req: Exchange, pattern: string): Record<string, unknown>[] {
-  const { root } = req.site;
+/**
+ * The front matter and `url` of each page whose file matches. A page that this visitor cannot reach is left out.
+ * The result is shared, so it must not be changed. May throw Pending.
+ */
+export function listPages({ site, visit, filename }: Exchange, pattern: string): readonly ListedPage[] {
   // The page's folder is no part of the pattern, whatever its name holds.
   const lead = folderOf(pattern.replace(/[*?[{].*/, ""));
-  const start = resolvePath(pattern.startsWith("/") ? root : folderOf(req.filename), `./${fromText(lead)}`);
-  if (!isInside(root, start)) return [];
-  const rest = pattern.slice(lead.length);
-  const depth = rest.includes("**") ? Number.POSITIVE_INFINITY : rest.split("/").length;
-  // With a slash in front, a name that starts with "!" is not taken for a negation.
-  const glob = new Bun.Glob(`/${rest}`);
+  const start = resolvePath(pattern.startsWith("/") ? site.root : folderOf(filename), `./${fromText(lead)}`);
+  if (!isInside(site.root, start)) return [];
+  const origin = formatOrigin(visit.question.origin);
+  const name: ListName = [origin, start.slice(site.root.length), fromText(pattern.slice(lead.length))];
+  const isBuild = visit.manner.precedents !== undefined;
+  const list = isBuild ? builtList(site, name) : servedList(visit, name);
+  // A built page depends on the list's digest and not on its files, so an edit to a post's text leaves it alone.
+  if (isBuild) visit.stat(DIGEST_PREFIX + JSON.stringify(name));
+  for (const fact of list.facts) visit.facts.add(fact);
+  for (const problem of list.problems) if (!visit.problems.includes(problem)) visit.report(problem);
+  if (list.error) throw list.error;
+  return list.pages;
+}
 
-  return filesBelow(req, start, depth).flatMap((file) => {
-    if (!glob.match(`/${toText(file.slice(start.length))}`) || /\/_[^/]*$/.test(file)) return [];
-    const sub = lookUpFile(req, file, "include");
-    if (sub.status !== 200 || !sub.isFile) return [];
-    const extension = sub.notes.get("published-extension");
-    const path = (extension === undefined ? file : withoutExtension(file) + extension).slice(root.length);
-    if (!isReachable(req, sub, path)) return [];
-    const isSmall = (sub.file?.size ?? 0) < MOST_BYTES;
-    const { data } = splitFrontMatter(isSmall ? decodeSource(sub, req.visit.read(file)) : "", file);
-    return { ...data, url: pageUrlOf(path) };
+/** The list that a build's anonymous visitor gets. */
+function builtList(site: Site, name: ListName): PageList {
+  const [origin, folder, glob] = name;
+  return listsOf(site.edition()).built.get(new Reads(site.disk), JSON.stringify(name), (reads) => {
+    const question = anonymousQuestion(parseOrigin(origin) as Origin, "/");
+    return findPages(new Visit(site, question, DRY), folder, glob, reads);
   });
 }
 
-function filesBelow(req: Exchange, folder: Bytes, depth: number): Bytes[] {
-  return [...req.visit.list(folder).keys()].flatMap((name) => {
-    if (isHiddenName(name)) return [];
-    const { kind, link } = req.site.disk.look(folder + name);
-    if (kind === "file") return folder + name;
-    return kind === "folder" && !link && depth > 1 ? filesBelow(req, `${folder}${name}/`, depth - 1) : [];
-  });
+/** Visitors share a list unless a rule for one of its pages looks at the request. */
+function servedList(visit: Visit, name: ListName): PageList {
+  const [, folder, glob] = name;
+  const key = JSON.stringify([visit.manner.live, name]);
+  let own: PageList | undefined;
+  const find = (reads: Reads): PageList => {
+    own = findPages(visit, folder, glob, reads);
+    return own;
+  };
+  const shared = listsOf(visit.site.edition()).served.get(visit, key, find);
+  if (shared.facts.length === 0) return shared;
+  return personalListsOf(visit).get(visit, key, (reads) => own ?? find(reads));
+}
+
+function nameIn(path: Bytes): ListName {
+  return JSON.parse(path.slice(DIGEST_PREFIX.length));
+}
+
+/** The present stamp of a list that a built page depends on. It is NaN while a handler has yet to load. */
+export function stampOfList(site: Site, path: Bytes): number {
+  try {
+    return builtList(site, nameIn(path)).digest;
+  } catch (thrown) {
+    if (thrown instanceof Pending) return Number.NaN;
+    throw thrown;
+  }
+}
+
+/** Works out the lists among these dependencies, and waits for the handlers that their pages need. */
+export async function loadLists(site: Site, paths: Bytes[]): Promise<void> {
+  for (const path of new Set(paths.filter(isDigestPath))) await settle(() => builtList(site, nameIn(path)));
 }

@@ -1,45 +1,79 @@
-import { appendFileSync, existsSync, mkdirSync, truncateSync, writeFileSync } from "node:fs";
+// Builds of whole sites, beside `cp -r` and other generators.
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
-import { type Contender, type Cost, coldBuild, need, once, race, removeOutput, report } from "./measure.ts";
-import { makeSite } from "./sites.ts";
+import { type Contender, type Cost, coldBuild, need, once, race, removeOutput, report, scaled } from "./measure.ts";
+import { makeSite, type SiteKind } from "./sites.ts";
 
-const PAGES = 10_000;
-const ROUNDS = 9;
+export const PAGES = scaled(10_000);
+const ROUNDS = 5;
+/** The other generators and the largest site take many seconds a run. */
+const SLOW_ROUNDS = 3;
 const ELEVENTY = "@11ty/eleventy@3.1";
 
 const time = ({ seconds }: Cost): string => `${seconds.toFixed(2)} s`;
 const memory = ({ megabytes }: Cost): string => `${Math.round(megabytes)} MB`;
-const ratio = (a: Cost, b: Cost, digits = 1): string => (a.seconds / b.seconds).toFixed(digits);
+const ratio = (a: Cost, b: Cost): string => (a.seconds / b.seconds).toFixed(1);
+const pagesOf = (kind: SiteKind, count = PAGES): string => `\`${kind}\`, ${count.toLocaleString("en-US")} pages`;
 
-export async function benchSsi(folder: string): Promise<void> {
-  const site = makeSite("ssi", PAGES, join(folder, "ssi"));
-  const cold = coldBuild(site);
-  const costs = await race(
-    {
-      copy: { command: ["cp", "-r", site, `${site}-copy`], cwd: folder, prepare: () => removeOutput(`${site}-copy`) },
-      cold,
-      same: { ...cold, prepare: undefined },
-      edited: { ...cold, prepare: () => appendFileSync(join(site, "s50/p5000.shtml"), "<p>More</p>\n") },
-    },
-    ROUNDS,
-  );
-  report(
-    "Cold build, 10,000 SSI pages",
-    `${ratio(costs.cold, costs.copy)}× \`cp -r\``,
-    `${time(costs.cold)} against ${time(costs.copy)}`,
-  );
-  report("Rebuild, nothing changed", `${ratio(costs.same, costs.cold, 2)} of cold`, time(costs.same));
-  report("Rebuild, one page changed", `${ratio(costs.edited, costs.cold, 2)} of cold`, time(costs.edited));
-  report("Peak memory, 10,000 pages", memory(costs.cold), `rebuild ${memory(costs.edited)}`);
+function copying(site: string): Contender {
+  return { command: ["cp", "-r", site, `${site}-copy`], cwd: site, prepare: () => removeOutput(`${site}-copy`) };
+}
+
+function reportBesideCopy(work: string, cost: Cost, copy: Cost): void {
+  report(work, `${ratio(cost, copy)}× \`cp -r\``, `${time(cost)} against ${time(copy)}, in ${memory(cost)}`);
+}
+
+export function benchColdBuild(kind: SiteKind): (folder: string) => Promise<void> {
+  return async (folder) => {
+    const site = makeSite(kind, PAGES, join(folder, kind));
+    const { build, copy } = await race({ build: coldBuild(site), copy: copying(site) }, ROUNDS);
+    reportBesideCopy(pagesOf(kind), build, copy);
+  };
+}
+
+/** Makes every file in a folder a new one with the same bytes and dates, as a checkout and a restored cache do. */
+function recreate(folder: string): void {
+  renameSync(folder, `${folder}-old`);
+  cpSync(`${folder}-old`, folder, { recursive: true, preserveTimestamps: true });
+  rmSync(`${folder}-old`, { recursive: true });
+}
+
+export async function benchRebuild(folder: string): Promise<void> {
+  const workspace = join(folder, "workspace");
+  const site = makeSite("legacy", PAGES, join(workspace, "legacy"));
+  const { command } = coldBuild(site);
+  const after = (prepare?: () => void): Contender => ({ command, cwd: folder, prepare });
+  recreate(workspace);
+  once(after());
+  const edit = (): void => appendFileSync(join(site, "s0/p1.shtml"), "<p>More</p>\n");
+  const { same, edited, copy } = await race({ same: after(), edited: after(edit), copy: copying(site) }, ROUNDS);
+  reportBesideCopy("`legacy` again, unchanged", same, copy);
+  reportBesideCopy("`legacy` again, one page changed", edited, copy);
+  removeOutput(`${site}-copy`);
+  const { restored } = await race({ restored: after(() => recreate(workspace)) }, SLOW_ROUNDS);
+  reportBesideCopy("`legacy` again, from a restored cache", restored, copy);
 }
 
 export async function benchScale(folder: string): Promise<void> {
-  const [small, large] = [PAGES, 10 * PAGES].map((pages) =>
-    coldBuild(makeSite("ssi", pages, join(folder, String(pages)))),
-  ) as [Contender, Contender];
-  const costs = await race({ small, large, again: { ...large, prepare: undefined } }, 3);
-  report("Time, 100,000 pages", `${ratio(costs.large, costs.small)}× that of 10,000`, time(costs.large));
-  report("Peak memory, 100,000 pages", memory(costs.large), `rebuild ${memory(costs.again)}`);
+  const sized = (pages: number): Contender => coldBuild(makeSite("legacy", pages, join(folder, String(pages))));
+  const [small, large] = [sized(PAGES), sized(10 * PAGES)];
+  const costs = await race({ small, large, again: { ...large, prepare: undefined } }, 1);
+  const work = pagesOf("legacy", 10 * PAGES);
+  report(
+    work,
+    `${ratio(costs.large, costs.small)}× the time of a tenth`,
+    `${time(costs.large)}, in ${memory(costs.large)}`,
+  );
+  report(`${work}, unchanged`, time(costs.again), `in ${memory(costs.again)}`);
 }
 
 function installEleventy(): string {
@@ -52,25 +86,32 @@ function installEleventy(): string {
   return command;
 }
 
-export async function benchMarkdown(folder: string): Promise<void> {
+/** `commandFor` gives the other generator's command for an output folder. */
+async function raceBlog(
+  folder: string,
+  peer: "Hugo" | "Eleventy",
+  commandFor: (out: string) => string[],
+  rounds: number,
+): Promise<void> {
   const out = join(folder, "peer-out");
-  const peer = (kind: "hugo" | "eleventy", command: string[]): Contender => ({
-    command,
-    cwd: makeSite(kind, PAGES, join(folder, kind)),
-    prepare: () => removeOutput(out),
-  });
-  const { htbake, ...peers } = await race(
+  const cwd = makeSite(peer === "Hugo" ? "hugo" : "eleventy", PAGES, join(folder, "peer"));
+  const { own, other } = await race(
     {
-      htbake: coldBuild(makeSite("markdown", PAGES, join(folder, "markdown"))),
-      Hugo: peer("hugo", [need("hugo", "hugo"), "--quiet", "--destination", out]),
-      Eleventy: peer("eleventy", [installEleventy(), "--quiet", `--output=${out}`]),
+      own: coldBuild(makeSite("blog", PAGES, join(folder, "blog"))),
+      other: { command: commandFor(out), cwd, prepare: () => removeOutput(out) },
     },
-    5,
+    rounds,
   );
-  for (const [name, cost] of Object.entries(peers)) {
-    const detail = `${time(htbake)} and ${memory(htbake)} against ${time(cost)} and ${memory(cost)}`;
-    report("Cold build, 10,000 Markdown pages", `${ratio(cost, htbake)}× as fast as ${name}`, detail);
-  }
+  const detail = `${time(own)} and ${memory(own)} against ${time(other)} and ${memory(other)}`;
+  report(pagesOf("blog"), `${ratio(other, own)}× as fast as ${peer}`, detail);
+}
+
+export function benchHugo(folder: string): Promise<void> {
+  return raceBlog(folder, "Hugo", (out) => [need("hugo", "hugo"), "--quiet", "--destination", out], SLOW_ROUNDS);
+}
+
+export function benchEleventy(folder: string): Promise<void> {
+  return raceBlog(folder, "Eleventy", (out) => [installEleventy(), "--quiet", `--output=${out}`], 1);
 }
 
 export function makeFileSite(root: string, bytes: number): string {

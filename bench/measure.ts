@@ -4,6 +4,11 @@ import { basename, dirname, join } from "node:path";
 
 export const HTBAKE = join(import.meta.dir, "../dist/htbake");
 
+/** BENCH_SCALE=0.05 makes every site smaller, to try the benchmark out. */
+export function scaled(count: number): number {
+  return Math.ceil(count * Number(process.env.BENCH_SCALE ?? 1));
+}
+
 export interface Cost {
   seconds: number;
   megabytes: number;
@@ -14,12 +19,14 @@ export interface Contender {
   cwd: string;
   /** Runs before each run, and is not timed. */
   prepare?(): void | Promise<void>;
+  /** A site with errors in it is measured all the same. */
+  mayFail?: boolean;
 }
 
-export function once({ command, cwd }: Contender): Cost & { processorSeconds: number } {
+export function once({ command, cwd, mayFail }: Contender): Cost & { processorSeconds: number } {
   const started = performance.now();
   const { success, stderr, resourceUsage } = Bun.spawnSync(command, { cwd, stdout: "ignore" });
-  if (!success) throw new Error(`${command.join(" ")} failed: ${stderr}`);
+  if (!success && !mayFail) throw new Error(`${command.join(" ")} failed: ${stderr}`);
   return {
     seconds: (performance.now() - started) / 1000,
     megabytes: resourceUsage.maxRSS / 1e6,

@@ -2,16 +2,29 @@
 import { chmodSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { benchLargeFile, benchMarkdown, benchScale, benchSsi } from "./builds.ts";
+import { benchColdBuild, benchEleventy, benchHugo, benchLargeFile, benchRebuild, benchScale } from "./builds.ts";
 import { benchEdgeBuild, benchEdgeFunction } from "./edge.ts";
 import { benchEdgeAgreement } from "./edge-agreement.ts";
+import { benchGrowth } from "./growth.ts";
 import { benchLogs } from "./logs.ts";
 import { benchServe, benchServeLargeFile, benchSoak } from "./serving.ts";
 
-const PARTS: Record<string, ((folder: string) => Promise<void>)[]> = {
-  ssi: [benchSsi],
-  markdown: [benchMarkdown],
+type Parts = Record<string, ((folder: string) => Promise<void>)[]>;
+
+const BUILDS: Parts = {
+  legacy: [benchColdBuild("legacy")],
+  conveyor: [benchColdBuild("conveyor")],
+  perl: [benchColdBuild("perl")],
+  blog: [benchHugo],
+  eleventy: [benchEleventy],
+  ssi: [benchColdBuild("ssi")],
+  rebuild: [benchRebuild],
   scale: [benchScale],
+};
+
+const PARTS: Parts = {
+  ...BUILDS,
+  growth: [benchGrowth],
   large: [benchLargeFile, benchServeLargeFile],
   logs: [benchLogs],
   serve: [benchServe],
@@ -21,9 +34,10 @@ const PARTS: Record<string, ((folder: string) => Promise<void>)[]> = {
   "edge-sites": [benchEdgeAgreement],
 };
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const named = process.argv.slice(2).flatMap((name) => (name === "builds" ? Object.keys(BUILDS) : name));
+const chosen = named.length > 0 ? named : Object.keys(PARTS);
 const unknown = chosen.find((name) => !(name in PARTS));
-if (unknown) throw new Error(`there is no part "${unknown}"; the parts are ${Object.keys(PARTS).join(", ")}`);
+if (unknown) throw new Error(`there is no part "${unknown}"; the parts are builds, ${Object.keys(PARTS).join(", ")}`);
 
 // In memory where that is possible, so that the disk is not what gets measured.
 const scratch = existsSync("/dev/shm") ? "/dev/shm" : tmpdir();

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { startApache } from "../test/conformance/apache.ts";
-import { makeFileSite } from "./builds.ts";
+import { makeFileSite, PAGES } from "./builds.ts";
 import { HTBAKE, median, need, report } from "./measure.ts";
 import { makeSite } from "./sites.ts";
 
@@ -33,7 +33,7 @@ function writeTour(folder: string): string {
   const script = join(folder, "tour.lua");
   const lua = `local n = 0
 request = function()
-  n = (n + 7919) % 10000
+  n = (n + 7919) % ${PAGES}
   return wrk.format("GET", string.format("/s%d/p%d.shtml", math.floor(n / 100), n))
 end`;
   writeFileSync(script, lua);
@@ -44,15 +44,15 @@ const rounded = (rate: number): string => (Math.round(rate / 100) * 100).toLocal
 
 export async function benchServe(folder: string): Promise<void> {
   need("apache2", "apache2-bin");
-  const root = makeSite("ssi", 10_000, join(folder, "ssi"));
+  const root = makeSite("ssi", PAGES, join(folder, "ssi"));
   const config = join(folder, "keep-alive.conf");
   writeFileSync(config, "MaxKeepAliveRequests 0\n");
   await using apache = await startApache({ root, outside: folder, config }, []);
   using htbake = await startHtbake(root);
   const loads = [
-    ["one SSI page", "/s1/p100.shtml"],
-    ["one static file", "/inc/nav.html"],
-    ["10,000 SSI pages in turn", "/", writeTour(folder)],
+    ["one SSI page", "/s0/p0.shtml"],
+    ["one static file", "/parts/menu.html"],
+    [`${PAGES.toLocaleString("en-US")} SSI pages in turn`, "/", writeTour(folder)],
   ];
   for (const [name, path, script] of loads) {
     const rates: number[][] = [[], []];
@@ -71,7 +71,7 @@ export async function benchServe(folder: string): Promise<void> {
 }
 
 export async function benchSoak(folder: string): Promise<void> {
-  using server = await startHtbake(makeSite("ssi", 10_000, join(folder, "ssi")));
+  using server = await startHtbake(makeSite("ssi", PAGES, join(folder, "ssi")));
   const tour = writeTour(folder);
   const sizes: number[] = [];
   let hasErrors = false;

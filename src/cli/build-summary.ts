@@ -1,3 +1,4 @@
+// What `build` prints about its result.
 import type { Audit, AuditedUrl } from "../bake/deploy/audit/result.ts";
 import type { BuildResult, Difference, EdgeResult, Omission } from "../bake/result.ts";
 import { formatPlace } from "../base/diagnostics.ts";

@@ -24,7 +24,7 @@ export type Values<F extends Flags> = {
 
 export interface Command<F extends Flags = Flags> {
   summary: string;
-  /** By name. One whose name is in brackets is optional. */
+  /** The description of each operand, by name. A name in brackets is optional. */
   operands: Record<string, string>;
   flags: F;
   examples: string[];

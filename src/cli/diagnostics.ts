@@ -6,10 +6,10 @@ import { counted, paint, plain, printAside } from "./terminal.ts";
 
 const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;
 
-/** Errors are always listed in full. */
+/** At most this many warnings and notices are listed. Errors always are. */
 const MOST_LESSER = 200;
 
-/** Where and what, without the line's text or the hint. */
+/** Formats a diagnostic's place and message, without the line's text or the hint. */
 export function formatHeadline(diagnostic: Diagnostic): string {
   const { severity, message, file } = diagnostic;
   const place = file === undefined ? "" : `${paint("bold", plain(formatPlace(diagnostic)))}  `;
@@ -54,7 +54,7 @@ export function printAnnotations(diagnostics: Diagnostic[], source = "."): void 
   for (const diagnostic of withinLimit(diagnostics)) printAside(annotationOf(diagnostic, source));
 }
 
-/** Each in full, with no headings. */
+/** Prints each diagnostic in full, with no headings. */
 export function printDiagnostics(diagnostics: Diagnostic[], source?: string): void {
   const shown = withinLimit(diagnostics);
   const hidden = diagnostics.length - shown.length;

@@ -12,14 +12,14 @@ function isMiss({ phase, message }: ExplainedStep): boolean {
   return phase === "rewrite" && /" does not match |^condition .* fails$/.test(message);
 }
 
-/** It settled something, so its directive is worth reading in full. */
+/** Whether a step decided something, so that its directive is shown in full. */
 function isDecisive({ phase, message, file }: ExplainedStep): boolean {
   if (file === DEFAULTS_NAME) return false;
   if (phase === "rewrite") return /^(?:becomes|answers) /.test(message);
   return ["access", "redirect", "alias", "header"].includes(phase);
 }
 
-/** It happens to every request, or to every subrequest. */
+/** Whether a step happens to every request, or to every subrequest. */
 function isRoutine(step: ExplainedStep): boolean {
   const { phase, message, file, depth } = step;
   if ((phase === "merge" && file === DEFAULTS_NAME) || message === "redirect-handler") return true;
@@ -27,7 +27,7 @@ function isRoutine(step: ExplainedStep): boolean {
   return depth > 0 && / maps to |" does not match |^default-handler$|^granted$| gives the type /.test(message);
 }
 
-/** What was merged once is not news after an internal redirect, nor is anything that a subrequest finds again. */
+/** Drops repeated steps: merges after an internal redirect, and what a subrequest finds again. */
 function worthShowing(steps: ExplainedStep[]): ExplainedStep[] {
   const seen = new Set<string>();
   return steps.filter((step, index) => {

@@ -15,7 +15,7 @@ const ROOM: Record<Subject, { full: number; most: number }> = {
   notice: { full: 1, most: 2 },
 };
 
-/** So few fit on a screen in full, whatever they are about. */
+/** Up to this many diagnostics are all shown in full, whatever they are about. */
 const FEW = 6;
 
 export interface FindingsOptions {
@@ -32,7 +32,7 @@ function formatSome(group: Diagnostic[], { full, most }: { full: number; most: n
   return [...lines, ...moreOf(group.length - shown.length)];
 }
 
-/** The first few, but one of each kind before a second of any. Those of a kind share their hint. */
+/** Picks the first few, taking one of each kind before a second of any. A kind is those with the same hint. */
 function pickVaried(group: Diagnostic[], most: number): Diagnostic[] {
   if (group[0]?.topic !== "url") return group.slice(0, most);
   const firsts = Array.from(Map.groupBy(group, ({ hint }) => hint).values(), ([first]) => first as Diagnostic);

@@ -14,7 +14,7 @@ function obstacleTo(path: string): string | undefined {
   return lstatSync(path, { throwIfNoEntry: false }) ? path : undefined;
 }
 
-/** All or nothing: half a starter beside someone's own .htaccess would not build as it should. */
+/** Writes the whole starter or none of it, since half of it beside an existing .htaccess would not build properly. */
 function writeStarter(folder: string): string[] {
   const obstacles = new Set(Object.keys(STARTER_FILES).flatMap((name) => obstacleTo(join(folder, name)) ?? []));
   if (obstacles.size > 0) {

@@ -12,7 +12,7 @@ const MARKS = { good: "✅", mixed: "⚠️", bad: "❌" };
 const MOST_ROWS = 10;
 const MOST_CHARACTERS = 300;
 
-/** Markdown makes nothing of a numeric reference, nor does HTML. */
+/** Escapes text as numeric references, which neither Markdown nor HTML reads as markup. */
 function escaped(text: string): string {
   return plain(text).replace(/[!"#$&'*<>@[\\\]_`|~]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
@@ -22,7 +22,7 @@ function code(text: string): string {
   return text && `<code>${escaped(text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text)}</code>`;
 }
 
-/** In HTML, since GitHub reads no Markdown in a block of it. */
+/** Writes a table in HTML, since GitHub reads no Markdown inside an HTML block. */
 function table<T>(columns: string[], items: T[], cellsOf: (item: T) => string[]): string[] {
   if (items.length === 0) return [];
   const row = (tag: string, cells: string[]): string =>

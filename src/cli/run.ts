@@ -1,3 +1,4 @@
+// Chooses the command to run from the arguments.
 import { version } from "../../package.json";
 import { messageOf, UsageError } from "../base/problem.ts";
 import { InputError } from "../syntax/error.ts";

@@ -33,7 +33,7 @@ export function requestLog(): (entry: RequestEntry) => void {
 
 const REPEAT_MS = 10_000;
 
-/** A fault in an .htaccess file comes up with every request below it. */
+/** Logs diagnostics without repeats, since a fault in an .htaccess file comes up with every request below it. */
 export function diagnosticLog(source: string | undefined): (diagnostics: Diagnostic[]) => void {
   const notices = new Set<string>();
   const recent = new Set<string>();

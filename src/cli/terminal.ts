@@ -9,12 +9,12 @@ const STDERR = 2;
 
 let mayBlock = true;
 
-/** For a server, which must go on answering even if nobody reads its log. */
+/** Makes output non-blocking, since a server must go on answering even if nobody reads its log. */
 export function neverBlock(): void {
   mayBlock = false;
 }
 
-/** Straight to the descriptor: Node's streams take longer to load than a small site takes to build. */
+/** Writes straight to the descriptor, since Node's streams take longer to load than a small site takes to build. */
 function write(descriptor: number, text: string): void {
   if (!mayBlock) {
     (descriptor === STDOUT ? process.stdout : process.stderr).write(text);
@@ -49,7 +49,7 @@ export function printAside(text: string): void {
   writeLine(STDERR, text);
 }
 
-/** With no line end, so that it can be drawn over. */
+/** Writes text with no line end, so that it can be drawn over. */
 export function drawAside(text: string): void {
   write(STDERR, text);
 }
@@ -79,7 +79,10 @@ export function canRedraw(): boolean {
   return isatty(STDERR) && process.env.TERM !== "dumb";
 }
 
-/** What acts even in JSON: the upper controls, marks that reorder or break a line, and a CI runner's `##[command]`. */
+/**
+ * JSON leaves these unescaped, yet they have effects: C1 controls, marks that reorder or break a line, and a CI
+ * runner's `##[command]`.
+ */
 const ACTIVE = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]|#(?=#(?:vso|teamcity)?\[)/g;
 
 export function printJson(value: unknown): void {

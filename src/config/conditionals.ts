@@ -44,7 +44,7 @@ function isBuilt(name: Bytes, vocabulary: Vocabulary): boolean {
   return [...vocabulary.names()].some((known) => lower(known) === lower(name));
 }
 
-/** What is left of an <IfModule> that does not hold. */
+/** Gives the directives that still apply from an <IfModule> whose test fails. */
 export function withoutModule(node: ConfigNode, vocabulary: Vocabulary): ConfigNode[] {
   const { negated, subject } = subjectOf(node);
   const { children = [] } = node;

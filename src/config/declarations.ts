@@ -1,3 +1,4 @@
+// Facts that directives declare about the whole site, such as its rules, aliases and private files.
 import type { Position } from "../base/problem.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
@@ -10,7 +11,7 @@ export interface RuleCondition {
   pattern: Bytes;
   negated: boolean;
   ignoresCase: boolean;
-  /** It is enough for this one or the next to hold. */
+  /** The condition has the flag [OR], so it is enough for this one or the next to hold. */
   orNext: boolean;
 }
 
@@ -37,7 +38,7 @@ export interface UrlRule {
   query?: "appended" | "dropped" | undefined;
 }
 
-/** What a directive says about the site as a whole, for those who survey it instead of asking for one URL. */
+/** What a directive says about the site as a whole. The survey collects these without making any request. */
 export type Declared =
   | UrlRule
   /** A file of configuration or code: never published. */

@@ -1,3 +1,4 @@
+// How a module declares a directive, and what the directive is given when it is applied.
 import type { Position, Severity, Topic } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import { InputError } from "../syntax/error.ts";
@@ -43,13 +44,13 @@ export interface Scope {
   allowed?: Allowed | undefined;
   /** Set inside <Limit> and <LimitExcept>. */
   coversMethod?: ((method: string) => boolean) | undefined;
-  /** For a section to hand something of its own to the directives in it. */
+  /** A section can pass its own state to the directives inside it here. */
   parent?: unknown;
 }
 
 /** One use of a directive. */
 export interface Use extends Scope {
-  /** As declared. */
+  /** The directive's name, in the letter case of its declaration. */
   name: string;
   raw: Bytes;
   at: Position;
@@ -149,7 +150,7 @@ export function secondsIn(word: Bytes): number {
   return (Number(amount) * UNIT_MS[unit as keyof typeof UNIT_MS]) / 1000;
 }
 
-/** Inside a section that chooses by something other than the folder. */
+/** Whether a directive is inside a section that selects by something other than the folder. */
 export function isConditional({ section }: Use): boolean {
   return section !== undefined && section !== "<directory";
 }

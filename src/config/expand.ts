@@ -41,7 +41,8 @@ export function readConfigFile(file: Bytes, reader: Reader): ConfigNode[] {
 export function readConfigText(text: Bytes, file: Bytes, reader: Reader): ConfigNode[] {
   const nodes = parseConfig(text, file, reader.limits, (problem) => reader.reads.report(problem));
   const expanded = expand(reader.vocabulary.revise?.(nodes) ?? nodes, reader);
-  // As written, they include what is not in force. Expanded, they have their variables filled in.
+  // Both forms are searched: the written one has the sections that do not apply, and the expanded one has the values of
+  // variables.
   for (const secret of secretsNamedIn([...nodes, ...expanded], reader.serverRoot)) reader.declarations.push(secret);
   return expanded;
 }

@@ -23,12 +23,12 @@ export interface Macros {
   ignoresNesting?: boolean;
 }
 
-/** What a file starts with, so that its own definitions stay out of the one that it inherits from. */
+/** Gives a file its own copy of the macros, so that its definitions do not leak into the outer file. */
 export function inheritMacros(outer: Macros): Macros {
   return { ...outer, defined: new Map(outer.defined) };
 }
 
-/** What using a macro takes from the reading that is under way. */
+/** The callbacks that expanding a macro needs from the reader. */
 export interface Expansion {
   /** Takes the next directive of the same section, if there is one. */
   takeNext(): ConfigNode | undefined;

@@ -1,3 +1,4 @@
+// Parses configuration text into directives and sections, each with its position.
 import { LimitError, type Limits } from "../base/limits.ts";
 import { excerptOf, type Position, type Problem } from "../base/problem.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";

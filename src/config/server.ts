@@ -9,7 +9,7 @@ import type { Vocabulary } from "./directive.ts";
 import { type Reader, readConfigFile, readConfigText } from "./expand.ts";
 import type { ConfigNode } from "./parse.ts";
 import { reportingAt } from "./reporting.ts";
-import { chooseHost, type Host } from "./virtual-hosts.ts";
+import { chooseHost, type VirtualHost } from "./virtual-hosts.ts";
 
 export const CONFIG_NAME = "htbake.conf";
 export const DEFAULTS_NAME = "(defaults)";
@@ -31,7 +31,9 @@ const DEFAULTS = `DirectoryIndex index.html index.htm index.shtml index.html.var
   Require all denied
 </Files>`;
 
-/** Granted this high up, access outranks `<Directory />` but not a rule for one of the root's own parents. */
+/**
+ * Grants access high above the root, where it outranks `<Directory />` but not a rule for one of the root's parents.
+ */
 function grantAbove(quotedRoot: Bytes): Bytes {
   return `<Directory "${/^\/[^/]*/.exec(quotedRoot)?.[0]}">\nRequire all granted\n</Directory>`;
 }
@@ -52,7 +54,7 @@ export interface ServerSource {
   mtimes: ReadonlyMap<Bytes, number> | undefined;
 }
 
-export function readServerConfig(source: ServerSource, vocabulary: Vocabulary): { host: Host; reader: Reader } {
+export function readServerConfig(source: ServerSource, vocabulary: Vocabulary): { host: VirtualHost; reader: Reader } {
   let { host, reader } = readUnder(source.realRoot, source, vocabulary);
   // The tree takes the name that the configuration knows it by, so absolute paths work wherever they stand.
   const named = host.documentRoot && withoutSlash(resolvePath(reader.serverRoot, host.documentRoot));
@@ -60,7 +62,7 @@ export function readServerConfig(source: ServerSource, vocabulary: Vocabulary): 
   return { host, reader };
 }
 
-function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): { host: Host; reader: Reader } {
+function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): { host: VirtualHost; reader: Reader } {
   const disk = new FileDisk(root, source.realRoot, source.mtimes);
   const reads = new Reads(disk);
   const file = source.file ? disk.named(source.file) : `${root}/${CONFIG_NAME}`;
@@ -95,7 +97,7 @@ function readUnder(root: Bytes, source: ServerSource, vocabulary: Vocabulary): {
   const scriptFolder = readConfigText(SCRIPT_FOLDER, DEFAULTS_NAME, reader);
   const last = readConfigText(source.serverLines.join("\n"), DEFAULTS_NAME, reader);
   const [main, virtual] = host.layers;
-  const layers: Host["layers"] = [
+  const layers: VirtualHost["layers"] = [
     [...defaults, ...main, ...scriptFolder],
     [...virtual, ...(children.length ? [inRoot] : []), ...last],
   ];

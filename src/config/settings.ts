@@ -1,3 +1,4 @@
+// The settings that directives write, and how those of nested sections merge.
 /** One module's share of the configuration, and how an inner section's share combines with an outer one's. */
 export interface Slot<T> {
   index: number;

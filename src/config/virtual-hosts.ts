@@ -4,7 +4,7 @@ import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import { compileWildcard } from "../syntax/text/wildcard.ts";
 import { type ConfigNode, splitWords } from "./parse.ts";
 
-export interface Host {
+export interface VirtualHost {
   /** The main server's directives, and the chosen virtual host's, whose settings are merged over them. */
   layers: [main: ConfigNode[], virtual: ConfigNode[]];
   documentRoot: Bytes | undefined;
@@ -12,7 +12,7 @@ export interface Host {
 }
 
 /** A build is of one site. Of several <VirtualHost> sections, this keeps the one that serves it. */
-export function chooseHost(all: ConfigNode[], wanted: Origin | undefined, reads: Reads): Host {
+export function chooseHost(all: ConfigNode[], wanted: Origin | undefined, reads: Reads): VirtualHost {
   const isVirtual = (node: ConfigNode): boolean => lower(node.name) === "<virtualhost";
   const [chosen, ...others] = all.filter(isVirtual).sort((a, b) => rank(b, wanted) - rank(a, wanted));
   for (const { at } of others) {
@@ -20,7 +20,7 @@ export function chooseHost(all: ConfigNode[], wanted: Origin | undefined, reads:
     reads.report({ severity: "notice", message, hint: "--origin picks another", at });
   }
   const main = all.filter((node) => !isVirtual(node));
-  const layers: Host["layers"] = chosen ? handDownRules(main, chosen.children ?? []) : [main, []];
+  const layers: VirtualHost["layers"] = chosen ? inheritRules(main, chosen.children ?? []) : [main, []];
   const nodes = layers.flat();
   const name = valuesOf(nodes, "servername").at(-1);
   const scheme = chosen && usesTls(chosen) ? "https" : "http";
@@ -31,7 +31,7 @@ export function chooseHost(all: ConfigNode[], wanted: Origin | undefined, reads:
 const REWRITING = /^rewrite(?:cond|rule)$/i;
 
 /** The main server's rewrite rules are a virtual host's only if an option hands them down. */
-function handDownRules(main: ConfigNode[], host: ConfigNode[]): Host["layers"] {
+function inheritRules(main: ConfigNode[], host: ConfigNode[]): VirtualHost["layers"] {
   const rest = main.filter(({ name }) => !REWRITING.test(name));
   const rules = main.filter(({ name }) => REWRITING.test(name));
   const options = valuesOf([...main, ...host], "rewriteoptions").map(lower);

@@ -12,7 +12,7 @@ export class Assets {
     private readonly host: EdgeHost,
   ) {}
 
-  /** From the root of the host. */
+  /** Gives a file's encoded path from the root of the host. */
   pathOf({ asset, path }: SnapshotEntry): Bytes {
     if (!asset) throw new Error(`${path} is not in the output`);
     return this.site.snapshot.base + asset.path;
@@ -51,7 +51,7 @@ export class Assets {
   }
 }
 
-/** For a host that sends the whole file when it is asked for a range. */
+/** Cuts a range out of a stream, for a host that ignores the Range header. */
 function slicer(start: number, end: number): TransformStream<Uint8Array, Uint8Array> {
   let offset = 0;
   return new TransformStream({

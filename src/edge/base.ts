@@ -1,4 +1,4 @@
-// For a site that is hosted under a sub-path. The engine works as if it were at the root.
+// Moves an answer's URLs under --base. The engine itself works as if the site were at the root.
 import type { Answer } from "../engine/answer.ts";
 import { findHtmlLinks, insertBase, type Link } from "../syntax/html/links.ts";
 import { isHtmlType } from "../syntax/html/markup.ts";
@@ -19,7 +19,7 @@ export function rebaseHeaders(headers: Headers, base: Bytes, hosts: string[]): v
   }
 }
 
-/** For a page that the engine has just made. What it included from the output has been moved already. */
+/** Moves the links of a page that was made at the edge. What it included from the output has been moved already. */
 export function rebaseBody(answer: Answer, base: Bytes): void {
   const { body, headers } = answer;
   const isPage = isHtmlType(headers.get("Content-Type")?.split(";")[0] ?? "") && !headers.has("Content-Encoding");

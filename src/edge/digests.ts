@@ -3,7 +3,7 @@
 import { sha256Hex } from "../syntax/secrets/hashes.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 
-/** It is one word, so it can stand in a pattern or a path without changing how they are read. */
+/** A digest is one word, so it can stand in a pattern or a path without changing how that is parsed. */
 export function digestOfName(name: Bytes): string {
   return `hidden${sha256Hex(`htbake ${name}`).slice(0, 20)}`;
 }

@@ -4,7 +4,7 @@ import { HOP_BY_HOP } from "../modules/proxy/headers.ts";
 import { authorityOf, formatOrigin } from "../syntax/http/url.ts";
 import { toBuffer } from "../syntax/text/bytes.ts";
 
-/** The server will believe these, so none of the visitor's own is passed on. */
+/** The fallback server trusts these headers, so the visitor's own are never passed on. */
 const ABOUT_THE_VISITOR = /^(?:x-forwarded-.*|forwarded|x-real-ip|x-(?:original|rewrite)-url|host)$/i;
 
 export async function askFallback(fallback: string, question: Question): Promise<Response> {

@@ -39,7 +39,7 @@ export function createFunction(snapshot: Snapshot): EdgeFunction {
   };
 }
 
-/** A visitor whose address the host does not tell is one whom no rule names. */
+/** If the host gives no address, the visitor counts as anonymous and matches no rule by address. */
 function clientOf({ address }: EdgeHost): Client {
   return address ? { address: address.replace(/^::ffff:(?=\d+\.)/i, ""), port: 0 } : ANONYMOUS;
 }

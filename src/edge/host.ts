@@ -10,7 +10,7 @@ export interface EdgeHost {
    * function again. The host may ignore `range`, which is the value of a Range header.
    */
   fetchFile(path: string, range?: string): Promise<Response>;
-  /** Where that is cheaper than `fetchFile`: has the host send the whole file with these headers, if it can. */
+  /** Has the host send a whole file with these headers, if it can. Only hosts where that is cheaper have it. */
   passFile?(path: string, headers: Headers): Response | undefined;
 }
 

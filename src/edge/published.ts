@@ -1,4 +1,5 @@
-// Stands where `serve` has its secrets and its handlers: it gives out what the build has published, and nothing else.
+// The edge's stand-in for the secrets and conveyor modules: it gives out what the build has published, and nothing
+// else.
 import { isInside } from "../base/paths.ts";
 import { type Exchange, FOLDER_TYPE, REWRITTEN } from "../engine/exchange.ts";
 import type { Handled, Module, Outcome } from "../engine/module.ts";
@@ -59,7 +60,7 @@ function refusalOfTwin(req: Exchange, name: Bytes): Outcome {
   return req.refuse("its source is refused", undefined, twin.status);
 }
 
-/** The server may know nothing of why the edge refused a request, so only a page that is missing is left to it. */
+/** Whether a request may go to the fallback. A refusal never does, since that server may not know the reason for it. */
 function mayForward(req: Exchange): boolean {
   if (req.main) return mayForward(req.main);
   const hasFallback = (req.site as EdgeSite).snapshot.fallback !== undefined;
@@ -78,7 +79,7 @@ function pageForUrl(req: Exchange): BuiltPage | undefined {
   const exact = pages.get(key);
   const page = exact ?? pages.get(splitTarget(key).path);
   if (!page || page.source !== (req.isFile ? req.file?.path : undefined)) return undefined;
-  // What a script does with a query that it has not been asked is anyone's guess.
+  // A script's page holds only for the exact query that it was built with.
   return exact || !needsServer((req.file as SnapshotEntry | undefined)?.record) ? page : undefined;
 }
 
@@ -108,7 +109,7 @@ function handle(req: Exchange): Handled | Promise<Handled> {
     : undefined;
 }
 
-/** Any other file goes from the host to the visitor without passing through memory. */
+/** Whether the engine must read the file's content. Any other file is streamed from the host to the visitor. */
 function isOpenedByEngine({ main, filters, handler, mediaType, site }: Exchange): boolean {
   const name = handler ?? mediaType;
   if (main || (name !== "default-handler" && site.registry.handlers.has(name))) return true;

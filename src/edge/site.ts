@@ -35,7 +35,7 @@ export class EdgeSite extends Site {
   /** How much of its files' content it holds in memory. */
   loadedBytes = 0;
 
-  /** `known` has the private names that a request has shown it knows, by their digests. */
+  /** `known` maps digests to the private names that the request's own URL contains. */
   constructor(
     readonly snapshot: Snapshot,
     readonly contents: Contents,

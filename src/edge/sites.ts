@@ -13,7 +13,7 @@ const MOST_SITES = 16;
 /** A site that holds more of its files than this is opened afresh, which frees them. */
 const MOST_LOADED_BYTES = 4 * 1024 * 1024;
 
-/** Undefined where the key adds nothing to the open view. */
+/** Decrypts the sealed view. Gives undefined if there is none, or if the key is missing or wrong. */
 async function unseal({ open, sealed }: Snapshot, key: string | undefined): Promise<Contents | undefined> {
   if (sealed === undefined) return undefined;
   try {

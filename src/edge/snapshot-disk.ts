@@ -13,7 +13,7 @@ export interface SnapshotEntry extends Entry {
   record?: FileRecord | undefined;
   /** Where its bytes are. */
   asset?: Required<Pick<Asset, "path">> & Asset;
-  /** It exists, but this view has nothing of it. */
+  /** The file exists, but this view of the snapshot may not give it out. */
   isWithheld?: boolean;
   isGuarded?: boolean | undefined;
 }

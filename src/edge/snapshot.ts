@@ -8,9 +8,9 @@ export type StoredNode = [name: Bytes, raw: Bytes, children?: StoredNode[]];
 
 /** A file of the output. */
 export interface Asset {
-  /** Encoded, from the base. Without one, it is the path of the source file from the document root. */
+  /** The encoded path from the base. By default it is the source file's path from the document root. */
   path?: Bytes | undefined;
-  /** Of its content, before any encryption. */
+  /** The size of the content before any encryption. */
   size: number;
   isEncrypted?: true | undefined;
 }
@@ -18,15 +18,15 @@ export interface Asset {
 /** What a handler, a filter or a script gave when the site was built. */
 export interface BuiltPage {
   asset: Asset;
-  /** Where that is not the type of its file. */
+  /** The page's content type, if it differs from that of its source file. */
   type?: Bytes | undefined;
-  /** Those that the handler set. The rules add theirs at the edge. */
+  /** The headers that the handler set. The rules add theirs at the edge. */
   headers?: Pair[] | undefined;
   /** The asset is what the handlers made, and its includes are still to be expanded. */
   hasIncludes?: true | undefined;
-  /** Code made it, which might answer a POST differently. */
+  /** A script or handler made the page, and might answer a POST differently. */
   ranCode?: true | undefined;
-  /** It depends on the request in a way that only a server can work out. */
+  /** The page depends on the request in a way that only a server can work out. */
   varies?: true | undefined;
 }
 
@@ -38,7 +38,7 @@ export interface FileRecord {
   isLink?: true | undefined;
   /** The file's own bytes. A file that has neither these, `text` nor `page` needs a server. */
   content?: Asset | undefined;
-  /** For a file that is read while a request is decided, such as a type map. */
+  /** The text of a file that is read while a request is decided, such as a type map. */
   text?: Bytes | undefined;
   /** The <title> element, where listings show it. */
   title?: Bytes | undefined;
@@ -47,7 +47,7 @@ export interface FileRecord {
   errorPage?: BuiltPage | undefined;
   /** The other name of a page that is made from a source: `a.md` for `a.html`, and the reverse. */
   twin?: Bytes | undefined;
-  /** It has no URL, and a rule or an index that leads to it means its twin. */
+  /** The file is a source with no URL. A rule or an index that leads to it gives the page that is made from it. */
   isSource?: true | undefined;
   /** It may be included or be an ErrorDocument, and nothing else. */
   isInternal?: true | undefined;
@@ -71,7 +71,7 @@ export interface FolderRecord {
 /** One view of a site. Records are JSON text, so that start-up parses only those that a request needs. */
 export interface View {
   server: [main: StoredNode[], virtualHost: StoredNode[]];
-  /** By path with its last slash or, for a hidden folder, by the digest of that. */
+  /** Each key is a folder's path with its last slash, or the digest of that path for a hidden folder. */
   folders: [key: Bytes, record: string][];
   /** Pages that belong to one URL and query, not to a file. `source` is the file that the URL has to lead to. */
   pages: [target: Bytes, page: BuiltPage & { source?: Bytes | undefined }][];
@@ -88,7 +88,7 @@ export interface Snapshot {
   fallback?: string | undefined;
   /** Handlers that answer even where there is no file. */
   serverHandlers: Bytes[];
-  /** Safe for anyone to read. Whatever is guarded is shut in it. */
+  /** The view that anyone may read. It gives out nothing that is guarded. */
   open: View;
   /** The digests that stand for private names in the directives of `open`. */
   maskedNames: string[];

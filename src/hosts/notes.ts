@@ -9,7 +9,7 @@ export interface Note<Kind = "rule" | "status" | "header" | "type" | "error-page
   cause: Bytes;
   remedy: Bytes;
   urls: Bytes[];
-  /** Without one it is only listed among the differences. */
+  /** A note with no severity is only listed among the differences, and is no diagnostic. */
   severity?: Severity | undefined;
   isFatal?: Problem["isFatal"];
   /** A rule was left out to stay within one of the host's limits. */
@@ -32,7 +32,7 @@ export function checkLimit(host: string, count: number, most: number, things: st
   return count > most ? [{ kind: "limit", severity: "error", isFatal: true, cause, remedy, urls: [] }] : [];
 }
 
-/** The length of the longest, for a limit on that. */
+/** Gives the length of the longest text, for checking it against a limit. */
 export function longest(texts: string[]): number {
   return texts.reduce((most, { length }) => Math.max(most, length), 0);
 }

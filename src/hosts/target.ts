@@ -1,3 +1,5 @@
+// The interface between a build and a host: the routes and headers that a site needs, and what a host can do.
+// Every URL here is written as a browser sends it, and already has the base in front.
 import type { Position } from "../base/problem.ts";
 import type { Pair } from "../syntax/http/table.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
@@ -9,9 +11,9 @@ export interface Route {
   /** 200 shows the page at `to`. Statuses from 400 up have no `to`. */
   status: number;
   to: Bytes | undefined;
-  /** It is only for visitors who prefer this language. */
+  /** The route applies only to visitors who prefer this language. */
   language?: string;
-  /** It is one more way to write a URL, which a host that is short of room leaves out. */
+  /** The route only covers another spelling of a URL, so a host that is short of room leaves it out. */
   isOptional?: boolean;
 }
 
@@ -22,17 +24,17 @@ export type Part = Bytes | { wildcard: "name" | "rest" };
 
 /** A route for all URLs of a shape. In `to`, `$1` and so on are its wildcards, or the groups of its regex. */
 export interface PatternRoute extends Outcome {
-  /** Undefined where only the regex can say it. */
+  /** The pattern as text and wildcards, or undefined where only `regex` can express it. */
   parts: Part[] | undefined;
   /** Matches whole paths, and means the same in JavaScript and PCRE. */
   regex: string;
   /** What all its URLs start with. */
   prefix: Bytes;
-  /** The rule has conditions, or stands in for missing files. */
+  /** An existing file wins over this pattern, since the rule has conditions or stands in for missing files. */
   yieldsToFiles: boolean;
-  /** Every URL of it that leads to a page has a route of its own. */
+  /** Each of its URLs that leads to a page has an exact route too, so little is lost without it. */
   isMinor: boolean;
-  /** It is only close to its rule, and a host that is short of room leaves it out. */
+  /** The pattern only approximates its rule, so a host that is short of room leaves it out. */
   isOptional?: boolean;
   at: Position;
 }
@@ -63,7 +65,7 @@ export interface HostedPage {
   url: Bytes;
   /** Its path in the output folder. */
   file: Bytes;
-  /** Those that a host would not send by itself. Each name comes once. */
+  /** The headers that a host would not send by itself. Each name comes once. */
   headers: readonly Pair[];
   type: Bytes | undefined;
   /** A host would not tell the type from the file's name. */
@@ -125,7 +127,7 @@ export interface EmittedForEdge extends Omit<Emitted, "unsupported"> {
 export interface EdgeTarget {
   /** The adapter's name in `edge/hosts/`. */
   adapter: string;
-  /** As `Target.pageFolder`. */
+  /** Where in the output folder the pages go: "", or a path that ends in "/". */
   pageFolder(base: Bytes): Bytes;
   /** Whether the host takes and gives back a file at this decoded path from its root. If not, the file is renamed. */
   canHold(path: Bytes): boolean;
@@ -148,22 +150,22 @@ export interface Target {
   pageFolder(base: Bytes): Bytes;
   /** The file that the host finds for a page whose URL has no extension. */
   fileForBareUrl(path: Bytes): Bytes;
-  /** Missing for a host that has only files. */
+  /** What the host's rule files can express. A host that serves only files has none. */
   rules?: {
     supports(pattern: PatternRoute): boolean;
     hasLanguages: boolean;
-    /** Missing for a host that goes by the path alone. */
+    /** Whether the host can test a condition. A host that goes by the path alone lacks this. */
     canTest?(condition: Condition): boolean;
-    /** It adds the request's query to a destination that has its own. */
+    /** The host adds the request's query to a destination that has its own. */
     mergesQueries?: boolean;
   };
-  /** It shows a file as a page only if the name ends in ".html", and cannot be told otherwise. */
+  /** The host shows a file as a page only if its name ends in ".html", and cannot be told otherwise. */
   needsHtmlNames?: boolean;
   /** One file with any of these in its path makes the host refuse the whole upload. */
   refusedInNames?: string[];
   limits?: { files?: number; fileBytes?: number; totalBytes?: number; liftable?: LiftableLimit[] };
   emit(hosting: Hosting): Emitted;
-  /** Missing for a host that runs no function. */
+  /** How the host runs the edge function, if it can. */
   edge?: EdgeTarget;
   /** The command that publishes the output folder, where the host has one. */
   deployCommand?(out: string, hasFunction: boolean): string;

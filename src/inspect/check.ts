@@ -1,3 +1,4 @@
+// `check`: finds a site's mistakes without running its code or writing anything.
 import { Build } from "../bake/build.ts";
 import { findRedirectLoops } from "../bake/links/redirect-loops.ts";
 import { asTrial } from "../bake/options.ts";
@@ -60,7 +61,7 @@ function noticeOfSkipped([first, ...others]: Omission[]): Problem {
   };
 }
 
-/** A build meets only the handlers that some file uses. */
+/** Checks every handler that is named, since a build loads only those that some file uses. */
 function checkHandlers(site: Site, { declarations, folders }: Survey): Problem[] {
   const reads = new Reads(site.disk);
   const root = folderAt(site, `${site.root}/`);

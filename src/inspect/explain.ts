@@ -75,13 +75,13 @@ async function questionFor(site: Site, url: string, headers: string[]): Promise<
   return question;
 }
 
-/** The root is called what configuration calls it. A rewritten path reads better as the URL that it stands for. */
+/** Rewrites the root's path in a trace message, so that a rewritten path reads as the URL that it stands for. */
 function withoutRoot(phase: string, message: Bytes, root: Bytes): Bytes {
   const isUrl = phase === "rewrite" && message.startsWith("becomes");
   return message.replaceAll(root, () => (isUrl ? "" : "$SITE"));
 }
 
-/** A request knows only the last line of its conveyor. Each step's own line was traced when its type was found. */
+/** Gives each conveyor step the line that added it. The request records only the last, but the trace has them all. */
 function withOwnLines(trace: TraceStep[]): TraceStep[] {
   const lines = new Map<Bytes | undefined, TraceStep["at"]>();
   return trace.map((step) => {

@@ -1,3 +1,4 @@
+// mod_env, which sets variables for includes and scripts.
 import type { Reads } from "../base/reads.ts";
 import { type Args, directivesOf, type Use } from "../config/directive.ts";
 import { logicalLines, splitWords, trimBlanks } from "../config/parse.ts";

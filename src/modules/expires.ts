@@ -1,3 +1,4 @@
+// mod_expires, which sets Expires and Cache-Control.
 import type { Position } from "../base/problem.ts";
 import { directivesOf, switchesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";

@@ -20,7 +20,9 @@ export function scriptForMethod(req: Exchange): Handled {
   return { redirect: withQuery(script + escapePath(req.uri), req.query) };
 }
 
-/** For where there is no conveyor, which has `Script` among its own directives and gives an Action the first turn. */
+/**
+ * The edge function's module for `Script`. Elsewhere the conveyor module has that directive, and tries an Action first.
+ */
 export const methodScripts: Module = {
   names: [],
   directives: [

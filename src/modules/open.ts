@@ -1,3 +1,4 @@
+// Checks the options that all commands share, and opens a site with every module.
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { type Limits, resolveLimits } from "../base/limits.ts";
 import { fromNative } from "../base/paths.ts";

@@ -1,3 +1,4 @@
+// The one order of modules, which the full engine and the edge function share.
 import type { Module } from "../engine/module.ts";
 import { access } from "./access/index.ts";
 import { alias } from "./alias.ts";

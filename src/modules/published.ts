@@ -9,7 +9,7 @@ import type { Bytes } from "../syntax/text/bytes.ts";
 export function lookUpPublished(req: Exchange, file: Bytes, purpose: Purpose, keepsQuery = false): Exchange {
   const { publishedAs } = req.visit;
   const found = lookUpFile(req, file, purpose, keepsQuery);
-  // That would tell the client about a URL that it did not ask for.
+  // The look-up must not change `publishedAs`, which would tell the client about a URL that it did not ask for.
   req.visit.publishedAs = publishedAs;
   const extension = found.notes.get("published-extension");
   if (extension === undefined || found.pathInfo) return found;

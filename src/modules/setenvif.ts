@@ -1,3 +1,4 @@
+// mod_setenvif, which sets variables according to the request.
 import type { Position } from "../base/problem.ts";
 import { type Directive, defineDirective, type Use } from "../config/directive.ts";
 import { defineListSlot } from "../config/settings.ts";

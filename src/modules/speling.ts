@@ -57,7 +57,7 @@ function visibleName(req: Exchange, file: Bytes): Bytes | undefined {
   return entry.kind === "folder" ? file : publishedName(found, file);
 }
 
-/** The best come first. */
+/** Lists the names that the visitor may have meant, the best first. */
 function candidatesFor(req: Exchange, typed: Bytes, settings: SpellingSettings): Candidate[] {
   const files = [...req.visit.list(folderOf(req.filename)).keys()].filter((file) => isWorthLookingUp(typed, file));
   const names = new Set(files.flatMap((file) => visibleName(req, file) ?? []));

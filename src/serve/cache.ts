@@ -27,7 +27,7 @@ const UNREPEATABLE: Fact[] = ["clock", "random", "script", "handler", "header:*"
 /** Headers that change a reply without being among the facts of its visit. */
 const KEY_HEADERS = new Set([...CONDITION_HEADERS, "content-length"]);
 
-/** Undefined for a request whose reply is never kept: one for a range, or one whose headers are refused. */
+/** Gives the cache key, or undefined for a request that is never cached: one for a range, or with refused headers. */
 function keyOf(site: Site, request: Request): string | undefined {
   if (request.method !== "GET") return undefined;
   const headers: [string, string][] = [];
@@ -72,7 +72,7 @@ export class ReplyCache {
       survey: surveyOf(visit.site),
       headers: names.map((name) => [name, request.headers.get(name)]),
       address: visit.facts.has("client") ? visit.question.client.address : undefined,
-      // Caching headers name a second.
+      // Headers such as Expires change every second.
       until: visit.facts.has("date") ? (Math.floor(Date.now() / 1000) + 1) * 1000 : Number.POSITIVE_INFINITY,
       checkedAt: -1,
       size,

@@ -2,28 +2,28 @@
 import { messageOf } from "../base/problem.ts";
 import type { Site } from "../engine/site.ts";
 import type { Client } from "../engine/visit.ts";
-import { type Figures, figuresOf, newFigures } from "../modules/status/figures.ts";
+import { type Metrics, metricsOf, newMetrics } from "../modules/status/metrics.ts";
 import type { Reply } from "./reply.ts";
 import { toResponse } from "./response.ts";
 
 export class ServerMetrics {
-  private readonly figures: Figures = newFigures();
+  private readonly metrics: Metrics = newMetrics();
 
-  /** A site is opened anew when its configuration changes, and the figures go on. */
+  /** A site is opened anew when its configuration changes, and the metrics go on. */
   attach(site: Site): Site {
-    site.keep(figuresOf).figures = this.figures;
-    this.figures.generation++;
+    site.keep(metricsOf).metrics = this.metrics;
+    this.metrics.generation++;
     return site;
   }
 
   /** Counts a request as in flight while `work` lasts. */
   async during<T>({ method, url }: Request, { address }: Client, work: () => Promise<T>): Promise<T> {
-    const flight = { method, url, address, since: Date.now() };
-    this.figures.inFlight.add(flight);
+    const open = { method, url, address, since: Date.now() };
+    this.metrics.inFlight.add(open);
     try {
       return await work();
     } finally {
-      this.figures.inFlight.delete(flight);
+      this.metrics.inFlight.delete(open);
     }
   }
 
@@ -32,9 +32,9 @@ export class ServerMetrics {
     const { body } = reply;
     const isStream = body instanceof ReadableStream;
     const response = toResponse(isStream ? { ...reply, body: this.metered(body) } : reply, request);
-    this.figures.requests++;
+    this.metrics.requests++;
     if (body && !isStream && request.method !== "HEAD")
-      this.figures.bytes += body instanceof Blob ? body.size : body.length;
+      this.metrics.bytes += body instanceof Blob ? body.size : body.length;
     return response;
   }
 
@@ -44,7 +44,7 @@ export class ServerMetrics {
       // Bun prints whatever cuts a body short. For an Error, that would be a stack trace.
       const { done, value } = await reader.read().catch((error) => Promise.reject(messageOf(error)));
       if (done) return controller.close();
-      this.figures.bytes += value.length;
+      this.metrics.bytes += value.length;
       controller.enqueue(value);
     };
     return new ReadableStream({ pull, cancel: () => reader.cancel() }, { highWaterMark: 0 });

@@ -1,3 +1,4 @@
+// Shows a page's errors over it in the browser.
 import { type Diagnostic, formatPlace, relationOf, toDiagnostics } from "../base/diagnostics.ts";
 import { isError } from "../base/problem.ts";
 import type { Visit } from "../engine/visit.ts";
@@ -21,7 +22,7 @@ pre{display:flex;margin:12px 0 0;padding:12px 16px;white-space:pre-wrap;overflow
 pre span{flex:none;margin-right:16px;color:#8d8072;user-select:none}
 p{margin:10px 0 0;font-size:15px;color:#d6cabb}}`;
 
-/** Text in any page's charset. */
+/** Escapes text as ASCII HTML, which reads the same in any page's charset. */
 function ascii(text: string): Bytes {
   return escapeHtml(text).replace(/[^\0-\x7f]/gu, (char) => `&#${char.codePointAt(0)};`);
 }

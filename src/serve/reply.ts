@@ -22,7 +22,7 @@ export interface Reply {
 
 export interface Served {
   reply: Reply;
-  /** Undefined where the engine was not asked. */
+  /** The record of what the engine read. It is undefined where the engine was not asked. */
   visit: Visit | undefined;
 }
 
@@ -65,7 +65,7 @@ export function reportProblems({ visit }: Served, listener: ((diagnostics: Diagn
   if (visit && problems?.size) listener?.(toDiagnostics(problems, visit.disk));
 }
 
-export function statusReply(status: number, detail?: string): Reply {
+function statusReply(status: number, detail?: string): Reply {
   const headers = new Headers({ "Content-Type": "text/html; charset=utf-8" });
   return { status, headers, body: toBuffer(statusPage(status, detail)) };
 }
@@ -80,7 +80,7 @@ async function toReply(answer: Answer): Promise<Reply> {
   if (file && (status === answer.status || status === 206)) {
     const isLarge = file.size > MOST_HELD_BYTES;
     if (isLarge) keepFileNameOut(headers);
-    // Otherwise the file is read below, which finds that out.
+    // In the other cases the file is read below, which fails if it is unreadable.
     if (isLarge || status === 206 || visit.question.method === "HEAD") visit.checkReadable(file.path);
   }
   return { status, headers, body: bodyOf(content, visit) };

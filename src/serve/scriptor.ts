@@ -20,7 +20,7 @@ import { type Asker, replyTo, reportProblems } from "./reply.ts";
 export type StepOrName = string | AnyHandler;
 
 export interface ScriptorOptions extends SiteOptions {
-  /** Hears of each answer's problems. */
+  /** Is called with the problems of each answer. */
   onDiagnostics?: ((diagnostics: Diagnostic[]) => void) | undefined;
 }
 

@@ -1,3 +1,4 @@
+// `serve`: the engine behind an HTTP server, with a reply cache and live reload.
 import type { Server } from "bun";
 import { type Diagnostic, toDiagnostics } from "../base/diagnostics.ts";
 import { messageOf } from "../base/problem.ts";
@@ -25,7 +26,7 @@ export interface ServeOptions extends SiteOptions {
   /** A build's output folder, to answer from where it can. */
   built?: string | undefined;
   onRequest?: ((entry: RequestEntry) => void) | undefined;
-  /** Hears of the configuration's problems at the start, and of each answer's. */
+  /** Is called with the configuration's problems at the start, and then with those of each answer. */
   onDiagnostics?: ((diagnostics: Diagnostic[]) => void) | undefined;
 }
 
@@ -140,7 +141,7 @@ function clientOf(request: Request, server: Server<Listener>): Client {
   return { address: found.address.replace(/^::ffff:(?=\d+\.)/, ""), port: found.port };
 }
 
-/** On this machine, and not a proxy there that speaks for someone else. */
+/** Whether the client is on this machine, and is not a proxy that forwards someone else's request. */
 function isOwner({ headers, url }: Request, { address }: Client): boolean {
   const origin = parseOrigin(url);
   return (

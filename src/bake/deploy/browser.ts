@@ -1,3 +1,4 @@
+// The headers that a build sends when it asks what a person with a browser would get.
 import type { Bytes } from "../../syntax/text/bytes.ts";
 
 /** What a browser asks for when it follows a link. It names no kind of image, since not every browser reads them all. */

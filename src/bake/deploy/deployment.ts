@@ -17,7 +17,7 @@ export interface Hosted {
   /** What becomes of the redirect that a URL gets when it has this query, if it gets one. */
   queryRedirect?(url: Bytes, query: Bytes | undefined): "kept" | "lost" | undefined;
   edge?: EdgeResult;
-  /** Missing where a function applies the rules. */
+  /** Audits the URLs against the rule files. A deployment with an edge function lacks this. */
   audit?(traffic: LoggedTraffic | undefined): Promise<Audit>;
 }
 

@@ -1,4 +1,4 @@
-// What will differ on the host, as the user is told it.
+// Turns findings about a host into the differences and problems that a build reports.
 import { placeOf } from "../../base/diagnostics.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Note } from "../../hosts/notes.ts";
@@ -50,7 +50,7 @@ export async function groupFindings(
   return { differences, problems };
 }
 
-/** The rules behind some findings, each with one of its URLs. Past what can be shown, the rest are not looked for. */
+/** Finds the rules behind some findings, each with one of its URLs. It stops once it has more than can be shown. */
 async function placesOf(resolver: UrlResolver, group: Finding[]): Promise<[Problem["at"], Bytes][]> {
   const places = new Map<Problem["at"], Bytes>();
   for (const { at, urls, severity } of group) {

@@ -1,4 +1,4 @@
-// The headers and types that pages need a host to be told of.
+// Works out which headers and content types a host must be told to send with each page.
 import { extensionOf } from "../../base/paths.ts";
 import type { Fact } from "../../engine/visit.ts";
 import { type Note, noteOn } from "../../hosts/notes.ts";
@@ -19,7 +19,7 @@ const NEGOTIATED = /^(?:negotiate|accept(?:-\w+)?|user-agent|host)$/i;
 /** Headers that hand one visitor a session or a token, or that name one request. */
 export const PER_VISITOR =
   /^(?:set-cookie2?|(?:proxy-)?auth(?:orization|entication-info)|trace(?:parent|state))$|[cx]srf|(?:^|-)(?:token|nonce|session(?:-?id)?|(?:request|correlation|trace)-id)$/i;
-/** With any of these behind a page, such a header was made for the build's own request. */
+/** If a page depends on any of these, its token or session header was made for the build's own request. */
 const CHANGES_EACH_REQUEST: Fact[] = ["script", "handler", "clock", "random"];
 
 function isForOneVisitor(name: Bytes, { facts }: Outline): boolean {
@@ -53,7 +53,7 @@ function sentBy(outline: Outline, base: Bytes): Sent {
   return { headers: [...headers.values()], type: table.get("Content-Type")?.replace(/[\0-\x1f\x7f]+/g, " ") };
 }
 
-/** Neighbours mostly send the very same headers, even where their outlines differ in something else. */
+/** Neighbouring pages mostly send the same headers, so the last result is reused while they do. */
 function senderOf(base: Bytes): (page: Page) => Sent {
   let last: { outline: Outline; sent: Sent } | undefined;
   return ({ outline }) => {
@@ -94,7 +94,7 @@ export function hostedPages(resolver: UrlResolver, displaced: Set<Page>, routes:
   });
 }
 
-/** The headers that no host is told of, since it would send one visitor's to all. */
+/** Notes the headers that are left out, since a host would send one visitor's value to everyone. */
 export function notePerVisitorHeaders(runs: Run[]): Note[] {
   const names = new Set<Bytes>();
   const urls = runs.flatMap(({ outline, pages }) => {
@@ -107,7 +107,7 @@ export function notePerVisitorHeaders(runs: Run[]): Note[] {
   return noteOn(urls, { kind: "header", cause, remedy: "do it in the browser, or use htbake serve" });
 }
 
-/** What a host with no rules leaves behind. */
+/** Notes the headers, types and charsets that a host without rule files will not send. */
 export function noteLostHeaders({ base }: UrlResolver, runs: Run[], { title }: Target): Note[] {
   const sentFor = senderOf(base);
   const names = new Set<Bytes>();

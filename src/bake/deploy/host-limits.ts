@@ -1,3 +1,4 @@
+// Checks the output against what a host can hold and run: scripts, error pages, file names and sizes.
 import { checkLimit, type Note, noteOn } from "../../hosts/notes.ts";
 import type { Target } from "../../hosts/target.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
@@ -16,7 +17,7 @@ export function findScripts(runs: Run[]): Finding[] {
   return noteOn(urls, { kind: "script", cause, remedy });
 }
 
-/** For a host with no rules, which knows of one error page at most. */
+/** Notes the 404 pages of subfolders, since a host without rule files shows only the one at the root. */
 export function noteErrorPages({ crawl }: UrlResolver, { title }: Target): Note[] {
   const nested = crawl.errorPages.filter(({ folder, status }) => folder !== "/" && status === 404);
   return noteOn(
@@ -98,6 +99,6 @@ export function checkSizes({ site }: UrlResolver, claims: Claims, { title, limit
     ...checkLimit(title, mebibytes(total), mebibytes(totalBytes), "MiB in all", remedy),
     ...all.filter(({ size }) => size > fileBytes).flatMap(noteTooLarge),
   ];
-  // A host refuses such an upload aloud, so --keep-going may write it.
+  // The host rejects such an upload with an error of its own, so --keep-going may still write the output.
   return [...notices, ...errors.map((note) => ({ ...note, isFatal: false }))];
 }

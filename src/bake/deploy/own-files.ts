@@ -1,3 +1,4 @@
+// Reads the rule files, such as _redirects, that a site has written for its host by hand.
 import { Reads } from "../../base/reads.ts";
 import type { Hosting } from "../../hosts/target.ts";
 import type { Claims } from "../write/claims.ts";

@@ -20,19 +20,20 @@ import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render/renderer.ts";
 import { BROWSER_ACCEPT } from "./browser.ts";
 
-/** A dry answer stops before the handler that would find the file missing. */
+/** Whether a URL would give 404. A dry run stops before the handler, so it says 200 even for a missing file. */
 export function isMissing({ status, req }: Answer): boolean {
   return status === 404 || (status === 200 && !req.exists);
 }
 
 const MOST_KEPT_ANSWERS = 64;
 
+/** Resolves URLs against a crawled site, and spells them as its host will. */
 export class UrlResolver {
   readonly origin: Origin;
   readonly base: Bytes;
   private mounts: ReturnType<typeof mountsOf> | undefined;
   private bySource: Map<Bytes | undefined, Page> | undefined;
-  /** Rules that differ only in their conditions have the same samples, and each answer goes through them all. */
+  /** Rules that differ only in their conditions ask about the same sample URLs, so recent answers are cached. */
   private readonly recent = new Map<Bytes, Answer>();
 
   constructor(
@@ -78,12 +79,12 @@ export class UrlResolver {
     return visit.withheld !== undefined || secrets.hooks?.guard?.(req) !== undefined;
   }
 
-  /** One of the crawl's URLs as the host will see it. */
+  /** Gives one of the crawl's URLs as the host will see it: under the base, and encoded as browsers do. */
   hosted(url: Bytes): Bytes {
     return underBase(browserPath(unescapePercent(url)), this.base);
   }
 
-  /** A Location as it is to be written for the host. */
+  /** Turns a Location header into the destination to write in the host's rules. */
   destination(location: Bytes, from: Bytes): Bytes {
     const whole = hasScheme(location) || location.startsWith("/") ? location : folderOf(from) + location;
     const local = oneWord(this.urlOfLocalPath(whole) ?? localLocation(whole, this.origin));
@@ -103,7 +104,7 @@ export class UrlResolver {
     return url === undefined ? undefined : escapePath(url) + rest;
   }
 
-  /** An answer as a route would give it. A page that the build has no file for is as good as missing. */
+  /** Reduces an answer to a status and a destination. A page that the build has no file for counts as 404. */
   outcomeOf({ status, headers, req, visit }: Answer): Outcome {
     const location = isRedirectStatus(status) ? headers.get("Location") : undefined;
     if (location !== undefined) return { status, to: this.destination(location, visit.question.target) };

@@ -1,3 +1,4 @@
+// Applies a rule backwards: from the URLs at its destination to the URLs that lead there.
 import { destinationPath, isFileAndMore } from "../../hosts/rules/forms.ts";
 import type { Form } from "../../hosts/rules/rules.ts";
 import { fill, isWild, prefixOf } from "../../hosts/rules/shapes.ts";
@@ -26,7 +27,7 @@ function firstFrom(sorted: string[], text: string): number {
   return low;
 }
 
-/** Pairs of an old URL and the known one that the form takes it to. */
+/** Gives pairs of an old URL and the known URL that the form takes it to. */
 export function reverse(form: Form, known: SortedUrls): [old: Bytes, current: Bytes][] {
   const path = isFileAndMore(form) ? undefined : destinationPath(form);
   const wildcards = path?.filter(isWild) ?? [];

@@ -7,7 +7,7 @@ import { FILE_HEADER } from "./shared/vercel-names.ts";
 declare const process: { env: Record<string, string | undefined> };
 
 const BYPASS_HEADER = "x-vercel-protection-bypass";
-/** The host obeys these in an answer of middleware. */
+/** Vercel treats these headers in a middleware's response as commands. */
 const CONTROL_HEADER = /^x-middleware-/;
 const LOOPBACK = /^(?:localhost|127\.0\.0\.1|\[::1\])(?::\d+)?$/;
 

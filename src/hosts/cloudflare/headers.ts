@@ -14,7 +14,7 @@ const UNKNOWN = new Set(
   msix msixbundle one onea p21 pyo pyox step stp stpnc u3d uo usda vdx vsdx vtx wgsl wif xdcf xhtm xsf`.split(/\s+/),
 );
 
-/** What it chooses for the extensions to which mime-db gives several types, where Apache chooses another. */
+/** Wrangler's types for the extensions that have several in mime-db, where Apache chooses another. */
 const CHOSEN = new Map([
   ["aac", "audio/x-aac"],
   ["asc", "application/pgp-signature"],

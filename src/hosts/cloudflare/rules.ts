@@ -40,7 +40,7 @@ export interface ByKind<T> {
   patterns: T;
 }
 
-/** What the site's rules have made of `_redirects`. */
+/** The state of `_redirects` once the lines for the site's rules are in it. */
 export interface Redirects {
   room: ByKind<number>;
   unsupported: Route[];
@@ -66,7 +66,9 @@ function isSupported({ status, to = "" }: Outcome): boolean {
   return STATUSES.includes(status) && /^(?:\/|https:\/\/)/.test(to);
 }
 
-/** A folder that is kept out of later patterns. A rewrite to itself does that. */
+/**
+ * Whether a pattern is a gap, which keeps later patterns out of a folder. Here it is written as a rewrite to itself.
+ */
 function isGap({ status, parts }: PatternRoute): boolean {
   return status === 404 && parts?.length === 2;
 }
@@ -204,7 +206,7 @@ function sparingPages(
   return { patterns: patterns.filter((pattern) => !dropped.has(pattern)), notes };
 }
 
-/** Where there are too many patterns, those that lead to no page make room. */
+/** Where there are too many patterns, the optional ones are left out first, and then the minor ones. */
 function patternsThatFit(
   title: string,
   all: PatternRoute[],

@@ -13,7 +13,7 @@ import { FOLDER, pageFolder, SCRIPT, TITLE, wranglerFile } from "./workers-confi
 /** The host would redirect these spellings of a file's URL to its own, where Apache answers them as they are. */
 const OTHER_SPELLINGS = ["/*%*", "/*//*", "//*"];
 
-/** Routes, and how many plain files they take in needlessly. */
+/** Routes that run the function, and how many plain files they cover needlessly. */
 interface Cover {
   routes: Bytes[];
   lost: number;

@@ -1,3 +1,4 @@
+// Answers a request as Netlify would, from the files that a build has written.
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import { splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";

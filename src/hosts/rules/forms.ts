@@ -1,4 +1,4 @@
-// What can be told of a rule from its forms alone, without asking the engine.
+// Properties of a rule that follow from its forms alone, without asking the engine.
 import { extensionOf, withoutSlash } from "../../base/paths.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { isRootRelative, splitTarget } from "../../syntax/http/url.ts";
@@ -17,12 +17,12 @@ export function isFileAndMore({ from }: Form): boolean {
   return isLastOpen === true && FILE_EXTENSION.test(extensionOf(withoutSlash(fill(from.slice(0, -1)))));
 }
 
-/** It moves everything below one path. */
+/** Whether a rule applies to everything below one path. */
 export function isPrefixRule({ forms }: Rule): boolean {
   return forms.every(({ from }) => from.slice(0, -1).every((each) => !isWild(each)) && from.at(-1)?.kind !== "other");
 }
 
-/** It needs no pattern, since the route of that URL says it all. */
+/** Whether a rule matches a single URL, so that an exact route can stand for it. */
 export function isForOneUrl({ declared: { match, conditional }, forms }: Rule): boolean {
   if (typeof match === "string") return forms.every(isFileAndMore);
   return match !== undefined && !conditional && isOneText(match.tree.root);

@@ -65,7 +65,7 @@ function headerConditions(key: string, pattern: Pattern, shapes: Shape[], negate
   return sample === undefined ? [] : [[{ ...condition, sample }]];
 }
 
-/** The ways to meet a condition. Undefined if it is about something else than the query or a header. */
+/** Lists the ways to meet a condition. Gives undefined if it tests neither the query nor a header. */
 function waysToMeet(condition: Clause[number]): Sampled[][] | undefined {
   const { subject, pattern, negated } = condition;
   const header = headerOf(condition);
@@ -79,7 +79,9 @@ function waysToMeet(condition: Clause[number]): Sampled[][] | undefined {
   return negated ? [distinct.flat()] : distinct;
 }
 
-/** Sets of conditions, any one of which lets a request through to the rule. None if hosts have no words for them. */
+/**
+ * Gives sets of conditions, any one of which lets a request reach the rule. Gives none if hosts cannot express them.
+ */
 export function alternativesOf(rule: UrlRule): Sampled[][] {
   let alternatives: Sampled[][] = [[]];
   for (const clause of clausesOf(rule)) {

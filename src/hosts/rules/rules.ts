@@ -14,12 +14,13 @@ import { fill, isPossible, isWild, MOST_SHAPES, piece, SAMPLE, type Shape, shape
 
 type DeclaredRule = Extract<Declaration, { kind: "rule" }>;
 
+/** One way through a rule's pattern, with the destination that it gives. `^(a|b)/(.*)` has two forms. */
 export interface Form {
-  /** Decoded. */
+  /** The shape of the decoded URLs that the form matches. */
   from: Shape;
   /** Its wildcards are pieces of `from`. Undefined if there is no target, or it depends on more than the URL. */
   to: Shape | undefined;
-  /** Another form says more, for a host that can take it. */
+  /** The form covers only matches at the start of a path. It is for hosts that cannot express the wider form. */
   isNarrowed: boolean;
 }
 
@@ -30,7 +31,7 @@ export interface Rule {
   /** Root-relative where it can be, with `$1` and `%{REQUEST_URI}` still in it. */
   target: Bytes | undefined;
   forms: Form[];
-  /** The forms leave some of the pattern out. */
+  /** The pattern has too many alternatives, so the forms cover only some of them. */
   isCut: boolean;
 }
 
@@ -73,7 +74,7 @@ function readPattern(rule: DeclaredRule, scope: Bytes, origin: Origin): Rule {
   const formOf = (from: Shape, isNarrowed = false): Form => ({ from, to: substitute(target, from), isNarrowed });
   const read = { declared: rule, scope, target, isCut: false };
   if (typeof match === "object" && isOneText(match.tree.root)) {
-    // The bulk of a long list, and quicker to say directly.
+    // Long lists are mostly of literal patterns, whose single form is quicker to make directly.
     const lead = relative ? [piece("text", scope)] : [];
     const from = [...lead, piece("text", match.prefix, [0])].filter(({ text }) => text !== "");
     return { ...read, forms: isPossible(from) ? confine(formOf(from), scope) : [] };

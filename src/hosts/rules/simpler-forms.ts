@@ -1,4 +1,4 @@
-// Stand-ins for a form that a host cannot say, made of whole names and a final splat.
+// Approximations of a form that a host does not support, made of whole names and a final splat.
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Form } from "./rules.ts";
 import { isWild, type Piece, piece, type Shape } from "./shapes.ts";

@@ -111,7 +111,7 @@ export function regexRoute(rule: Rule, base: Bytes): PatternRoute | undefined {
 /** The ways to write a rule for a host, best first. */
 export function translate(rule: Rule, base: Bytes, supports: (pattern: PatternRoute) => boolean): Translation[] {
   const { match, status } = rule.declared;
-  // Which page a rewrite shows is for the engine to say.
+  // The engine will decide which page a rewrite shows, so any destination will do for this check.
   const isSupported = (route: PatternRoute | undefined): route is PatternRoute =>
     route !== undefined && supports(status === undefined ? { ...route, to: base } : route);
   const forms = openForms(rule);

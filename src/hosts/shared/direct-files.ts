@@ -14,7 +14,7 @@ export interface Exclusion {
 
 export interface Budget {
   total: number;
-  /** Infinity for one that the host cannot be told. */
+  /** The cost is Infinity for an exclusion that the host cannot express. */
   costOf(exclusion: Exclusion): number;
 }
 
@@ -32,7 +32,7 @@ export function isAtOwnPath({ url, file }: HostedPage, root: Bytes): boolean {
   return file === root + unescapePercent(url).slice(1);
 }
 
-/** The same, for a host that also finds a folder's index.html. */
+/** Like `isAtOwnPath`, for a host that also finds a folder's index.html. */
 export function isFoundByHost(page: HostedPage, root: Bytes): boolean {
   return isAtOwnPath({ ...page, url: page.url.replace(/\/$/, "/index.html") }, root);
 }

@@ -22,9 +22,9 @@ export type Overriding = "nothing" | "replace" | "remove";
 interface Entry {
   url: Bytes;
   wanted: Bytes | undefined;
-  /** The host's own value will do. */
+  /** The host sends an acceptable value without any rule. */
   isEvident: boolean;
-  /** From the rules so far. */
+  /** The value that the rules so far give it. */
   given: Bytes | undefined;
 }
 

@@ -1,7 +1,7 @@
 import { extensionOf } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 
-/** Spares most builds the loading of the whole table. */
+/** These common types spare most builds the loading of mime-db. */
 const COMMON: Record<string, string> = {
   ".html": "text/html",
   ".shtml": "text/html",

@@ -1,3 +1,4 @@
+// Answers a request as Vercel would, from the config.json that a build has written.
 import { splitTarget } from "../../syntax/http/url.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { indexByPrefix } from "../../syntax/text/prefix-index.ts";
@@ -40,7 +41,7 @@ function valueFor({ type, key = "" }: Condition, { query, headers }: HostRequest
   return value && decodeParameter(value);
 }
 
-/** Its named groups, if it holds. The pattern is for the whole value. */
+/** Gives a condition's named groups if it holds. Its pattern must match the whole value. */
 function test(condition: Condition, request: HostRequest): Captures | undefined {
   const value = valueFor(condition, request);
   if (value === undefined) return undefined;

@@ -30,7 +30,7 @@ function whyPublic(file: Bytes, site: LocalSite): string | undefined {
   return "is inside the site, where the next build would publish it; put it outside, or in a dot-folder";
 }
 
-/** This build's output or another's. */
+/** Whether a path is inside the output folder of this build or of any other. */
 function isInOutput(path: Bytes, site: LocalSite): boolean {
   if (path === site.setup.outputFolder || existsSync(toNative(stateFolderOf(path)))) return true;
   return dirname(path) !== path && isInOutput(dirname(path), site);

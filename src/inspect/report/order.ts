@@ -16,7 +16,7 @@ export const SUBJECTS = {
 
 export type Subject = keyof typeof SUBJECTS;
 
-/** The topic comes before the severity, so that links bury nothing under --strict either. */
+/** The topic decides before the severity, so that under --strict broken links do not bury other errors. */
 function subjectOf({ topic, severity }: Diagnostic): Subject {
   return topic === undefined || topic === "error-document" ? severity : topic;
 }
@@ -32,7 +32,7 @@ export function bySubject(diagnostics: Diagnostic[]): [Subject, Diagnostic[]][] 
     .sort(([, a], [, b]) => Number(b.some(isError)) - Number(a.some(isError)));
 }
 
-/** URLs that come to the same fate for one reason, at one rule. */
+/** The URLs that are lost or changed for one reason, at one rule. */
 export interface Cause {
   /** The most asked of them. */
   first: AuditedUrl;

@@ -16,7 +16,7 @@ export interface Verdict {
   deploy?: string | undefined;
 }
 
-/** By hits where a log has some, since those are what visitors will notice. */
+/** The headline counts hits where there is a log, since those are what visitors will notice. */
 export function headlineOf({ counts, traffic }: Audit): string {
   if (counts.lost === 0 && traffic?.hits.lost) return "No public URL is lost";
   if (counts.lost === 0) return counts.changed === 0 ? "Every URL is answered as before" : "No URL is lost";

@@ -55,7 +55,7 @@ export class Comparer {
     this.site.close();
   }
 
-  /** Undefined for a page that no request gives, such as a body inside a type map. */
+  /** Compares one page. Gives undefined for a page that no request gives, such as a body inside a type map. */
   async compare(page: Page): Promise<Comparison | undefined> {
     const { url } = page;
     const ours = await this.renderer.ask(url);

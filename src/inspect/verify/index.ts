@@ -1,3 +1,4 @@
+// `verify`: compares a build with the old server, or a deployed site with either.
 import { Build } from "../../bake/build.ts";
 import { asTrial, type BuildOptions } from "../../bake/options.ts";
 import type { Page } from "../../bake/page.ts";

@@ -1,3 +1,4 @@
+// A short excerpt of where two pages differ. It takes linear time, since pages may be megabytes long.
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
 import { sharedLength } from "../../syntax/text/shared-length.ts";
 

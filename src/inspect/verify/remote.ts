@@ -1,4 +1,4 @@
-// The care that is taken with somebody's server.
+// Limits what `verify` asks of a real server: which URLs, how many at once, and when to give up.
 
 import { isRedirect, type Page } from "../../bake/page.ts";
 import type { Diagnostic } from "../../base/diagnostics.ts";

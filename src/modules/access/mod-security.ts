@@ -64,7 +64,7 @@ const OPERATORS = new Map<string, Operator>(
   } satisfies Record<string, Operator>),
 );
 
-/** Any other operator looks for an attack or consults a list, and an ordinary visitor is on none. */
+/** Operators that are not known here look for attacks or consult lists, so they never match an ordinary visitor. */
 function parseTest(variables: Bytes, written: Bytes): Test {
   const [, negated, name = "rx", operand = ""] = /^(!?)(?:@(\w+) *)?(.*)$/s.exec(written) ?? [];
   try {

@@ -12,7 +12,7 @@ interface Guard {
   coversMethod(method: string): boolean;
 }
 
-/** By directive, so that turning one off leaves the others. */
+/** Guards are stored by directive, so that turning one off leaves the others. */
 export const guardSlot = defineSlot<Record<string, Guard | undefined>>(() => ({}));
 
 /** Directives that restrict access by themselves. */
@@ -47,7 +47,7 @@ export function foreignGuard(name: Bytes): Directive | undefined {
   });
 }
 
-/** Inside an <IfModule> that does not apply, a rule that shuts the public out still does. Ban lists do not. */
+/** Keeps a rule that shuts the public out, even from an <IfModule> whose test fails. Ban lists are not kept. */
 export function salvageGuard(node: ConfigNode, siblings: ConfigNode[]): ConfigNode | undefined {
   if (GUARDS.test(node.name)) return node;
   const has = (pattern: RegExp): boolean => siblings.some((other) => pattern.test(lineOf(other)));

@@ -13,7 +13,7 @@ import { ANY_FOLDER, type Label } from "./settings.ts";
 import { hasColumns, type View } from "./view.ts";
 
 export interface Row {
-  /** A folder's ends in "/". The parent folder's is its whole URL path. */
+  /** A folder's name ends in "/". The parent folder's name is its whole URL path. */
   name: Bytes;
   isFolder?: boolean;
   modified?: number;
@@ -64,7 +64,7 @@ function detailsOf(view: View, path: Bytes, entry: Entry, found: Exchange): Part
   };
 }
 
-/** A look-up that was redirected, refused or led to another file has not shown that this one is no secret. */
+/** An entry counts as secret unless its look-up reached that very file, without a redirect or a refusal. */
 export function isSecret(found: Exchange, entry: Entry): boolean {
   if (found.isCleared && found.file === entry) return false;
   const itself: Exchange = Object.create(found);

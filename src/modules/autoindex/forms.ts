@@ -63,9 +63,9 @@ function asText(view: View, rows: Row[]): Bytes {
 }
 
 interface TableField extends Field {
-  /** Its class, where there is a style sheet. */
+  /** The column's class, which is used where there is a style sheet. */
   name: string;
-  /** Its attribute, where there is none. */
+  /** The column's align attribute, which is used where there is no style sheet. */
   align?: string;
 }
 

@@ -19,7 +19,7 @@ const XHTML_START = `<!DOCTYPE html PUBLIC "-//W3C//DTD XHTML 1.0 Transitional//
 
 interface Insert {
   markup: Bytes;
-  /** It opens or closes the document itself. */
+  /** The file has its own start or end of the HTML document. */
   isWhole: boolean;
 }
 

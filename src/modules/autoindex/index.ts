@@ -1,3 +1,4 @@
+// mod_autoindex, which lists a folder that has no index page.
 import { withSlash } from "../../base/paths.ts";
 import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
 import type { Handled, Module } from "../../engine/module.ts";

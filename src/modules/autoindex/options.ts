@@ -31,7 +31,7 @@ const VALUED = ["charset", "descriptionwidth", "iconheight", "iconwidth", "namew
 
 export type Flag = (typeof FLAGS)[number];
 
-/** Characters, or as many as the longest entry needs. */
+/** A width in characters, or "*" for as many as the longest entry needs. */
 export type Width = number | "*";
 
 export const DEFAULT_WIDTH = 23;

@@ -11,7 +11,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 const ETAG_PARTS = ["inode", "size", "mtime", "digest"] as const;
 type EtagPart = (typeof ETAG_PARTS)[number];
 
-/** Whether each part is in or out. One that no directive mentions is inherited. */
+/** Whether FileETag includes each part. A part that no directive mentions is inherited. */
 const etagSlot = defineSlot<Partial<Record<EtagPart, boolean>>>(() => ({}));
 
 export const pathInfoSlot = defineSlot<{ accept?: "on" | "off" | "default" }>(() => ({}));

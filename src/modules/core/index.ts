@@ -1,3 +1,4 @@
+// Apache's core module.
 import type { Position } from "../../base/problem.ts";
 import { directivesOf, oneOf, switchesOf, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
@@ -45,7 +46,7 @@ function checkBodySize(req: Exchange): Outcome {
   return req.requestBody.length + (req.visit.question.droppedBytes ?? 0) > limit ? 413 : undefined;
 }
 
-/** LimitRequestBody. 0 is no limit. */
+/** Gives the value of LimitRequestBody, where 0 means no limit. */
 export function bodyLimitOf(req: Exchange): number {
   return req.settings.get(slot).bodyLimit ?? 0;
 }

@@ -62,7 +62,7 @@ async function compress(req: Exchange, compressor: Compressor): Promise<void> {
   const { encoding, forcedBy } = compressor;
   const settings = req.settings.get(compressor.slot);
   const size = sizeOfBody(req);
-  // Loaded here, so that a build never pays for them.
+  // These modules are loaded here, since a build never needs them.
   const [zlib, { pipeline, Readable }] = await Promise.all([import("node:zlib"), import("node:stream")]);
   if (!(forcedBy && req.variable(forcedBy) !== undefined) && !accepts(req, encoding)) return;
   setEncodings(req, [encoding]);

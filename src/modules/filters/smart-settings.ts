@@ -30,7 +30,7 @@ export interface Provider {
 }
 
 export interface SmartFilter {
-  /** Undefined takes that of the provider that was named first. */
+  /** By default the filter runs at the stage of the provider that was named first. */
   stage?: number;
   /** The last one that applies is run. */
   providers: Provider[];

@@ -37,7 +37,7 @@ async function dispatch(req: Exchange, smart: SmartFilter): Promise<Outcome> {
     req.at = one.at;
     return one.applies(req) && mayRun(req, one.protocol);
   });
-  // Only now is it looked up, so that no handler is loaded for a file that it would not see.
+  // The filter is looked up this late so that no handler is loaded for a file that it would not see.
   const filter = provider && (await settle(() => findFilter(req, provider.name)));
   if (!provider || !filter) return undefined;
   req.trace?.("filter", filter.name, provider.at);

@@ -2,7 +2,7 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import { toBuffer } from "../../syntax/text/bytes.ts";
 
-/** Undefined for a stream. */
+/** Gives the size of the body, or undefined for a stream. */
 export function sizeOfBody({ body = "" }: Exchange): number | undefined {
   if (body instanceof ReadableStream) return undefined;
   return typeof body === "string" ? body.length : body.size;

@@ -1,3 +1,4 @@
+// mod_imagemap, which redirects a click on a server-side image map.
 import { directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import type { Exchange } from "../../engine/exchange.ts";

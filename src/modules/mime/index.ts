@@ -1,3 +1,4 @@
+// mod_mime, which gives a file its type, language, charset and handlers by its extensions.
 import { nameOf } from "../../base/paths.ts";
 import { type Directive, directivesOf, isOn, type Use } from "../../config/directive.ts";
 import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
@@ -39,7 +40,7 @@ function addHandler(own: MimeSettings, [name, ...extensions]: [Bytes, ...Bytes[]
   for (const key of new Set(extensions.map(keyOf))) {
     const before = own.meanings.get(key)?.handlers;
     assign(own, [key], { handlers: { names: [...(before?.names ?? []), handler], at: use.at, before } }, use);
-    // "RemoveHandler, then a conveyor" means what it reads as. For its own handlers Apache removes last.
+    // A conveyor that is added after RemoveHandler stays. Only for Apache's own handlers does a removal always win.
     if (APACHE_HANDLERS.test(handler)) continue;
     own.removals = own.removals.filter(({ extension, aspect }) => extension !== key || aspect !== "handlers");
   }

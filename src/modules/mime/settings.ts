@@ -20,7 +20,7 @@ export interface Meaning {
 
 export interface HandlerList {
   names: Bytes[];
-  /** The line that added the last of them, and the list as it was before. */
+  /** The line that added the last handler. The list as it was before that line is kept too. */
   at: Position;
   before: HandlerList | undefined;
 }

@@ -1,12 +1,13 @@
+// mod_negotiation, which chooses among a resource's variants by MultiViews or a type map.
 import type { Exchange } from "../../engine/exchange.ts";
 import { always, type Module } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { findVariant } from "./multiviews.ts";
 import { negotiatedNames } from "./names.ts";
+import { accepted } from "./preferences.ts";
 import { negotiationDirectives } from "./settings.ts";
 import { answerFromMap } from "./type-map.ts";
 import { MAP_TYPE, plainEncoding } from "./variant.ts";
-import { accepted } from "./wishes.ts";
 
 /** Says `gzip` or `x-gzip`, whichever the client does. */
 function spellEncoding(req: Exchange): void {

@@ -6,10 +6,10 @@ import { escapeHtml, escapePath, escapeSegment } from "../../syntax/http/escape.
 import { isRead } from "../../syntax/http/methods.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { lookUpPublished } from "../published.ts";
+import { preferencesOf } from "./preferences.ts";
 import { select } from "./select.ts";
 import { negotiationSlot } from "./settings.ts";
 import { isTypeMap, type Variant } from "./variant.ts";
-import { wishesOf } from "./wishes.ts";
 
 const VARIANT_ALSO_NEGOTIATES = 506;
 
@@ -25,8 +25,8 @@ export function negotiate(req: Exchange, variants: Variant[], prefersScripts: bo
   // Caches are told of the variants only where each has a URL of its own beside this one.
   const isTransparent =
     isRead(req.method) && !req.pathInfo && variants.every(({ name, inline }) => !inline && !name.includes("/"));
-  const wishes = wishesOf(req, variants, isTransparent, prefersScripts);
-  const best = select(variants, wishes, req.settings.get(negotiationSlot), req.env.get("prefer-language"));
+  const preferences = preferencesOf(req, variants, isTransparent, prefersScripts);
+  const best = select(variants, preferences, req.settings.get(negotiationSlot), req.env.get("prefer-language"));
   const { errorHeaders } = req;
   if (best && isTransparent) {
     const status = checkChoice(req, best);
@@ -37,11 +37,12 @@ export function negotiate(req: Exchange, variants: Variant[], prefersScripts: bo
   const varying = DIMENSIONS.filter(({ of }) => new Set(variants.map(of)).size > 1).map(({ header }) => header);
   for (const header of isTransparent ? ["negotiate", ...varying] : varying) errorHeaders.append("Vary", header);
   if (isTransparent) errorHeaders.set("TCN", best ? "choice" : "list");
-  if (!best || wishes.takesList) for (const variant of variants) errorHeaders.append("Alternates", alternate(variant));
+  if (!best || preferences.takesList)
+    for (const variant of variants) errorHeaders.append("Alternates", alternate(variant));
   req.trace?.("negotiate", `${best?.name ?? "none"} is chosen from ${variants.map(({ name }) => name).join(", ")}`);
   if (best) return best;
   req.notes.set("status-detail", `<ul>\n${variants.map(listItem).join("")}</ul>`);
-  return wishes.takesList ? 300 : 406;
+  return preferences.takesList ? 300 : 406;
 }
 
 export function lookUpVariant(req: Exchange, variant: Variant): Exchange {

@@ -1,10 +1,10 @@
 // Picks the variant that suits the client best.
 import { HTML_LEVELS } from "../../syntax/http/accept.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { Preferences } from "./preferences.ts";
 import { LATIN_1, rateCharset, rateEncoding, rateLanguage, rateType } from "./rate.ts";
 import type { NegotiationSettings } from "./settings.ts";
 import type { Variant } from "./variant.ts";
-import type { Wishes } from "./wishes.ts";
 
 interface Score {
   variant: Variant;
@@ -26,12 +26,12 @@ function times(a: number, b: number): number {
 
 function score(
   variant: Variant,
-  wishes: Wishes,
+  preferences: Preferences,
   language: ReturnType<typeof rateLanguage>,
   isPreferred = false,
 ): Score {
-  const type = rateType(variant, wishes);
-  const charset = rateCharset(variant, wishes);
+  const type = rateType(variant, preferences);
+  const charset = rateCharset(variant, preferences);
   return {
     variant,
     type: times(type.quality, variant.type.quality),
@@ -39,7 +39,7 @@ function score(
     rank: language.rank ?? Number.MAX_SAFE_INTEGER,
     matchedLevel: type.isGuess ? 0 : variant.type.level,
     charset: charset.quality,
-    encoding: rateEncoding(variant, wishes),
+    encoding: rateEncoding(variant, preferences),
     isGuess: Boolean((type.isGuess && !isPreferred) || language.isGuess || charset.isGuess),
   };
 }
@@ -74,7 +74,7 @@ function compareOverall(next: Score, best: Score): number {
   return overall(next) - overall(best) || next.encoding - best.encoding;
 }
 
-function bestOf(scores: Score[], { method }: Wishes): Score | undefined {
+function bestOf(scores: Score[], { method }: Preferences): Score | undefined {
   const beats = method === "rvsa" ? compareOverall : compare;
   let best: Score | undefined;
   for (const next of scores) {
@@ -87,14 +87,16 @@ function bestOf(scores: Score[], { method }: Wishes): Score | undefined {
 /** A variant in the `preferred` language wins, whatever languages the client asked for. */
 export function select(
   variants: Variant[],
-  wishes: Wishes,
+  preferences: Preferences,
   settings: NegotiationSettings,
   preferred: Bytes | undefined,
 ): Variant | undefined {
   const favoured = variants
     .filter(({ languages }) => preferred !== undefined && languages.includes(preferred))
-    .map((variant) => score(variant, wishes, { quality: 1 }, true));
+    .map((variant) => score(variant, preferences, { quality: 1 }, true));
   const hasLanguages = variants.some(({ languages }) => languages.length > 0);
-  const all = variants.map((variant) => score(variant, wishes, rateLanguage(variant, wishes, settings, hasLanguages)));
-  return (bestOf(favoured, wishes) ?? bestOf(all, wishes))?.variant;
+  const all = variants.map((variant) =>
+    score(variant, preferences, rateLanguage(variant, preferences, settings, hasLanguages)),
+  );
+  return (bestOf(favoured, preferences) ?? bestOf(all, preferences))?.variant;
 }

@@ -5,7 +5,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 export interface InlineBody {
   body: Bytes;
   uri: Bytes | undefined;
-  /** Of its `Body:` header. */
+  /** The line number of its `Body:` header. */
   line: number;
 }
 
@@ -13,11 +13,11 @@ export interface InlineBody {
 export interface Variant {
   /** Relative to the request's folder. For an inline body, the map's own name. */
   name: Bytes;
-  /** Its quality is the site's own rating of this variant. */
+  /** The media type, whose quality is the site's own rating of this variant. */
   type: Rated;
   languages: readonly Bytes[];
   encoding: Bytes;
-  /** -1 where there is no such file, and infinite where it is withheld. */
+  /** The length is -1 where there is no such file, and infinite where it is withheld. */
   length(): number;
   description?: Bytes | undefined;
   inline?: InlineBody | undefined;

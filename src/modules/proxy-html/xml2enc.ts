@@ -19,7 +19,7 @@ export function knownCharset(name: Bytes): string {
   return name;
 }
 
-/** xml2StartParse. */
+/** Carries out xml2StartParse, which drops whatever comes before the first of the elements that it names. */
 function withoutLeadingJunk(req: Exchange, page: string): string {
   const { elements } = req.settings.get(startSlot);
   if (!elements) return page;
@@ -52,7 +52,7 @@ export function convertPage(req: Exchange, page: string, charset: string): void 
   if (req.contentType) req.contentType = withCharset(req.contentType, charset);
 }
 
-/** For a page that stays in the charset that its `content` was found to have. */
+/** Labels a page that stays in the charset that its `content` was found to have. */
 export function keepCharset(req: Exchange, content: Bytes, charset: string): void {
   if (req.contentType && needsLabel(req, content, charset)) req.contentType = withCharset(req.contentType, charset);
 }

@@ -13,7 +13,7 @@ import { proxySlot } from "./settings.ts";
 
 export const PROXY_HANDLER = "proxy-server";
 
-/** Undefined where the path climbs, which would take it out from under the configured one and the rules for it. */
+/** Gives the target for the back end, or undefined if ".." would take it outside the configured path and its rules. */
 function targetToSend(req: Exchange, url: Bytes): Bytes | undefined {
   const own = splitTarget(targetOf(url));
   if (/[/\\]\.\.?(?:[/\\;]|$)/.test(unescapePercent(own.path))) return undefined;
@@ -44,7 +44,7 @@ export async function forward(req: Exchange): Promise<Handled> {
   const { visit, site, settings, method, requestBody: body } = req;
   if (!visit.manner.live) {
     visit.dynamic ??= "a back end";
-    // That is no fault of a page that includes it.
+    // A back end's failure is not reported against a page that includes it.
     req.hasFailed = true;
     return 503;
   }

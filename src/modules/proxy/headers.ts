@@ -5,10 +5,10 @@ import { authorityOf, hasScheme, type Origin, targetOf } from "../../syntax/http
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { proxySlot, type Renaming } from "./settings.ts";
 
-/** Each connection has its own. */
+/** These headers belong to one connection, so a proxy never passes them on. */
 export const HOP_BY_HOP =
   /^(?:connection|keep-alive|proxy-(?:connection|authorization|authenticate)|te|trailer|transfer-encoding|upgrade|expect|content-length)$/i;
-/** A part of a page is wanted whole and plain, whatever the client asked of the page. */
+/** An include drops these headers, since it is wanted whole and plain whatever the client asked of the page. */
 const OF_THE_PAGE = /^(?:if-.*|range|accept-encoding|content-.*)$/i;
 const HOLDS_URL = /^(?:location|content-location|uri|destination)$/i;
 
@@ -22,7 +22,7 @@ export function headersToSend(req: Exchange, backEnd: Origin): Table {
   facts.add("header:*");
   const isPart = req.main !== undefined || req.purpose === "error";
   const named = namedIn(question.headers.getAll("Connection"));
-  // A client can take back only what it sent itself, never what RequestHeader has set.
+  // By its Connection header a client can drop only what it sent itself, never what RequestHeader has set.
   const isTakenBack = (name: Bytes, value: Bytes): boolean =>
     named.includes(lower(name)) && question.headers.get(name) === value;
   const headers = new Table(

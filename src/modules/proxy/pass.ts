@@ -25,7 +25,7 @@ interface Pass {
   at: Position;
 }
 
-/** That of the innermost <Location> is tried before those of the top level. */
+/** The ProxyPass of the innermost <Location> is tried before those of the top level. */
 export const passSlot = defineSlot<{ ofServer?: Pass[]; ofLocation?: Pass }>(
   () => ({}),
   (outer, inner) => ({ ...outer, ...inner, ofServer: [...(outer.ofServer ?? []), ...(inner.ofServer ?? [])] }),

@@ -42,7 +42,7 @@ function recognize(req: Exchange): void {
   else if (req.main?.isFolder && !req.handler) warnOfIdleIndex(req, req.main);
 }
 
-/** For a file that only its extension or its type marks as a script. */
+/** Adds the interpreter of a file that only its extension or its type marks as a script. */
 function addInterpreter(req: Exchange): void {
   const interpreter = isPhpFile(req.filename) ? "php-script" : interpreterOfType(req);
   if (interpreter === "php-script") {

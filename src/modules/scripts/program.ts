@@ -24,7 +24,7 @@ export interface Program {
   at?: Position | undefined;
 }
 
-/** 0 lowers nothing. */
+/** A script's time limit in seconds. The value 0 leaves the general limit as it is. */
 const timeoutSlot = defineSlot<{ seconds?: number }>(() => ({}));
 
 export const timeoutDirective: Directive = directivesOf(timeoutSlot, "config")(
@@ -58,10 +58,10 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
   const seconds = Math.min(limits["script-seconds"], req.settings.get(timeoutSlot).seconds || Number.POSITIVE_INFINITY);
   try {
     void feed(child, program.input ?? "");
-    const { output, complaints } = await withinTime(outputOf(child, limits["script-bytes"]), seconds);
+    const { output, stderr } = await withinTime(outputOf(child, limits["script-bytes"]), seconds);
     releaseChild(child);
-    if (complaints && !program.ignoresStderr) {
-      req.say("warning", `the program said: ${trimBlanks(startOf(complaints, STDERR_SHOWN))}`, program.at);
+    if (stderr && !program.ignoresStderr) {
+      req.say("warning", `the program said: ${trimBlanks(startOf(stderr, STDERR_SHOWN))}`, program.at);
     }
     return output;
   } catch (error) {
@@ -92,8 +92,8 @@ async function feed({ stdin }: Child, input: Bytes): Promise<void> {
 }
 
 /** Waits for the program and the end of its output, but not for a background job that has kept only its stderr. */
-async function outputOf(child: Child, limit: number): Promise<{ output: Bytes; complaints: Bytes }> {
-  const printed = { output: "", complaints: "" };
+async function outputOf(child: Child, limit: number): Promise<{ output: Bytes; stderr: Bytes }> {
+  const printed = { output: "", stderr: "" };
   const collect = async (stream: ReadableStream<Uint8Array>, into: keyof typeof printed): Promise<void> => {
     for await (const chunk of stream) {
       printed[into] += fromBuffer(chunk);
@@ -101,7 +101,7 @@ async function outputOf(child: Child, limit: number): Promise<{ output: Bytes; c
     }
   };
   const finished = Promise.all([collect(child.stdout, "output"), child.exited]);
-  const stderr = collect(child.stderr, "complaints");
+  const stderr = collect(child.stderr, "stderr");
   await Promise.race([Promise.all([finished, stderr]), finished.then(() => Bun.sleep(STDERR_GRACE_MS))]);
   return printed;
 }

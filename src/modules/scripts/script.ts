@@ -9,7 +9,7 @@ import { pathInfoSlot } from "../core/default-handler.ts";
 import { type Program, runProgram } from "./program.ts";
 import { takeResponse } from "./response.ts";
 
-/** A status, where the script is not there or may not run now. */
+/** Gives an error status if the script is missing or may not run now. */
 export function checkScript(req: Exchange, kind: string): number | undefined {
   if (!req.exists || (req.pathInfo && req.settings.get(pathInfoSlot).accept === "off")) return 404;
   if (!req.isFile) return 403;

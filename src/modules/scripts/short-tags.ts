@@ -16,7 +16,9 @@ export function needsShortTagsOff(source: Bytes): boolean {
   return /<\?xml\s/.test(text) && !SHORT_TAG.test(text);
 }
 
-/** Output that is binary has those two bytes by chance. It may be compressed text, so the script is searched then. */
+/**
+ * Binary output can contain "<?" by chance, yet may be compressed text. For such output the script is searched instead.
+ */
 export function showsShortTag(output: Bytes, source: Bytes): boolean {
   return SHORT_TAG.test(output.includes("\0") ? textOf(source) : output);
 }

@@ -7,7 +7,7 @@ import type { Module } from "../../engine/module.ts";
 import { targetOf } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { formatTime } from "../../syntax/text/time.ts";
-import { type Figures, figuresOf } from "./figures.ts";
+import { type Metrics, metricsOf } from "./metrics.ts";
 import { page, table, whileLive } from "./page.ts";
 
 const slot = defineSlot<{ isExtended?: boolean }>(() => ({}));
@@ -23,7 +23,7 @@ function ratio(amount: number, per: number): number {
   return per > 0 ? Number((amount / per).toFixed(4)) : 0;
 }
 
-function totals({ requests, bytes, cpuBefore }: Figures, seconds: number): Reading[] {
+function totals({ requests, bytes, cpuBefore }: Metrics, seconds: number): Reading[] {
   const { user, system } = process.cpuUsage(cpuBefore);
   return [
     ["Total Accesses", "Requests answered", requests],
@@ -38,40 +38,40 @@ function totals({ requests, bytes, cpuBefore }: Figures, seconds: number): Readi
   ];
 }
 
-function readingsOf(figures: Figures, now: number, isExtended: boolean): Reading[] {
-  const seconds = (now - figures.startedAt) / 1000;
+function readingsOf(metrics: Metrics, now: number, isExtended: boolean): Reading[] {
+  const seconds = (now - metrics.startedAt) / 1000;
   const loads = loadavg();
   return [
     ["ServerVersion", "Server version", SERVER_SOFTWARE],
     ["CurrentTime", "Current time", formatTime(TIME_FORMAT, now, "local")],
-    ["RestartTime", "Started", formatTime(TIME_FORMAT, figures.startedAt, "local")],
-    ["ParentServerConfigGeneration", "Readings of the configuration", figures.generation],
+    ["RestartTime", "Started", formatTime(TIME_FORMAT, metrics.startedAt, "local")],
+    ["ParentServerConfigGeneration", "Readings of the configuration", metrics.generation],
     ["ServerUptimeSeconds", "Uptime in seconds", Math.floor(seconds)],
     ...[1, 5, 15].map(
       (minutes, at): Reading => [`Load${minutes}`, `Load over ${minutes} min`, (loads[at] ?? 0).toFixed(2)],
     ),
-    ...(isExtended ? totals(figures, seconds) : []),
+    ...(isExtended ? totals(metrics, seconds) : []),
     ["MemoryKBytes", "Kilobytes of memory", Math.round(process.memoryUsage.rss() / 1024)],
-    ["BusyWorkers", "Requests in flight", figures.inFlight.size],
+    ["BusyWorkers", "Requests in flight", metrics.inFlight.size],
     // One event loop takes every request, so there is always room for another.
     ["IdleWorkers", "Idle workers", 1],
-    ["Scoreboard", "Scoreboard", `${"W".repeat(figures.inFlight.size)}_`],
+    ["Scoreboard", "Scoreboard", `${"W".repeat(metrics.inFlight.size)}_`],
   ];
 }
 
 function renderStatus(req: Exchange, words: URLSearchParams): Bytes {
-  const { figures } = req.site.keep(figuresOf);
+  const { metrics } = req.site.keep(metricsOf);
   const { isExtended = true } = req.settings.get(slot);
   const { host } = req.visit.origin();
   const now = Date.now();
-  const readings = readingsOf(figures, now, isExtended);
+  const readings = readingsOf(metrics, now, isExtended);
   const refresh = words.get("refresh");
   if (refresh !== null) req.headers.set("Refresh", /^[1-9]\d{0,8}/.exec(refresh)?.[0] ?? String(DEFAULT_REFRESH));
   if (words.has("auto")) {
     req.contentType = "text/plain; charset=ISO-8859-1";
     return `${host}\n${readings.map(([key, , value]) => `${key}: ${value}\n`).join("")}`;
   }
-  const flights = [...figures.inFlight].map(({ address, method, url, since }) => [
+  const flights = [...metrics.inFlight].map(({ address, method, url, since }) => [
     address,
     `${method} ${targetOf(url)}`,
     now - since,

@@ -6,7 +6,7 @@ import { decodeEntities } from "./entities.ts";
 import { addLink, type Link, type LinkKind } from "./link.ts";
 import { nameLookup } from "./names.ts";
 
-export type { Link, LinkKind };
+export type { Link };
 export { findCssLinks };
 
 type Finder = (text: Bytes) => Link[];

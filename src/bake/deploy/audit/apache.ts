@@ -22,7 +22,7 @@ function firstRuleOf(req: Exchange): Position | undefined {
   return (req.previous && firstRuleOf(req.previous)) ?? req.decidedAt;
 }
 
-/** The crawl has this answer already, and no header can change it. */
+/** Whether the crawl's answer holds for every request, so that the engine need not be asked again. */
 function isSameForAll({ kind, output, outline: { status, facts } }: Page): boolean {
   return (kind === "file" || kind === "folder") && output !== undefined && status === 200 && facts.length === 0;
 }
@@ -65,13 +65,13 @@ export class Apache {
   private async ask(origin: Origin, probe: Probe, isBuilt: boolean): Promise<Answer> {
     const question = questionOf(origin, probe);
     const dry = await answer(this.resolver.site, question, DRY);
-    // A type map chooses only when its handler runs, which no URL may cause that the build has not asked for anyway.
+    // A type map chooses only when its handler runs. That is allowed only for URLs that the build has rendered.
     return isBuilt && dry.req.handler === "type-map"
       ? answer(this.resolver.site, question, { ...DRY, isDry: false })
       : dry;
   }
 
-  /** A rule may answer for a URL before anything looks at its file. */
+  /** Whether a URL stands for a private file. A redirect can answer before the engine has checked the file. */
   private async isPrivate(path: Bytes, own: Page | undefined, status: number): Promise<boolean> {
     const { resolver } = this;
     if (own?.outline.withheld || resolver.crawl.isIgnored(path)) return true;
@@ -90,7 +90,7 @@ export class Apache {
     // A dry answer stops before the handler, which may yet refuse, as it does for a folder with no index.
     const hasFailed = page ? page.outline.status >= 400 : isMissing(answered) || !req.isFile;
     if (status !== 200 || hasFailed) return { ending: "error" };
-    // What a dry answer has not read of the query is read by the page itself.
+    // If the page depends on the query and no rule read it, then the page's own code did.
     const readsQuery = page?.outline.facts.some(
       (fact) => fact === "script" || (fact === "query" && !visit.facts.has("query")),
     );

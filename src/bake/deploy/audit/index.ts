@@ -34,11 +34,11 @@ export interface Case {
   apache: ApacheChain;
 }
 
-/** Undefined for a URL that is kept. */
+/** Why a URL is changed or lost. It is undefined for a URL that is kept. */
 type Finding = (Reason & Pick<AuditedUrl, "fate"> & { after: Bytes; at?: Position | undefined }) | undefined;
 
 interface Judge {
-  /** Whether a plain page is kept, as far as that is quick to tell. */
+  /** A quick test for a plain page. If it fails, `judge` makes the full comparison. */
   keeps(page: Page): boolean;
   judge(asked: Case): Finding;
   keepsWithheld: boolean;
@@ -56,7 +56,7 @@ export class Auditor {
     readonly cases: Case[],
   ) {}
 
-  /** Asks the engine, once the crawl is complete. */
+  /** Asks the engine what Apache does with each request. The crawl must be complete. */
   static async open(resolver: UrlResolver, rules: Rule[]): Promise<Auditor> {
     const apache = new Apache(resolver);
     const { plain, others } = listRequests(resolver.crawl, rules);

@@ -39,19 +39,19 @@ export function headersOfProbe({ headers }: Probe): Record<string, Bytes> {
   return { ...BROWSER_HEADERS, ...headers };
 }
 
-/** A probe as the engine is asked it. */
+/** Turns a probe into a request for the engine. */
 export function questionOf(origin: Origin, probe: Probe): Question {
   const question = anonymousQuestion(origin, probe.url);
   for (const [name, value] of Object.entries(headersOfProbe(probe))) question.headers.set(name, value);
   return question;
 }
 
-/** Equal for probes that make the same request. */
+/** Gives a key that is equal for probes that make the same request. */
 export function keyOfProbe({ url, headers }: Probe): string {
   return headers ? `${url} ${JSON.stringify(headers)}` : url;
 }
 
-/** Each request comes once, with the first rule that gives it. `readRules` gives the rules. */
+/** Lists the requests that exercise the rules. Each comes once, with the first rule that gives it. */
 export function probesOf(rules: Rule[]): Probe[] {
   const probes = new Map<string, Probe>();
   for (const rule of rules) {
@@ -116,7 +116,7 @@ function valuesOf({ subject, pattern, ignoresCase }: RuleCondition): Bytes[] {
   if (pattern.startsWith("=")) return pattern === '=""' ? [] : [pattern.slice(1)];
   if (/^(?:[<>]|-(?:[a-zA-Z]$|eq|ne|[lg][te]))/.test(pattern)) return [];
   const texts = shapesOf(compilePattern(pattern, { ignoreCase: ignoresCase }).tree.root).map((shape) =>
-    // A lone dot is nearly always meant as one. Of open text around and between words, a list needs only its comma.
+    // An unescaped dot nearly always means a dot. A ".*" beside text is left empty, or is a comma in an Accept list.
     fill(shape, ({ kind, groups }) => {
       const isFiller = kind === "rest" && groups.length === 0 && shape.some((each) => !isWild(each));
       return kind === "byte" ? "." : isFiller ? (/accept/i.test(subject) ? "," : "") : undefined;

@@ -1,3 +1,4 @@
+// The redirects that a request goes through within the site, and where it ends.
 import type { Position } from "../../../base/problem.ts";
 import type { HostModel } from "../../../hosts/models/model.ts";
 import { localLocation } from "../../../hosts/rules/locations.ts";
@@ -13,7 +14,7 @@ export const MOST_STEPS = 20;
 /** One request and its answer. Both URLs are as the host sees them. */
 export interface Step {
   url: Bytes;
-  /** A redirect page has 200. */
+  /** A page that redirects by a meta refresh has the status 200. */
   status: number;
   to?: Bytes | undefined;
   /** The rule that answers it on Apache. */
@@ -24,18 +25,18 @@ export interface Step {
 export type Ending = "page" | "away" | "error" | "loop" | "server" | "proxy" | "withheld";
 
 export interface RedirectChain {
-  /** There is at least one. */
+  /** A chain always has at least one step. */
   steps: Step[];
   ending: Ending;
 }
 
 export interface ApacheChain extends RedirectChain {
-  /** The build's page with the content that it ends at. */
+  /** The page of the build whose content the chain ends at. */
   page?: Page | undefined;
 }
 
 export interface HostChain extends RedirectChain {
-  /** The path in the output of the file that it ends at. */
+  /** The output path of the file that the chain ends at. */
   file?: Bytes | undefined;
 }
 

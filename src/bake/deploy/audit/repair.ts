@@ -1,4 +1,4 @@
-// Mends a host's rules where they would loop, or would take the URLs of a rule that is left behind.
+// Repairs a host's rules where they would loop, or would capture the URLs of a rule that is left behind.
 import { folderOf, withoutSlash } from "../../../base/paths.ts";
 import type { Position, Problem } from "../../../base/problem.ts";
 import type { Rule } from "../../../hosts/rules/rules.ts";
@@ -16,7 +16,7 @@ import { divergenceOf, fateOf, isAnswered } from "./verdict.ts";
 
 export type Plan = Pick<Hosting, "conditional" | "routes" | "patterns">;
 
-/** A plan as it is written for the host. */
+/** A plan, the rule files that it gives, and a simulation of the host with those files. */
 export interface Attempt {
   plan: Plan;
   emitted: Emitted;
@@ -28,7 +28,7 @@ interface Fault extends Case {
   host: HostChain;
 }
 
-/** The steps at the end of an endless journey are those that it repeats. */
+/** This many steps at the end of a looping chain are taken to be the loop itself. */
 const LOOP_STEPS = 10;
 const MOST_WARNINGS = 20;
 
@@ -65,7 +65,10 @@ export class PlanRepairer {
     });
   }
 
-  /** Puts patterns that answer 404 before those that take too much. Undefined if none helps without harm. */
+  /**
+   * Puts gaps (patterns that answer 404) before the patterns that match too much. Gives undefined if no gap helps
+   * without breaking another URL.
+   */
   private withGaps(current: Attempt, faults: Fault[]): Attempt | undefined {
     const { plan } = current;
     const gaps = this.findGaps(current, faults);
@@ -89,7 +92,7 @@ export class PlanRepairer {
     return undefined;
   }
 
-  /** Each gap, with the pattern that it must come before. */
+  /** Maps each gap that is needed to the pattern that it must come before. */
   private findGaps({ simulated }: Attempt, faults: Fault[]): Map<PatternRoute, PatternRoute> {
     const gaps = new Map<PatternRoute, PatternRoute>();
     const supports = this.target.rules?.supports;
@@ -131,7 +134,7 @@ export class PlanRepairer {
     for (const { apache, host } of loops) {
       const causes = host.steps.slice(-LOOP_STEPS).flatMap(causesOf);
       if (causes.some((cause) => dropped.has(cause))) continue;
-      // The rule that first leaves Apache's way is the one at fault.
+      // The rule at fault is the first that sends the request somewhere else than Apache does.
       const [diverging, step] = divergenceOf(apache, host);
       const cause = causesOf(step).find((each) => causes.includes(each)) ?? causes[0];
       if (!cause) continue;
@@ -153,7 +156,7 @@ export class PlanRepairer {
     });
   }
 
-  /** Those that a browser meets come first. Past a screenful, the rest are only in the audit. */
+  /** Warns of URLs that another rule's pattern captures, plain requests first. The audit lists those past the limit. */
   private warnOfCapturedUrls({ simulated }: Attempt, faults: Fault[]): void {
     const warned = new Set<Position>();
     const inOrder = faults.toSorted((a, b) => Number("headers" in a.probe) - Number("headers" in b.probe));
@@ -174,7 +177,7 @@ export class PlanRepairer {
   }
 }
 
-/** A rule with conditions takes only some of the URLs that its pattern matches, so it has none. */
+/** Gives the gaps that cover a rule's URLs. A rule with conditions answers only some of them, so it gets no gap. */
 function gapsOfRule(rule: Rule, base: Bytes, supports: (pattern: PatternRoute) => boolean): PatternRoute[] {
   if (rule.declared.conditional) return [];
   const missing: Rule = {
@@ -186,7 +189,7 @@ function gapsOfRule(rule: Rule, base: Bytes, supports: (pattern: PatternRoute) =
   return translate(missing, base, supports)[0]?.patterns.map((gap) => ({ ...gap, yieldsToFiles: true })) ?? [];
 }
 
-/** Keeps a pattern away from its own results, where they have a place of their own. */
+/** Gives a gap that stops a pattern from matching its own destinations, if those lie in a narrower folder. */
 function gapAtDestination({ prefix, to = "", at }: PatternRoute): PatternRoute | undefined {
   const { path } = splitTarget(to);
   const isOpen = path.includes("$");

@@ -1,4 +1,4 @@
-// A host with one set of rule files, on which requests can be tried.
+// Simulates a host that has one set of rule files, so that requests can be tried before a deploy.
 import { withoutSlash } from "../../../base/paths.ts";
 import type { TargetName } from "../../../hosts/index.ts";
 import { MODELS } from "../../../hosts/models/index.ts";
@@ -61,7 +61,7 @@ export class SimulatedHost {
     return file === output && this.claims.get(output)?.digest === digest;
   }
 
-  /** The pattern that a line of the host's was written from, told by where it leads. */
+  /** Finds the pattern that answered a step at the host, by matching its URL and its destination. */
   patternThatAnswers({ url, status, to }: Step): PatternRoute | undefined {
     const place = (target: Bytes = ""): Bytes => withoutSlash(splitTarget(target).path.replace(/\/index\.html$/, "/"));
     const { path } = splitTarget(url);
@@ -72,7 +72,7 @@ export class SimulatedHost {
     return matched.find(isIt)?.pattern;
   }
 
-  /** The pattern that takes a lost URL at the host, where another rule has it on Apache. */
+  /** Finds the pattern that captures a lost URL at the host, where Apache answers it with another rule. */
   capturingPattern(apache: ApacheChain, host: HostChain): PatternRoute | undefined {
     const [{ at }, step] = divergenceOf(apache, host);
     const isOwnFile =

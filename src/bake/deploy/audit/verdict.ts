@@ -54,7 +54,7 @@ function isSameStep(a: Step, b: Step | undefined): boolean {
   return a.to === b.to || unescapePercent(a.to ?? "") === unescapePercent(b.to ?? "");
 }
 
-/** The first request that the two send to different places, or else the last that both make. */
+/** Finds the first step that the two chains send to different places, or else the last step that both have. */
 export function divergenceOf(apache: RedirectChain, host: RedirectChain): [apache: Step, host: Step] {
   const last = Math.min(apache.steps.length, host.steps.length) - 1;
   let index = 0;
@@ -120,7 +120,7 @@ export function reasonForLoss(
     : { cause: `${title} leads these URLs to another page`, remedy };
 }
 
-/** Where it ends, in a few words. `shown` is the URL of the page that it ends with. */
+/** Says in a few words where a chain ends. `shown` is the URL of the page that it ends with. */
 export function describeChain(chain: RedirectChain, shown?: Bytes): Bytes {
   if (chain.ending === "loop") return "a redirect loop";
   const [first, last] = [chain.steps[0] as Step, lastStep(chain)];

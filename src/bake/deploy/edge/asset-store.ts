@@ -15,7 +15,7 @@ import type { Page } from "../../page.ts";
 import type { Renderer } from "../../render/renderer.ts";
 import type { OutputDraft } from "../../write/draft.ts";
 
-/** The function's own files are here. Their names say nothing of them. */
+/** The folder for files that only the function reads. Their names are digests, which reveal nothing. */
 export const OWN_FOLDER = "_htbake/";
 const NAME_BYTES = 12;
 
@@ -41,7 +41,7 @@ export class AssetStore {
     }
   }
 
-  /** Undefined if the page's path in the output holds something else. */
+  /** Gives a page's file in the output, or undefined if something else has taken its path. */
   ofPage({ output, digest }: Page): Asset | undefined {
     const claim = output === undefined ? undefined : this.draft.claims.get(output);
     if (!claim || claim.digest !== digest) return undefined;

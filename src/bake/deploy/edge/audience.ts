@@ -1,4 +1,4 @@
-// Who a file or folder is for, going by what the anonymous visitor gets at its own URL.
+// Decides who may see a file or folder, from what an anonymous visitor gets at its own URL.
 import type { Position } from "../../../base/problem.ts";
 import type { Answer } from "../../../engine/answer.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";

@@ -5,9 +5,9 @@ import type { Fact } from "../../../engine/visit.ts";
 import type { Table } from "../../../syntax/http/table.ts";
 import { PER_VISITOR } from "../headers.ts";
 
-/** What the default handler sets, and a filter may have left. */
+/** The default handler sets these headers, and a filter may have kept them. */
 const OF_THE_FILE = /^(?:accept-ranges|last-modified|etag)$/i;
-/** These come of the way to a page, which the function finds for itself. */
+/** These headers depend on how a request reached the page, so the function sets them itself. */
 const OF_THE_ROUTE = /^(?:content-(?:type|length|location)|date|vary|tcn|alternates)$/i;
 
 export interface Rendered {

@@ -1,4 +1,4 @@
-// The directives of the whole site on their way into a snapshot.
+// Collects the directives of the whole site, and prepares them for the open and sealed views of a snapshot.
 import type { Position } from "../../../base/problem.ts";
 import type { ConfigNode } from "../../../config/parse.ts";
 import type { Folder } from "../../../engine/folders.ts";
@@ -13,7 +13,7 @@ import type { PrivateNames } from "./private-names.ts";
 import { namesReadIn, requestVariablesOf, withoutUnreadVariables } from "./variables.ts";
 import type { Both } from "./views.ts";
 
-/** All that a visitor can meet in a folder whose access rules refuse everyone. */
+/** Only these directives can take effect in a folder whose access rules refuse everyone. */
 const BEFORE_REFUSAL = /^(?:auth|<?require|order$|allow$|deny$|satisfy|errordocument|<(?:limit|files|if|else))/i;
 
 export class Configuration {
@@ -51,7 +51,10 @@ export class Configuration {
     return allNodes(this.lists().flat()).find(({ name, raw }) => test(`${name} ${raw}`));
   }
 
-  /** Gives what turns a list of directives into its two forms. `pages` are the includes that the function expands. */
+  /**
+   * Gives a function that makes the open and sealed forms of a list of directives. `pages` holds the words of the
+   * includes that are expanded at the edge.
+   */
   viewer(
     paths: SnapshotPaths,
     names: PrivateNames,

@@ -5,7 +5,7 @@ import type { ConfigNode } from "../../../config/parse.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { allNodes, mapWords, wordsOf } from "./directive-words.ts";
 
-/** What a browser sends by itself, to any site. */
+/** A browser sends these headers to any site, so none of them is a credential. */
 const COMMON_HEADERS = "(?:host|accept[\\w-]*|referer|origin|x-forwarded-(?:proto|ssl|host|port))";
 const CREDENTIAL = `(?:%\\{(?:HTTP_COOKIE|HTTP_USER_AGENT|QUERY_STRING|REMOTE_\\w+|(?:HTTP|req|req_novary):(?!${COMMON_HEADERS}\\})[\\w-]+)\\}|\\b(?:req|req_novary|http)\\s*\\(\\s*["'](?!${COMMON_HEADERS}["'])[\\w-]+["']\\s*\\))`;
 const READS_CREDENTIAL = new RegExp(`${CREDENTIAL}|-R\\s`, "i");
@@ -15,12 +15,12 @@ const COMPARISON = new RegExp(
   "gi",
 );
 const ADDRESS = /(?<=(?:-R|-ipmatch)\s*\\?["'])[^"'\\]+/g;
-/** It is reserved, so no visitor has it. */
+/** This address is reserved, so no visitor has it. */
 const RESERVED_ADDRESS = "240.0.0.0";
 /** No header or URL can hold a carriage return. The letters keep it from being trimmed, or made optional by a "?". */
 const UNMATCHABLE = "x\rx";
 
-/** Keeps a pattern's syntax, and so its result for a visitor who has nothing to show. */
+/** Makes a pattern's words unmatchable but keeps its syntax, so a visitor without credentials gets the same result. */
 function maskPattern(pattern: Bytes): Bytes {
   return pattern.replace(/\\.|\[(?:\\.|[^\]])*\]|\{[\d,]+\}|[%$]\{[^}]*\}|^"?!?-[a-z]+|(\w{2,})/g, (whole, word) =>
     word ? UNMATCHABLE : whole,
@@ -49,7 +49,7 @@ function* rulesIn(nodes: ConfigNode[]): Generator<{ rule: ConfigNode; conditions
   }
 }
 
-/** It lets a request skip the rules that follow, or marks it for them. */
+/** Whether a rule lets a request skip the rules that follow, or marks it for them. */
 function letsPass(rule: ConfigNode): boolean {
   const [, target, flags = ""] = wordsOf(rule);
   return /^"?-"?$/.test(target ?? "") && !/[[,](?:F|G|R|forbidden|gone|redirect)\b/i.test(flags);
@@ -115,7 +115,7 @@ function maskCondition(node: ConfigNode): ConfigNode {
   );
 }
 
-/** A ban names those who are kept out, which lets nobody in. */
+/** Masks the credentials in one directive. A ban list stays as it is, since knowing it lets nobody in. */
 function maskDirective(node: ConfigNode, isBanList: boolean, grantingVariables: ReadonlySet<Bytes>): ConfigNode | [] {
   const line = `${node.name} ${node.raw}`;
   const withRaw = (raw: Bytes): ConfigNode => ({ ...node, raw });
@@ -125,7 +125,7 @@ function maskDirective(node: ConfigNode, isBanList: boolean, grantingVariables: 
   if (/^require expr\s/i.test(line) && !isBanList && !/![=~]/.test(line)) return withRaw(maskExpression(node.raw));
   if (/^allow /i.test(line))
     return mapWords(node, (word) => (/^"?(?:from|all|env=.*)"?$/i.test(word) ? word : RESERVED_ADDRESS));
-  // These are for a back end.
+  // Such a header carries a credential for a back end.
   if (/^requestheader \S+ "?[\w-]*(?:auth|key|token|secret|pass|cookie)/i.test(line) && !/^\S+ unset/i.test(line))
     return [];
   if (!/^(?:setenvif|browsermatch)/i.test(line)) return node;

@@ -18,7 +18,7 @@ export const DATA_FOLDER = "/.htbake/";
 export interface DataFile {
   name: Bytes;
   text: Bytes;
-  /** It is empty in the view that anyone may read. */
+  /** A secret file is empty in the open view. */
   isSecret: boolean;
   isMissing: boolean;
 }
@@ -60,7 +60,7 @@ export class DirectiveExporter {
     const name = lower(node.name);
     const words = splitWords(node.raw);
     const [first = "", second = ""] = words;
-    // Its arguments may be secret, and only one that lifts the guard matters.
+    // Another module's guard may have secret arguments. Only a plain word that may turn it off is kept.
     if (isForeignGuard(node.name)) return { ...node, raw: /^\w+$/.test(first) ? first : "on" };
     if (!USED_AT_EDGE.has(name)) return [];
     const setEnv = (variable: Bytes, value: Bytes | undefined): ConfigNode[] =>

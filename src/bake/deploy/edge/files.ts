@@ -21,17 +21,17 @@ import { describePage, ranCode } from "./built-pages.ts";
 import type { IncludeScanner } from "./includes.ts";
 import type { UnguardedSite } from "./unguarded.ts";
 
-/** A file with no record in a view is shut there. */
+/** What each view of the snapshot knows of a file. A view that has no record of it refuses it. */
 export interface FileFacts {
   audience: Audience;
   open?: FileRecord | undefined;
-  /** Where the key gives something else than `open`. */
+  /** The record in the sealed view, if it differs from `open`. */
   sealed?: FileRecord | undefined;
   /** The page of the build that everyone gets from it. */
   page?: Page | undefined;
 }
 
-/** These read the file itself for each request. */
+/** These handlers read the file itself for each request. */
 const READS_THE_FILE = /^(?:send-as-is|imap-file|httpd\/send-as-is|application\/x-httpd-imap)$/;
 const SAME_FOR_ALL: Fact[] = ["date", "script", "handler", "header:accept-encoding"];
 /** A comment, unless it is inside an inline body. */
@@ -44,7 +44,7 @@ export class SiteFiles {
   readonly sources = new Set<Bytes>();
   /** The URL of each file that is published encrypted. */
   readonly guardedUrls = new Map<Bytes, Bytes>();
-  /** The look-ups of what those may include, and whether a public page does. */
+  /** The files that those sources may include, each with whether a public page includes it. */
   private readonly fragments = new Map<Bytes, { found: Exchange; isPublic: boolean }>();
   private readonly pagesBySource: Map<Bytes | undefined, Page[]>;
 
@@ -128,7 +128,7 @@ export class SiteFiles {
     return { ...record, page: { ...described, asset: await this.assetOf(page), varies } };
   }
 
-  /** What a conveyor has made for the includes that follow it, if the function can expand those. */
+  /** Gives the conveyor's output with its includes still unexpanded, if the function can expand them. */
   private async unexpandedPage(look: Answer): Promise<BuiltPage | undefined> {
     const made = await this.unguarded.renderUpToIncludes(look);
     const facts = [...(made?.visit.facts ?? [])];

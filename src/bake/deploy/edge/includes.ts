@@ -20,7 +20,7 @@ const EDGE_FILTERS = /^(?:INCLUDES|SUBSTITUTE|DEFLATE|BROTLI_COMPRESS|BUFFER|RAT
 const MOST_SOURCE_BYTES = 16 * 1024 * 1024;
 
 export class IncludeScanner {
-  /** What handlers have made of some files. That is the text whose includes count. */
+  /** The output of handlers, by source file. It is searched for includes in place of the source. */
   private readonly made = new Map<Bytes, Bytes>();
   private readonly varying = new Map<Bytes, boolean>();
 
@@ -82,7 +82,7 @@ export class IncludeScanner {
     const isLacking = ({ phase, message, depth }: TraceStep): boolean =>
       phase === "filter" && depth === 0 && !EDGE_FILTERS.test(message) && !choosers.includes(message);
     if (!made.isParsed || visit.facts.has("script") || trace.some(isLacking)) return undefined;
-    // These have variables in their names, or are reached through a rule.
+    // Rendering also finds the includes that have variables in their names, or are reached through a rule.
     const others = await Promise.all(visit.included.map((file) => unguarded.lookUpInclude(file)));
     return [...named, ...others.filter(({ status }) => status === 200)];
   }

@@ -130,7 +130,7 @@ export class EdgeDeployment implements Deployment {
   }
 }
 
-/** In ASCII, so that no host's handling of the file's encoding can change a byte of it. */
+/** Writes the snapshot as ASCII JSON, so that no host's handling of the file's encoding can change it. */
 function asScript(snapshot: Snapshot): Bytes {
   return JSON.stringify(snapshot).replace(
     /[\x7f-\uffff]/g,

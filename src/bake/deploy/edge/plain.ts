@@ -17,9 +17,9 @@ import { hostedPages } from "../headers.ts";
 import { isMissing, type UrlResolver } from "../resolver.ts";
 import type { SiteFiles } from "./files.ts";
 
-/** The host has its own ways of caching and compressing. */
+/** These facts can be ignored, since the host has its own ways of caching and compressing. */
 const LEFT_TO_HOST: Fact[] = ["date", "header:accept-encoding", "handler"];
-/** The host sends everyone to HTTPS by itself, which is all that most rules want with these. */
+/** Most rules read these facts only to force HTTPS, which the host does by itself. */
 const OF_THE_SCHEME: Fact[] = ["host", "header:x-forwarded-proto"];
 
 async function isSameForAll(resolver: UrlResolver, page: Page): Promise<boolean> {

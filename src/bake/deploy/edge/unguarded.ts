@@ -18,7 +18,10 @@ import { rewrite, rewriteLast } from "../../../modules/rewrite/index.ts";
 import type { Origin } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 
-/** What a page includes or lists is still judged as for the public, since another visitor may not have the same rights. */
+/**
+ * Turns a module's hooks off for the request itself. They still judge what a page includes or lists, since a visitor
+ * who may see the page may have no right to those files.
+ */
 function onlyForIncludes(module: Module): Module {
   const skipping =
     (hook: Hook): Hook =>
@@ -43,7 +46,7 @@ export class UnguardedSite {
     guarded.onClose(() => this.site.close());
   }
 
-  /** What would answer for a file, short of its handler. */
+  /** Decides the answer for a file without running its handler. */
   look(file: Bytes, url: Bytes): Promise<Answer> {
     return answer(this.site, { ...anonymousQuestion(this.origin, url), file }, DRY);
   }

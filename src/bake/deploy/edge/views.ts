@@ -7,19 +7,19 @@ import { digestOfName } from "../../../edge/digests.ts";
 import type { FileRecord, FolderRecord, StoredNode, View } from "../../../edge/snapshot.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 
-/** Something as the public may know it, and as it is. Undefined for a file that is shut. */
+/** A value in each view of the snapshot: as the public may know it, and in full. */
 export interface Both<T> {
   open: T;
   sealed: T;
 }
 
 export interface FolderFacts extends Pick<FolderRecord, "mtimeMs" | "isLink"> {
-  /** The public may not know its name. */
+  /** The folder's name is private, so the open view has only its digest. */
   isHidden: boolean;
   accessFile: ({ name: Bytes } & Both<ConfigNode[]>) | undefined;
 }
 
-/** Paths are the snapshot's. */
+/** The whole site, under the paths that it has in the snapshot. */
 export interface Tree {
   server: Both<[ConfigNode[], ConfigNode[]]>;
   folders: Map<Bytes, FolderFacts>;

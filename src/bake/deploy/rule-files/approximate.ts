@@ -18,13 +18,13 @@ import { SortedUrls } from "../reverse-rules.ts";
 const MOST_NEIGHBOURS = 1000;
 const JUST_BEFORE = 1e-6;
 
-/** What becomes of a sample URL. */
+/** A sample URL: the answer that it should get, and whether the patterns chosen so far give that. */
 interface Sample {
   wanted: Outcome;
   /** The place of the first rule whose pattern takes it on the host. */
   rank: number;
   isRight: boolean;
-  /** That pattern is one of the simpler ones. */
+  /** The pattern that takes it is an approximation. */
   isApproximate?: boolean;
 }
 
@@ -67,7 +67,10 @@ export class Approximator {
     return new Map(chosen.sort(([a], [b]) => a - b).map(([, rule, translation]) => [rule, translation]));
   }
 
-  /** A rule keeps its place, unless the simpler pattern of an earlier one takes its URLs. Then it goes just before that. */
+  /**
+   * A rule keeps its rank, unless the approximation of an earlier rule takes its URLs. Then it goes just before that
+   * one.
+   */
   private async rankFor(forms: Form[], place: number): Promise<number> {
     let rank = place;
     for (const { from } of forms) {
@@ -77,7 +80,7 @@ export class Approximator {
     return rank;
   }
 
-  /** Of the ways to write a form, the one that leads the fewest samples astray. */
+  /** Chooses the approximation of a form that gives the fewest samples a wrong answer. */
   private async approximate(rule: Rule, rank: number, form: Form): Promise<PatternRoute[]> {
     const sample = await this.sampleAt(escapePath(fill(form.from)));
     if (sample.isRight || sample.rank <= rank) return [];

@@ -21,11 +21,11 @@ import type { UrlResolver } from "../resolver.ts";
 
 type Candidate = ConditionalRoute & { conditions: Sampled[] };
 
-/** Asking about each of a long list of like rules would go through the list once for each. */
+/** In a long list of similar rules only this many are checked, since each check runs through the whole list. */
 const MOST_CHECKED_ALIKE = 16;
 const MOST_EXCEPTIONS = 40;
 
-/** The routes of each rule that the engine confirms, in order. What a browser gets anyway needs none of them. */
+/** Gives each rule's routes that the engine confirms, in order. Conditions that any browser meets need no route. */
 export async function chooseConditional(
   resolver: UrlResolver,
   rules: Rule[],
@@ -88,7 +88,7 @@ function patternsOf(
   return patterns.filter((pattern) => pattern !== undefined).filter(supports);
 }
 
-/** Undefined if the route would lead to a withheld page or go round in a loop. */
+/** Makes a route from a pattern and its conditions, unless it would lead to a withheld page or loop. */
 function candidateOf(
   resolver: UrlResolver,
   rule: Rule,
@@ -142,7 +142,7 @@ async function isConfirmed(resolver: UrlResolver, rule: Rule, route: Candidate):
   return isSameOutcome(expected, given) || isSameOutcome(expected, unqueried);
 }
 
-/** The rules without conditions that have had their turn, by each folder that they are in or below. */
+/** The unconditional rules seen so far, listed under their own folder and each folder above it. */
 class EarlierRules {
   private readonly byFolder = new Map<Bytes, Rule[]>();
 
@@ -156,7 +156,7 @@ class EarlierRules {
     }
   }
 
-  /** The regexes of those that take some of a pattern's URLs. Undefined if they are too many to tell. */
+  /** Gives the regexes of the earlier rules that take some of a pattern's URLs, or undefined if there are too many. */
   within({ regex }: PatternRoute, { scope, forms }: Rule): string[] | undefined {
     // The engine is asked about the very URLs of a rule without wildcards.
     if (!forms.some(({ from }) => from.some(isWild))) return [];

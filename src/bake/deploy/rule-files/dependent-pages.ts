@@ -39,7 +39,7 @@ function subjectOf(fact: Fact): Subject | undefined {
 
 /** Negotiation reads every Accept header, and says in Vary which of them mattered. */
 function isIrrelevant(page: Page, fact: Fact): boolean {
-  // These have a finding of their own.
+  // Files that are protected against hotlinking have a finding of their own.
   if (fact === "header:referer") return page.outline.needsReferer === true;
   if (!fact.startsWith("header:accept") && fact !== "header:negotiate") return false;
   const vary =
@@ -64,7 +64,7 @@ export async function findDependentPages(
     if (outline.facts.length === 0 || (page.output === undefined && !isRedirect(page))) continue;
     const facts = outline.facts.filter((fact) => subjectOf(fact) && !isIrrelevant(page, fact));
     if (facts.length === 0) continue;
-    // What is read before the page is made is read by rules, such as a ban list, for all that they guard.
+    // A dry run shows which facts the rules read, as a ban list does. Those are reported apart from the page's own.
     const key = `${facts} ${folderOf(page.url)} ${extensionOf(page.url)} ${outline.status}`;
     const byRules = readByRules.get(key) ?? (await resolver.ask(page.url)).visit.facts;
     readByRules.set(key, byRules);
@@ -117,7 +117,7 @@ function findingsOnPages(shown: Map<Fact, Bytes[]>): Finding[] {
   });
 }
 
-/** All that rules read makes one finding. */
+/** Gives one finding for all the request facts that rules read. */
 function findingsOnRules(read: Map<Fact, Bytes[]>): Finding[] {
   if (read.size === 0) return [];
   const subjects = [...read.keys()].sort().map((fact) => subjectOf(fact)?.[1]);

@@ -72,7 +72,7 @@ export class RuleFileDeployment implements Deployment {
     return isSameOutcome(this.matches(this.resolver.hosted(url))[0], this.resolver.outcomeOf(answer));
   }
 
-  /** How many of the host's limits the crawl would pass as it is now. Nothing is written. */
+  /** Counts the host's limits that the crawl would exceed as it is now. Nothing is written. */
   async countPassedLimits(): Promise<number> {
     const { resolver, target } = this;
     const { site, crawl } = resolver;
@@ -101,7 +101,7 @@ export class RuleFileDeployment implements Deployment {
     const { files, unsupported, notes } = emitted;
     const pages = new Map<Bytes, Bytes>();
     draft.replace(files);
-    // A path that nobody claims is free in the stage too, unless a beaten page lies at such a path.
+    // An unclaimed path is free in the staging folder too, unless a page that lost its path was staged at one.
     const mirror = `${stage.mirror}/`;
     const isClear = claims.beaten.every((file) => !file.startsWith(mirror) || claims.get(file.slice(mirror.length)));
     const redirectPages = addRedirectPages(
@@ -143,7 +143,7 @@ export class RuleFileDeployment implements Deployment {
     };
   }
 
-  /** What the host would be given, to try requests on. Nothing is written. */
+  /** Makes the rule files for a plan and simulates the host with them. Nothing is written. */
   private attempt(hosting: Hosting, claims: Claims): Attempt {
     const { resolver, target } = this;
     const emitted = target.emit(hosting);

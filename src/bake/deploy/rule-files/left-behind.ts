@@ -23,7 +23,7 @@ type Verdict = Pick<Note, "cause" | "remedy" | "severity"> & Partial<Pick<Note, 
 
 const LIST_URLS = "name other URLs with --route";
 
-/** A note for each such rule, at its place. */
+/** Gives a note for each rule that the host will not apply in full. */
 export async function noteRules(
   resolver: UrlResolver,
   target: Target,
@@ -124,7 +124,7 @@ async function judge(resolver: UrlResolver, rule: Rule, target: Target): Promise
   };
 }
 
-/** It sends a URL to the same path, somewhere else. */
+/** Whether a rule only changes the scheme or the host name, and keeps the path. */
 function isForOrigin({ declared: { effect, target = "" }, forms }: Rule): boolean {
   const isElsewhere = hasScheme(target) || target.startsWith("%{REQUEST_SCHEME}");
   const keepsPath = /^[^/]*\/\/[^/]*(?:\/?\$[01]|%\{REQUEST_URI\})\??$/.test(target);
@@ -148,7 +148,7 @@ async function unmetCondition(resolver: UrlResolver, rule: Rule, hasLanguages: b
   return isOther && status !== 403 ? "the request's headers, its address or the clock" : undefined;
 }
 
-/** Scripts are reported by themselves. */
+/** Whether a rule's target is a script. Scripts are reported separately. */
 function leadsToScript(resolver: UrlResolver, { target }: Rule): boolean {
   return resolver.crawl.byUrl.get(target?.replace(/[?#].*|(?<=\.\w+)\/.*/, "") ?? "")?.outline.dynamic !== undefined;
 }

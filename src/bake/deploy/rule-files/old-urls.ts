@@ -11,7 +11,7 @@ import { isRedirect, type Page } from "../../page.ts";
 import { isMissing, type UrlResolver } from "../resolver.ts";
 import { reverse, SortedUrls } from "../reverse-rules.ts";
 
-/** An old URL may lead to an old URL, and so on. */
+/** An old URL may redirect to another old URL, so the search is repeated up to this many times. */
 const MOST_ROUNDS = 4;
 
 function* urlsWorthReaching(pages: Page[]): Generator<Bytes> {

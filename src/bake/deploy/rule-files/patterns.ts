@@ -68,7 +68,9 @@ export class PatternChooser {
     return byUrl.get(path)?.output !== undefined && !byUrl.has(withSlash(path));
   }
 
-  /** The patterns as they are to be written, after any gaps in them. Undefined if the engine disagrees. */
+  /**
+   * Checks the patterns against the engine, and gives them with their gaps in front. Gives undefined if they are wrong.
+   */
   private async confirm(rule: Rule, guesses: PatternRoute[]): Promise<PatternRoute[] | undefined> {
     const { resolver } = this;
     let patterns = guesses;
@@ -92,14 +94,14 @@ export class PatternChooser {
     return gaps && [...gaps, ...patterns];
   }
 
-  /** An earlier rule has the sample, as it will on the host. */
+  /** Whether an earlier rule answers the sample, as it also will on the host. */
   private isTakenEarlier({ declared }: Rule, { req }: Answer): boolean {
     let first = req;
     while (first.previous) first = first.previous;
     return (this.ranks.get(first.decidedAt) ?? Infinity) < (this.ranks.get(declared.at) ?? 0);
   }
 
-  /** Folders that the rule does not reach, such as those with rules of their own. */
+  /** Gives a gap for each folder that the rule does not reach, such as one with rules of its own. */
   private async findGaps(
     rule: Rule,
     sample: Bytes,

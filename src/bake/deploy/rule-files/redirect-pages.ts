@@ -92,7 +92,9 @@ function isWritable(file: Bytes): boolean {
   return file.split("/").every((name) => name.length <= MOST_NAME_BYTES && !isHiddenName(name) && !name.includes("\\"));
 }
 
-/** It is said of a rule and of its known URLs in the same words, which makes them one difference. */
+/**
+ * The note for a status that the host cannot send. A rule and its URLs share the wording, so they are grouped as one.
+ */
 export function lostStatus({ title, rules }: Target, status: number): Omit<Note, "urls"> {
   return {
     kind: "status",

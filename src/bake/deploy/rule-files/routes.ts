@@ -1,3 +1,4 @@
+// Lists a route for each URL of the crawl that redirects or is gone.
 import { withoutSlash } from "../../../base/paths.ts";
 import { type Note, noteOn } from "../../../hosts/notes.ts";
 import type { Rule } from "../../../hosts/rules/rules.ts";

@@ -44,7 +44,7 @@ async function findShortNames(resolver: UrlResolver): Promise<Map<Bytes, Page>> 
   return found;
 }
 
-/** An index has its folder's URL for a short name. */
+/** Gives the URLs of a page without its extensions. An index needs none, since its folder's URL is shorter. */
 function shortNamesOf(url: Bytes): Bytes[] {
   const name = nameOf(url);
   const stems = Array.from(name.matchAll(/(?!^)\./g), ({ index }) => name.slice(0, index));

@@ -1,4 +1,4 @@
-// Gives logged URLs the redirects and pages that the host's patterns cannot, as far as there is room.
+// Adds redirects and pages for the logged URLs that no pattern covers, as far as the host's limits allow.
 import { LimitError } from "../../../base/limits.ts";
 import type { Problem } from "../../../base/problem.ts";
 import { withCommas } from "../../../syntax/text/thousands.ts";
@@ -8,7 +8,7 @@ import type { CodelessSite } from "./codeless-site.ts";
 import { dryAsker, type LoggedUrl } from "./index.ts";
 import { UrlChooser } from "./known-urls.ts";
 
-/** Leaves in the crawl the most of the first pages that take the host past no limit, and says how many that is. */
+/** Finds by binary search how many of the pages fit within the host's limits, and leaves those in the crawl. */
 async function keepWhatFits(deployment: RuleFileDeployment, pages: Page[]): Promise<number> {
   const { crawl } = deployment.resolver;
   const without = await deployment.countPassedLimits();

@@ -21,11 +21,11 @@ import type { Ask } from "./needed-query.ts";
 const MOST_HOPS = 5;
 const MOST_URL_BYTES = 240;
 const MOST_LOCATION_BYTES = 700;
-/** For each page that answers any URL, and for all the redirects that lead to no page. */
+/** At most this many URLs are taken for each catch-all page, and as many for all redirects that lead to no page. */
 const MOST_DOUBTFUL = 50;
 const MOST_COPIED_BYTES = 128 * 1024 * 1024;
 
-/** Nothing in it means anything to a rule file, to a page or to a file system. */
+/** Whether a URL has no character that is special to a rule file, a page or a file system. */
 function isPlain(url: Bytes): boolean {
   const path = unescapePercent(url);
   const isOdd = /[^ -~\x80-\xff]|["#$%*<>?\\^`{|}]|\/[:. ]|[. ](?:\/|$)/.test(path);

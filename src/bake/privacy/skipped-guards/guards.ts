@@ -1,4 +1,4 @@
-// Tells by its text whether a directive is worth trying out. Only a trial shows whom it really turns away.
+// Tells from its text whether a directive may be a guard. Only a request shows whom it really turns away.
 import type { ConfigNode } from "../../../config/parse.ts";
 
 /** Part of the URL of a page that asks visitors who they are, or sends them away. */

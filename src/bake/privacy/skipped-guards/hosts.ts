@@ -48,7 +48,7 @@ function readsHost(node: ConfigNode): boolean {
   return READS_HOST.test(`${node.name} ${hasPattern ? splitWords(node.raw)[0] : node.raw}`);
 }
 
-/** Nothing, unless a guard depends on the host. */
+/** Lists the host names to try. The list is empty unless a guard depends on the host. */
 export function findHosts(nodes: ConfigNode[]): Bytes[] {
   return nodes.flatMap((node, index) => {
     const inner = findHosts(node.children ?? []);

@@ -90,7 +90,7 @@ export async function checkSkippedGuards(site: Site, origin: Origin, pages: Page
   };
 
   const skipped = files.flatMap(({ nodes, folder }) => findSkipped(site, nodes).map((tests) => ({ tests, folder })));
-  // ModSecurity's own rules come first, since every trial applies them.
+  // ModSecurity's own rules come first, since they apply in every scenario.
   const groups = [...Map.groupBy(skipped, ({ tests }) => keyOf(tests))].sort(([a], [b]) => a.length - b.length);
   for (const [, group] of groups) {
     const tests = group[0]?.tests ?? [];

@@ -1,4 +1,4 @@
-// Rules that plainly decide nothing about access to this site's pages. Leaving them out spares most sites any trial.
+// Finds rules that plainly decide nothing about access to the site's pages, so that most sites need no further check.
 import { type ConfigNode, splitWords } from "../../../config/parse.ts";
 import { splitArguments } from "../../../modules/rewrite/arguments.ts";
 import { InputError } from "../../../syntax/error.ts";
@@ -29,7 +29,7 @@ export class IrrelevantRules {
     private readonly pages: Page[],
   ) {}
 
-  /** The other directives. A rule takes its conditions with it. */
+  /** Gives the directives without the irrelevant ones. A rule that is removed takes its conditions with it. */
   removeFrom(nodes: ConfigNode[]): ConfigNode[] {
     const kept: ConfigNode[] = [];
     for (const node of nodes) {

@@ -27,7 +27,7 @@ export function findSkipped(site: Site, nodes: ConfigNode[]): ConfigNode[][] {
   const holds = (node: ConfigNode): boolean | undefined =>
     reportingAt(reader.reads, node.at, () => verdictOf(node, reader));
 
-  /** It stands in for something that is there: a module of htbake's, or the same rules for another version. */
+  /** Whether a section is the fallback for something that is there: a module, or the same rules for another version. */
   const isFallback = (node: ConfigNode, siblings: ConfigNode[]): boolean =>
     isVersionTest(node)
       ? siblings.some((other) => isVersionTest(other) && holds(other) && mayGuard(other))
@@ -45,7 +45,7 @@ export function findSkipped(site: Site, nodes: ConfigNode[]): ConfigNode[][] {
   return search(nodes, []);
 }
 
-/** Equal for lists of tests that suppose the same. */
+/** Gives a key that is equal for lists of the same tests, in any order or spelling. */
 export function keyOf(tests: ConfigNode[]): Bytes {
   return [...new Set(tests.map(labelOf))].sort().join("");
 }

@@ -1,4 +1,4 @@
-// Proves a deploy: asks the new host, and compares with the old server or the engine.
+// Verifies a deploy: asks the new host, and compares its answers with the old server's or the engine's.
 
 import { Build } from "../../../bake/build.ts";
 import type { Audit, AuditedUrl, Fate } from "../../../bake/deploy/audit/result.ts";

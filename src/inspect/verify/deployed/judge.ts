@@ -11,12 +11,12 @@ import type { Expectation } from "./engine.ts";
 import type { RedirectChain } from "./redirect-chain.ts";
 import type { Reply } from "./server.ts";
 
-/** Undefined stands for a request that is kept. */
+/** Why a request is changed or lost. */
 export type Finding = Pick<AuditedUrl, "fate" | "cause" | "remedy">;
 
 export interface BeforeAndAfter {
   url: Bytes;
-  /** It was made up from a rule's pattern, so nobody is known to use it. */
+  /** The URL was made up from a rule's pattern, so nobody is known to use it. */
   isSynthetic: boolean;
   before: RedirectChain;
   after: RedirectChain;
@@ -113,7 +113,7 @@ function judgeRedirects({ before, after }: BeforeAndAfter): Finding | undefined 
   return spell(before.url) === spell(after.url) ? undefined : changed("the redirect names its destination another way");
 }
 
-/** For a request that ended in an error, where little can be lost. */
+/** Judges a request that ended in an error on the old server, where little can be lost. */
 function judgeError({ status }: Reply, pair: BeforeAndAfter): Finding | undefined {
   const { before, after, isSynthetic } = pair;
   const isSamePlace = pathOf(before.url) === pathOf(after.url);

@@ -21,7 +21,7 @@ export interface WithheldFile {
 }
 
 export const NO_SUCH_NAME = "htbake-no-such-page";
-/** A folder such as .git is there as a whole or not at all, so a few of its files tell. */
+/** A folder such as .git is uploaded whole or not at all, so asking for a few of its files is enough. */
 const MOST_PER_FOLDER = 8;
 const MOST_DEPTH = 3;
 

@@ -23,9 +23,9 @@ export interface Responder {
   base: Bytes;
   /** The names that the site goes by. A redirect to any of them is followed on this server. */
   ownOrigins: Origin[];
-  /** Undefined for a URL that is not to be asked for. */
+  /** Gives undefined for a URL that must not be asked for. */
   ask(url: Bytes, from: Bytes | undefined): Promise<Reply | undefined>;
-  /** Whether a page only stands in for a redirect, if it has a refresh. */
+  /** Whether a meta refresh in this reply is to be followed as a redirect. */
   isRedirectPage?(reply: Reply): boolean;
 }
 

@@ -39,7 +39,7 @@ export class Requester {
     this.ownOrigins = [origin, host.origin, ...(old ? [old.origin] : [])];
   }
 
-  /** Undefined for a request that is not to be made. */
+  /** Follows a request on both sides. Gives undefined if it must not be made, as for a script. */
   async run(request: SiteRequest): Promise<Chains | undefined> {
     const expect = this.expecter(request);
     const before = await follow(this.asBefore(request, expect), request.url);
@@ -79,7 +79,8 @@ export class Requester {
     const ask = async (url: Bytes): Promise<Reply | undefined> => {
       const expected = engine.isIgnored(url) ? undefined : await expect(url);
       if (!expected || expected.isScript) return undefined;
-      // What the engine has no answer for might be anything on the old server. A file that people fetch is just not copied.
+      // A URL that the engine cannot answer might run anything on the old server, so it is not asked there. The
+      // exception is a logged URL with a file's name, which may be a file that was never copied.
       const { status, isWithheld, isFileName, content } = expected;
       const isKnown = status < 400 || status === 410 || (status === 404 && url === logged?.url && isFileName);
       if (!old || isWithheld || !isKnown) return expected;

@@ -10,16 +10,16 @@ import { type Content, summarize } from "../content.ts";
 import { MOST_FAILURES } from "../remote.ts";
 
 export interface Reply {
-  /** 0 where the server gave none. */
+  /** The status is 0 where the server did not answer. */
   status: number;
   failure?: string;
   location?: Bytes | undefined;
   type?: string | undefined;
-  /** Only of a success. */
+  /** The body is kept only for a status of 2xx. */
   content?: Content | undefined;
 }
 
-/** A body is read so far past the size that it should have. One that never ends is then known to be another. */
+/** Reading stops this far past the expected size, so that an endless body counts as a different one. */
 const MOST_EXTRA_BYTES = 16 * 1024 * 1024;
 const BUSY = [429, 502, 503, 504];
 const RETRY_MS = 250;

@@ -4,7 +4,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { SCRIPT_TYPE, type Variant } from "./variant.ts";
 
 /** What the client accepts. Undefined stands for a header that it did not send. */
-export interface Wishes {
+export interface Preferences {
   types: Rated[];
   /** It rates some type below 1, so its wildcards are meant as written. */
   ratesTypes: boolean;
@@ -22,7 +22,7 @@ export function accepted(req: Exchange, header: string): Rated[] | undefined {
   return value === undefined ? undefined : parseAccept(value);
 }
 
-function readNegotiate(req: Exchange): Pick<Wishes, "takesList" | "method"> {
+function readNegotiate(req: Exchange): Pick<Preferences, "takesList" | "method"> {
   const header = req.header("Negotiate");
   // Lynx sends this header without meaning it.
   if (header === undefined || (header === "trans" && req.header("User-Agent")?.startsWith("Lynx"))) {
@@ -35,7 +35,12 @@ function readNegotiate(req: Exchange): Pick<Wishes, "takesList" | "method"> {
   };
 }
 
-export function wishesOf(req: Exchange, variants: Variant[], isTransparent: boolean, prefersScripts: boolean): Wishes {
+export function preferencesOf(
+  req: Exchange,
+  variants: Variant[],
+  isTransparent: boolean,
+  prefersScripts: boolean,
+): Preferences {
   const { takesList, method } = isTransparent ? readNegotiate(req) : ({ takesList: false, method: "usual" } as const);
   const types = accepted(req, "Accept") ?? [parseRated("*/*")];
   const scripts = { ...parseRated(SCRIPT_TYPE), quality: method === "rvsa" ? 0 : prefersScripts ? 2 : 0.001 };

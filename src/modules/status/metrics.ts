@@ -1,5 +1,5 @@
 /** A request that has not been answered yet. */
-export interface Flight {
+export interface OpenRequest {
   method: string;
   url: string;
   address: string;
@@ -7,19 +7,19 @@ export interface Flight {
 }
 
 /** What a server has done since it started. */
-export interface Figures {
+export interface Metrics {
   startedAt: number;
-  /** The process's use of the CPU before that. */
+  /** The processor time that the process had used before the server started. */
   cpuBefore: NodeJS.CpuUsage;
   /** How many times the configuration has been read. */
   generation: number;
   requests: number;
-  /** Of bodies. */
+  /** The number of body bytes that have been sent. */
   bytes: number;
-  inFlight: Set<Flight>;
+  inFlight: Set<OpenRequest>;
 }
 
-export function newFigures(): Figures {
+export function newMetrics(): Metrics {
   return {
     startedAt: Date.now(),
     cpuBefore: process.cpuUsage(),
@@ -30,7 +30,7 @@ export function newFigures(): Figures {
   };
 }
 
-/** For `site.keep`. Whatever serves the site puts its own figures here. */
-export function figuresOf(): { figures: Figures } {
-  return { figures: newFigures() };
+/** Holds a site's metrics, through `site.keep`. Whatever serves the site puts its own metrics here. */
+export function metricsOf(): { metrics: Metrics } {
+  return { metrics: newMetrics() };
 }

@@ -1,10 +1,11 @@
 // Puts into words why a subrequest gave nothing.
 
+import type { Listing } from "../base/disk.ts";
 import { folderOf, nameOf, withoutExtension } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
+import { oncePer } from "../syntax/once.ts";
 import { type Bytes, toText } from "../syntax/text/bytes.ts";
-import { closest } from "../syntax/text/closest.ts";
 import type { Exchange } from "./exchange.ts";
 import { Pending } from "./pending.ts";
 import { lookUpFile } from "./subrequests.ts";
@@ -37,24 +38,47 @@ function isUsable(req: Exchange, path: Bytes): boolean {
   }
 }
 
-const MAX_COMPARED = 2000;
+/** In a larger folder, a name that is one slip away is as likely to be a neighbour in a series. */
+const MOST_COMPARED = 2000;
+
+const composed = (name: Bytes): string => toText(name).normalize("NFC");
+
+/** A folder may be asked about once for each of its pages, so its names are indexed. */
+const indexOf = oncePer((listing: Listing) => {
+  const names = [...listing.keys()].filter((name) => !name.startsWith("."));
+  return {
+    byLetters: Map.groupBy(names, (name) => composed(name).toLowerCase()),
+    byStem: Map.groupBy(names, withoutExtension),
+    compared: names.length <= MOST_COMPARED ? names.map((name) => [name, name.toLowerCase()] as const) : [],
+  };
+});
+
+/** Whether one character that is added, removed or replaced makes one word of the other. */
+function isOneEditAway(a: Bytes, b: Bytes): boolean {
+  const [shorter, longer] = [Math.min(a.length, b.length), Math.max(a.length, b.length)];
+  if (longer - shorter > 1) return false;
+  let same = 0;
+  while (same < shorter && a.charCodeAt(same) === b.charCodeAt(same)) same++;
+  for (let back = 1; same < shorter && a.charCodeAt(a.length - back) === b.charCodeAt(b.length - back); back++) same++;
+  return same >= longer - 1;
+}
 
 /** Names the file that a missing path was probably meant to be, if that may be named. */
 export function similarFile(reads: Reads, missing: Bytes, mayName: (path: Bytes) => boolean): Bytes | undefined {
   const folder = folderOf(missing);
   const wanted = nameOf(missing);
   if (reads.stat(folder).kind !== "folder") return undefined;
-  const names = [...reads.list(folder).keys()].filter((name) => !name.startsWith("."));
-  const composed = (name: Bytes): string => toText(name).normalize("NFC");
+  const { byLetters, byStem, compared } = indexOf(reads.list(folder));
   const found = (name: Bytes, note = ""): Bytes | undefined =>
     mayName(folder + name) ? `${reads.disk.short(folder + name)} exists${note}` : undefined;
 
-  const sameLetters = names.find((name) => composed(name).toLowerCase() === composed(wanted).toLowerCase());
+  const sameLetters = byLetters.get(composed(wanted).toLowerCase())?.[0];
   if (sameLetters && composed(sameLetters) === composed(wanted)) {
     return found(sameLetters, ", with its accents in another Unicode normal form");
   }
   if (sameLetters) return found(sameLetters, ", in another letter case");
-  const near = names.find((name) => withoutExtension(name) === withoutExtension(wanted));
-  const name = near ?? (names.length <= MAX_COMPARED ? closest(wanted, names, 1) : undefined);
+  const folded = wanted.toLowerCase();
+  const name =
+    byStem.get(withoutExtension(wanted))?.[0] ?? compared.find((each) => isOneEditAway(folded, each[1]))?.[0];
   return name && found(name);
 }

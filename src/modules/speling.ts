@@ -1,5 +1,6 @@
 // Corrects a URL that nearly names a file. The module's name is spelled as Apache spells it.
 
+import type { Listing } from "../base/disk.ts";
 import { folderOf, nameOf, withoutExtension } from "../base/paths.ts";
 import { switchesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
@@ -9,8 +10,9 @@ import { escapeHtml, escapePath } from "../syntax/http/escape.ts";
 import { isRead } from "../syntax/http/methods.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { withQuery } from "../syntax/http/url.ts";
+import { oncePer } from "../syntax/once.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
-import { haveSameBase, MISTAKES, type Mistake, slipBetween } from "../syntax/text/spelling.ts";
+import { baseOf, haveSameBase, MISTAKES, type Mistake, SpellingIndex, slipBetween } from "../syntax/text/spelling.ts";
 import { isSecret } from "./autoindex/entries.ts";
 import { lookUpPublished, publishedName } from "./published.ts";
 
@@ -47,6 +49,23 @@ function isWorthLookingUp(typed: Bytes, file: Bytes): boolean {
   return slip !== undefined || haveSameBase(typed, file);
 }
 
+/** In a smaller folder, comparing every name is quicker than an index. */
+const WORTH_INDEXING = 200;
+
+const indexOf = oncePer(
+  (listing: Listing) =>
+    new SpellingIndex([...listing.keys()], (file) => {
+      const stem = withoutExtension(file);
+      return [file, stem, `${stem}.html`, baseOf(file)];
+    }),
+);
+
+/** Gives at least the files that are worth looking up. */
+function nearFiles(listing: Listing, typed: Bytes): Bytes[] {
+  if (listing.size < WORTH_INDEXING) return [...listing.keys()];
+  return indexOf(listing).find([typed, withoutExtension(typed)], [baseOf(typed)]);
+}
+
 /** The name that a file has in URLs, unless this client may not know of it. */
 function visibleName(req: Exchange, file: Bytes): Bytes | undefined {
   const entry = req.visit.stat(folderOf(req.filename) + file);
@@ -59,7 +78,9 @@ function visibleName(req: Exchange, file: Bytes): Bytes | undefined {
 
 /** Lists the names that the visitor may have meant, the best first. */
 function candidatesFor(req: Exchange, typed: Bytes, settings: SpellingSettings): Candidate[] {
-  const files = [...req.visit.list(folderOf(req.filename)).keys()].filter((file) => isWorthLookingUp(typed, file));
+  const files = nearFiles(req.visit.list(folderOf(req.filename)), typed).filter((file) =>
+    isWorthLookingUp(typed, file),
+  );
   const names = new Set(files.flatMap((file) => visibleName(req, file) ?? []));
   // A redirect to the same name would never end.
   if (names.has(typed)) return [];

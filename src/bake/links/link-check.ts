@@ -1,12 +1,12 @@
 // Links that will not resolve on the static host.
 import { withoutSlash } from "../../base/paths.ts";
-import { type Position, type Problem, positionAt } from "../../base/problem.ts";
+import type { Problem } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { similarFile } from "../../engine/failures.ts";
 import type { Site } from "../../engine/site.ts";
 import { LOCAL_ORIGIN } from "../../engine/visitor.ts";
 import { TARGETS } from "../../hosts/index.ts";
-import { escapePath, escapeRegex, unescapePercent } from "../../syntax/http/escape.ts";
+import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { hasScheme, splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Hosted } from "../deploy/deployment.ts";
@@ -17,6 +17,7 @@ import { pageFolderOf } from "../render/output-path.ts";
 import type { RenderSettings } from "../render/renderer.ts";
 import { runsOf } from "../runs.ts";
 import type { Claims } from "../write/claims.ts";
+import { linkLocator } from "./link-position.ts";
 import { destinationOf, linksOf } from "./resolve.ts";
 
 interface Fault {
@@ -37,6 +38,7 @@ export function checkLinks(
   const { origin, target } = settings;
   const pageFolder = pageFolderOf(settings);
   const reads = new Reads(site.disk);
+  const locate = linkLocator(reads);
   const notMade = `a redirect that ${TARGETS[target].title} will not make`;
   let byFoldedUrl: Map<Bytes, Page> | undefined;
 
@@ -112,7 +114,7 @@ export function checkLinks(
     }
     const fault: Fault | undefined = redirect ? { ...unqueried, what: notMade, hint: undefined } : unqueried;
     if (!fault || (path === "/" && (!page.source || page.outline.status >= 500))) continue;
-    const at = findLink(reads, page, link);
+    const at = locate(page, link);
     // A relative link in a fragment leads somewhere else from each folder, and is still one mistake.
     const cause = `${at?.file}:${at?.line}:${at?.column} ${link}`;
     const isShared = at !== undefined && at.file !== page.source && !link.startsWith("/") && !hasScheme(link);
@@ -127,30 +129,4 @@ export function checkLinks(
       });
   }
   return [...problems.values()];
-}
-
-const MOST_SEARCHED_BYTES = 16 * 1024 * 1024;
-
-/** Where a link is written: in the page's source, or in something that went into it. */
-function findLink(reads: Reads, page: Page, link: Bytes): Position | undefined {
-  const { included, dependencies } = page.outline;
-  const others = dependencies.map(([path]) => path).filter((path) => !path.includes("/.") && !path.endsWith("/"));
-  const files = [...new Set([page.source ?? [], included, others].flat())].filter((file) => {
-    const { kind, size } = reads.stat(file);
-    return kind === "file" && size < MOST_SEARCHED_BYTES;
-  });
-  // Failing the whole link, its last name: the rest may come from a variable, and ".html" from "../.md".
-  const name = /[^/]+\/?$/.exec(splitTarget(link).path)?.[0] ?? link;
-  const spellings = [
-    `(?<=["'(=\\s,<])${escapeRegex(link).replaceAll("&", "&(?:amp;)?")}(?=["')\\s>,]|$)`,
-    `(?<![\\w.-])${escapeRegex(name).replace(/\\\.html$/, "\\.(?:html|md)")}(?![\\w.-])`,
-  ];
-  for (const spelling of spellings.map((source) => new RegExp(source))) {
-    for (const file of files) {
-      const text = reads.read(file);
-      const offset = text.search(spelling);
-      if (offset !== -1) return positionAt(file, text, offset);
-    }
-  }
-  return page.source === undefined ? undefined : { file: page.source };
 }

@@ -5,7 +5,8 @@ import { type Declaration, declared } from "../../config/declarations.ts";
 import { mountsOf, urlsOfPath } from "../../engine/mounts.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Survey } from "../../engine/survey.ts";
-import { authorityOf, hasScheme, type Origin } from "../../syntax/http/url.ts";
+import { authorityOf, formatOrigin, hasScheme, type Origin } from "../../syntax/http/url.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { isOneText } from "../../syntax/pcre/index.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { localLocation } from "./locations.ts";
@@ -40,7 +41,14 @@ export const CONDITION_GROUP = /(?<!\\)%\d/;
 /** Answers that a host gives anyway, for a file that is not there. */
 const NO_FILE = [401, 403, 404];
 
+const rulesByOrigin = oncePer((_survey: Survey): Map<Bytes, Rule[]> => new Map());
+
+/** Several stages of a build ask for the rules and share the result, so it must not be changed. */
 export function readRules(site: Site, survey: Survey, origin: Origin): Rule[] {
+  return rulesByOrigin(survey).getOrInsertComputed(formatOrigin(origin), () => readAllRules(site, survey, origin));
+}
+
+function readAllRules(site: Site, survey: Survey, origin: Origin): Rule[] {
   const mounts = mountsOf(site, survey);
   const scopesOf = (folder: Bytes | undefined): Bytes[] =>
     folder === undefined || isInside(withoutSlash(folder), site.root)

@@ -11,6 +11,7 @@ import { isWild, prefixOf, SAMPLE } from "../../../hosts/rules/shapes.ts";
 import type { EdgeHosting, HostedPage } from "../../../hosts/target.ts";
 import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { indexByKey } from "../../../syntax/text/prefix-index.ts";
 import { headerOf, type Page } from "../../page.ts";
 import type { OutputDraft } from "../../write/draft.ts";
 import { hostedPages } from "../headers.ts";
@@ -59,13 +60,22 @@ export async function findPlainFiles(
   return { plain, others, isFreeOfRules: await ruleFreePlaces(resolver, files, plain) };
 }
 
-/** Whether a rule may apply to a URL below a folder that has some extension. */
-function mayMatch({ from }: Form, folder: Bytes, extension: Bytes): boolean {
-  const prefix = prefixOf(from).toLowerCase();
+/** Whether a rule may apply to a URL that has some extension. */
+function mayEndIn({ from }: Form, extension: Bytes): boolean {
   const last = from.at(-1);
   const end = last && !isWild(last) ? last.text.toLowerCase() : "";
-  const [start, ending] = [folder.toLowerCase(), extension.toLowerCase()];
-  return (prefix.startsWith(start) || start.startsWith(prefix)) && (end.endsWith(ending) || ending.endsWith(end));
+  const ending = extension.toLowerCase();
+  return end.endsWith(ending) || ending.endsWith(end);
+}
+
+/** Gives the items whose key starts with a path, and those whose key the path starts with. */
+function indexByOverlap<T>(items: T[], keyOf: (item: T) => Bytes): (path: Bytes) => Generator<T> {
+  const below = indexByKey(items, keyOf);
+  const byKey = Map.groupBy(items, keyOf);
+  return function* (path) {
+    for (let length = 0; length < path.length; length++) yield* byKey.get(path.slice(0, length)) ?? [];
+    yield* below(path);
+  };
 }
 
 async function ruleFreePlaces(
@@ -93,15 +103,20 @@ async function ruleFreePlaces(
   const hasSpelling = site.config.layers
     .flat()
     .some((node) => /checkspelling/i.test(JSON.stringify([node.name, node.children?.map(({ name }) => name)])));
+  if (!hasFixedErrorPages || hasSpelling || rules.some(({ isCut }) => isCut)) return () => false;
+  const busyFoldersAt = indexByOverlap(busyFolders, (url) => url);
+  const busyFilesBelow = indexByKey(busyFiles, (url) => url);
+  const formsAt = indexByOverlap(
+    rules.flatMap(({ forms }) => forms),
+    ({ from }) => prefixOf(from).toLowerCase(),
+  );
   return (folder, extension) => {
     const decoded = unescapePercent(folder.slice(base.length - 1));
     return (
-      hasFixedErrorPages &&
-      !hasSpelling &&
       extensionOf(`a${extension}`) !== "" &&
-      !busyFolders.some((url) => url.startsWith(folder) || folder.startsWith(url)) &&
-      !busyFiles.some((url) => url.startsWith(folder) && url.includes(extension)) &&
-      !rules.some(({ forms, isCut }) => isCut || forms.some((form) => mayMatch(form, decoded, extension)))
+      busyFoldersAt(folder).next().done === true &&
+      !busyFilesBelow(folder).some((url) => url.includes(extension)) &&
+      !formsAt(decoded.toLowerCase()).some((form) => mayEndIn(form, extension))
     );
   };
 }

@@ -3,7 +3,6 @@ import { preferring } from "./serve/built.ts";
 import { answerPreview } from "./serve/preview.ts";
 import { type RunningServer, type ServeOptions, startServer } from "./serve/server.ts";
 
-export { build } from "./bake/build.ts";
 export type { BuildOptions } from "./bake/options.ts";
 export type { BuildResult, Difference, EdgeResult, Omission, UrlResult } from "./bake/result.ts";
 export type { Diagnostic } from "./base/diagnostics.ts";
@@ -12,6 +11,7 @@ export { UsageError } from "./base/problem.ts";
 export type { Handler, HandlerResult, HandlerTraits, Page } from "./conveyor/contract.d.ts";
 export { type CheckOptions, type CheckResult, check } from "./inspect/check.ts";
 export { type ExplainOptions, type Explanation, explain } from "./inspect/explain.ts";
+export { build } from "./inspect/report/build.ts";
 export {
   type Comparison,
   type DeployedOptions,

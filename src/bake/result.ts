@@ -1,13 +1,17 @@
 // What a build reports. These fields are what `--json` prints.
-import { compare, type Diagnostic, type Place } from "../base/diagnostics.ts";
+import { compare, countFaults, type Diagnostic, type Place, toDiagnostics } from "../base/diagnostics.ts";
 import { fileDiskOf } from "../base/file-disk.ts";
+import { toNativeText } from "../base/paths.ts";
 import { asLocal } from "../engine/as-local.ts";
 import type { Site } from "../engine/site.ts";
-import type { Survey } from "../engine/survey.ts";
+import { type Survey, surveyOf } from "../engine/survey.ts";
+import { TARGETS } from "../hosts/index.ts";
 import type { Note } from "../hosts/notes.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { Table } from "../syntax/http/table.ts";
+import { formatOrigin } from "../syntax/http/url.ts";
 import { type Bytes, toText } from "../syntax/text/bytes.ts";
+import type { Build } from "./build.ts";
 import type { Audit } from "./deploy/audit/result.ts";
 import { isRedirect, type Page } from "./page.ts";
 import { pagesWhere, type Run } from "./runs.ts";
@@ -90,6 +94,51 @@ export interface BuildResult {
   diagnostics: Diagnostic[];
 }
 
+export function resultOf(build: Build): BuildResult {
+  const { site, settings, options, crawl, changes, displaced, hosted } = build;
+  const { pages = [], runs = [] } = crawl ?? {};
+  const diagnostics = toDiagnostics(build.problems, site.disk);
+  const withheld = crawl ? listWithheld(site, surveyOf(site), runs) : [];
+  const dynamic = listDynamic(site, runs);
+  const [written = 0, unchanged = 0] = [changes?.toWrite.length, changes?.unchanged.length];
+  const rendered = build.pool?.rendered ?? 0;
+  let urls: UrlResult[] | undefined;
+  return {
+    ok: changes !== undefined,
+    out: toNativeText(build.outputFolder),
+    origin: formatOrigin(settings.origin),
+    target: settings.target,
+    dryRun: options.dryRun === true,
+    milliseconds: Date.now() - build.started,
+    counts: {
+      files: written + unchanged,
+      written,
+      unchanged,
+      removed: changes?.toRemove.length ?? 0,
+      rendered,
+      reused: Math.max(0, pages.length - rendered),
+      redirects: countRedirects(runs),
+      withheld: withheld.length,
+      dynamic: dynamic.length,
+      ...countFaults(diagnostics),
+    },
+    // This list is as long as the site, so it is worked out only if it is wanted.
+    get urls(): UrlResult[] {
+      urls ??= describeUrls(site, crawl?.byUrl.values() ?? [], displaced);
+      return urls;
+    },
+    withheld,
+    dynamic,
+    differences: hosted?.differences ?? [],
+    audit: build.audit ?? { counts: { kept: 0, changed: 0, lost: 0 }, urls: [] },
+    edge: hosted?.edge,
+    deploy: TARGETS[settings.target].deployCommand?.(options.out ?? "_site", build.edge !== undefined),
+    removed: changes?.toRemove.map(toText) ?? [],
+    foreign: changes?.foreign.map(toText) ?? [],
+    diagnostics,
+  };
+}
+
 function shown(site: Site, path: Bytes | undefined): string | undefined {
   return path && toText(site.disk.short(path));
 }
@@ -107,7 +156,7 @@ export function headerRecord(headers: Table): Record<string, string> {
   );
 }
 
-export function describeUrls(site: Site, pages: Iterable<Page>, displaced: Set<Page>): UrlResult[] {
+function describeUrls(site: Site, pages: Iterable<Page>, displaced: Set<Page>): UrlResult[] {
   const described = Array.from(pages, (page) => ({
     url: page.url,
     status: page.outline.status,
@@ -119,7 +168,7 @@ export function describeUrls(site: Site, pages: Iterable<Page>, displaced: Set<P
   return described.sort((a, b) => compare(a.url, b.url));
 }
 
-export function listWithheld(site: Site, survey: Survey, runs: Run[]): Omission[] {
+function listWithheld(site: Site, survey: Survey, runs: Run[]): Omission[] {
   const files = pagesWhere(runs, ({ withheld }) => withheld).flatMap(({ kind, url, source, outline: { withheld } }) =>
     withheld && kind === "file" ? { file: shown(site, source), url, reason: toText(withheld) } : [],
   );
@@ -129,13 +178,13 @@ export function listWithheld(site: Site, survey: Survey, runs: Run[]): Omission[
   return [...files, ...folders].sort((a, b) => compare(a.file ?? "", b.file ?? ""));
 }
 
-export function listDynamic(site: Site, runs: Run[]): Omission[] {
+function listDynamic(site: Site, runs: Run[]): Omission[] {
   return runs.flatMap(({ pages, outline: { dynamic } }) =>
     dynamic ? pages.map(({ url, source }) => ({ file: shown(site, source), url, reason: toText(dynamic) })) : [],
   );
 }
 
-export function countRedirects(runs: Run[]): number {
+function countRedirects(runs: Run[]): number {
   const redirects = pagesWhere(runs, ({ status }) => isRedirectStatus(status)).filter(isRedirect);
   return redirects.filter(({ kind }) => kind !== "link").length;
 }

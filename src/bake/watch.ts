@@ -4,7 +4,6 @@ import { UsageError } from "../base/problem.ts";
 import { surveyOf } from "../engine/survey.ts";
 import { Build } from "./build.ts";
 import type { BuildOptions } from "./options.ts";
-import type { BuildResult } from "./result.ts";
 
 /** Whether anything that a finished build looked at is different now. */
 function changeDetectorOf({ site, crawl }: Build): () => boolean {
@@ -20,16 +19,16 @@ function changeDetectorOf({ site, crawl }: Build): () => boolean {
   };
 }
 
-/** Builds now and after each change, until the result is called. */
+/** Hands `run` a build now and after each change, until the function that it returns is called. */
 export async function watch(
   options: BuildOptions,
-  onResult: (result: BuildResult) => void,
+  run: (build: Build) => Promise<void>,
   pollMs?: number,
 ): Promise<() => void> {
   let hasChanged: () => boolean;
   const rebuild = async (): Promise<void> => {
     const build = new Build(options);
-    onResult(await build.run());
+    await run(build);
     hasChanged = changeDetectorOf(build);
   };
   await rebuild();

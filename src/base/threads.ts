@@ -3,8 +3,7 @@ import { type ChildNotice, noteChild } from "./children.ts";
 /** Each is an entry point of the compiled binary too. */
 export const WORKER_ENTRIES = {
   handlers: "conveyor/javascript/worker.ts",
-  pages: "bake/render/hand-worker.ts",
-  porter: "bake/render/porter-worker.ts",
+  pages: "bake/render/worker.ts",
 };
 
 export interface WorkerEvents<Message> {

@@ -1,9 +1,9 @@
-import { build } from "../bake/build.ts";
 import type { BuildOptions } from "../bake/options.ts";
 import type { BuildResult } from "../bake/result.ts";
 import { watch } from "../bake/watch.ts";
 import { isError, UsageError } from "../base/problem.ts";
 import { TARGETS } from "../hosts/index.ts";
+import { build, runWithReport } from "../inspect/report/build.ts";
 import { verdictOfBuild } from "../inspect/report/verdict.ts";
 import { listResults, summarize } from "./build-summary.ts";
 import {
@@ -92,7 +92,7 @@ export const buildCommand = defineCommand({
     };
 
     if (values.watch) {
-      await watch(options, show, numberOf(values.poll, "--poll"));
+      await watch(options, async (next) => show(await runWithReport(next)), numberOf(values.poll, "--poll"));
       if (!quiet) printAside("Watching for changes. Ctrl-C stops.");
       return undefined;
     }

@@ -10,8 +10,8 @@ import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 import { Discovery } from "../links/discovery.ts";
 import { canonical } from "../links/resolve.ts";
 import type { Job, Page } from "../page.ts";
-import type { Crew } from "../render/crew.ts";
 import { type ErrorPage, renderErrorPages } from "../render/error-pages.ts";
+import type { WorkerPool } from "../render/worker-pool.ts";
 import { type Run, runsOf } from "../runs.ts";
 import type { Reuse } from "../write/reuse.ts";
 import { findOpenedByLinks, readsReferer } from "./hotlinks.ts";
@@ -30,12 +30,12 @@ export class Crawl {
   private hasRefererRules = false;
 
   constructor(
-    private readonly crew: Crew,
+    private readonly pool: WorkerPool,
     private readonly survey: Survey,
     private readonly reuse: Reuse,
     private readonly routes: string[],
   ) {
-    const { site, settings } = crew.renderer;
+    const { site, settings } = pool.renderer;
     this.isIgnored = (url) => site.isIgnored(unescapePercent(url));
     this.reads = new Reads(site.disk);
     this.discovery = new Discovery(
@@ -51,9 +51,9 @@ export class Crawl {
 
   async run(): Promise<void> {
     const { survey } = this;
-    const { renderer } = this.crew;
+    const { renderer } = this.pool;
     const { site } = renderer;
-    if (this.reuse.isEmpty) this.crew.expect(survey.fileCount);
+    if (this.reuse.isEmpty) this.pool.expect(survey.fileCount);
     const first = await this.ask(this.discovery.admit(listTree(site, survey, (path) => site.isIgnored(path))));
     const isPublic = (folder: Bytes): boolean =>
       !this.isIgnored(folder) && this.byUrl.get(folder)?.outline.withheld === undefined;
@@ -100,7 +100,7 @@ export class Crawl {
 
   /** What the pages get for their links takes the place of what a rule against hotlinking gave. */
   private async askWithReferers(runs: Run[]): Promise<Run[]> {
-    const { renderer } = this.crew;
+    const { renderer } = this.pool;
     const opened = new Map<Page, Page>();
     for (const [refused, referer] of await findOpenedByLinks(renderer, runs, this.byUrl)) {
       const job: Job = { url: refused.url, kind: refused.kind };
@@ -142,7 +142,7 @@ export class Crawl {
   private async render(jobs: Job[]): Promise<Page[]> {
     const reused = jobs.map((job) => this.reuse.find(job));
     const toRender = jobs.filter((_, index) => !reused[index]);
-    const rendered = (await this.crew.render(toRender)).values();
+    const rendered = (await this.pool.render(toRender)).values();
     return reused.map((page) => page ?? (rendered.next().value as Page));
   }
 

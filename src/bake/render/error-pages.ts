@@ -52,7 +52,7 @@ export async function renderErrorPages(
       location === undefined
         ? answer
         : { ...answer, body: redirectPage(localLocation(location, renderer.settings.origin)) };
-    const page = await renderer.keeper.keep(
+    const page = await renderer.recorder.record(
       { url, kind: "route" },
       url,
       shown,
@@ -60,7 +60,6 @@ export async function renderErrorPages(
     );
     pages.push({ status, folder, page, isGenerated: answer.isGenerated && location === undefined });
   }
-  renderer.keeper.flush();
   return pages;
 }
 

@@ -1,4 +1,4 @@
-// Asks for URLs, each by the shortest way that is open to it. Each thread of a build has a renderer of its own.
+// Makes pages by asking the engine for URLs. Each thread of a build has a renderer of its own.
 
 import type { Entry } from "../../base/disk.ts";
 import { fileDiskOf } from "../../base/file-disk.ts";
@@ -17,10 +17,9 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { linkSyntaxOf } from "../links/page-links.ts";
 import type { Job, Page } from "../page.ts";
 import type { Stage } from "../write/stage.ts";
-import { Keeper } from "./keeper.ts";
-import { outputOf, outputPathOf } from "./output-path.ts";
-import type { Wanted } from "./porter.ts";
-import { Series } from "./series.ts";
+import { outputOf } from "./output-path.ts";
+import { mapOverlapping } from "./overlap.ts";
+import { Recorder } from "./recorder.ts";
 
 export interface RenderSettings {
   origin: Origin;
@@ -35,101 +34,71 @@ export interface RenderSettings {
   hasFunction?: boolean;
 }
 
-/** So many files are read, then made into pages, then written: the processor's caches repay that. */
-const BATCH = 50;
+/** How many pages may wait for handlers at once. */
+const MOST_IN_FLIGHT = 64;
 
 export class Renderer {
   readonly manner: Manner;
-  readonly keeper: Keeper;
+  readonly recorder: Recorder;
   private readonly precedents = new Precedents();
-  /** Of files that have been read, and not just copied. */
+  /** The extensions of files that have been read, and not just copied. Others like them are read as they are found. */
   private readonly readExtensions = new Set<Bytes>();
-  /** By URL, for those that are given only to the site's own pages. */
+  /** The Referer for each URL that is given only to the site's own pages. */
   private readonly referers = new Map<Bytes, Bytes>();
-  private series: Series | undefined;
 
   constructor(
     readonly site: Site,
     readonly settings: RenderSettings,
     readonly stage: Stage,
+    private readonly mostInFlight = MOST_IN_FLIGHT,
   ) {
     const isNamed = compileGlobs(settings.prerender);
     const mayRun = ({ uri, filename, visit }: Exchange): boolean =>
       [uri, site.disk.short(filename), unescapePercent(visit.question.target)].some(isNamed);
     this.manner = { live: false, mayRun, errorDocuments: false, precedents: this.precedents };
-    this.keeper = new Keeper(settings, stage);
+    this.recorder = new Recorder(settings, stage);
   }
 
-  async render(jobs: Job[]): Promise<Page[]> {
-    const pages: Page[] = [];
-    for (let start = 0; start < jobs.length; start += BATCH) {
-      const batch = jobs.slice(start, start + BATCH);
-      const found = this.wantedFor(batch).map(({ path, withContent }) =>
-        fileDiskOf(this.site).glance(path, withContent),
-      );
-      pages.push(...(await this.renderBatch(batch, found)));
-      this.keeper.flush();
-    }
-    return pages;
+  /** The pages come in the order of the jobs. `hasWaited` says that one of them waited for a handler or a program. */
+  async render(jobs: Job[]): Promise<{ pages: Page[]; hasWaited: boolean }> {
+    const { results, hasWaited } = await mapOverlapping(jobs, this.mostInFlight, (job) => this.renderPage(job));
+    return { pages: results, hasWaited };
   }
 
   /** Asks as a browser does that follows a link, now and whenever the URL is asked for again. */
   async renderLinked(job: Job, referer: Bytes): Promise<Page> {
     this.referers.set(job.url, referer);
     const page = await this.keep(job, await this.ask(job.url));
-    this.keeper.flush();
     page.outline = { ...page.outline, needsReferer: true };
     return page;
   }
 
-  /** The jobs' own files, which are best looked at beforehand. */
-  wantedFor(jobs: Job[]): Wanted[] {
-    const wanted: Wanted[] = [];
-    for (const { file: path, likelyUrl } of jobs) {
-      if (path === undefined) continue;
-      const isMarkdown = likelyUrl !== undefined;
-      wanted.push({ path, withContent: isMarkdown || this.readExtensions.has(extensionOf(path)), isMarkdown });
-    }
-    return wanted;
+  private async renderPage(job: Job): Promise<Page> {
+    const file = this.sourceOf(job);
+    const page = await this.keep(job, await this.request(job, file));
+    // The entry may live on as another page's dependency.
+    if (file) file.content = undefined;
+    return page;
   }
 
-  /** `found` has an entry for each of `wantedFor(jobs)`. The pages are left unfinished. */
-  async renderBatch(jobs: Job[], found: Entry[]): Promise<Page[]> {
-    const pages: Page[] = [];
-    let next = 0;
-    for (const job of jobs) {
-      const file = job.file ? found[next++] : undefined;
-      pages.push((file && this.continueSeries(job, file)) ?? (await this.renderAlone(job, file)));
-      // The entry may live on as another page's dependency.
-      if (file) file.content = file.converted = undefined;
-    }
-    return pages;
+  private sourceOf({ file, likelyUrl }: Job): Entry | undefined {
+    if (file === undefined) return undefined;
+    return fileDiskOf(this.site).glance(file, likelyUrl !== undefined || this.readExtensions.has(extensionOf(file)));
   }
 
-  private continueSeries(job: Job, file: Entry): Page | undefined {
-    const url = job.likelyUrl ?? job.url;
-    const made = this.series?.make(url, file);
-    if (!made) return undefined;
-    const { req } = made.answer;
-    return this.keeper.record(job, url, made, outputPathOf(url, req, true, this.settings), req.body as Bytes);
-  }
-
-  private async renderAlone(job: Job, file: Entry | undefined): Promise<Page> {
+  /** A page is made by a decision that it shares with others or, failing that, by a full request. */
+  private request(job: Job, file: Entry | undefined): Promise<Answer> {
     const { site, manner } = this;
     const question = anonymousQuestion(this.settings.origin, job.variant?.map ?? job.likelyUrl ?? job.url);
     question.variant = job.variant?.name;
     const follower = file && this.precedents.followerFor(new Visit(site, question, manner));
-    if (follower?.isPlain && !this.series?.follower.isLike(follower)) {
-      this.series = new Series(follower, this.keeper.outliner);
-      return this.continueSeries(job, file as Entry) ?? this.renderAlone(job, file);
-    }
     const own = follower?.take(question.target, file as Entry);
     if (!follower || !own) {
       if (file) fileDiskOf(site).remember(file);
-      return this.keep(job, await answerAtHome(site, question, manner, this.mayMove));
+      return answerAtHome(site, question, manner, this.mayMove);
     }
     follower.req.visit.files.push(...own);
-    return this.keep(job, await answer(site, question, manner, follower.req));
+    return answer(site, question, manner, follower.req);
   }
 
   private async keep(job: Job, first: Answer): Promise<Page> {
@@ -146,7 +115,7 @@ export class Renderer {
     const output = answer.status === 200 || showsError ? outputOf(job, url, answer, this.settings) : undefined;
     const isRead = output !== undefined && (typeof answer.body === "string" || linkSyntaxOf(answer.req));
     if (job.file && isRead) this.readExtensions.add(extensionOf(job.file));
-    return this.keeper.keep(job, url, answer, output);
+    return this.recorder.record(job, url, answer, output);
   }
 
   /** A source's own URL tells which URL it is published under. */

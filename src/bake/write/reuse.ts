@@ -12,7 +12,6 @@ import type { Fact } from "../../engine/visit.ts";
 import { secretsKey } from "../../modules/secrets/named.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Dependency, Job, Outline, Page } from "../page.ts";
-import type { Porter } from "../render/porter.ts";
 import type { RenderSettings } from "../render/renderer.ts";
 import type { Output } from "./folder.ts";
 import type { Manifest } from "./manifest.ts";
@@ -42,8 +41,8 @@ export function fingerprintOf(site: Site, survey: Survey, settings: RenderSettin
   return Bun.hash(JSON.stringify(parts)).toString(36);
 }
 
-/** The pages' own files that have changed. A porter can look meanwhile; those that were missing need no look. */
-export async function findChangedFiles(pages: Page[], looker: FileDisk | Porter): Promise<Set<Bytes>> {
+/** The pages' own files that have changed. Those that were missing need no look. */
+export async function findChangedFiles(pages: Page[], looker: FileDisk): Promise<Set<Bytes>> {
   const [paths, stamps]: [Bytes[], number[]] = [[], []];
   for (const { dependencies } of pages) {
     for (const dependency of dependencies) {

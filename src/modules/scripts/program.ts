@@ -51,9 +51,20 @@ export function shellCommand(line: Bytes): Bytes[] {
 
 /** Gives what the program prints. What it writes to stderr becomes a warning. */
 export async function runProgram(req: Exchange, program: Program): Promise<Bytes> {
-  const { limits } = req.site;
   permitCode(req.site, "a program");
   req.visit.facts.add("script");
+  if (req.visit.manner.live) return runNow(req, program);
+  // A build has many pages in flight, but runs their programs in turn, since they may share files.
+  const queue = req.site.keep(programQueue);
+  const output = queue.last.then(() => runNow(req, program));
+  queue.last = output.catch(() => undefined);
+  return output;
+}
+
+const programQueue = (): { last: Promise<unknown> } => ({ last: Promise.resolve() });
+
+async function runNow(req: Exchange, program: Program): Promise<Bytes> {
+  const { limits } = req.site;
   const child = launch(req, program);
   const seconds = Math.min(limits["script-seconds"], req.settings.get(timeoutSlot).seconds || Number.POSITIVE_INFINITY);
   try {

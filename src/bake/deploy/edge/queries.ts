@@ -63,12 +63,10 @@ async function buildQuery(renderer: Renderer, target: Bytes): Promise<Page> {
   const answer = await renderer.ask(target);
   const output = `${pageFolderOf(renderer.settings)}${OWN_FOLDER}${sha256Hex(pageKey(target)).slice(0, 24)}.bin`;
   const isPage = answer.status === 200 && !answer.visit.dynamic;
-  const page = await renderer.keeper.keep(
+  return renderer.recorder.record(
     { url: target, kind: "link" },
     splitTarget(target).path,
     answer,
     isPage ? output : undefined,
   );
-  renderer.keeper.flush();
-  return page;
 }

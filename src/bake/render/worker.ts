@@ -1,4 +1,4 @@
-// A hand's own side.
+// The entry point of a worker, which opens the site for itself and renders the batches that it is sent.
 import { messageOf } from "../../base/problem.ts";
 import { onParentMessage } from "../../base/threads.ts";
 import { surveyOf } from "../../engine/survey.ts";
@@ -6,13 +6,13 @@ import { openSite } from "../../modules/open.ts";
 import type { Job } from "../page.ts";
 import { packPages } from "../write/packing.ts";
 import { Stage } from "../write/stage.ts";
-import type { Batch, FromHand, HandSetup, ToHand } from "./hand.ts";
+import type { Batch, FromWorker, ToWorker, WorkerSetup } from "./render-worker.ts";
 import { Renderer } from "./renderer.ts";
 
-const send = (message: FromHand): void => postMessage(message);
+const send = (message: FromWorker): void => postMessage(message);
 let renderer: Renderer;
 
-function open({ setup, settings, stageFolder, name }: HandSetup): void {
+function open({ setup, settings, stageFolder, name }: WorkerSetup): void {
   const site = openSite(setup);
   renderer = new Renderer(site, settings, new Stage(stageFolder, site.disk, name));
   surveyOf(site);
@@ -20,7 +20,7 @@ function open({ setup, settings, stageFolder, name }: HandSetup): void {
 }
 
 async function render(jobs: Job[]): Promise<void> {
-  const pages = await renderer.render(jobs);
+  const { pages } = await renderer.render(jobs);
   const batch: Batch = {
     pages: packPages(pages, renderer.site.root),
     staged: pages.map(({ staged }) => staged ?? null),
@@ -28,7 +28,7 @@ async function render(jobs: Job[]): Promise<void> {
   send({ kind: "pages", json: JSON.stringify(batch) });
 }
 
-function work(message: ToHand): void | Promise<void> {
+function work(message: ToWorker): void | Promise<void> {
   if (message.kind === "open") return open(message);
   if (message.kind === "render") return render(JSON.parse(message.json));
   renderer.site.close();
@@ -36,6 +36,6 @@ function work(message: ToHand): void | Promise<void> {
 }
 
 let queue = Promise.resolve();
-onParentMessage((message: ToHand) => {
+onParentMessage((message: ToWorker) => {
   queue = queue.then(() => work(message)).catch((error) => send({ kind: "failure", message: messageOf(error) }));
 });

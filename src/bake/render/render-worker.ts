@@ -1,4 +1,4 @@
-// A thread with a renderer of its own, as the build sees it.
+// The main thread's handle on a worker that renders pages.
 import { startWorker } from "../../base/threads.ts";
 import { asLocal } from "../../engine/as-local.ts";
 import type { PlainSetup } from "../../modules/open.ts";
@@ -7,7 +7,7 @@ import type { Job, Page } from "../page.ts";
 import { type PackedPages, unpackPages } from "../write/packing.ts";
 import type { Renderer, RenderSettings } from "./renderer.ts";
 
-export interface HandSetup {
+export interface WorkerSetup {
   setup: PlainSetup;
   settings: RenderSettings;
   stageFolder: Bytes | undefined;
@@ -20,18 +20,18 @@ export interface Batch {
 }
 
 /** Lists go as JSON, which is quicker than cloning them. */
-export type ToHand = ({ kind: "open" } & HandSetup) | { kind: "render"; json: string } | { kind: "close" };
+export type ToWorker = ({ kind: "open" } & WorkerSetup) | { kind: "render"; json: string } | { kind: "close" };
 
-export type FromHand = { kind: "ready" } | { kind: "pages"; json: string } | { kind: "failure"; message: Bytes };
+export type FromWorker = { kind: "ready" } | { kind: "pages"; json: string } | { kind: "failure"; message: Bytes };
 
-export interface HandEvents {
+export interface RenderEvents {
   onPages(start: number, pages: Page[]): void;
   onFailure(message: Bytes): void;
-  /** After each of those, and once it has started. */
-  onFree(hand: Hand): void;
+  /** Called once the worker has started, and after each batch or failure. */
+  onFree(worker: RenderWorker): void;
 }
 
-export class Hand {
+export class RenderWorker {
   private isReady = false;
   private readonly worker: Worker;
   /** Where each batch that it has been sent starts. */
@@ -41,9 +41,9 @@ export class Hand {
   constructor(
     private readonly renderer: Renderer,
     name: string,
-    private readonly events: HandEvents,
+    private readonly events: RenderEvents,
   ) {
-    this.worker = startWorker<FromHand>("pages", {
+    this.worker = startWorker<FromWorker>("pages", {
       onMessage: (message) => this.receive(message),
       onEnd: (message) => {
         this.ended.resolve();
@@ -70,17 +70,17 @@ export class Hand {
   }
 
   /** Resolves once it is no longer writing. */
-  async dismiss(): Promise<void> {
+  async close(): Promise<void> {
     this.send({ kind: "close" });
     if (this.isBusy) await this.ended.promise;
     else this.worker.unref();
   }
 
-  private send(message: ToHand): void {
+  private send(message: ToWorker): void {
     this.worker.postMessage(message);
   }
 
-  private receive(message: FromHand): void {
+  private receive(message: FromWorker): void {
     if (message.kind === "failure") this.events.onFailure(message.message);
     if (message.kind === "pages") {
       const { pages, staged }: Batch = JSON.parse(message.json);

@@ -1,0 +1,34 @@
+// Keeps several pages in flight while they wait, so that their calls to handlers can travel together.
+
+/**
+ * Maps the items in order, one at a time for as long as `make` does not wait for anything outside this thread.
+ * Once it does, up to `most` items are under way at once. The results keep the order of the items.
+ */
+export async function mapOverlapping<Item, Result>(
+  items: Item[],
+  most: number,
+  make: (item: Item) => Promise<Result>,
+): Promise<{ results: Result[]; hasWaited: boolean }> {
+  const results = new Array<Result>(items.length);
+  let next = 0;
+  const loop = async (): Promise<void> => {
+    try {
+      for (let index = next++; index < items.length; index = next++) results[index] = await make(items[index] as Item);
+    } catch (error) {
+      next = items.length;
+      throw error;
+    }
+  };
+  const first = loop();
+  // The event loop turns before the first loop ends only if an item is waiting.
+  const hasWaited = await Promise.race([first.then(() => false), nextTurn().then(() => true)]);
+  const loops = [first, ...Array.from({ length: hasWaited ? most - 1 : 0 }, loop)];
+  // A failure is thrown only once nothing is under way, so that the caller can clean up.
+  await Promise.allSettled(loops);
+  await Promise.all(loops);
+  return { results, hasWaited };
+}
+
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}

@@ -1,0 +1,99 @@
+// Turns an answer into a page: what the build needs to know of it stays in memory, and its body goes to the stage.
+import type { Entry } from "../../base/disk.ts";
+import { fileDiskOf } from "../../base/file-disk.ts";
+import { extensionOf } from "../../base/paths.ts";
+import type { Answer } from "../../engine/answer.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { failWith } from "../../engine/phases.ts";
+import { unescapePercent } from "../../syntax/http/escape.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { LINK_FINDERS, linkCollector, linkSyntaxOf } from "../links/page-links.ts";
+import { rebase } from "../links/rebase.ts";
+import type { Job, Page } from "../page.ts";
+import { digestOf, type FileCopy, type Stage } from "../write/stage.ts";
+import { dependencyOf, Outliner, splitDependencies } from "./outline.ts";
+import { ownCharsetOf } from "./own-charset.ts";
+import type { RenderSettings } from "./renderer.ts";
+import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
+
+/** A larger page is copied without a look at its links, unless they have to be moved. */
+const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
+
+export class Recorder {
+  private readonly outliner = new Outliner();
+  private readonly collectLinks: ReturnType<typeof linkCollector>;
+
+  constructor(
+    private readonly settings: RenderSettings,
+    private readonly stage: Stage,
+  ) {
+    this.collectLinks = linkCollector(settings.origin);
+  }
+
+  /** The body is staged for `output`, if that is given. */
+  async record(job: Job, url: Bytes, answer: Answer, output: Bytes | undefined): Promise<Page> {
+    const { req, visit, headers, body } = answer;
+    const content = output === undefined ? undefined : typeof body === "string" ? body : await this.contentOf(answer);
+    const source = req.isFile ? req.filename : job.file;
+    const [own, shared] = splitDependencies(answer, source);
+    for (const { path } of own) fileDiskOf(req.site).forget(path);
+    const page: Page = {
+      asked: job.url,
+      url,
+      kind: job.kind,
+      source,
+      outline: this.outliner.describe(answer, shared),
+      dependencies: own.map(dependencyOf),
+      lastModified: headers.get("Last-Modified"),
+      etag: headers.get("ETag"),
+      problems: undefined,
+      output: undefined,
+      digest: undefined,
+      staged: undefined,
+    };
+    if (output !== undefined && content !== undefined)
+      this.stageBody(page, job, req, output, typeof content === "string" ? this.scan(page, req, content) : content);
+    if (visit.problems.length > 0) page.problems = [...visit.problems];
+    return page;
+  }
+
+  /** Notes the links and the charset of a page or a style sheet, and returns it with its links under the base. */
+  private scan(page: Page, req: Exchange, body: Bytes): Bytes {
+    const syntax = linkSyntaxOf(req);
+    if (!syntax) return body;
+    warnOfUnparsedIncludes(req, body);
+    page.outline = this.outliner.withLinks(page.outline, this.collectLinks(body, syntax));
+    const charset = ownCharsetOf(body);
+    if (charset) page.outline = this.outliner.withCharset(page.outline, charset);
+    const { base } = this.settings;
+    return base === "/" ? body : rebase(body, base, LINK_FINDERS[syntax]);
+  }
+
+  /** Nothing is written if the output already holds these bytes. */
+  private stageBody(page: Page, job: Job, req: Exchange, output: Bytes, body: Bytes | FileCopy): void {
+    page.output = output;
+    page.digest = digestOf(body);
+    if (output === job.previous?.output && page.digest === job.previous.digest) return;
+    const { url, source } = page;
+    const isOwnPlace = job.file === source && source === req.site.root + unescapePercent(job.url);
+    // A page that gains an extension may want the path of another file.
+    const hasOwnName = isOwnPlace && extensionOf(output) === extensionOf(url);
+    page.staged = this.stage.placeFor(output, hasOwnName && (url === job.url || req.source !== undefined));
+    if (page.staged !== undefined) this.stage.write(output, page.staged, body);
+  }
+
+  /** A file stays on the disk unless its links are wanted. The result is undefined if it cannot be read. */
+  private async contentOf({ req, body }: Answer): Promise<Bytes | Entry | undefined> {
+    try {
+      req.body = body;
+      if (typeof body === "string" || body instanceof ReadableStream) return await req.readContent();
+      const isScanned = linkSyntaxOf(req) && (body.size <= MOST_SCANNED_BYTES || this.settings.base !== "/");
+      if (isScanned) return req.visit.contentOf(body);
+      req.visit.checkReadable(body.path);
+      return body;
+    } catch (error) {
+      failWith(req, error);
+      return undefined;
+    }
+  }
+}

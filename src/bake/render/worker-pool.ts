@@ -1,0 +1,135 @@
+// Shares the rendering out between this thread and workers, once there is enough of it to pay for starting them.
+import type { Job, Page } from "../page.ts";
+import { OutputError } from "../write/stage.ts";
+import { nextTurn } from "./overlap.ts";
+import { RenderWorker } from "./render-worker.ts";
+import type { Renderer } from "./renderer.ts";
+
+/** A worker takes about as long to warm up as this many plain pages take to render. */
+const JOBS_PER_WORKER = 2000;
+/** Each worker takes some 60 MB, so more than these are started only for slow pages. */
+const MOST_WORKERS_FOR_PLAIN_PAGES = 3;
+/** Fewer pages are still worth every worker if they would take this much longer than plain ones. */
+const SLOW_MS = 600;
+const PLAIN_PAGE_MS = 0.1;
+/** The first pages run in the interpreter, so they are slower. */
+const COLD_PAGE_MS = 0.4;
+
+const LARGEST_BATCH = 256;
+/** This thread hears its workers, and Ctrl-C, only between its own batches, so it keeps them about this short. */
+const BATCH_MS = 25;
+
+export class WorkerPool {
+  /** How many pages have been rendered. */
+  rendered = 0;
+  private planned = 0;
+  private readonly workers: RenderWorker[] = [];
+  private jobs: Job[] = [];
+  private pages: Page[] = [];
+  private next = 0;
+  private lastPaced = { time: 0, next: 0 };
+  private failure: Error | undefined;
+  private wake: (() => void) | undefined;
+
+  constructor(
+    /** The renderer of this thread. */
+    readonly renderer: Renderer,
+    private readonly threads: number,
+    private readonly onProgress?: ((done: number, total: number) => void) | undefined,
+  ) {}
+
+  /** Starts the workers that so many jobs are worth. Called early, it lets them start while the jobs are listed. */
+  expect(jobs: number): void {
+    this.growTo(Math.min(Math.floor(jobs / JOBS_PER_WORKER), MOST_WORKERS_FOR_PLAIN_PAGES));
+  }
+
+  /** The pages come in the order of the jobs, whichever thread rendered them. */
+  async render(jobs: Job[]): Promise<Page[]> {
+    this.jobs = jobs;
+    this.pages = new Array(jobs.length);
+    this.next = 0;
+    this.planned += jobs.length;
+    this.lastPaced = { time: performance.now(), next: 0 };
+    this.expect(jobs.length);
+    for (const worker of this.workers) this.feed(worker);
+    await this.renderHere();
+    while (!this.failure && this.workers.some(({ isBusy }) => isBusy)) {
+      await new Promise<void>((wake) => {
+        this.wake = wake;
+      });
+    }
+    if (this.failure) throw this.failure;
+    return this.pages;
+  }
+
+  /** Resolves once no worker is still writing. */
+  async close(): Promise<void> {
+    await Promise.all(this.workers.splice(0).map((worker) => worker.close()));
+  }
+
+  private get hasJobsLeft(): boolean {
+    return this.next < this.jobs.length && !this.failure;
+  }
+
+  /** The batches shrink towards the end, so that all threads finish together. */
+  private takeBatch(most: number): { start: number; jobs: Job[] } {
+    const start = this.next;
+    const left = this.jobs.length - start;
+    const share = this.workers.length > 0 ? Math.ceil(left / (3 * (this.workers.length + 1))) : left;
+    this.next += Math.min(most, share);
+    return { start, jobs: this.jobs.slice(start, this.next) };
+  }
+
+  private async renderHere(): Promise<void> {
+    for (let size = 1; this.hasJobsLeft; ) {
+      const { start, jobs } = this.takeBatch(size);
+      const started = performance.now();
+      const { pages, hasWaited } = await this.renderer.render(jobs);
+      this.accept(start, pages);
+      // Pages that wait leave the event loop free, however long they take.
+      const wasResponsive = hasWaited || performance.now() - started < BATCH_MS;
+      size = wasResponsive ? Math.min(2 * size, LARGEST_BATCH) : Math.ceil(size / 2);
+      if (this.hasJobsLeft) await nextTurn();
+      this.growIfSlow();
+    }
+  }
+
+  private growIfSlow(): void {
+    const { lastPaced, next } = this;
+    const time = performance.now();
+    if (time - lastPaced.time < SLOW_MS / 3) return;
+    const pageMs = (time - lastPaced.time) / (next - lastPaced.next);
+    const usualMs = lastPaced.next === 0 ? COLD_PAGE_MS : PLAIN_PAGE_MS;
+    if ((pageMs - usualMs) * (this.jobs.length - next) > SLOW_MS) this.growTo(this.threads);
+    this.lastPaced = { time, next };
+  }
+
+  private growTo(wanted: number): void {
+    while (this.workers.length < Math.min(wanted, this.threads - 1)) {
+      const worker = new RenderWorker(this.renderer, `thread${this.workers.length + 1}`, {
+        onPages: (start, pages) => this.accept(start, pages),
+        onFailure: (message) => {
+          this.failure ??= new OutputError(message);
+        },
+        onFree: (free) => {
+          this.feed(free);
+          this.wake?.();
+        },
+      });
+      this.workers.push(worker);
+    }
+  }
+
+  private feed(worker: RenderWorker): void {
+    while (worker.hasRoom && this.hasJobsLeft) {
+      const { start, jobs } = this.takeBatch(LARGEST_BATCH);
+      worker.render(start, jobs);
+    }
+  }
+
+  private accept(start: number, pages: Page[]): void {
+    for (let offset = 0; offset < pages.length; offset++) this.pages[start + offset] = pages[offset] as Page;
+    this.rendered += pages.length;
+    this.onProgress?.(this.rendered, this.planned);
+  }
+}

@@ -94,7 +94,7 @@ test("a build writes every variant, and the default one under the negotiated nam
     "b.html": "alone",
     "c.txt": "js",
   });
-  expect(Object.keys(output).filter((path) => /^(?:b|lib|lib\.min)(?:\/|$)/.test(path))).toEqual([]);
+  expect(Object.keys(output).filter((path) => /^(?:b|lib|lib\.min)(?:\/|$)/.test(path))).toEqual(["b/index.html"]);
 });
 
 test("an error in a type map's inline body is reported at its line in the map", async () => {

@@ -1,5 +1,6 @@
+import { withoutSlash } from "../../base/paths.ts";
 import { escapeHtml } from "../../syntax/http/escape.ts";
-import { hasScheme } from "../../syntax/http/url.ts";
+import { hasScheme, splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { oneWord } from "./urls.ts";
 
@@ -24,4 +25,17 @@ export function redirectPage(location: Bytes): Bytes {
 ${isSafeLocation(location) ? live : "<p>This page has moved.</p>"}
 </html>
 `;
+}
+
+/** Reads the destination back out of a page that `redirectPage` has made. */
+export function destinationOfRedirectPage(page: Bytes): Bytes | undefined {
+  return /content="0; url=([^"]*)"/
+    .exec(page)?.[1]
+    ?.replace(/&#(?:39|x27);/g, "'")
+    .replaceAll("&amp;", "&");
+}
+
+/** Gives the one path that "/a", "/a/" and "/a/index.html" share, since one file answers all three. */
+export function pagePathOf(url: Bytes): Bytes {
+  return withoutSlash(splitTarget(url).path.replace(/\/index\.html$/, "/"));
 }

@@ -86,3 +86,8 @@ export function redirectStatus(word: Bytes): number | undefined {
 export function isBodiless(status: number): boolean {
   return status === 204 || status === 205 || status === 304;
 }
+
+/** Whether a status says that a page was removed on purpose. */
+export function isGoneStatus(status: number): boolean {
+  return status === 410 || status === 451;
+}

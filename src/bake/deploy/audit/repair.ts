@@ -1,10 +1,11 @@
 // Repairs a host's rules where they would loop, or would capture the URLs of a rule that is left behind.
 import { folderOf, withoutSlash } from "../../../base/paths.ts";
 import type { Position, Problem } from "../../../base/problem.ts";
+import { gapAt, gapBelow } from "../../../hosts/rules/gaps.ts";
 import type { Rule } from "../../../hosts/rules/rules.ts";
 import { translate } from "../../../hosts/rules/translate.ts";
-import { matcherOf, regexOf } from "../../../hosts/shared/urls.ts";
-import type { Emitted, Hosting, Part, PatternRoute, Route, Target } from "../../../hosts/target.ts";
+import { matcherOf } from "../../../hosts/shared/urls.ts";
+import type { Emitted, Hosting, PatternRoute, Route, Target } from "../../../hosts/target.ts";
 import { isRootRelative, splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { UrlResolver } from "../resolver.ts";
@@ -195,15 +196,5 @@ function gapAtDestination({ prefix, to = "", at }: PatternRoute): PatternRoute |
   const isOpen = path.includes("$");
   const lead = isOpen ? folderOf(path.slice(0, path.indexOf("$"))) : path;
   if (!isRootRelative(lead) || lead.length <= prefix.length || !lead.startsWith(prefix)) return undefined;
-  const parts: Part[] = isOpen ? [lead, { wildcard: "rest" }] : [lead];
-  return {
-    parts,
-    regex: regexOf(parts),
-    prefix: lead,
-    status: 404,
-    to: undefined,
-    yieldsToFiles: true,
-    isMinor: false,
-    at,
-  };
+  return isOpen ? gapBelow(lead, at) : gapAt(lead, at);
 }

@@ -3,6 +3,7 @@ import { withoutSlash } from "../../../base/paths.ts";
 import type { TargetName } from "../../../hosts/index.ts";
 import { MODELS } from "../../../hosts/models/index.ts";
 import type { HostModel } from "../../../hosts/models/model.ts";
+import { destinationOfRedirectPage, pagePathOf } from "../../../hosts/shared/redirect-page.ts";
 import { matcherOf } from "../../../hosts/shared/urls.ts";
 import type { PatternRoute } from "../../../hosts/target.ts";
 import { splitTarget } from "../../../syntax/http/url.ts";
@@ -21,13 +22,6 @@ export interface HostFiles {
   redirectPages: Map<Bytes, Bytes>;
 }
 
-function refreshOf(page: Bytes): Bytes | undefined {
-  return /content="0; url=([^"]*)"/
-    .exec(page)?.[1]
-    ?.replace(/&#(?:39|x27);/g, "'")
-    .replaceAll("&amp;", "&");
-}
-
 export class SimulatedHost {
   private readonly model: HostModel;
   private readonly refreshes = new Map<Bytes, Bytes>();
@@ -44,7 +38,7 @@ export class SimulatedHost {
   ) {
     const has = (path: Bytes): boolean => claims.get(path) !== undefined || redirectPages.has(path);
     this.model = MODELS[target]({ has, textOf: (path) => files[path] ?? "" }, resolver.base);
-    for (const [path, page] of redirectPages) this.refreshes.set(path, refreshOf(page) ?? "");
+    for (const [path, page] of redirectPages) this.refreshes.set(path, destinationOfRedirectPage(page) ?? "");
     this.matches = matcherOf(patterns);
     this.isFilesOnly = target === "static" || target === "github" || (target === "netlify" && !files._redirects);
   }
@@ -63,12 +57,13 @@ export class SimulatedHost {
 
   /** Finds the pattern that answered a step at the host, by matching its URL and its destination. */
   patternThatAnswers({ url, status, to }: Step): PatternRoute | undefined {
-    const place = (target: Bytes = ""): Bytes => withoutSlash(splitTarget(target).path.replace(/\/index\.html$/, "/"));
     const { path } = splitTarget(url);
     // Netlify takes a path with and without its last slash for one.
     const matched = [path, `${path}/`, withoutSlash(path)].flatMap(this.matches);
     const isIt = (match: (typeof matched)[number]): boolean =>
-      to === undefined ? status === 200 && match.status === 200 : match.status !== 200 && place(match.to) === place(to);
+      to === undefined
+        ? status === 200 && match.status === 200
+        : match.status !== 200 && pagePathOf(match.to ?? "") === pagePathOf(to);
     return matched.find(isIt)?.pattern;
   }
 

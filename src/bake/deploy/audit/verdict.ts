@@ -2,6 +2,7 @@
 import { withSlash } from "../../../base/paths.ts";
 import type { Target } from "../../../hosts/target.ts";
 import { unescapePercent } from "../../../syntax/http/escape.ts";
+import { isGoneStatus } from "../../../syntax/http/statuses.ts";
 import { splitTarget } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import type { Claims } from "../../write/claims.ts";
@@ -12,7 +13,6 @@ import type { AuditedUrl, Fate } from "./result.ts";
 
 export type Reason = Pick<AuditedUrl, "cause" | "remedy">;
 
-const GONE = [410, 451];
 const ARRIVES = "none is needed: the old URLs still arrive";
 
 export const NEEDS_SERVER: Reason = {
@@ -28,7 +28,7 @@ export const NO_LONGER_THERE: Reason = {
 /** Whether Apache gives a visitor anything that could be lost. */
 export function isAnswered(apache: RedirectChain): boolean {
   const { ending } = apache;
-  return ending === "error" ? GONE.includes(lastStep(apache).status) : ending !== "loop" && ending !== "withheld";
+  return ending === "error" ? isGoneStatus(lastStep(apache).status) : ending !== "loop" && ending !== "withheld";
 }
 
 function placeOf(url: Bytes = ""): Bytes {

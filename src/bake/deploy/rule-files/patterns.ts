@@ -7,12 +7,13 @@ import type { Answer } from "../../../engine/answer.ts";
 import { mountsOf, urlsOfPath } from "../../../engine/mounts.ts";
 import { surveyOf } from "../../../engine/survey.ts";
 import { isCopied, isForOneUrl, openForms, samplesOf } from "../../../hosts/rules/forms.ts";
+import { gapBelow } from "../../../hosts/rules/gaps.ts";
 import { exemptPrefixes } from "../../../hosts/rules/path-conditions.ts";
 import type { Rule } from "../../../hosts/rules/rules.ts";
 import { prefixOf } from "../../../hosts/rules/shapes.ts";
 import { type Translation, translate } from "../../../hosts/rules/translate.ts";
 import { isSafeLocation } from "../../../hosts/shared/redirect-page.ts";
-import { isSameOutcome, matcherOf, regexOf, withoutGroups } from "../../../hosts/shared/urls.ts";
+import { isSameOutcome, matcherOf, withoutGroups } from "../../../hosts/shared/urls.ts";
 import type { PatternRoute, Target } from "../../../hosts/target.ts";
 import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
 import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
@@ -22,12 +23,6 @@ import type { UrlResolver } from "../resolver.ts";
 import { Approximator } from "./approximate.ts";
 
 const MOST_FOLDERS_TRIED = 500;
-
-/** Keeps later patterns out of the folder at `prefix`. */
-function gapAt(prefix: Bytes, at: Position): PatternRoute {
-  const parts = [prefix, { wildcard: "rest" } as const];
-  return { parts, regex: regexOf(parts), prefix, status: 404, to: undefined, yieldsToFiles: true, isMinor: false, at };
-}
 
 export class PatternChooser {
   private readonly ranks: Map<Position | undefined, number>;
@@ -118,7 +113,7 @@ export class PatternChooser {
       const answer = await resolver.browse(url);
       const outcome = resolver.outcomeOf(answer);
       if (answer.visit.withheld || outcome.status !== 404) continue;
-      const gap = gapAt(prefix, rule.declared.at);
+      const gap = gapBelow(prefix, rule.declared.at);
       if (!this.supports(gap) || this.wouldHide(rule, unescapePercent(folder))) return undefined;
       gaps.push(gap);
     }

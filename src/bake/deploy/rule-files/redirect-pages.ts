@@ -2,7 +2,7 @@
 import { withoutSlash } from "../../../base/paths.ts";
 import { isHiddenName } from "../../../engine/selection.ts";
 import { type Note, noteOn } from "../../../hosts/notes.ts";
-import { redirectPage } from "../../../hosts/shared/redirect-page.ts";
+import { pagePathOf, redirectPage } from "../../../hosts/shared/redirect-page.ts";
 import type { Route, Target } from "../../../hosts/target.ts";
 import { unescapePercent } from "../../../syntax/http/escape.ts";
 import { splitTarget } from "../../../syntax/http/url.ts";
@@ -44,7 +44,7 @@ export function addRedirectPages(
     if (to === undefined || route.language) continue;
     const outputs = outputsOf(from);
     const { path } = splitTarget(to);
-    const place = placeOf(to);
+    const place = pagePathOf(to);
     const arrivals = path.startsWith(base) ? outputsOf(path) : [];
     // The file that the host finds is the destination's own, or already leads there.
     const isArrival = (output: Bytes): boolean =>
@@ -72,7 +72,7 @@ function isIndex({ from }: Route): boolean {
 
 /** "/a", "/a/" and "/a/index.html" may all want one file, and the first to ask gets it. */
 function inOrderOfNeed(routes: Route[]): Route[] {
-  const places = new Map(routes.map(({ from, to = "" }) => [from, placeOf(to)]));
+  const places = new Map(routes.map(({ from, to = "" }) => [from, pagePathOf(to)]));
   const rank = (route: Route): number => {
     const { from } = route;
     // A folder's index.html is also the page for the folder's own URL, which matters more.
@@ -82,10 +82,6 @@ function inOrderOfNeed(routes: Route[]): Route[] {
     return places.get(from) === places.get(withoutSlash(from)) ? 2 : 0;
   };
   return [...Map.groupBy(routes, rank)].sort(([a], [b]) => a - b).flatMap(([, group]) => group);
-}
-
-function placeOf(url: Bytes): Bytes {
-  return withoutSlash(splitTarget(url).path.replace(/\/index\.html$/, "/"));
 }
 
 function isWritable(file: Bytes): boolean {

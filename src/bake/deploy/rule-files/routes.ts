@@ -5,7 +5,7 @@ import type { Rule } from "../../../hosts/rules/rules.ts";
 import { isSafeLocation } from "../../../hosts/shared/redirect-page.ts";
 import type { Route, Target } from "../../../hosts/target.ts";
 import { escapePath } from "../../../syntax/http/escape.ts";
-import { isRedirectStatus } from "../../../syntax/http/statuses.ts";
+import { isGoneStatus, isRedirectStatus } from "../../../syntax/http/statuses.ts";
 import { isRootRelative } from "../../../syntax/http/url.ts";
 import { type Bytes, lower } from "../../../syntax/text/bytes.ts";
 import { canonical } from "../../links/resolve.ts";
@@ -13,8 +13,6 @@ import { headerOf, isRedirect, type Page } from "../../page.ts";
 import { pagesWhere, type Run } from "../../runs.ts";
 import type { UrlResolver } from "../resolver.ts";
 import { spelledUrls } from "./old-urls.ts";
-
-const GONE = [410, 451];
 
 export interface Listed {
   routes: Route[];
@@ -30,7 +28,7 @@ export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule
   async function add(url: Bytes, status: number, location: Bytes | undefined, isOptional = false): Promise<void> {
     const from = resolver.hosted(url);
     const isMoved = isRedirectStatus(status) && location !== undefined;
-    if (!isMoved && !GONE.includes(status)) return;
+    if (!isMoved && !isGoneStatus(status)) return;
     const to = isMoved ? resolver.destination(location, url) : undefined;
     const path = to !== undefined && isRootRelative(to) ? canonical(to.slice(resolver.base.length - 1)) : undefined;
     const next = crawl.byUrl.get(path ?? "");
@@ -47,7 +45,7 @@ export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule
     if (answer.visit.withheld) return false;
     const { status, to } = resolver.outcomeOf(answer);
     const from = resolver.hosted(url);
-    if (to === undefined && !GONE.includes(status)) return false;
+    if (to === undefined && !isGoneStatus(status)) return false;
     if (status !== 200) await add(url, status, answer.headers.get("Location"), isOptional);
     else if (to !== from && to !== `${from}index.html`) routes.push({ from, status: target.rules ? 200 : 302, to });
     return true;
@@ -56,7 +54,7 @@ export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule
   for (const page of pagesWhere(runs, ({ status, withheld, dynamic }) => status !== 200 && !withheld && !dynamic)) {
     const { status, facts } = page.outline;
     const isByAccept = facts.includes("header:accept");
-    if (!(isRedirect(page) || GONE.includes(status) || isByAccept)) continue;
+    if (!(isRedirect(page) || isGoneStatus(status) || isByAccept)) continue;
     if (crawl.byUrl.get(page.url) !== page || (page.source && (await resolver.isWithheld(page.url, page.source))))
       continue;
     if (!isByAccept || !(await addForBrowser(page.url))) await add(page.url, status, headerOf(page, "Location"));

@@ -2,7 +2,7 @@ import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { fromText } from "../../syntax/text/bytes.ts";
 
-export interface Matter {
+export interface FrontMatter {
   data: Record<string, unknown>;
   body: string;
   /** How many lines of the file come before the body. */
@@ -14,26 +14,11 @@ const PASTED = /^[\w-]+:\xa0|^\xa0|^[\w-]+: +[“‘].*:|^layout: +[“‘]/m;
 /** Below blank lines, only a first `name:` tells front matter from a rule. */
 const BLANKS_ABOVE = /^\s+(?=---[ \t]*[\r\n]+[\w-]+:)/;
 
-/** Only `name: Some words` lines, which YAML can read in no other way. Its parser takes as long as Markdown's. */
-const PLAIN_BLOCK = /^---\n(?:[a-z]+: [A-Za-z]+(?: [\w,.'!?()-]+)+\n)+---\n/;
-
-function splitPlain(block: string, text: string): Matter {
-  const data: Matter["data"] = {};
-  let lines = 2;
-  for (let start = "---\n".length; start < block.length - "---\n".length; lines++) {
-    const colon = block.indexOf(":", start);
-    const end = block.indexOf("\n", colon);
-    data[block.slice(start, colon)] = block.slice(colon + 2, end);
-    start = end + 1;
-  }
-  return { data, body: text.slice(block.length), lines };
-}
-
 const TOML_BLOCK = /^\+\+\+[ \t]*\r?\n((?:.*\r?\n)*?)\+\+\+[ \t]*(?:\r?\n|$)/;
 
-function splitToml([block, toml = ""]: RegExpExecArray, text: string, file: Bytes): Matter {
+function splitToml([block, toml = ""]: RegExpExecArray, text: string, file: Bytes): FrontMatter {
   try {
-    // Through JSON, so that dates are text, as they are in YAML.
+    // The trip through JSON turns dates into text, as they are in YAML.
     const data = JSON.parse(JSON.stringify(Bun.TOML.parse(toml)));
     return { data, body: text.slice(block.length), lines: toml.split("\n").length + 1 };
   } catch (error) {
@@ -43,13 +28,8 @@ function splitToml([block, toml = ""]: RegExpExecArray, text: string, file: Byte
 }
 
 /** Splits off the YAML between two `---` lines at the very top, or the TOML between two `+++` lines. */
-export function splitFrontMatter(saved: string, file: Bytes): Matter {
+export function splitFrontMatter(saved: string, file: Bytes): FrontMatter {
   if (!/^[\s+-]/.test(saved)) return { data: {}, body: saved, lines: 0 };
-  const plain = PLAIN_BLOCK.exec(saved);
-  return plain ? splitPlain(plain[0], saved) : splitAny(saved, file);
-}
-
-function splitAny(saved: string, file: Bytes): Matter {
   const toml = saved.startsWith("+++") && TOML_BLOCK.exec(saved);
   if (toml) return splitToml(toml, saved, file);
   const blanks = BLANKS_ABOVE.exec(saved)?.[0] ?? "";
@@ -65,7 +45,7 @@ function splitAny(saved: string, file: Bytes): Matter {
       { file, line: above + index + 2, source: fromText(lines[index] ?? "") },
       hint,
     );
-  const pasted = lines.findIndex((line) => PASTED.test(line));
+  const pasted = PASTED.test(yaml) ? lines.findIndex((line) => PASTED.test(line)) : -1;
   if (pasted !== -1) throw errorAt(pasted, "a no-break space or a curly quote", "retype it as a plain one");
 
   let data: unknown;

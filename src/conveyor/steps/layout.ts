@@ -10,7 +10,7 @@ import { pageUrlOf } from "./find-pages.ts";
 import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { renderLiquid } from "./liquid.ts";
-import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
+import { loadTemplate, Markup, type Template } from "./template.ts";
 
 const DEFAULT_LAYOUT = "_layout.html";
 
@@ -33,10 +33,10 @@ function isNone(name: unknown): boolean {
   return name === false || name === null || name === "none";
 }
 
-/** One request may stand for each page of a folder in turn. */
+/** Pages that share a decision may share its request too, and then their layouts are looked for only once. */
 const knownLayouts = oncePer((_req: Exchange): Map<unknown, Template[]> => new Map());
 
-/** The layout of that name, and those around it. */
+/** Finds the layout of that name, and then each layout that wraps the one before. */
 function layoutsOf(req: Exchange, first: unknown): Template[] {
   const layouts: Template[] = [];
   for (let name = first; name !== undefined && !isNone(name); name = layouts.at(-1)?.data.layout) {
@@ -44,22 +44,6 @@ function layoutsOf(req: Exchange, first: unknown): Template[] {
     layouts.push(loadTemplate(req, findLayout(req, name, used)));
   }
   return layouts;
-}
-
-function fill(req: Exchange, layout: Template, data: Record<string, unknown>, content: string): string {
-  const { blanks } = layout;
-  if (!blanks) {
-    const page = { url: pageUrlOf(req.uri), ...data };
-    return renderLiquid(req, layout, { ...page, page, content: new Markup(content) });
-  }
-  // Liquid takes longer over such a layout than Markdown takes over the page.
-  const parts = blanks.slice();
-  for (let index = 1; index < blanks.length; index += 2) {
-    const name = blanks[index] as string;
-    const value = Object.hasOwn(data, name) ? data[name] : name === "url" ? pageUrlOf(req.uri) : "";
-    parts[index] = name === "content" ? content : escapeValue(value);
-  }
-  return parts.join("");
 }
 
 function wrap(req: Exchange, content: Bytes): "done" {
@@ -77,7 +61,8 @@ function wrap(req: Exchange, content: Bytes): "done" {
   for (const layout of knownLayouts(req).getOrInsertComputed(name, () => layoutsOf(req, name))) {
     req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
     data = { ...layout.data, ...data };
-    html = fill(req, layout, data, html);
+    const page = { url: pageUrlOf(req.uri), ...data };
+    html = renderLiquid(req, layout, { ...page, page, content: new Markup(html) });
   }
   req.body = encode(html);
   return "done";

@@ -13,9 +13,9 @@ import { cacheListFilters, shareList } from "./list-filters.ts";
 import { listPages } from "./page-list.ts";
 import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
 
-/** Rendering is synchronous, so one page at a time is the current one. */
 interface Engine {
   liquid: LiquidJs.Liquid;
+  /** The page and the layout being rendered. Rendering is synchronous, so there is only one at a time. */
   current: { req: Exchange; file: Bytes } | undefined;
 }
 

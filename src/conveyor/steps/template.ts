@@ -1,4 +1,4 @@
-// A layout or a partial, read once, and how a value goes into it.
+// Reads each layout or partial once, and escapes the values that go into it.
 import type * as LiquidJs from "liquidjs";
 import type { Entry } from "../../base/disk.ts";
 import type { Exchange } from "../../engine/exchange.ts";
@@ -14,14 +14,9 @@ export interface Template {
   file: Bytes;
   data: Record<string, unknown>;
   source: string;
-  /** Parsed when first needed. */
+  /** The source is parsed when it is first needed. */
   parts?: LiquidJs.Template[];
-  /** Text and names in turn, where it holds nothing but `{{ name }}`. */
-  blanks: string[] | undefined;
 }
-
-/** These mean more to Liquid than a value of the page. */
-const KEYWORD = /^(?:true|false|nil|null|empty|blank|size|page)$/;
 
 export function escapeValue(value: unknown): string {
   if (typeof value === "string") return /[<>&"']/.test(value) ? escapeHtml(value).replaceAll("'", "&#39;") : value;
@@ -46,7 +41,5 @@ function readTemplate(req: Exchange, file: Bytes): Template {
   const { data, body, lines } = splitFrontMatter(decodeSource(req, req.visit.read(file)), file);
   // A comment in place of the front matter keeps the line numbers of errors right.
   const source = lines ? `{% comment %}${"\n".repeat(lines)}{% endcomment %}${body}` : body;
-  const blanks = body.split(/\{\{\s*([a-z]\w*)\s*\}\}/i);
-  const isPlain = blanks.every((text, index) => (index % 2 ? !KEYWORD.test(text) : !/\{[{%]/.test(text)));
-  return { file, data, source, blanks: isPlain ? blanks : undefined };
+  return { file, data, source };
 }

@@ -7,7 +7,6 @@ import { always, type Handled, type Module } from "../../engine/module.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { runCgi } from "./cgi.ts";
 import { isScript, SCRIPT_HANDLERS } from "./handlers.ts";
-import { warnOfIdleIndex } from "./idle-index.ts";
 import {
   interpreterFor,
   interpreterOfHandler,
@@ -19,6 +18,7 @@ import { runPhp } from "./php.ts";
 import { CARRIED_OUT, isEngineOff, phpDirectives } from "./php-settings.ts";
 import { runProgram, shellCommand, timeoutDirective } from "./program.ts";
 import { checkScript } from "./script.ts";
+import { warnOfUnhandledIndex } from "./unhandled-index.ts";
 
 export { interpreterFor, isPhpFile, isScript };
 
@@ -39,7 +39,7 @@ function recognize(req: Exchange): void {
   if (!req.exists) return;
   if (!isScript(req)) addInterpreter(req);
   if (req.handlers.includes("php-script")) noteWhyNotToRun(req, [...handlers, mediaType]);
-  else if (req.main?.isFolder && !req.handler) warnOfIdleIndex(req, req.main);
+  else if (req.main?.isFolder && !req.handler) warnOfUnhandledIndex(req, req.main);
 }
 
 /** Adds the interpreter of a file that only its extension or its type marks as a script. */

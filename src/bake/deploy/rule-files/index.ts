@@ -1,4 +1,4 @@
-// Carries a site's rules over to its host: first the URLs that they add, then the host's own files.
+// Deploys by rule files: translates a site's rules for the host, and adds pages for what the host cannot express.
 
 import type { Problem } from "../../../base/problem.ts";
 import type { Answer } from "../../../engine/answer.ts";

@@ -4,7 +4,7 @@ import type { Exchange } from "../../engine/exchange.ts";
 import { indexNames } from "../dir.ts";
 
 /** Warns where DirectoryIndex names a program that has no handler. The old server's own configuration gave it one. */
-export function warnOfIdleIndex(index: Exchange, folder: Exchange): void {
+export function warnOfUnhandledIndex(index: Exchange, folder: Exchange): void {
   const { file, filename, mediaType, settings, site, visit } = index;
   if (!file || !index.isFile || mediaType === "text/html" || settings.get(actionsSlot).has(mediaType)) return;
   const name = nameOf(filename);

@@ -37,8 +37,6 @@ export interface Outline {
   /** Files that were included into it. */
   included: readonly Bytes[];
   dependencies: readonly Dependency[];
-  /** The site's URLs that it links to, as written. */
-  links: readonly Bytes[];
   /** Its `<base href>`. */
   base?: Bytes | undefined;
   /** Names, relative to its URL, of a type map's inline bodies. */
@@ -60,6 +58,8 @@ export interface Page {
   outline: Outline;
   /** Those of its dependencies that are its alone. */
   dependencies: readonly Dependency[];
+  /** The site's URLs that it links to, as written. */
+  links: readonly Bytes[];
   lastModified?: Bytes | undefined;
   etag?: Bytes | undefined;
   problems?: Problem[] | undefined;

@@ -12,3 +12,21 @@ export function oncePer<Key extends object, Rest extends unknown[], Value>(
     return value;
   };
 }
+
+const MOST_TEXTS = 256;
+
+/** Works a value out once for each text, and starts afresh when it has seen too many. */
+export function oncePerText<Value>(compute: (text: string) => Value): (text: string) => Value {
+  const known = new Map<string, Value>();
+  return (text) => {
+    let value = known.get(text);
+    if (value === undefined) {
+      // A slice would keep the whole page that it was cut from in memory.
+      const copy = [...text].join("");
+      value = compute(copy);
+      if (known.size >= MOST_TEXTS) known.clear();
+      known.set(copy, value);
+    }
+    return value;
+  };
+}

@@ -34,7 +34,7 @@ export function noteErrorPages({ crawl }: UrlResolver, { title }: Target): Note[
 export function noteMovedPages(runs: Run[], { title }: Target): Note[] {
   const isMoved = ({ kind, url, output }: Page): boolean =>
     kind !== "file" && output?.endsWith("/index.html") === true && !/\/(?:index\.html)?$/.test(url);
-  const moved = runs.flatMap(({ pages }) => pages.filter((page) => isMoved(page) && hasRelativeLinks(page.outline)));
+  const moved = runs.flatMap(({ pages }) => pages.filter((page) => isMoved(page) && hasRelativeLinks(page)));
   return noteOn(
     moved.map(({ url }) => url),
     {

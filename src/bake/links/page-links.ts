@@ -1,20 +1,12 @@
 // The links of a built page that stay in the site.
 
 import type { Exchange } from "../../engine/exchange.ts";
-import { HtmlLinkFinder } from "../../syntax/html/link-runs.ts";
-import { findCssLinks, findHtmlLinks, type Link } from "../../syntax/html/links.ts";
+import { findCssLinks, findHtmlLinks } from "../../syntax/html/links.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
 import { hasScheme, type Origin, parseOrigin } from "../../syntax/http/url.ts";
-import type { Bytes } from "../../syntax/text/bytes.ts";
+import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
 
-export interface PageLinks {
-  /** As written. Of those that differ only in their fragment, the first. */
-  urls: readonly Bytes[];
-  /** The page's `<base href>`. */
-  base: Bytes | undefined;
-}
-
-export const NO_LINKS: PageLinks = { urls: [], base: undefined };
+export const NO_LINKS: readonly Bytes[] = [];
 
 export const LINK_FINDERS = { html: findHtmlLinks, css: findCssLinks };
 export type LinkSyntax = keyof typeof LINK_FINDERS;
@@ -25,34 +17,67 @@ export function linkSyntaxOf({ mediaType, contentEncoding }: Exchange): LinkSynt
   return mediaType === "text/css" ? "css" : undefined;
 }
 
-/** Gives the very same object for a page whose links are those of the page before. */
-export function linkCollector(origin: Origin): (body: Bytes, syntax: LinkSyntax) => PageLinks {
-  const htmlFinder = new HtmlLinkFinder();
-  let last = { links: [] as Link[], result: NO_LINKS };
-  return (body, syntax) => {
-    const links = syntax === "html" ? htmlFinder.find(body) : findCssLinks(body);
-    if (!areSame(links, last.links)) last = { links, result: collect(links, origin) };
-    return last.result;
-  };
+/** What is known of one way to write a link. */
+interface Spelling {
+  /** A copy, since a slice would keep the whole page that it was cut from in memory. */
+  url: Bytes;
+  /** The same link without its fragment. It is undefined for a link that leaves the site or stays on the page. */
+  target: Target | undefined;
 }
 
-function areSame(a: Link[], b: Link[]): boolean {
-  if (a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++)
-    if (a[at] !== b[at] && (a[at]?.url !== b[at]?.url || a[at]?.kind !== b[at]?.kind)) return false;
-  return true;
+interface Target {
+  /** The number of the last page that linked to it. */
+  lastPage: number;
 }
 
-function collect(links: Link[], { host }: Origin): PageLinks {
-  const urls = new Map<Bytes, Bytes>();
-  for (const { url, kind } of links) {
-    if (kind === "base" || url.startsWith("#") || url.includes("<!--#")) continue;
+/** Past this many spellings, a site is unlikely to repeat them, and they are forgotten. */
+const MOST_SPELLINGS = 200_000;
+
+/** Pages share most of their links, so each spelling is looked into, and kept in memory, only once. */
+export class LinkCollector {
+  private readonly spellings = new Map<Bytes, Spelling>();
+  private readonly targets = new Map<Bytes, Target>();
+  private pageNumber = 0;
+  private last = NO_LINKS;
+
+  constructor(private readonly origin: Origin) {}
+
+  /**
+   * The links are as written, and of those that differ only in their fragment, the first. A page with the same links
+   * as the page before gets the very same list. `base` is the page's `<base href>`.
+   */
+  collect(body: Bytes, syntax: LinkSyntax): { links: readonly Bytes[]; base: Bytes | undefined } {
+    if (this.spellings.size > MOST_SPELLINGS) for (const known of [this.spellings, this.targets]) known.clear();
+    const page = ++this.pageNumber;
+    const links: Bytes[] = [];
+    let base: Bytes | undefined;
+    for (const link of LINK_FINDERS[syntax](body)) {
+      const { url, target } = this.spellings.get(link.url) ?? this.learn(link.url);
+      if (link.kind === "base") base ??= url;
+      else if (target && target.lastPage !== page) {
+        target.lastPage = page;
+        links.push(url);
+      }
+    }
+    const { last } = this;
+    if (links.length !== last.length || links.some((url, index) => url !== last[index])) this.last = links.slice();
+    return { links: this.last, base };
+  }
+
+  private learn(written: Bytes): Spelling {
+    const url = fromBuffer(toBuffer(written));
     const hash = url.indexOf("#");
     const key = hash === -1 ? url : url.slice(0, hash);
-    if (urls.has(key)) continue;
-    const absolute = url.startsWith("//") ? `http:${url}` : url;
-    if (!hasScheme(absolute) || (host !== "localhost" && parseOrigin(absolute)?.host === host)) urls.set(key, url);
+    const target = this.isInSite(url) ? this.targets.getOrInsert(key, { lastPage: 0 }) : undefined;
+    const spelling = { url, target };
+    this.spellings.set(url, spelling);
+    return spelling;
   }
-  // A slice would keep the whole page that it was cut from in memory.
-  return structuredClone({ urls: [...urls.values()], base: links.find(({ kind }) => kind === "base")?.url });
+
+  private isInSite(url: Bytes): boolean {
+    if (url.startsWith("#") || url.includes("<!--#")) return false;
+    const { host } = this.origin;
+    const absolute = url.startsWith("//") ? `http:${url}` : url;
+    return !hasScheme(absolute) || (host !== "localhost" && parseOrigin(absolute)?.host === host);
+  }
 }

@@ -10,7 +10,7 @@ import {
   targetOf,
 } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import { headerOf, type Outline, type Page } from "../page.ts";
+import { headerOf, type Page } from "../page.ts";
 import type { Run } from "../runs.ts";
 
 /** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
@@ -22,8 +22,12 @@ export function canonical(url: Bytes): Bytes | undefined {
   return typeof decoded === "string" ? escapePath(decoded) : undefined;
 }
 
+/** A path from the root that has no dot segment, no repeated slash, and nothing to decode or to escape. */
+const CANONICAL_PATH = /^(?=\/)(?:\/[\w-][\w.-]*){0,64}\/?$/;
+
 /** The path that a link on the page at `from` leads to. */
 export function resolveLink(link: Bytes, from: Bytes): Bytes | undefined {
+  if (CANONICAL_PATH.test(link)) return link;
   const { path } = splitTarget(link.replace(/[\t\n\r]/g, "").replaceAll("\\", "/"));
   if (/^(?:https?:)?\/\//i.test(path)) return canonical(targetOf(path.startsWith("//") ? `http:${path}` : path));
   if (path === "") return from;
@@ -52,11 +56,10 @@ export function* linksOf(
   const doneAnywhere = new Set<Bytes>();
   /** Relative links, and whole lists of links. */
   const doneHere = new Set<Bytes | readonly Bytes[]>();
-  for (const { outline, pages } of runs) {
-    const { links } = outline;
-    if (links.length === 0) continue;
+  for (const { pages } of runs) {
     for (const page of pages) {
-      const from = baseOf(page, origin);
+      const { links } = page;
+      const from = links.length > 0 ? baseOf(page, origin) : undefined;
       if (from === undefined) continue;
       if (!isDirectlyIn(folder, from)) {
         folder = folderOf(from);
@@ -64,15 +67,23 @@ export function* linksOf(
       }
       if (doneHere.has(links) || !isWanted(page)) continue;
       doneHere.add(links);
-      for (const link of links) {
-        const done = link.startsWith("/") ? doneAnywhere : doneHere;
-        const path = done.has(link) ? undefined : resolveLink(link, from);
-        done.add(link);
+      for (const link of takeNew(links, doneAnywhere, doneHere)) {
+        const path = resolveLink(link, from);
         if (path !== undefined) yield { page, link, path };
       }
-      if (links.every((link) => link.startsWith("/"))) break;
     }
   }
+}
+
+/** Returns the links that are in neither set, and adds each to its set. */
+function takeNew(links: readonly Bytes[], fromRoot: Set<Bytes>, relative: Set<unknown>): Bytes[] {
+  const fresh: Bytes[] = [];
+  for (const link of links) {
+    if (fromRoot.has(link) || relative.has(link)) continue;
+    (link.startsWith("/") ? fromRoot : relative).add(link);
+    fresh.push(link);
+  }
+  return fresh;
 }
 
 /** Where a redirect leads, if that is in this site. */
@@ -87,6 +98,6 @@ export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
 }
 
 /** Whether a page's links would lead elsewhere if it were in another folder. */
-export function hasRelativeLinks({ base, links }: Outline): boolean {
+export function hasRelativeLinks({ outline: { base }, links }: Page): boolean {
   return base === undefined && links.some((link) => !/^[/?]/.test(link) && !hasScheme(link));
 }

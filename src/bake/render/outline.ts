@@ -6,7 +6,6 @@ import type { Reads } from "../../base/reads.ts";
 import type { Answer } from "../../engine/answer.ts";
 import type { Pair } from "../../syntax/http/table.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import { NO_LINKS, type PageLinks } from "../links/page-links.ts";
 import type { Dependency, Outline } from "../page.ts";
 import type { OwnCharset } from "./own-charset.ts";
 
@@ -57,20 +56,13 @@ export class Outliner {
   private readonly outlines = new Recent<Outline>();
   private readonly dependencies = new Recent<Dependency[]>();
   private readonly labelled = new Recent<Outline>();
-  private linked: { bare: Outline; links: PageLinks; outline: Outline } | undefined;
 
-  withLinks(bare: Outline, links: PageLinks): Outline {
-    if (this.linked?.bare !== bare || this.linked.links !== links)
-      this.linked = { bare, links, outline: { ...bare, links: links.urls, base: links.base } };
-    return this.linked.outline;
+  /** Adds what the body says of itself. */
+  withLabels(bare: Outline, base: Bytes | undefined, charset: OwnCharset | undefined): Outline {
+    const key = [bare, base, charset?.name, charset?.isNeeded];
+    return this.labelled.find(key) ?? this.labelled.add(key, { ...bare, base, charset });
   }
 
-  withCharset(bare: Outline, charset: OwnCharset): Outline {
-    const key = [bare, charset.name, charset.isNeeded];
-    return this.labelled.find(key) ?? this.labelled.add(key, { ...bare, charset });
-  }
-
-  /** Without its links. */
   describe({ status, headers, visit }: Answer, shared: Entry[]): Outline {
     const { withheld, dynamic, facts, included, inlineVariants } = visit;
     const dependencies = this.dependenciesOf(shared, visit.shared);
@@ -93,7 +85,6 @@ export class Outliner {
         dynamic,
         included: [...new Set(included)],
         dependencies,
-        links: NO_LINKS.urls,
         base: undefined,
         variants: inlineVariants.size > 0 ? [...inlineVariants] : undefined,
       })

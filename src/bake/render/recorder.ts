@@ -7,7 +7,7 @@ import type { Exchange } from "../../engine/exchange.ts";
 import { failWith } from "../../engine/phases.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import { LINK_FINDERS, linkCollector, linkSyntaxOf } from "../links/page-links.ts";
+import { LINK_FINDERS, LinkCollector, linkSyntaxOf, NO_LINKS } from "../links/page-links.ts";
 import { rebase } from "../links/rebase.ts";
 import type { Job, Page } from "../page.ts";
 import { digestOf, type FileCopy, type Stage } from "../write/stage.ts";
@@ -21,13 +21,13 @@ const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
 
 export class Recorder {
   private readonly outliner = new Outliner();
-  private readonly collectLinks: ReturnType<typeof linkCollector>;
+  private readonly linkCollector: LinkCollector;
 
   constructor(
     private readonly settings: RenderSettings,
     private readonly stage: Stage,
   ) {
-    this.collectLinks = linkCollector(settings.origin);
+    this.linkCollector = new LinkCollector(settings.origin);
   }
 
   /** The body is staged for `output`, if that is given. */
@@ -44,6 +44,7 @@ export class Recorder {
       source,
       outline: this.outliner.describe(answer, shared),
       dependencies: own.map(dependencyOf),
+      links: NO_LINKS,
       lastModified: headers.get("Last-Modified"),
       etag: headers.get("ETag"),
       problems: undefined,
@@ -62,11 +63,11 @@ export class Recorder {
     const syntax = linkSyntaxOf(req);
     if (!syntax) return body;
     warnOfUnparsedIncludes(req, body);
-    page.outline = this.outliner.withLinks(page.outline, this.collectLinks(body, syntax));
+    const { links, base } = this.linkCollector.collect(body, syntax);
     const charset = ownCharsetOf(body);
-    if (charset) page.outline = this.outliner.withCharset(page.outline, charset);
-    const { base } = this.settings;
-    return base === "/" ? body : rebase(body, base, LINK_FINDERS[syntax]);
+    page.links = links;
+    if (base !== undefined || charset) page.outline = this.outliner.withLabels(page.outline, base, charset);
+    return this.settings.base === "/" ? body : rebase(body, this.settings.base, LINK_FINDERS[syntax]);
   }
 
   /** Nothing is written if the output already holds these bytes. */

@@ -19,9 +19,18 @@ type PackedPage = [
 
 export interface PackedPages {
   pages: PackedPage[];
-  outlines: (Omit<Outline, "links" | "dependencies"> & { links: number; dependencies: number })[];
-  links: Outline["links"][];
+  outlines: (Omit<Outline, "dependencies"> & { dependencies: number; links?: number })[];
   dependencies: Outline["dependencies"][];
+  pageLinks?: PackedLinks;
+  /** The first release kept lists of links here instead, and named one in each outline. */
+  links?: Page["links"][];
+}
+
+/** Pages share most of their links, and often the whole list, so each is stored once. */
+interface PackedLinks {
+  urls: Bytes[];
+  lists: number[][];
+  listOfPage: number[];
 }
 
 function numberOf<T>(numbers: Map<T, number>, item: T): number {
@@ -35,18 +44,32 @@ function numberOf<T>(numbers: Map<T, number>, item: T): number {
 
 export function packPages(pages: Page[], root: Bytes): PackedPages {
   const outlines = new Map<Outline, number>();
-  const links = new Map<Outline["links"], number>();
   const dependencies = new Map<Outline["dependencies"], number>();
   return {
     pages: pages.map((page) => packPage(page, numberOf(outlines, page.outline), root)),
     outlines: Array.from(outlines.keys(), (outline) => ({
       ...outline,
-      links: numberOf(links, outline.links),
       dependencies: numberOf(dependencies, outline.dependencies),
     })),
-    links: [...links.keys()],
     dependencies: [...dependencies.keys()],
+    pageLinks: packLinks(pages),
   };
+}
+
+function packLinks(pages: Page[]): PackedLinks {
+  const urls = new Map<Bytes, number>();
+  const distinct = new Map<Page["links"], number>();
+  const listOfPage = pages.map(({ links }) => numberOf(distinct, links));
+  const lists = [...distinct.keys()].map((links) => links.map((url) => numberOf(urls, url)));
+  return { urls: [...urls.keys()], lists, listOfPage };
+}
+
+/** Returns the links of each page. */
+function unpackLinks({ pageLinks, pages, outlines, links }: PackedPages): Page["links"][] {
+  if (!pageLinks) return pages.map((page) => links?.[outlines[page[2]]?.links ?? -1] ?? []);
+  const { urls, lists, listOfPage } = pageLinks;
+  const whole = lists.map((list) => list.map((number) => urls[number] as Bytes));
+  return listOfPage.map((number) => whole[number] ?? []);
 }
 
 function packPage(page: Page, outline: number, root: Bytes): PackedPage {
@@ -70,19 +93,19 @@ function packPage(page: Page, outline: number, root: Bytes): PackedPage {
   return packed;
 }
 
-export function unpackPages({ pages, outlines, links, dependencies }: PackedPages, root: Bytes): Page[] {
-  const whole = outlines.map(
-    (outline): Outline => ({
+export function unpackPages(packed: PackedPages, root: Bytes): Page[] {
+  const outlines = packed.outlines.map(
+    ({ links: _, ...outline }): Outline => ({
       ...outline,
-      links: links[outline.links] ?? [],
-      dependencies: dependencies[outline.dependencies] ?? [],
+      dependencies: packed.dependencies[outline.dependencies] ?? [],
     }),
   );
-  return pages.map((packed) => unpackPage(packed, whole[packed[2]] as Outline, root));
+  const links = unpackLinks(packed);
+  return packed.pages.map((page, index) => unpackPage(page, outlines[page[2]] as Outline, links[index] ?? [], root));
 }
 
 // By index, since taking arrays apart by pattern is slow until the code is hot, and here it has no time to get hot.
-function unpackPage(packed: PackedPage, outline: Outline, root: Bytes): Page {
+function unpackPage(packed: PackedPage, outline: Outline, links: Page["links"], root: Bytes): Page {
   const asked = packed[0];
   const rest = packed[7];
   const url = rest?.url ?? asked;
@@ -98,6 +121,7 @@ function unpackPage(packed: PackedPage, outline: Outline, root: Bytes): Page {
     source,
     outline,
     dependencies,
+    links,
     lastModified: rest?.lastModified,
     etag: rest?.etag,
     problems: rest?.problems,

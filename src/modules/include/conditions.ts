@@ -4,6 +4,7 @@ import { InputError } from "../../syntax/error.ts";
 import { type Condition, parseCondition } from "../../syntax/expr/index.ts";
 import { parseLegacyCondition } from "../../syntax/expr/legacy.ts";
 import type { SsiElement } from "../../syntax/html/ssi.ts";
+import { oncePerText } from "../../syntax/once.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Action, Document } from "./document.ts";
 import { ssiSlot } from "./settings.ts";
@@ -11,7 +12,9 @@ import { ssiSlot } from "./settings.ts";
 /** An expression that only the older parser accepts. */
 export class LegacyExpressionError extends InputError {}
 
-const parsed = new WeakMap<SsiElement, Condition>();
+/** Pages repeat the same few expressions, and parsing one takes far longer than evaluating it. */
+const modernConditionOf = oncePerText(parseModern);
+const legacyConditionOf = oncePerText(parseLegacyCondition);
 
 function parseModern(source: Bytes): Condition {
   try {
@@ -40,7 +43,7 @@ function evaluate(document: Document, element: SsiElement): boolean {
   if (name !== "expr" || value === undefined || extra)
     throw new InputError(`#${element.name} takes one attribute, expr`);
   if (req.settings.get(ssiSlot).legacyExpressions) {
-    return parseLegacyCondition(value)({
+    return legacyConditionOf(value)({
       expand: (text) => document.expand(text),
       isAccessible: (url) => isAccessible(req, url, "url"),
       get groups(): (Bytes | undefined)[] {
@@ -51,8 +54,7 @@ function evaluate(document: Document, element: SsiElement): boolean {
       },
     });
   }
-  const condition = parsed.get(element) ?? parseModern(value);
-  parsed.set(element, condition);
+  const condition = modernConditionOf(value);
   const scope = quietScopeOf(req);
   scope.groups = document.groups;
   const holds = condition(scope);

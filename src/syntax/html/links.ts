@@ -1,7 +1,7 @@
 import { isRootRelative } from "../http/url.ts";
 import type { Bytes } from "../text/bytes.ts";
 import { findCssLinks } from "./css.ts";
-import { HtmlCursor, type TokenType } from "./cursor.ts";
+import { HtmlCursor, RAW_TEXT_ELEMENTS, type TokenType } from "./cursor.ts";
 import { decodeEntities } from "./entities.ts";
 import { addLink, type Link, type LinkKind } from "./link.ts";
 import { nameLookup } from "./names.ts";
@@ -11,7 +11,7 @@ export { findCssLinks };
 
 type Finder = (text: Bytes) => Link[];
 
-export const LINK_ATTRIBUTES = [
+const LINK_ATTRIBUTES = [
   "href",
   "xlink:href",
   "src",
@@ -32,11 +32,36 @@ const knownElement = nameLookup(["a", "area", "base", "link", "frame", "iframe",
 const PAGE_RELATION = /\b(?:canonical|alternate|next|prev|previous|first|last|up|index|author|help|license)\b/i;
 const REFRESH_DELAY = /^\s*[\d.]+(?=[\s;,])\s*[;,]?\s*(?:url\s*=\s*)?(["']?)/i;
 
+const OTHER_ATTRIBUTE = `(?: (?!(?:${LINK_ATTRIBUTES.join("|")})=)[a-z-]+="[^"<]*")?`;
+const OTHER_ATTRIBUTES = OTHER_ATTRIBUTE.repeat(2);
+const START_TAG_WITHOUT_LINK = `(?!${RAW_TEXT_ELEMENTS.join("|")})[a-z][a-z\\d]*${OTHER_ATTRIBUTES}>`;
+const MARKUP_WITHOUT_LINK = `/[a-z][a-z\\d]*>|${START_TAG_WITHOUT_LINK}|title>[^<]*</title>|!doctype[^<>]*>`;
+/**
+ * Finds the next "<" that may open something with a link. What it passes over holds no other "<", so a token starts
+ * there. The commonest link, a plain `<a href="…">`, is matched whole, and the cursor reads the rest.
+ */
+const NEXT_LINK = new RegExp(`<(?:a href="([^"&\\0- ]+)">|(?!${MARKUP_WITHOUT_LINK}))`, "gi");
+
 /** Every URL that a page's markup and styles refer to, in order. Empty ones are left out. */
 export function findHtmlLinks(html: Bytes): Link[] {
   const links: Link[] = [];
   const cursor = new HtmlCursor(html);
-  for (let type = cursor.next(); type; type = cursor.next()) addLinksOfToken(links, cursor, type);
+  NEXT_LINK.lastIndex = 0;
+  for (let found = NEXT_LINK.exec(html); found; found = NEXT_LINK.exec(html)) {
+    const url = found[1];
+    if (url !== undefined) {
+      const end = NEXT_LINK.lastIndex - '">'.length;
+      links.push({ url, start: end - url.length, end, kind: "page" });
+      continue;
+    }
+    cursor.end = found.index;
+    do {
+      const type = cursor.next();
+      if (!type) return links;
+      addLinksOfToken(links, cursor, type);
+    } while (cursor.rawText);
+    NEXT_LINK.lastIndex = cursor.end;
+  }
   return links;
 }
 

@@ -1,3 +1,4 @@
+import { oncePerText } from "../once.ts";
 import { type Bytes, lower, upper } from "./bytes.ts";
 import { localMinutesEast, localZoneName } from "./time-zone.ts";
 
@@ -88,27 +89,43 @@ function textFor(letter: string, flags: string, moment: Moment): Bytes | undefin
   return composite ? raise(expand(composite, moment)) : CHARACTERS[letter];
 }
 
-function expand(format: Bytes, moment: Moment): Bytes {
-  return format.replace(CONVERSION, (whole, flags: string, widthText: string, modifier: string, letter: string) => {
-    const width = Math.min(Number(widthText), MAX_LENGTH);
-    const padding = flags.replace(/[#^]/g, "").at(-1);
-    const padText = (text: Bytes): Bytes => text.padStart(width, padding === "0" ? "0" : " ");
-    const padNumber = (value: number, digits: number): Bytes => {
-      if (padding === "-") return padText(String(value));
-      const spaced = padding ? padding === "_" : "ekl".includes(letter);
-      return String(value).padStart(Math.max(digits, width), spaced ? " " : "0");
-    };
-    const unknown = (): Bytes => padText(flags.includes("^") ? upper(whole) : whole);
+type Piece = Bytes | ((moment: Moment) => Bytes);
 
-    if (!letter || MODIFIED[modifier]?.includes(letter) === false) return unknown();
-    if (letter === "z") {
-      return padText(moment.minutesEast < 0 ? "-" : "+") + padNumber(Math.abs(clockOffset(moment.minutesEast)), 4);
-    }
+/** Splits a format into its plain text and its conversions. */
+const piecesOf = oncePerText((format): Piece[] => {
+  const pieces: Piece[] = [];
+  let done = 0;
+  for (const match of format.matchAll(CONVERSION)) {
+    pieces.push(format.slice(done, match.index), converterOf(match));
+    done = match.index + match[0].length;
+  }
+  return [...pieces, format.slice(done)];
+});
+
+function converterOf([whole, flags = "", widthText, modifier = "", letter = ""]: RegExpExecArray): Piece {
+  const width = Math.min(Number(widthText), MAX_LENGTH);
+  const padding = flags.replace(/[#^]/g, "").at(-1);
+  const isSpaced = padding ? padding === "_" : "ekl".includes(letter);
+  const padText = (text: Bytes): Bytes => text.padStart(width, padding === "0" ? "0" : " ");
+  const padNumber = (value: number, digits: number): Bytes =>
+    padding === "-" ? padText(String(value)) : String(value).padStart(Math.max(digits, width), isSpaced ? " " : "0");
+  const unknown = padText(flags.includes("^") ? upper(whole) : whole);
+
+  if (!letter || MODIFIED[modifier]?.includes(letter) === false) return unknown;
+  if (letter === "z")
+    return ({ minutesEast }) => padText(minutesEast < 0 ? "-" : "+") + padNumber(Math.abs(clockOffset(minutesEast)), 4);
+  return (moment) => {
     const number = numberFor(letter, moment);
-    if (number) return padNumber(...number);
+    if (number) return padNumber(number[0], number[1]);
     const text = textFor(letter, flags, moment);
-    return text === undefined ? unknown() : padText(text);
-  });
+    return text === undefined ? unknown : padText(text);
+  };
+}
+
+function expand(format: Bytes, moment: Moment): Bytes {
+  let text = "";
+  for (const piece of piecesOf(format)) text += typeof piece === "string" ? piece : piece(moment);
+  return text;
 }
 
 /** The C library's `strftime` in the C locale, as Apache calls it. */

@@ -22,7 +22,7 @@ export interface QueryPages {
 
 function targetsOf(page: Page, { origin }: UrlResolver): Bytes[] {
   const from = baseOf(page, origin);
-  return page.outline.links.flatMap((link) => {
+  return page.links.flatMap((link) => {
     const path = from === undefined ? undefined : resolveLink(link, from);
     return path === undefined ? [] : withQuery(path, splitTarget(link).query?.replace(/[^!-~]/g, percent) || undefined);
   });

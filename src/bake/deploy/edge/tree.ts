@@ -187,7 +187,7 @@ export class SiteTree {
     const files = [...this.files.facts];
     const isPrivate = ([, { open, audience }]: (typeof files)[number]): boolean => !open && audience !== "shadowed";
     const nameOfFolder = (path: Bytes): Bytes => nameOf(withoutSlash(path));
-    const links = new Set(this.resolver.crawl.runs.flatMap(({ outline }) => outline.links));
+    const links = new Set(this.resolver.crawl.pages.flatMap(({ links }) => links));
     return new PrivateNames(
       new Set([...files.filter(isPrivate).map(([path]) => nameOf(path)), ...[...hidden].map(nameOfFolder)]),
       [

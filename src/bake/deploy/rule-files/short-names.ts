@@ -15,7 +15,7 @@ export async function addShortNames(resolver: UrlResolver, target: Target): Prom
   const addsSlash = !target.rules && target.fileForBareUrl("a").endsWith("/index.html");
   const [copies, redirects]: [Bytes[], Route[]] = [[], []];
   for (const [url, page] of await findShortNames(resolver)) {
-    if (!addsSlash || !hasRelativeLinks(page.outline)) copies.push(url);
+    if (!addsSlash || !hasRelativeLinks(page)) copies.push(url);
     else redirects.push({ from: resolver.hosted(url), status: 302, to: resolver.hosted(page.url) });
   }
   if (copies.length > 0) await resolver.crawl.extend(copies);

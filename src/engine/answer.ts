@@ -47,7 +47,7 @@ export interface ErrorDocument {
 
 export const errorDocuments = defineSlot<Record<number, ErrorDocument>>(() => ({}));
 
-/** `decided` is the question's request, where a precedent has made that ready to run. */
+/** `decided` is the question's request, where a shared decision has made that ready to run. */
 export async function answer(site: Site, question: Question, manner: Manner, decided?: Exchange): Promise<Answer> {
   if (!decided && question.keepsSlashes === undefined && mayKeepSlashes(site, question))
     return answerWithSlashes(site, question, manner);

@@ -7,7 +7,7 @@ import { oncePer } from "../syntax/once.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import { Exchange, REWRITTEN } from "./exchange.ts";
 import { prepare } from "./phases.ts";
-import { ignoresNames, type Precedents } from "./precedents.ts";
+import { ignoresNames, type SharedDecisions } from "./shared-decisions.ts";
 import { redirected } from "./subrequests.ts";
 import { type Question, Visit } from "./visit.ts";
 import { isSameTarget, movedTo } from "./visitor.ts";
@@ -34,14 +34,14 @@ function decideAlone(asker: Visit, question: Question): Exchange {
 }
 
 /** A build's visitor and disk stay the same, so a listing on every page costs one decision for each entry. */
-const decisionsOf = oncePer((_build: Precedents): Map<Bytes, Exchange> => new Map());
+const decisionsOf = oncePer((_build: SharedDecisions): Map<Bytes, Exchange> => new Map());
 
 /** Decides a request of its own, and notes for `asker` what the decision read. */
 function decideFor(asker: Visit, question: Question): Exchange {
-  const { live, precedents } = asker.manner;
+  const { live, decisions } = asker.manner;
   const decide = (): Exchange => decideAlone(asker, question);
   const key = formatOrigin(question.origin) + question.target;
-  const req = precedents ? decisionsOf(precedents).getOrInsertComputed(key, decide) : decide();
+  const req = decisions ? decisionsOf(decisions).getOrInsertComputed(key, decide) : decide();
   const { visit } = req;
   for (const entry of visit.files) asker.note(entry);
   for (const reads of visit.shared) asker.restOn(reads);

@@ -5,7 +5,7 @@ import type { Table } from "../syntax/http/table.ts";
 import type { Origin } from "../syntax/http/url.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import type { Exchange } from "./exchange.ts";
-import type { Precedents } from "./precedents.ts";
+import type { SharedDecisions } from "./shared-decisions.ts";
 import type { Site } from "./site.ts";
 
 export interface Client {
@@ -54,7 +54,7 @@ export interface Manner {
   errorDocuments: boolean;
   /** Stops short of the handler: only the status, and what would answer, are wanted. */
   isDry?: boolean;
-  precedents?: Precedents;
+  decisions?: SharedDecisions;
   trace?: TraceStep[];
 }
 

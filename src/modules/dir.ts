@@ -3,16 +3,13 @@ import { defineSlot, type Settings } from "../config/settings.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
-import { ignoresNames } from "../engine/precedents.ts";
 import { isLeftOut } from "../engine/reach.ts";
-import { isSelectedByName } from "../engine/sections.ts";
 import { adopt, adoptHeaders, failLike, lookUpUrl } from "../engine/subrequests.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { isRedirectStatus, redirectStatus } from "../syntax/http/statuses.ts";
 import { withQuery } from "../syntax/http/url.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
-import { describe } from "./mime/describe.ts";
 
 interface DirSettings {
   indexes?: Bytes[];
@@ -42,21 +39,7 @@ function findIndex(req: Exchange): Outcome {
     return 301;
   }
   if (req.handler === REWRITTEN || (checkHandler && req.handler)) return undefined;
-  return !fallback && hasNoIndex(req, indexes) ? undefined : standIn(req, indexes, redirect);
-}
-
-/** In a build, where no rule looks at names, the folder's listing can spare a look-up for each of them. */
-function hasNoIndex(req: Exchange, indexes: Bytes[]): boolean {
-  const { visit, settings } = req;
-  if (!visit.manner.precedents || req.handler || !ignoresNames(req)) return false;
-  const mayAnswerUnseen = (name: Bytes): boolean =>
-    !/^[\w-]+\.[\w.]+$/.test(name) ||
-    isSelectedByName(req, settings, name) ||
-    describe(settings, name).handlers?.names.some((handler) => handler.includes(":")) === true;
-  if (!visit.disk.listingAtHand(req.filename) || indexes.some(mayAnswerUnseen)) return false;
-  // A variant or a source has other extensions.
-  const names = `/${[...visit.list(req.filename).keys()].join("/")}`;
-  return indexes.every((name) => !names.includes(`/${name.slice(0, name.indexOf("."))}.`));
+  return standIn(req, indexes, redirect);
 }
 
 /** Answers with the first of `names` that exists. */

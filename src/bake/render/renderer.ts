@@ -6,9 +6,9 @@ import { compileGlobs } from "../../base/globs.ts";
 import { extensionOf } from "../../base/paths.ts";
 import { type Answer, answer, answerFailure } from "../../engine/answer.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { Precedents } from "../../engine/precedents.ts";
+import { SharedDecisions } from "../../engine/shared-decisions.ts";
 import type { Site } from "../../engine/site.ts";
-import { type Manner, type Question, Visit } from "../../engine/visit.ts";
+import type { Manner, Question } from "../../engine/visit.ts";
 import { anonymousQuestion, answerAtHome, isSameTarget } from "../../engine/visitor.ts";
 import type { TargetName } from "../../hosts/index.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
@@ -40,7 +40,7 @@ const MOST_IN_FLIGHT = 64;
 export class Renderer {
   readonly manner: Manner;
   readonly recorder: Recorder;
-  private readonly precedents = new Precedents();
+  private readonly decisions = new SharedDecisions();
   /** The extensions of files that have been read, and not just copied. Others like them are read as they are found. */
   private readonly readExtensions = new Set<Bytes>();
   /** The Referer for each URL that is given only to the site's own pages. */
@@ -55,7 +55,7 @@ export class Renderer {
     const isNamed = compileGlobs(settings.prerender);
     const mayRun = ({ uri, filename, visit }: Exchange): boolean =>
       [uri, site.disk.short(filename), unescapePercent(visit.question.target)].some(isNamed);
-    this.manner = { live: false, mayRun, errorDocuments: false, precedents: this.precedents };
+    this.manner = { live: false, mayRun, errorDocuments: false, decisions: this.decisions };
     this.recorder = new Recorder(settings, stage);
   }
 
@@ -68,14 +68,14 @@ export class Renderer {
   /** Asks as a browser does that follows a link, now and whenever the URL is asked for again. */
   async renderLinked(job: Job, referer: Bytes): Promise<Page> {
     this.referers.set(job.url, referer);
-    const page = await this.keep(job, await this.ask(job.url));
+    const page = await this.pageOf(job, await this.ask(job.url));
     page.outline = { ...page.outline, needsReferer: true };
     return page;
   }
 
   private async renderPage(job: Job): Promise<Page> {
     const file = this.sourceOf(job);
-    const page = await this.keep(job, await this.request(job, file));
+    const page = await this.pageOf(job, await this.request(job, file));
     // The entry may live on as another page's dependency.
     if (file) file.content = undefined;
     return page;
@@ -91,17 +91,13 @@ export class Renderer {
     const { site, manner } = this;
     const question = anonymousQuestion(this.settings.origin, job.variant?.map ?? job.likelyUrl ?? job.url);
     question.variant = job.variant?.name;
-    const follower = file && this.precedents.followerFor(new Visit(site, question, manner));
-    const own = follower?.take(question.target, file as Entry);
-    if (!follower || !own) {
-      if (file) fileDiskOf(site).remember(file);
-      return answerAtHome(site, question, manner, this.mayMove);
-    }
-    follower.req.visit.files.push(...own);
-    return answer(site, question, manner, follower.req);
+    const decided = file && this.decisions.decide(site, question, manner, file);
+    if (decided) return answer(site, question, manner, decided);
+    if (file) fileDiskOf(site).remember(file);
+    return answerAtHome(site, question, manner, this.mayMove);
   }
 
-  private async keep(job: Job, first: Answer): Promise<Page> {
+  private async pageOf(job: Job, first: Answer): Promise<Page> {
     let url = job.likelyUrl ?? job.url;
     let answer = first;
     if (
@@ -121,11 +117,11 @@ export class Renderer {
   /** A source's own URL tells which URL it is published under. */
   private async askForSource({ url, likelyUrl, file }: Job, first: Answer): Promise<[Bytes, Answer]> {
     const own = likelyUrl ? await this.ask(url) : first;
-    if (own.visit.publishedAs === undefined) return [url, resting(own, first)];
+    if (own.visit.publishedAs === undefined) return [url, alsoDependingOn(own, first)];
     const published = escapePath(own.visit.publishedAs);
     const page = published === likelyUrl ? first : await this.ask(published);
     if (file !== undefined && page.req.isFile && page.req.filename !== file) warnOfRival(page.req, file);
-    return [published, resting(page, own)];
+    return [published, alsoDependingOn(page, own)];
   }
 
   ask(url: Bytes): Promise<Answer> {
@@ -144,8 +140,8 @@ export class Renderer {
   };
 }
 
-/** The first answer, which now also depends on what the second read. */
-function resting(answer: Answer, other: Answer): Answer {
+/** Returns the first answer, which now also depends on what the second read. */
+function alsoDependingOn(answer: Answer, other: Answer): Answer {
   if (other !== answer) answer.visit.restOn(other.visit);
   return answer;
 }

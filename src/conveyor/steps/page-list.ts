@@ -31,7 +31,7 @@ export function listPages({ site, visit, filename }: Exchange, pattern: string):
   if (!isInside(site.root, start)) return [];
   const origin = formatOrigin(visit.question.origin);
   const name: ListName = [origin, start.slice(site.root.length), fromText(pattern.slice(lead.length))];
-  const isBuild = visit.manner.precedents !== undefined;
+  const isBuild = visit.manner.decisions !== undefined;
   const list = isBuild ? builtList(site, name) : servedList(visit, name);
   // A built page depends on the list's digest and not on its files, so an edit to a post's text leaves it alone.
   if (isBuild) visit.stat(DIGEST_PREFIX + JSON.stringify(name));

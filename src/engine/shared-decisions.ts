@@ -1,0 +1,146 @@
+// Most files of a large site are decided just as others are: they have the same settings and the same extension, and
+// no rule looks at their names. Such a decision is made once and then shared. Each file is still checked for secrets.
+
+import type { Entry, Kind, Listing } from "../base/disk.ts";
+import { extensionOf, folderOf, nameOf, withoutExtension } from "../base/paths.ts";
+import { Reads } from "../base/reads.ts";
+import type { Settings } from "../config/settings.ts";
+import { InputError } from "../syntax/error.ts";
+import type { Bytes } from "../syntax/text/bytes.ts";
+import { asLocal } from "./as-local.ts";
+import { Exchange } from "./exchange.ts";
+import type { Module } from "./module.ts";
+import { mapToStorage, runPhase } from "./phases.ts";
+import { isSelectedByName, serverSections } from "./sections.ts";
+import type { Site } from "./site.ts";
+import { copyDecision } from "./subrequests.ts";
+import { type Manner, type Question, Visit } from "./visit.ts";
+
+const ORDINARY_FOLDER = /^\/(?:[\w-][\w.-]*\/)*$/;
+/** A plain name with one extension. */
+const ORDINARY_NAME = /^[a-z\d][\w-]*\.[a-z\d]+$/i;
+
+/** A folder in which no rule looks at names. */
+interface UniformFolder {
+  url: Bytes;
+  path: Bytes;
+  settings: Settings;
+  listing: Listing;
+  /** What was read on the way to it. */
+  reads: Reads;
+}
+
+interface Decision {
+  decided: Exchange;
+  /** The extension of the file that answers, which is ".md" where the URL's is ".html". */
+  fileExtension: Bytes;
+  /** The other files of the same stem that the decision looked for. It holds only where they are of the same kinds. */
+  others: { extension: Bytes; kind: Kind }[];
+  /** What the decision read besides those files and the way to its folder. */
+  reads: Reads;
+}
+
+/** These hold only for as long as the disk is not refreshed, as in a build. */
+export class SharedDecisions {
+  /** The keys are the settings and the URL's extension. The value is undefined where the decision cannot be shared. */
+  private readonly known = new Map<Settings, Map<Bytes, Decision | undefined>>();
+  private last: { url: Bytes; folder: UniformFolder | undefined } | undefined;
+
+  /** Takes note of a request that has been decided and is ready to run. */
+  learn(req: Exchange): void {
+    const { site, visit, target } = req;
+    if (req.main || req.previous || visit.question.file || !req.isFile) return;
+    const folder = this.folderOf(site, visit.question, visit.manner);
+    if (req.settings !== folder?.settings || !ORDINARY_NAME.test(nameOf(target))) return;
+    const known = this.known.getOrInsertComputed(folder.settings, () => new Map());
+    known.getOrInsertComputed(extensionOf(target), () => decisionOf(req, folder));
+  }
+
+  /** Returns a request for `file` that is ready to run, if an earlier decision holds for it. */
+  decide(site: Site, question: Question, manner: Manner, file: Entry): Exchange | undefined {
+    const { target } = question;
+    const folder = this.folderOf(site, question, manner);
+    const decision = folder && this.known.get(folder.settings)?.get(extensionOf(target));
+    if (!decision) return undefined;
+    const req = new Exchange(new Visit(site, question, manner), target);
+    req.visit.shared.push(folder.reads, decision.reads);
+    if (!findsSameFiles(req, file, folder, decision)) return undefined;
+    copyDecision(req, decision.decided);
+    req.uri = target;
+    req.file = file;
+    req.filename = file.path;
+    try {
+      return runPhase("recheck", req) === undefined ? req : undefined;
+    } catch (error) {
+      if (error instanceof InputError) return undefined;
+      throw error;
+    }
+  }
+
+  private folderOf(site: Site, question: Question, manner: Manner): UniformFolder | undefined {
+    const url = folderOf(question.target);
+    if (url !== this.last?.url) this.last = { url, folder: uniformFolderAt(new Visit(site, question, manner), url) };
+    return this.last.folder;
+  }
+}
+
+/** Whether nothing so far has depended on the request's name, and no module could tell its neighbours apart. */
+export function ignoresNames(req: Exchange): boolean {
+  const { site, visit, settings } = req;
+  const { locations, directoryPatterns } = site.config.settings.get(serverSections);
+  const isIndifferent = (module: Module): boolean | undefined =>
+    (module.when && !settings.has(module.when)) || module.ignoresNames?.(req);
+  return (
+    locations.length + directoryPatterns.length + visit.facts.size + visit.problems.length === 0 &&
+    !visit.hasEvaluated &&
+    site.registry.deciders.every(isIndifferent)
+  );
+}
+
+function uniformFolderAt(visit: Visit, url: Bytes): UniformFolder | undefined {
+  if (!ORDINARY_FOLDER.test(url)) return undefined;
+  const probe = new Exchange(visit, url);
+  const path = visit.site.root + url;
+  probe.filename = path;
+  const isReached = mapToStorage(probe) === undefined && probe.isFolder && !probe.isBehindLink;
+  const listing = isReached && ignoresNames(probe) ? visit.disk.listingAtHand(path) : undefined;
+  return listing && { url, path, settings: probe.settings, listing, reads: visit };
+}
+
+function decisionOf(req: Exchange, folder: UniformFolder): Decision | undefined {
+  const { visit, settings, target, site } = req;
+  const stem = site.root + withoutExtension(target);
+  const files = [...new Set(visit.files)].filter((entry) => !folder.reads.files.includes(entry));
+  const isOwn = ({ path, link }: Entry): boolean =>
+    path.startsWith(`${stem}.`) && link === undefined && !isSelectedByName(req, settings, nameOf(path));
+  const isUsual =
+    req.uri === target &&
+    req.filename === (req.source?.filename ?? site.root + target) &&
+    req.requestHeaders.pairs === visit.question.headers.pairs &&
+    (req.source?.settings ?? settings) === settings;
+  if (!isUsual || !ignoresNames(req) || !files.every(isOwn)) return undefined;
+
+  const reads = new Reads(visit.disk);
+  reads.shared.push(...visit.shared.filter((other) => !folder.reads.shared.includes(other)));
+  const decided = new Exchange(visit, target);
+  copyDecision(decided, req);
+  const others = files.flatMap(({ path, kind }) =>
+    path === req.filename ? [] : { extension: path.slice(stem.length), kind },
+  );
+  return { decided, fileExtension: req.filename.slice(stem.length), others, reads };
+}
+
+/** Whether the request's files are like those that the decision found. It notes them in the request's record. */
+function findsSameFiles(req: Exchange, file: Entry, folder: UniformFolder, decision: Decision): boolean {
+  const asked = req.target.slice(folder.url.length);
+  if (!ORDINARY_NAME.test(asked)) return false;
+  const stem = withoutExtension(asked);
+  const isOrdinary = (entry: Entry, kind: Kind, name: Bytes): boolean =>
+    req.visit.note(entry).kind === kind && entry.link === undefined && !isSelectedByName(req, folder.settings, name);
+  const name = stem + decision.fileExtension;
+  if (file.path !== folder.path + name || !isOrdinary(file, "file", name)) return false;
+  return decision.others.every(({ extension, kind }) => {
+    const other = stem + extension;
+    return isOrdinary(asLocal(req.site).disk.lookIn(folder.listing, folder.path + other, other), kind, other);
+  });
+}

@@ -21,8 +21,8 @@ export interface Job {
   previous?: Pick<Page, "output" | "digest"> | undefined;
 }
 
-/** A path that an answer read, and its stamp then. */
-export type Dependency = readonly [path: Bytes, stamp: number];
+/** A path that an answer read, and its stamp then. A file or a listing also has a digest of its contents and a date. */
+export type Dependency = readonly [path: Bytes, stamp: number, digest?: number, mtimeMs?: number];
 
 /** What pages tend to have in common. Equal ones are one object, which keeps the manifest small. */
 export interface Outline {

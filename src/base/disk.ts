@@ -36,6 +36,9 @@ export const MISSING_STAMP = 0;
 /** No variable's name holds "=". Like a variable's, a digest's stamp comes from content and holds on any machine. */
 export const DIGEST_PREFIX = "$=";
 
+/** An answer depends on this name when it shows the date of any of its files. No such variable exists. */
+export const FILE_TIMES = "$(file times)";
+
 export function isDigestPath(path: Bytes): boolean {
   return path.startsWith(DIGEST_PREFIX);
 }

@@ -61,11 +61,6 @@ export class FileDisk implements Disk {
     return isListed(listing, name) ? this.look(path) : this.entryOf(path, "missing");
   }
 
-  /** Those of the paths whose stamps are not the given ones any more. */
-  changedAmong(paths: Bytes[], stamps: number[]): Bytes[] {
-    return paths.filter((path, index) => this.glance(path).stamp !== stamps[index]);
-  }
-
   /** Takes a glance, which may be another thread's, for a look of its own. */
   remember(entry: Entry): void {
     if (!this.entries.has(entry.path)) this.entries.set(entry.path, entry);

@@ -1,6 +1,6 @@
 import { InputError } from "../syntax/error.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
-import type { Disk, Entry, Listing } from "./disk.ts";
+import { type Disk, type Entry, FILE_TIMES, type Listing } from "./disk.ts";
 import { withoutSlash, withSlash } from "./paths.ts";
 import type { Problem } from "./problem.ts";
 
@@ -21,6 +21,12 @@ export class Reads {
   statFully(path: Bytes): Entry {
     const entry = this.stat(path);
     return entry.kind === "folder" ? this.note(this.disk.look(withSlash(path))) : entry;
+  }
+
+  /** A file's date, for a caller that shows it. Such a result does not outlast a fresh checkout of the same file. */
+  timeOf(entry: Entry | undefined): number {
+    this.note(this.disk.look(FILE_TIMES));
+    return entry?.mtimeMs ?? 0;
   }
 
   read(path: Bytes): Bytes {

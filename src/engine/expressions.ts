@@ -37,7 +37,7 @@ const VARIABLES: Record<string, (req: Exchange) => Bytes | undefined> = {
   HANDLER: (req) => req.handler ?? (req.body === undefined ? undefined : req.mediaType),
   CONTENT_TYPE: (req) => req.contentType,
   REQUEST_STATUS: (req) => String(req.status),
-  LAST_MODIFIED: (req) => formatTime("%Y%m%d%H%M%S", req.body === undefined ? 0 : (req.file?.mtimeMs ?? 0), "local"),
+  LAST_MODIFIED: (req) => formatTime("%Y%m%d%H%M%S", req.body === undefined ? 0 : req.visit.timeOf(req.file), "local"),
   API_VERSION: () => "20120211",
   SERVER_PROTOCOL_VERSION: (req) => String(versionPart(req, 0) * 1000 + versionPart(req, 1)),
   SERVER_PROTOCOL_VERSION_MAJOR: (req) => String(versionPart(req, 0)),

@@ -53,7 +53,7 @@ function addExpiry(req: Exchange): void {
   req.visit.facts.add("date");
   req.trace?.("header", "set Expires and Cache-Control", lifetime.at);
   const now = req.visit.time;
-  const base = lifetime.from === "access" ? now : (req.file?.mtimeMs ?? now);
+  const base = lifetime.from === "access" || !req.file ? now : req.visit.timeOf(req.file);
   const expires = Math.max(now, base + lifetime.seconds * 1000);
   req.headers.append("Cache-Control", `max-age=${Math.floor((expires - now) / 1000)}`);
   req.headers.set("Expires", httpDate(expires));

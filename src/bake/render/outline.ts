@@ -1,12 +1,14 @@
 // Boils an answer down to what a build keeps of it.
 
 import type { Entry } from "../../base/disk.ts";
+import { type FileDisk, fileDiskOf } from "../../base/file-disk.ts";
 import { stemLengthOf } from "../../base/paths.ts";
 import type { Reads } from "../../base/reads.ts";
 import type { Answer } from "../../engine/answer.ts";
 import type { Pair } from "../../syntax/http/table.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Dependency, Outline } from "../page.ts";
+import { sharedDependencyOf } from "../write/contents.ts";
 import type { OwnCharset } from "./own-charset.ts";
 
 /** These differ from file to file, or from one build to the next. */
@@ -14,10 +16,6 @@ const NOT_SHARED = /^(?:last-modified|etag|content-length|date)$/i;
 const MOST_REMEMBERED = 8;
 /** Past this many, looking for repeats costs more than keeping them. */
 const MOST_COMPARED = 64;
-
-export function dependencyOf({ path, stamp }: Entry): Dependency {
-  return [path, stamp];
-}
 
 function isSameKey(a: unknown[], b: unknown[]): boolean {
   if (a.length !== b.length) return false;
@@ -65,7 +63,7 @@ export class Outliner {
 
   describe({ status, headers, visit }: Answer, shared: Entry[]): Outline {
     const { withheld, dynamic, facts, included, inlineVariants } = visit;
-    const dependencies = this.dependenciesOf(shared, visit.shared);
+    const dependencies = this.dependenciesOf(fileDiskOf(visit), shared, visit.shared);
     const key: unknown[] = [status, withheld, dynamic, dependencies];
     const pairs: Pair[] = [];
     for (const pair of headers.pairs) {
@@ -91,13 +89,16 @@ export class Outliner {
     );
   }
 
-  private dependenciesOf(entries: Entry[], groups: Reads[]): Dependency[] {
+  private dependenciesOf(disk: FileDisk, entries: Entry[], groups: Reads[]): Dependency[] {
     const key: unknown[] = entries.slice();
     for (const reads of groups) key.push(reads, reads.files.length);
     const known = this.dependencies.find(key);
     if (known) return known;
     const all = new Set(entries);
     for (const reads of groups) reads.allFiles(all);
-    return this.dependencies.add(key, [...all].map(dependencyOf));
+    return this.dependencies.add(
+      key,
+      Array.from(all, (entry) => sharedDependencyOf(disk, entry)),
+    );
   }
 }

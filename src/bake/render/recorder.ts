@@ -10,8 +10,9 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { LINK_FINDERS, LinkCollector, linkSyntaxOf, NO_LINKS } from "../links/page-links.ts";
 import { rebase } from "../links/rebase.ts";
 import type { Job, Page } from "../page.ts";
+import { dependencyOf } from "../write/contents.ts";
 import { digestOf, type FileCopy, type Stage } from "../write/stage.ts";
-import { dependencyOf, Outliner, splitDependencies } from "./outline.ts";
+import { Outliner, splitDependencies } from "./outline.ts";
 import { ownCharsetOf } from "./own-charset.ts";
 import type { RenderSettings } from "./renderer.ts";
 import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
@@ -37,13 +38,14 @@ export class Recorder {
     const source = req.isFile ? req.filename : job.file;
     const [own, shared] = splitDependencies(answer, source);
     for (const { path } of own) fileDiskOf(req.site).forget(path);
+    const copied = typeof content === "object" ? content.path : undefined;
     const page: Page = {
       asked: job.url,
       url,
       kind: job.kind,
       source,
       outline: this.outliner.describe(answer, shared),
-      dependencies: own.map(dependencyOf),
+      dependencies: own.map((entry) => dependencyOf(fileDiskOf(visit), entry, entry.path === copied)),
       links: NO_LINKS,
       lastModified: headers.get("Last-Modified"),
       etag: headers.get("ETag"),

@@ -22,7 +22,7 @@ function keyOf(path: Bytes): Bytes {
 export class Claims {
   readonly problems: Problem[] = [];
   /** Staged files that lost their path. */
-  readonly beaten: Bytes[] = [];
+  readonly discarded: Bytes[] = [];
   private readonly files = new Map<Bytes, Claim>();
   /** Without their last slash. */
   private readonly folders = new Map<Bytes, Claim>();
@@ -50,7 +50,7 @@ export class Claims {
       if (!isInLastFolder) this.claimFolders(key, claim);
       return true;
     }
-    if (claim.staged !== undefined && claim.staged !== rival.staged) this.beaten.push(claim.staged);
+    if (claim.staged !== undefined && claim.staged !== rival.staged) this.discarded.push(claim.staged);
     if (same && (same.digest === claim.digest || (same.source !== undefined && same.source === claim.source)))
       return true;
     if (!claim.isOptional) this.reportConflict(rival, claim);
@@ -60,7 +60,7 @@ export class Claims {
   /** Takes a path away from whoever has it. */
   drop(path: Bytes): void {
     const staged = this.get(path)?.staged;
-    if (staged !== undefined) this.beaten.push(staged);
+    if (staged !== undefined) this.discarded.push(staged);
     this.files.delete(keyOf(path));
   }
 

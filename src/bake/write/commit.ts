@@ -12,7 +12,7 @@ export interface Changes {
   unchanged: Claim[];
   toRemove: Bytes[];
   /** Staged files that lost their path to another. */
-  beaten: Bytes[];
+  discarded: Bytes[];
   /** Files that no build wrote, which stay. */
   foreign: Bytes[];
 }
@@ -22,8 +22,8 @@ const PENDING = "pending";
 const IN_TRANSIT = ".htbake-part";
 
 export function planChanges(output: Output, claims: Claims, stateFolder: Bytes | undefined, clean: boolean): Changes {
-  const pending = new Set(stateFolder === undefined ? [] : readChecked<Bytes[]>(`${stateFolder}/${PENDING}`));
-  const changes: Changes = { toWrite: [], unchanged: [], toRemove: [], beaten: claims.beaten, foreign: [] };
+  const pending = new Set(stateFolder === undefined ? [] : readChecked<Bytes[]>(`${stateFolder}/${PENDING}`)?.value);
+  const changes: Changes = { toWrite: [], unchanged: [], toRemove: [], discarded: claims.discarded, foreign: [] };
   for (const claim of claims.all()) {
     const isSame =
       output.intactAt(claim.output)?.digest === claim.digest ||
@@ -77,7 +77,7 @@ export function commit(output: Output, changes: Changes, stage: Stage, stateFold
       if (!folders.has(lastFolder)) folders.set(lastFolder, output.inodeOf(lastFolder));
     }
     const before = output.intactAt(path);
-    if (before?.digest === digest) return before;
+    if (before?.digest === digest && output.isSealed(before)) return before;
     sealedAt ??= writing(stateFolder, () => seal(stateFolder));
     return { path, digest, sealedAt };
   });
@@ -107,9 +107,9 @@ export function forgetPending(stateFolder: Bytes): void {
   rmSync(toNative(`${stateFolder}/${PENDING}`), { force: true });
 }
 
-function create(output: Output, { toWrite, beaten }: Changes, stage: Stage): void {
+function create(output: Output, { toWrite, discarded }: Changes, stage: Stage): void {
   writing(output.folder, () => {
-    for (const staged of beaten) rmSync(toNative(staged), { force: true });
+    for (const staged of discarded) rmSync(toNative(staged), { force: true });
     for (const { output: path, staged } of toWrite) {
       const place = `${stage.mirror}/${path}`;
       if (staged === place) continue;

@@ -1,7 +1,8 @@
 // The output folder as it is before the build changes it.
-import { closeSync, existsSync, lstatSync, openSync, readSync, statSync } from "node:fs";
+import { closeSync, existsSync, lstatSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { readNames } from "../../base/file-disk.ts";
 import { toNative } from "../../base/paths.ts";
+import { readSmallFile } from "../../base/small-files.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Manifest, Written } from "./manifest.ts";
 import { writing } from "./stage.ts";
@@ -18,6 +19,8 @@ export class Output {
   readonly written: ReadonlyMap<Bytes, Written>;
   /** Those of them that are just as they were left. */
   private readonly intact = new Set<Written>();
+  /** Those of the intact ones that were touched, but have the same contents. */
+  private readonly confirmed = new Set<Written>();
   private fileSet: Set<Bytes> | undefined;
 
   constructor(
@@ -47,9 +50,39 @@ export class Output {
     return written && this.intact.has(written) ? written : undefined;
   }
 
-  hasSameBytes(path: Bytes, staged: Bytes): boolean {
+  /** Whether a file is still as a build left it, going by its times alone. */
+  isSealed(written: Written): boolean {
+    return this.intact.has(written) && !this.confirmed.has(written);
+  }
+
+  /** Takes a file for intact if a look at its contents says so, whatever its times say. */
+  confirm(path: Bytes, hasItsContents: () => boolean): boolean {
+    const written = this.written.get(path);
+    try {
+      if (!written || !hasItsContents()) return false;
+    } catch {
+      // A file that cannot be read is written again, and any failure is reported then.
+      return false;
+    }
+    if (!this.intact.has(written)) this.confirmed.add(written);
+    this.intact.add(written);
+    return true;
+  }
+
+  /** The result is undefined for anything but a regular file. */
+  read(path: Bytes): Bytes | undefined {
+    if (!this.holds(path)) return undefined;
+    const native = this.native(path);
+    return readSmallFile(native)?.content ?? (lstatSync(native).isFile() ? readFileSync(native, "latin1") : undefined);
+  }
+
+  private holds(path: Bytes): boolean {
     this.fileSet ??= new Set(this.files);
-    if (!this.fileSet.has(path)) return false;
+    return this.fileSet.has(path);
+  }
+
+  hasSameBytes(path: Bytes, staged: Bytes): boolean {
+    if (!this.holds(path)) return false;
     const own = lstatSync(this.native(path));
     if (!own.isFile() || own.size !== statSync(toNative(staged)).size) return false;
     const files = [this.native(path), toNative(staged)].map((file) => openSync(file, "r"));

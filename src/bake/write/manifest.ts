@@ -3,11 +3,13 @@ import { appendFileSync, readFileSync, renameSync, writeFileSync } from "node:fs
 import { toNative } from "../../base/paths.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Page } from "../page.ts";
+import { upgradePages } from "./format-1.ts";
+import type { Place } from "./move.ts";
 import { type PackedPages, packPages, unpackPages } from "./packing.ts";
 import { writing } from "./stage.ts";
 
-/** A later format must still read `outputs` from this one, or files that were written would never be removed. */
-const FORMAT = 1;
+/** Every earlier format must stay readable, or files that its build wrote would never be removed. */
+const FORMAT = 2;
 
 export interface Written {
   path: Bytes;
@@ -16,21 +18,21 @@ export interface Written {
   sealedAt: number;
 }
 
-export interface Manifest {
+export interface Manifest extends Place {
   /** Stands for everything besides files that answers depend on: htbake's version, the flags, the configuration. */
   fingerprint: string;
   /** When the build started. */
   time: number;
   base: Bytes;
-  /** The document root, as the pages' paths have it. */
-  root: Bytes;
+  /** The time that stood in for the clock, if one did. */
+  clock: number | undefined;
   outputs: Map<Bytes, Written>;
   /** The inode of each folder that holds one of them. */
   folders: Map<Bytes, number>;
   pages: Page[];
 }
 
-interface Stored extends Pick<Manifest, "fingerprint" | "time" | "base" | "root"> {
+interface Stored extends Omit<Manifest, "outputs" | "folders" | "pages"> {
   /** Three lists of one length. */
   outputs: { paths: Bytes[]; digests: string[]; seals: number[] };
   folders: [Bytes, number][];
@@ -38,12 +40,15 @@ interface Stored extends Pick<Manifest, "fingerprint" | "time" | "base" | "root"
 }
 
 /** The file is a line with the format and a checksum, then JSON. Undefined if it is missing or damaged. */
-export function readChecked<T>(file: Bytes): T | undefined {
+export function readChecked<T>(file: Bytes): { format: number; value: T } | undefined {
   try {
     const content = readFileSync(toNative(file));
     const body = content.subarray(content.indexOf("\n") + 1);
     const header = content.toString("latin1", 0, content.length - body.length);
-    return header === headerOf(body) ? JSON.parse(body.toString()) : undefined;
+    const format = Number(header.split(" ")[1]);
+    return format <= FORMAT && header === headerOf(body, format)
+      ? { format, value: JSON.parse(body.toString()) }
+      : undefined;
   } catch {
     return undefined;
   }
@@ -59,19 +64,21 @@ export function writeChecked(file: Bytes, value: unknown): void {
   });
 }
 
-function headerOf(body: Uint8Array): string {
-  return `htbake ${FORMAT} ${Bun.hash.crc32(body).toString(16)}\n`;
+function headerOf(body: Uint8Array, format = FORMAT): string {
+  return `htbake ${format} ${Bun.hash.crc32(body).toString(16)}\n`;
 }
 
 export function readManifest(stateFolder: Bytes): Manifest | undefined {
-  const stored = readChecked<Stored>(`${stateFolder}/manifest`);
+  const { format, value: stored } = readChecked<Stored>(`${stateFolder}/manifest`) ?? {};
   if (!stored) return undefined;
   const { paths, digests, seals } = stored.outputs;
   const outputs = new Map<Bytes, Written>();
   paths.forEach((path, at) => {
     outputs.set(path, { path, digest: digests[at] as string, sealedAt: seals[at] as number });
   });
-  return { ...stored, outputs, folders: new Map(stored.folders), pages: unpackPages(stored.pages, stored.root) };
+  const { root, realRoot = root, pages } = stored;
+  const packed = format === 1 ? upgradePages(pages) : pages;
+  return { ...stored, realRoot, outputs, folders: new Map(stored.folders), pages: unpackPages(packed, root) };
 }
 
 export function writeManifest(stateFolder: Bytes, manifest: Omit<Manifest, "outputs"> & { outputs: Written[] }): void {

@@ -12,18 +12,16 @@ type PackedPage = [
   source: Bytes | Usual | null,
   output: Bytes | Usual | null,
   digest: string | null,
-  /** A path and a stamp in turn. The usual path is the source's. */
+  /** Each takes four places, with 0 for a digest and a date that it lacks. The usual path is the source's. */
   dependencies: (Bytes | number | null)[],
   rest?: Partial<Page>,
 ];
 
 export interface PackedPages {
   pages: PackedPage[];
-  outlines: (Omit<Outline, "dependencies"> & { dependencies: number; links?: number })[];
+  outlines: (Omit<Outline, "dependencies"> & { dependencies: number })[];
   dependencies: Outline["dependencies"][];
-  pageLinks?: PackedLinks;
-  /** The first release kept lists of links here instead, and named one in each outline. */
-  links?: Page["links"][];
+  pageLinks: PackedLinks;
 }
 
 /** Pages share most of their links, and often the whole list, so each is stored once. */
@@ -65,9 +63,7 @@ function packLinks(pages: Page[]): PackedLinks {
 }
 
 /** Returns the links of each page. */
-function unpackLinks({ pageLinks, pages, outlines, links }: PackedPages): Page["links"][] {
-  if (!pageLinks) return pages.map((page) => links?.[outlines[page[2]]?.links ?? -1] ?? []);
-  const { urls, lists, listOfPage } = pageLinks;
+function unpackLinks({ urls, lists, listOfPage }: PackedLinks): Page["links"][] {
   const whole = lists.map((list) => list.map((number) => urls[number] as Bytes));
   return listOfPage.map((number) => whole[number] ?? []);
 }
@@ -76,7 +72,12 @@ function packPage(page: Page, outline: number, root: Bytes): PackedPage {
   const { asked, url, source = null, output = null, lastModified, etag, problems } = page;
   const dependencies: PackedPage[6] = [];
   for (const dependency of page.dependencies)
-    dependencies.push(dependency[0] === source ? 0 : dependency[0], dependency[1]);
+    dependencies.push(
+      dependency[0] === source ? 0 : dependency[0],
+      dependency[1],
+      dependency[2] ?? 0,
+      dependency[3] ?? 0,
+    );
   const isUsualSource =
     source?.length === root.length + asked.length && source.startsWith(root) && source.endsWith(asked);
   const isUsualOutput = output?.length === url.length - 1 && url.endsWith(output);
@@ -95,16 +96,16 @@ function packPage(page: Page, outline: number, root: Bytes): PackedPage {
 
 export function unpackPages(packed: PackedPages, root: Bytes): Page[] {
   const outlines = packed.outlines.map(
-    ({ links: _, ...outline }): Outline => ({
+    (outline): Outline => ({
       ...outline,
       dependencies: packed.dependencies[outline.dependencies] ?? [],
     }),
   );
-  const links = unpackLinks(packed);
+  const links = unpackLinks(packed.pageLinks);
   return packed.pages.map((page, index) => unpackPage(page, outlines[page[2]] as Outline, links[index] ?? [], root));
 }
 
-// By index, since taking arrays apart by pattern is slow until the code is hot, and here it has no time to get hot.
+// This goes by index, because destructuring is slow until the code is hot, and here it has no time to get hot.
 function unpackPage(packed: PackedPage, outline: Outline, links: Page["links"], root: Bytes): Page {
   const asked = packed[0];
   const rest = packed[7];
@@ -112,8 +113,11 @@ function unpackPage(packed: PackedPage, outline: Outline, links: Page["links"], 
   const source = packed[3] === 0 ? root + asked : (packed[3] ?? undefined);
   const flat = packed[6];
   const dependencies: Dependency[] = [];
-  for (let at = 0; at < flat.length; at += 2)
-    dependencies.push([(flat[at] || source) as Bytes, (flat[at + 1] ?? Number.NaN) as number]);
+  for (let at = 0; at < flat.length; at += 4) {
+    const path = (flat[at] || source) as Bytes;
+    const stamp = (flat[at + 1] ?? Number.NaN) as number;
+    dependencies.push(flat[at + 2] ? [path, stamp, flat[at + 2] as number, flat[at + 3] as number] : [path, stamp]);
+  }
   return {
     asked,
     url,

@@ -28,6 +28,10 @@ export function digestOf(body: Bytes | FileCopy): string {
   return `file ${Bun.hash(body.path).toString(36)} ${Number.isNaN(body.stamp) ? crypto.randomUUID() : body.stamp}`;
 }
 
+export function isCopyDigest(digest: string | undefined): boolean {
+  return digest?.startsWith("file ") === true;
+}
+
 export class Stage {
   private readonly made = new Set<Bytes>();
   private count = 0;

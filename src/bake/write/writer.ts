@@ -2,15 +2,16 @@
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { loadLists } from "../../conveyor/steps/page-list.ts";
 import type { Site } from "../../engine/site.ts";
-import { surveyOf } from "../../engine/survey.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Page } from "../page.ts";
 import type { RenderSettings } from "../render/renderer.ts";
 import type { Claims } from "./claims.ts";
 import { type Changes, commit, forgetPending, planChanges } from "./commit.ts";
+import { fingerprintOf } from "./fingerprint.ts";
 import { Output } from "./folder.ts";
 import { type Manifest, readManifest, writeManifest } from "./manifest.ts";
-import { findChangedFiles, fingerprintOf, Reuse, sharedPathsOf } from "./reuse.ts";
+import { moveBetween } from "./move.ts";
+import { Reuse, sharedPathsOf } from "./reuse.ts";
 import { Stage } from "./stage.ts";
 import { findStateFolder, type State } from "./state.ts";
 
@@ -30,6 +31,7 @@ export class Writer {
   private readonly stateFolder: Bytes | undefined;
   private readonly previous: Manifest | undefined;
   private readonly fingerprint: string;
+  private reuse: Reuse | undefined;
 
   constructor(
     private readonly site: Site,
@@ -40,17 +42,22 @@ export class Writer {
     this.stateFolder = state?.folder ?? findStateFolder(folder);
     this.stage = new Stage(state?.stageFolder, fileDiskOf(site));
     this.previous = this.stateFolder === undefined ? undefined : readManifest(this.stateFolder);
-    this.fingerprint = fingerprintOf(site, surveyOf(site), settings, steps);
+    this.fingerprint = fingerprintOf(site, settings, steps);
     this.output = new Output(folder, this.previous);
   }
 
   /** Finds out which pages of the last build still hold. */
   async findReusable(): Promise<Reuse> {
-    const { site, previous } = this;
-    const isSameSetup = previous?.fingerprint === this.fingerprint;
-    if (isSameSetup) await loadLists(site, sharedPathsOf(previous.pages));
-    const changed = isSameSetup ? await findChangedFiles(previous.pages, fileDiskOf(site)) : undefined;
-    return new Reuse(site, this.output, previous, changed);
+    const { site, settings, previous } = this;
+    const disk = fileDiskOf(site);
+    const pages = previous?.pages ?? [];
+    const move = previous && moveBetween(previous, disk);
+    const fingerprint = move ? fingerprintOf(site, settings, this.setup.steps, move) : this.fingerprint;
+    const isSameSetup = previous?.fingerprint === fingerprint;
+    if (isSameSetup) await loadLists(site, sharedPathsOf(pages));
+    const clocks = { before: previous?.clock, now: site.setup.now };
+    this.reuse = new Reuse(disk, this.output, pages, isSameSetup ? { move, clocks } : undefined);
+    return this.reuse;
   }
 
   plan(claims: Claims, isClean: boolean): Changes {
@@ -63,8 +70,11 @@ export class Writer {
     const { state, time } = this.setup;
     if (!state) return;
     const { outputs, folders, isSame } = commit(this.output, changes, this.stage, state.folder);
-    if (!isSame || hasRendered || pages.length !== previous?.pages.length)
-      writeManifest(state.folder, { fingerprint, time, base: settings.base, root: site.root, outputs, folders, pages });
+    if (!isSame || hasRendered || this.reuse?.hasRenewed || pages.length !== previous?.pages.length) {
+      const { root, realRoot } = fileDiskOf(site);
+      const [base, clock] = [settings.base, site.setup.now];
+      writeManifest(state.folder, { fingerprint, time, clock, base, root, realRoot, outputs, folders, pages });
+    }
     forgetPending(state.folder);
   }
 }

@@ -51,7 +51,7 @@ function titleOf(found: Exchange, file: Entry): Bytes | undefined {
 
 function detailsOf(view: View, path: Bytes, entry: Entry, found: Exchange): Partial<Row> {
   // A folder that has an index page shows that page's date.
-  const modified = found.visit.statFully(found.file?.path ?? entry.path).mtimeMs;
+  const modified = found.visit.timeOf(found.visit.statFully(found.file?.path ?? entry.path));
   if (entry.kind === "folder") return { modified, isFolder: true, ...folderLabels(view, path, "DIR") };
   const file = found.file ?? entry;
   return {

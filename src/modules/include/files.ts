@@ -1,5 +1,6 @@
 // The elements that reach other files.
 
+import type { Entry } from "../../base/disk.ts";
 import { LimitError } from "../../base/limits.ts";
 import { folderOf } from "../../base/paths.ts";
 import { CodeForbidden } from "../../engine/code.ts";
@@ -111,7 +112,7 @@ function isPartOfPage({ filename, main, visit }: Exchange): boolean {
   return filename === main?.filename || visit.included.includes(filename);
 }
 
-function describing(describe: (document: Document, size: number, mtimeMs: number) => Bytes): Action {
+function describing(describe: (document: Document, entry: Entry) => Bytes): Action {
   return (document, element) => {
     for (const [name, value] of attributesOf(element)) {
       if (name !== "virtual" && name !== "file") throw unknownAttribute(element, name);
@@ -123,18 +124,17 @@ function describing(describe: (document: Document, size: number, mtimeMs: number
         document.req.say("warning", message, document.positionOf(element));
         continue;
       }
-      const { size, mtimeMs } = sub.visit.statFully(sub.file?.path ?? "");
-      document.print(describe(document, size, mtimeMs));
+      document.print(describe(document, sub.visit.statFully(sub.file?.path ?? "")));
     }
   };
 }
 
-export const fsize: Action = describing(({ sizeInBytes }, size) =>
+export const fsize: Action = describing(({ sizeInBytes }, { size }) =>
   sizeInBytes ? withCommas(size) : abbreviateSize(size),
 );
 
-export const flastmod: Action = describing(({ timeFormat }, _size, mtimeMs) =>
-  formatTime(timeFormat, mtimeMs, "local"),
+export const flastmod: Action = describing(({ timeFormat, req }, entry) =>
+  formatTime(timeFormat, req.visit.timeOf(entry), "local"),
 );
 
 async function execCgi(document: Document, element: SsiElement, path: Bytes): Promise<void> {

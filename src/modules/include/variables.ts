@@ -15,7 +15,7 @@ const DOCUMENT_VARIABLES = new Map<Bytes, (page: Exchange, timeFormat: Bytes) =>
   Object.entries({
     DATE_LOCAL: (page, format) => formatTime(format, page.visit.now(), "local"),
     DATE_GMT: (page, format) => formatTime(format, page.visit.now(), "gmt"),
-    LAST_MODIFIED: (page, format) => formatTime(format, page.file?.mtimeMs ?? 0, "local"),
+    LAST_MODIFIED: (page, format) => formatTime(format, page.visit.timeOf(page.file), "local"),
     DOCUMENT_URI: (page) => page.uri,
     DOCUMENT_ARGS: (page) => page.readQuery() ?? "",
     DOCUMENT_PATH_INFO: (page) => page.pathInfo || undefined,

@@ -103,7 +103,7 @@ export class RuleFileDeployment implements Deployment {
     draft.replace(files);
     // An unclaimed path is free in the staging folder too, unless a page that lost its path was staged at one.
     const mirror = `${stage.mirror}/`;
-    const isClear = claims.beaten.every((file) => !file.startsWith(mirror) || claims.get(file.slice(mirror.length)));
+    const isClear = claims.discarded.every((file) => !file.startsWith(mirror) || claims.get(file.slice(mirror.length)));
     const redirectPages = addRedirectPages(
       [...unsupported, ...this.shortNames],
       target,

@@ -1,9 +1,6 @@
 import { isUtf8 as isUtf8Buffer } from "node:buffer";
 import type { Bytes } from "./bytes.ts";
 
-/** Allocating a buffer for each page takes longer than converting the page. */
-const scratch = Buffer.allocUnsafeSlow(256 * 1024);
-
 export function isAscii(text: string): boolean {
   return Buffer.byteLength(text) === text.length;
 }
@@ -20,17 +17,6 @@ export function fromBuffer(buffer: Uint8Array): Bytes {
   return Buffer.from(buffer.buffer, buffer.byteOffset, buffer.byteLength).toString("latin1");
 }
 
-/** Undefined where the bytes are not UTF-8. A byte order mark is kept. */
-export function decodeUtf8(bytes: Bytes): string | undefined {
-  const fits = bytes.length <= scratch.length;
-  const text = fits
-    ? scratch.toString("utf8", 0, scratch.write(bytes, "latin1"))
-    : Buffer.from(bytes, "latin1").toString();
-  // Whatever is not UTF-8 has become U+FFFD, but the text may also hold that character rightly.
-  return !text.includes("\ufffd") || isUtf8(toBuffer(bytes)) ? text : undefined;
-}
-
 export function encodeUtf8(text: string): Bytes {
-  if (text.length * 3 <= scratch.length) return scratch.toString("latin1", 0, scratch.write(text));
   return Buffer.from(text).toString("latin1");
 }

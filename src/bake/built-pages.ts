@@ -34,14 +34,14 @@ export function openBuilt(folder: string): BuiltPages {
     if (stamp !== undefined && now !== stamp) built = load();
     stamp = now;
     const page = built?.byUrl.get(canonical(question.target) ?? "");
-    if (!built || !page || page.outline.status !== 200 || !fits(page, question) || isOutdated(site, page, built.time))
+    if (!built || !page || page.summary.status !== 200 || !fits(page, question) || isOutdated(site, page, built.time))
       return undefined;
     return { file: fileDiskOf(site).named(`${output}/${page.output}`), source: page.source, headers: headersOf(page) };
   };
 }
 
 /** Whether the page would be the same for this request as for the build's. */
-function fits({ outline }: Page, { target, headers }: Question): boolean {
+function fits({ summary }: Page, { target, headers }: Question): boolean {
   const hasQuery = splitTarget(target).query !== undefined;
   const isSameHere = (fact: Fact): boolean => {
     if (fact === "query") return !hasQuery;
@@ -50,12 +50,12 @@ function fits({ outline }: Page, { target, headers }: Question): boolean {
     const name = fact.slice("header:".length);
     return !["*", "user-agent", "accept"].includes(name) && !headers.has(name);
   };
-  return outline.facts.every(isSameHere);
+  return summary.facts.every(isSameHere);
 }
 
 /** By modification time, since a build and its source may have been copied here from elsewhere. */
-function isOutdated({ disk }: Site, { dependencies, outline }: Page, builtAt: number): boolean {
-  return [...dependencies, ...outline.dependencies].some(([path, stamp]) => {
+function isOutdated({ disk }: Site, { dependencies, summary }: Page, builtAt: number): boolean {
+  return [...dependencies, ...summary.dependencies].some(([path, stamp]) => {
     if (isDigestPath(path)) return disk.look(path).stamp !== stamp;
     const { kind, mtimeMs } = disk.look(path);
     return (

@@ -25,7 +25,7 @@ export interface Job {
 export type Dependency = readonly [path: Bytes, stamp: number, digest?: number, mtimeMs?: number];
 
 /** What pages tend to have in common. Equal ones are one object, which keeps the manifest small. */
-export interface Outline {
+export interface Summary {
   status: number;
   /** Without Last-Modified and ETag. */
   headers: readonly Pair[];
@@ -55,7 +55,7 @@ export interface Page {
   kind: Job["kind"];
   /** The file that answered, if there is one. */
   source: Bytes | undefined;
-  outline: Outline;
+  summary: Summary;
   /** Those of its dependencies that are its alone. */
   dependencies: readonly Dependency[];
   /** The site's URLs that it links to, as written. */
@@ -71,13 +71,13 @@ export interface Page {
   staged?: Bytes | undefined;
 }
 
-export function headerOf({ outline }: Page, name: string): Bytes | undefined {
-  for (const [header, value] of outline.headers) {
+export function headerOf({ summary }: Page, name: string): Bytes | undefined {
+  for (const [header, value] of summary.headers) {
     if (header === name || (header.length === name.length && header.toLowerCase() === name.toLowerCase())) return value;
   }
   return undefined;
 }
 
 export function isRedirect(page: Page): boolean {
-  return isRedirectStatus(page.outline.status) && headerOf(page, "Location") !== undefined;
+  return isRedirectStatus(page.summary.status) && headerOf(page, "Location") !== undefined;
 }

@@ -13,8 +13,8 @@ import { formatOrigin } from "../syntax/http/url.ts";
 import { type Bytes, toText } from "../syntax/text/bytes.ts";
 import type { Build } from "./build.ts";
 import type { Audit } from "./deploy/audit/result.ts";
+import { type PageGroup, pagesWhere } from "./groups.ts";
 import { isRedirect, type Page } from "./page.ts";
-import { pagesWhere, type Run } from "./runs.ts";
 
 export interface UrlResult {
   url: string;
@@ -96,10 +96,10 @@ export interface BuildResult {
 
 export function resultOf(build: Build): BuildResult {
   const { site, settings, options, crawl, changes, displaced, hosted } = build;
-  const { pages = [], runs = [] } = crawl ?? {};
+  const { pages = [], groups = [] } = crawl ?? {};
   const diagnostics = toDiagnostics(build.problems, site.disk);
-  const withheld = crawl ? listWithheld(site, surveyOf(site), runs) : [];
-  const dynamic = listDynamic(site, runs);
+  const withheld = crawl ? listWithheld(site, surveyOf(site), groups) : [];
+  const dynamic = listDynamic(site, groups);
   const [written = 0, unchanged = 0] = [changes?.toWrite.length, changes?.unchanged.length];
   const rendered = build.pool?.rendered ?? 0;
   let urls: UrlResult[] | undefined;
@@ -117,7 +117,7 @@ export function resultOf(build: Build): BuildResult {
       removed: changes?.toRemove.length ?? 0,
       rendered,
       reused: Math.max(0, pages.length - rendered),
-      redirects: countRedirects(runs),
+      redirects: countRedirects(groups),
       withheld: withheld.length,
       dynamic: dynamic.length,
       ...countFaults(diagnostics),
@@ -143,8 +143,8 @@ function shown(site: Site, path: Bytes | undefined): string | undefined {
   return path && toText(site.disk.short(path));
 }
 
-export function headersOf({ outline, lastModified, etag }: Page): Table {
-  const headers = new Table(outline.headers);
+export function headersOf({ summary, lastModified, etag }: Page): Table {
+  const headers = new Table(summary.headers);
   if (lastModified) headers.add("Last-Modified", lastModified);
   if (etag) headers.add("ETag", etag);
   return headers;
@@ -159,18 +159,19 @@ export function headerRecord(headers: Table): Record<string, string> {
 function describeUrls(site: Site, pages: Iterable<Page>, displaced: Set<Page>): UrlResult[] {
   const described = Array.from(pages, (page) => ({
     url: page.url,
-    status: page.outline.status,
+    status: page.summary.status,
     headers: headerRecord(headersOf(page)),
-    facts: [...page.outline.facts],
+    facts: [...page.summary.facts],
     source: shown(site, page.source),
     output: displaced.has(page) ? undefined : page.output && toText(page.output),
   }));
   return described.sort((a, b) => compare(a.url, b.url));
 }
 
-function listWithheld(site: Site, survey: Survey, runs: Run[]): Omission[] {
-  const files = pagesWhere(runs, ({ withheld }) => withheld).flatMap(({ kind, url, source, outline: { withheld } }) =>
-    withheld && kind === "file" ? { file: shown(site, source), url, reason: toText(withheld) } : [],
+function listWithheld(site: Site, survey: Survey, groups: PageGroup[]): Omission[] {
+  const files = pagesWhere(groups, ({ withheld }) => withheld).flatMap(
+    ({ kind, url, source, summary: { withheld } }) =>
+      withheld && kind === "file" ? { file: shown(site, source), url, reason: toText(withheld) } : [],
   );
   const folders = [...survey.skipped]
     .filter(([path]) => fileDiskOf(site).real(path) !== asLocal(site).setup.outputFolder && !path.endsWith(".htbake"))
@@ -178,13 +179,13 @@ function listWithheld(site: Site, survey: Survey, runs: Run[]): Omission[] {
   return [...files, ...folders].sort((a, b) => compare(a.file ?? "", b.file ?? ""));
 }
 
-function listDynamic(site: Site, runs: Run[]): Omission[] {
-  return runs.flatMap(({ pages, outline: { dynamic } }) =>
+function listDynamic(site: Site, groups: PageGroup[]): Omission[] {
+  return groups.flatMap(({ pages, summary: { dynamic } }) =>
     dynamic ? pages.map(({ url, source }) => ({ file: shown(site, source), url, reason: toText(dynamic) })) : [],
   );
 }
 
-function countRedirects(runs: Run[]): number {
-  const redirects = pagesWhere(runs, ({ status }) => isRedirectStatus(status)).filter(isRedirect);
+function countRedirects(groups: PageGroup[]): number {
+  const redirects = pagesWhere(groups, ({ status }) => isRedirectStatus(status)).filter(isRedirect);
   return redirects.filter(({ kind }) => kind !== "link").length;
 }

@@ -9,7 +9,7 @@ import type { BuildOptions } from "./options.ts";
 function changeDetectorOf({ site, crawl }: Build): () => boolean {
   const stamps = new Map<string, number>();
   const pages = [...(crawl?.pages ?? []), ...(crawl?.errorPages.map(({ page }) => page) ?? [])];
-  const lists = [...pages, ...new Set(pages.map(({ outline }) => outline))].map(({ dependencies }) => dependencies);
+  const lists = [...pages, ...new Set(pages.map(({ summary }) => summary))].map(({ dependencies }) => dependencies);
   for (const [path, stamp] of lists.flat()) stamps.set(path, stamp);
   const entries = site.config.reader.reads.allFiles(site.isBroken ? undefined : surveyOf(site).reads.allFiles());
   for (const { path, stamp } of entries) stamps.set(path, stamp);

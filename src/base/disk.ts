@@ -21,10 +21,8 @@ export interface Entry {
   /** Differs whenever the entry may have changed. NaN, which equals nothing, if it is too young to tell. */
   stamp: number;
   epoch: number;
-  /** Where it was read ahead. */
+  /** The bytes of a small file that was read as it was looked at. */
   content: Bytes | undefined;
-  /** What the first step of its conveyor makes of that, where that was done ahead too. */
-  converted: unknown;
   /** What was worked out from the contents, by the function that did so. */
   derived: Map<unknown, unknown> | undefined;
 }

@@ -190,7 +190,6 @@ export class FileDisk implements Disk {
       stamp: link ? stamp + Bun.hash.crc32(link) : stamp,
       epoch: this.epoch,
       content: undefined,
-      converted: undefined,
       derived: undefined,
     };
   }

@@ -71,12 +71,6 @@ export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
   return "done";
 }
 
-/** For steps that are all plain, and a request that has a file. */
-export function runPlainSteps(req: Exchange, steps: Step[]): void {
-  req.isConveyor = true;
-  for (const step of steps) step.run(req);
-}
-
 /** Names both the place in the handler and the page that it was making. */
 function failStep(req: Exchange, { name, file }: Step, error: InputError): 500 {
   const page = { file: req.filename };

@@ -11,8 +11,6 @@ export interface Step {
   file?: Bytes;
   /** Stock Apache runs it by itself. */
   isStock?: boolean;
-  /** Given a file, it never waits, and changes nothing but the body, its type and its data. */
-  isPlain?: boolean;
   virtual?: boolean | undefined;
   extension?: Bytes | undefined;
   routes?: (() => Promise<Bytes[]>) | undefined;

@@ -147,7 +147,6 @@ function entryOf(path: Bytes, kind: Kind): SnapshotEntry {
     stamp: kind === "missing" ? MISSING_STAMP : 1,
     epoch: 0,
     content: undefined,
-    converted: undefined,
     derived: undefined,
   };
 }

@@ -24,8 +24,6 @@ export type Handler = (req: Exchange) => Handled | Promise<Handled>;
 /** The conveyor or the Action that has been found for a request. */
 export interface Plan {
   run: Handler;
-  /** The same, where no step waits, runs the site's code or changes more than the body, its type and its data. */
-  runPlainly?: ((req: Exchange) => void) | undefined;
 }
 
 /**

@@ -15,7 +15,7 @@ section{max-width:760px;margin:auto;padding:20px min(28px,5vw) 28px;border-top:4
 header{display:flex;justify-content:space-between;gap:16px;font-size:14px;color:#b9ab9b}
 label{flex:none;cursor:pointer;text-decoration:underline}
 input{position:absolute;opacity:0}
-label:has(:focus-visible){outline:2px solid}
+label:has(:focus-visible){summary:2px solid}
 h2{margin:4px 0 0;font-size:19px;line-height:1.35;white-space:pre-wrap;overflow-wrap:anywhere}
 code{display:block;margin-top:24px;font:14px ui-monospace,monospace;color:#ffb27d}
 pre{display:flex;margin:12px 0 0;padding:12px 16px;white-space:pre-wrap;overflow-wrap:anywhere;border-radius:6px;background:#14100d;font:14px/1.5 ui-monospace,monospace}

@@ -6,9 +6,9 @@ import { isEvidentType } from "../../hosts/shared/media-types.ts";
 import type { HostedPage, Route, Target } from "../../hosts/target.ts";
 import { type Pair, Table } from "../../syntax/http/table.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import type { Outline, Page } from "../page.ts";
+import type { PageGroup } from "../groups.ts";
+import type { Page, Summary } from "../page.ts";
 import type { OwnCharset } from "../render/own-charset.ts";
-import type { Run } from "../runs.ts";
 import type { UrlResolver } from "./resolver.ts";
 
 /** These are about the connection or about negotiating, which are the host's own business. */
@@ -22,7 +22,7 @@ export const PER_VISITOR =
 /** If a page depends on any of these, its token or session header was made for the build's own request. */
 const CHANGES_EACH_REQUEST: Fact[] = ["script", "handler", "clock", "random"];
 
-function isForOneVisitor(name: Bytes, { facts }: Outline): boolean {
+function isForOneVisitor(name: Bytes, { facts }: Summary): boolean {
   return facts.some((fact) => CHANGES_EACH_REQUEST.includes(fact)) && PER_VISITOR.test(name);
 }
 
@@ -31,8 +31,8 @@ interface Sent {
   type: Bytes | undefined;
 }
 
-function sentBy(outline: Outline, base: Bytes): Sent {
-  const pairs = outline.headers.filter(([name]) => !isForOneVisitor(name, outline));
+function sentBy(summary: Summary, base: Bytes): Sent {
+  const pairs = summary.headers.filter(([name]) => !isForOneVisitor(name, summary));
   const table = new Table(pairs);
   const headers = new Map<string, Pair>();
   for (const [name] of pairs) {
@@ -55,20 +55,20 @@ function sentBy(outline: Outline, base: Bytes): Sent {
 
 /** Neighbouring pages mostly send the same headers, so the last result is reused while they do. */
 function senderOf(base: Bytes): (page: Page) => Sent {
-  let last: { outline: Outline; sent: Sent } | undefined;
-  return ({ outline }) => {
-    if (last?.outline === outline) return last.sent;
+  let last: { summary: Summary; sent: Sent } | undefined;
+  return ({ summary }) => {
+    if (last?.summary === summary) return last.sent;
     const isSame =
       last &&
-      Bun.deepEquals(last.outline.headers, outline.headers) &&
-      Bun.deepEquals(last.outline.facts, outline.facts);
-    last = { outline, sent: last && isSame ? last.sent : sentBy(outline, base) };
+      Bun.deepEquals(last.summary.headers, summary.headers) &&
+      Bun.deepEquals(last.summary.facts, summary.facts);
+    last = { summary, sent: last && isSame ? last.sent : sentBy(summary, base) };
     return last.sent;
   };
 }
 
 /** A charset in the header overrides the page's own, on Apache too. */
-function unstatedCharset({ charset }: Outline, type: Bytes | undefined): OwnCharset | undefined {
+function unstatedCharset({ charset }: Summary, type: Bytes | undefined): OwnCharset | undefined {
   return charset && type !== undefined && !/;\s*charset=/i.test(type) ? charset : undefined;
 }
 
@@ -82,7 +82,7 @@ export function hostedPages(resolver: UrlResolver, displaced: Set<Page>, routes:
     // Not every host knows .shtml, or the name of another language's file.
     const isDoubtful = negotiated.has(url) || extensionOf(file) === ".shtml";
     const needsType = type !== undefined && (isDoubtful || !isEvidentType(file, type));
-    const charset = unstatedCharset(page.outline, type);
+    const charset = unstatedCharset(page.summary, type);
     return {
       url,
       file,
@@ -95,10 +95,10 @@ export function hostedPages(resolver: UrlResolver, displaced: Set<Page>, routes:
 }
 
 /** Notes the headers that are left out, since a host would send one visitor's value to everyone. */
-export function notePerVisitorHeaders(runs: Run[]): Note[] {
+export function notePerVisitorHeaders(groups: PageGroup[]): Note[] {
   const names = new Set<Bytes>();
-  const urls = runs.flatMap(({ outline, pages }) => {
-    const own = outline.headers.filter(([name]) => isForOneVisitor(name, outline));
+  const urls = groups.flatMap(({ summary, pages }) => {
+    const own = summary.headers.filter(([name]) => isForOneVisitor(name, summary));
     const built = own.length > 0 ? pages.filter(({ output }) => output !== undefined) : [];
     if (built.length > 0) for (const [name] of own) names.add(name);
     return built.map(({ url }) => url);
@@ -108,15 +108,15 @@ export function notePerVisitorHeaders(runs: Run[]): Note[] {
 }
 
 /** Notes the headers, types and charsets that a host without rule files will not send. */
-export function noteLostHeaders({ base }: UrlResolver, runs: Run[], { title }: Target): Note[] {
+export function noteLostHeaders({ base }: UrlResolver, groups: PageGroup[], { title }: Target): Note[] {
   const sentFor = senderOf(base);
   const names = new Set<Bytes>();
   const [withHeaders, withType, withCharset]: [Bytes[], Bytes[], Bytes[]] = [[], [], []];
   /** The last extension that was found to give its type. */
   let evident: { type: Bytes; extension: Bytes } | undefined;
-  for (const { outline, pages } of runs) {
+  for (const { summary, pages } of groups) {
     const { headers, type } = sentFor(pages[0] as Page);
-    const needsCharset = unstatedCharset(outline, type)?.isNeeded;
+    const needsCharset = unstatedCharset(summary, type)?.isNeeded;
     const hasHeaders = headers.length > 0;
     for (let index = 0; index < pages.length; index++) {
       const { url, output } = pages[index] as Page;

@@ -2,16 +2,16 @@
 import { checkLimit, type Note, noteOn } from "../../hosts/notes.ts";
 import type { Target } from "../../hosts/target.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
+import { type PageGroup, pagesWhere } from "../groups.ts";
 import { hasRelativeLinks } from "../links/resolve.ts";
 import type { Page } from "../page.ts";
-import { pagesWhere, type Run } from "../runs.ts";
 import type { Claims } from "../write/claims.ts";
 import type { OutputDraft } from "../write/draft.ts";
 import type { Finding } from "./differences.ts";
 import type { UrlResolver } from "./resolver.ts";
 
-export function findScripts(runs: Run[]): Finding[] {
-  const urls = pagesWhere(runs, ({ dynamic }) => dynamic).map(({ url }) => url);
+export function findScripts(groups: PageGroup[]): Finding[] {
+  const urls = pagesWhere(groups, ({ dynamic }) => dynamic).map(({ url }) => url);
   const cause = "scripts and other URLs that only a server can answer are not built";
   const remedy = "--prerender publishes what a script prints now; htbake serve runs it";
   return noteOn(urls, { kind: "script", cause, remedy });
@@ -31,10 +31,10 @@ export function noteErrorPages({ crawl }: UrlResolver, { title }: Target): Note[
 }
 
 /** A server sends /a on to /a/ where the page is a/index.html, and links that were relative to / then start from /a/. */
-export function noteMovedPages(runs: Run[], { title }: Target): Note[] {
+export function noteMovedPages(groups: PageGroup[], { title }: Target): Note[] {
   const isMoved = ({ kind, url, output }: Page): boolean =>
     kind !== "file" && output?.endsWith("/index.html") === true && !/\/(?:index\.html)?$/.test(url);
-  const moved = runs.flatMap(({ pages }) => pages.filter((page) => isMoved(page) && hasRelativeLinks(page)));
+  const moved = groups.flatMap(({ pages }) => pages.filter((page) => isMoved(page) && hasRelativeLinks(page)));
   return noteOn(
     moved.map(({ url }) => url),
     {

@@ -116,7 +116,7 @@ export class UrlResolver {
         .flatMap((page) => (page.output === undefined || page.kind === "link" ? [] : [[page.source, page]])),
     );
     const page = req.isFile ? this.bySource.get(req.filename) : undefined;
-    const isSame = page && !(req.query && page.outline.facts.some((fact) => fact === "query" || fact === "script"));
+    const isSame = page && !(req.query && page.summary.facts.some((fact) => fact === "query" || fact === "script"));
     return isSame ? { status, to: this.hosted(page.url) } : { status: 404, to: undefined };
   }
 }

@@ -3,8 +3,8 @@ import { LimitError } from "../../base/limits.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Origin } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { type PageGroup, pagesWhere } from "../groups.ts";
 import type { Job, Page } from "../page.ts";
-import { pagesWhere, type Run } from "../runs.ts";
 import { destinationOf, linksOf, resolveLink } from "./resolve.ts";
 
 const MOST_NAMES = 32;
@@ -17,8 +17,8 @@ function isEndless(url: Bytes): boolean {
   return url.split("/").length > MOST_NAMES || /(\/[^/]+(?:\/[^/]+){0,3})\1\1(?:\/|$)/.test(url);
 }
 
-function variantJobs({ url: map, outline }: Page): Job[] {
-  return (outline.variants ?? []).flatMap((name): Job | [] => {
+function variantJobs({ url: map, summary }: Page): Job[] {
+  return (summary.variants ?? []).flatMap((name): Job | [] => {
     const url = resolveLink(name, map);
     return url === undefined ? [] : { url, kind: "route", variant: { map, name } };
   });
@@ -44,19 +44,19 @@ export class Discovery {
   }
 
   /** What the pages lead to that is new. */
-  follow(runs: Run[]): Job[] {
+  follow(groups: PageGroup[]): Job[] {
     const urls = new Set<Bytes>();
-    for (const page of pagesWhere(runs, ({ status }) => status !== 200)) {
+    for (const page of pagesWhere(groups, ({ status }) => status !== 200)) {
       const destination = destinationOf(page, this.origin);
       if (destination !== undefined) urls.add(destination);
     }
-    for (const page of pagesWhere(runs, ({ variants }) => variants))
+    for (const page of pagesWhere(groups, ({ variants }) => variants))
       this.waiting.push(...this.admit(variantJobs(page)));
-    const linked = runs.flatMap(({ pages }) => (pages[0]?.kind === "link" ? pages : []));
+    const linked = groups.flatMap(({ pages }) => (pages[0]?.kind === "link" ? pages : []));
     this.found += linked.filter(({ output }) => output !== undefined).length;
     // One page that is given for any URL would otherwise lead to new URLs from each of them.
     const isOriginal = ({ kind, digest }: Page): boolean => kind !== "link" || !this.digests.has(digest);
-    for (const { path } of linksOf(runs, this.origin, isOriginal)) urls.add(path);
+    for (const { path } of linksOf(groups, this.origin, isOriginal)) urls.add(path);
     for (const { digest } of linked) this.digests.add(digest);
     const fresh = [...urls].filter((url) => !this.seen.has(url) && !this.isSettled(url));
     const endless = fresh.find(isEndless);

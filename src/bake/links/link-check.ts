@@ -10,12 +10,12 @@ import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { hasScheme, splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Hosted } from "../deploy/deployment.ts";
+import { groupsOf } from "../groups.ts";
 import type { Crawl } from "../list/crawl.ts";
 import { readsReferer } from "../list/hotlinks.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import { pageFolderOf } from "../render/output-path.ts";
 import type { RenderSettings } from "../render/renderer.ts";
-import { runsOf } from "../runs.ts";
 import type { Claims } from "../write/claims.ts";
 import { linkLocator } from "./link-position.ts";
 import { destinationOf, linksOf } from "./resolve.ts";
@@ -44,7 +44,7 @@ export function checkLinks(
 
   function isOffered(file: Bytes): boolean {
     const url = escapePath(file.slice(site.root.length));
-    return !crawl.isIgnored(url) && !(crawl.byUrl.get(url) ?? crawl.byUrl.get(`${url}/`))?.outline.withheld;
+    return !crawl.isIgnored(url) && !(crawl.byUrl.get(url) ?? crawl.byUrl.get(`${url}/`))?.summary.withheld;
   }
 
   function missing(url: Bytes): Fault {
@@ -69,9 +69,9 @@ export function checkLinks(
     const page = crawl.byUrl.get(url);
     if (page?.output !== undefined || hasFile(url)) return undefined;
     if (!page) return crawl.isIgnored(url) ? { what: "a page that --ignore leaves out" } : undefined;
-    const { withheld, dynamic, status } = page.outline;
+    const { withheld, dynamic, status } = page.summary;
     if ((withheld || dynamic) && isAnswered?.(page)) return undefined;
-    const lacksOrigin = origin.host === LOCAL_ORIGIN.host && readsReferer(page.outline);
+    const lacksOrigin = origin.host === LOCAL_ORIGIN.host && readsReferer(page.summary);
     const hint = lacksOrigin ? "if the rule is against hotlinking, name the site with --origin" : undefined;
     if (withheld) return { what: `a withheld page: ${withheld}`, hint };
     if (dynamic)
@@ -96,13 +96,13 @@ export function checkLinks(
   }
 
   // A fragment's relative links are meant for the pages that include it.
-  const fragments = new Set(crawl.runs.flatMap(({ outline }) => outline.included));
-  const isWhole = ({ kind, source, outline }: Page): boolean =>
-    kind !== "logged" && (source ? !fragments.has(source) : outline.status < 500);
-  const runs = [...crawl.runs, ...runsOf(crawl.errorPages.map(({ page }) => page))];
+  const fragments = new Set(crawl.groups.flatMap(({ summary }) => summary.included));
+  const isWhole = ({ kind, source, summary }: Page): boolean =>
+    kind !== "logged" && (source ? !fragments.has(source) : summary.status < 500);
+  const groups = [...crawl.groups, ...groupsOf(crawl.errorPages.map(({ page }) => page))];
   const checked = new Set<Bytes>();
   const problems = new Map<string, Problem>();
-  for (const { page, link, path } of linksOf(runs, origin, isWhole)) {
+  for (const { page, link, path } of linksOf(groups, origin, isWhole)) {
     if (checked.has(path)) continue;
     checked.add(path);
     const unqueried = faultOf(path);
@@ -113,7 +113,7 @@ export function checkLinks(
       continue;
     }
     const fault: Fault | undefined = redirect ? { ...unqueried, what: notMade, hint: undefined } : unqueried;
-    if (!fault || (path === "/" && (!page.source || page.outline.status >= 500))) continue;
+    if (!fault || (path === "/" && (!page.source || page.summary.status >= 500))) continue;
     const at = locate(page, link);
     // A relative link in a fragment leads somewhere else from each folder, and is still one mistake.
     const cause = `${at?.file}:${at?.line}:${at?.column} ${link}`;

@@ -72,7 +72,7 @@ function lastNamePattern(link: Bytes): string {
   return `(?<![\\w.-])${escapeRegex(name).replace(/\\\.html$/, "\\.(?:html|md)")}(?![\\w.-])`;
 }
 
-function filesOf(reads: Reads, { source, outline: { included, dependencies } }: Page): Bytes[] {
+function filesOf(reads: Reads, { source, summary: { included, dependencies } }: Page): Bytes[] {
   const others = dependencies.map(([path]) => path).filter((path) => !path.includes("/.") && !path.endsWith("/"));
   return [...new Set([source ?? [], included, others].flat())].filter((file) => {
     const { kind, size } = reads.disk.look(file);

@@ -5,17 +5,17 @@ import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import { type Origin, parseOrigin, targetOf } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { pagesWhere } from "../groups.ts";
 import type { Crawl } from "../list/crawl.ts";
 import { isRedirect } from "../page.ts";
-import { pagesWhere } from "../runs.ts";
 import { destinationOf } from "./resolve.ts";
 
 /** Browsers give up after about this many. */
 const MOST_HOPS = 20;
 
 /** Redirects to a redirect. Only these can be part of a loop. */
-export function suspectedLoops({ runs, byUrl }: Crawl, origin: Origin): Bytes[] {
-  return pagesWhere(runs, ({ status }) => isRedirectStatus(status)).flatMap((page) => {
+export function suspectedLoops({ groups, byUrl }: Crawl, origin: Origin): Bytes[] {
+  return pagesWhere(groups, ({ status }) => isRedirectStatus(status)).flatMap((page) => {
     const next = isRedirect(page) ? byUrl.get(destinationOf(page, origin) ?? "") : undefined;
     return next && isRedirect(next) ? page.url : [];
   });

@@ -10,8 +10,8 @@ import {
   targetOf,
 } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { PageGroup } from "../groups.ts";
 import { headerOf, type Page } from "../page.ts";
-import type { Run } from "../runs.ts";
 
 /** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
 export function canonical(url: Bytes): Bytes | undefined {
@@ -38,7 +38,7 @@ export function resolveLink(link: Bytes, from: Bytes): Bytes | undefined {
 }
 
 /** The URL that a page's relative links start from. Undefined where its <base> is on another site. */
-export function baseOf({ url, outline: { base } }: Page, origin: Origin): Bytes | undefined {
+export function baseOf({ url, summary: { base } }: Page, origin: Origin): Bytes | undefined {
   if (base === undefined) return url;
   const isAbsolute = hasScheme(base) || base.startsWith("//");
   return isAbsolute && parseOrigin(base.replace(/^\/\//, "http://"))?.host !== origin.host
@@ -48,7 +48,7 @@ export function baseOf({ url, outline: { base } }: Page, origin: Origin): Bytes 
 
 /** Each link with the path that it leads to, on the first page that has it, among those where it means the same. */
 export function* linksOf(
-  runs: Run[],
+  groups: PageGroup[],
   origin: Origin,
   isWanted: (page: Page) => boolean,
 ): Generator<{ page: Page; link: Bytes; path: Bytes }> {
@@ -56,7 +56,7 @@ export function* linksOf(
   const doneAnywhere = new Set<Bytes>();
   /** Relative links, and whole lists of links. */
   const doneHere = new Set<Bytes | readonly Bytes[]>();
-  for (const { pages } of runs) {
+  for (const { pages } of groups) {
     for (const page of pages) {
       const { links } = page;
       const from = links.length > 0 ? baseOf(page, origin) : undefined;
@@ -98,6 +98,6 @@ export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
 }
 
 /** Whether a page's links would lead elsewhere if it were in another folder. */
-export function hasRelativeLinks({ outline: { base }, links }: Page): boolean {
+export function hasRelativeLinks({ summary: { base }, links }: Page): boolean {
   return base === undefined && links.some((link) => !/^[/?]/.test(link) && !hasScheme(link));
 }

@@ -7,12 +7,12 @@ import type { Survey } from "../../engine/survey.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { targetOf } from "../../syntax/http/url.ts";
 import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
+import { groupsOf, type PageGroup } from "../groups.ts";
 import { Discovery } from "../links/discovery.ts";
 import { canonical } from "../links/resolve.ts";
 import type { Job, Page } from "../page.ts";
 import { type ErrorPage, renderErrorPages } from "../render/error-pages.ts";
 import type { WorkerPool } from "../render/worker-pool.ts";
-import { type Run, runsOf } from "../runs.ts";
 import type { Reuse } from "../write/reuse.ts";
 import { findOpenedByLinks, readsReferer } from "./hotlinks.ts";
 import { listTree, routesOfHandlers, urlsOfRule } from "./urls.ts";
@@ -21,8 +21,8 @@ export class Crawl {
   readonly pages: Page[] = [];
   /** By canonical URL. A source that is published under another name is known by that. */
   readonly byUrl = new Map<Bytes, Page>();
-  /** The same pages. */
-  readonly runs: Run[] = [];
+  /** The same pages, in groups of neighbours that are alike. */
+  readonly groups: PageGroup[] = [];
   errorPages: ErrorPage[] = [];
   readonly isIgnored: (url: Bytes) => boolean;
   private readonly reads: Reads;
@@ -56,7 +56,7 @@ export class Crawl {
     if (this.reuse.isEmpty) this.pool.expect(survey.fileCount);
     const first = await this.ask(this.discovery.admit(listTree(site, survey, (path) => site.isIgnored(path))));
     const isPublic = (folder: Bytes): boolean =>
-      !this.isIgnored(folder) && this.byUrl.get(folder)?.outline.withheld === undefined;
+      !this.isIgnored(folder) && this.byUrl.get(folder)?.summary.withheld === undefined;
     this.errorPages = await renderErrorPages(renderer, survey, isPublic);
 
     const mounts = mountsOf(site, survey);
@@ -67,7 +67,7 @@ export class Crawl {
     ];
     const second = await this.ask(this.routeJobs([...named, ...spelled]));
     for (const route of named) this.checkRoute(route);
-    await this.explore([...first, ...second, ...runsOf(this.errorPages.map(({ page }) => page))]);
+    await this.explore([...first, ...second, ...groupsOf(this.errorPages.map(({ page }) => page))]);
   }
 
   /** Asks for more URLs, and for whatever they lead to. */
@@ -83,26 +83,26 @@ export class Crawl {
   /** Puts these in the place of the logged pages, which are the last of the crawl. */
   setLogged(pages: Page[]): void {
     while (this.pages.at(-1)?.kind === "logged") this.byUrl.delete((this.pages.pop() as Page).url);
-    while (this.runs.at(-1)?.pages[0]?.kind === "logged") this.runs.pop();
+    while (this.groups.at(-1)?.pages[0]?.kind === "logged") this.groups.pop();
     this.add(pages);
   }
 
-  private async explore(start: Run[]): Promise<void> {
+  private async explore(start: PageGroup[]): Promise<void> {
     const rounds = [start];
     for (let jobs = this.discovery.follow(start); jobs.length > 0; ) {
-      const runs = await this.ask(jobs);
-      rounds.push(runs);
-      jobs = this.discovery.follow(runs);
+      const groups = await this.ask(jobs);
+      rounds.push(groups);
+      jobs = this.discovery.follow(groups);
     }
     const opened = this.hasRefererRules ? await this.askWithReferers(rounds.flat()) : [];
     if (opened.length > 0) await this.explore(opened);
   }
 
   /** What the pages get for their links takes the place of what a rule against hotlinking gave. */
-  private async askWithReferers(runs: Run[]): Promise<Run[]> {
+  private async askWithReferers(groups: PageGroup[]): Promise<PageGroup[]> {
     const { renderer } = this.pool;
     const opened = new Map<Page, Page>();
-    for (const [refused, referer] of await findOpenedByLinks(renderer, runs, this.byUrl)) {
+    for (const [refused, referer] of await findOpenedByLinks(renderer, groups, this.byUrl)) {
       const job: Job = { url: refused.url, kind: refused.kind };
       // This tells the job what the output holds, so that the same bytes are not written again.
       this.reuse.find(job);
@@ -114,9 +114,9 @@ export class Crawl {
     this.pages.forEach((page, index) => {
       this.pages[index] = opened.get(page) ?? page;
     });
-    this.runs.length = 0;
-    for (const run of runsOf(this.pages)) this.runs.push(run);
-    return runsOf([...opened.values()]);
+    this.groups.length = 0;
+    for (const group of groupsOf(this.pages)) this.groups.push(group);
+    return groupsOf([...opened.values()]);
   }
 
   private routeJobs(urls: Bytes[]): Job[] {
@@ -128,14 +128,14 @@ export class Crawl {
 
   private checkRoute(route: Bytes): void {
     const url = canonical(route);
-    const outline = url === undefined ? undefined : this.byUrl.get(url)?.outline;
+    const summary = url === undefined ? undefined : this.byUrl.get(url)?.summary;
     const warn = (message: Bytes): void => this.reads.report({ severity: "warning", message });
     if (url === undefined) warn(`the route ${route} is not a URL of this site`);
-    else if (outline?.status === 404) warn(`the route ${route} answers 404`);
+    else if (summary?.status === 404) warn(`the route ${route} answers 404`);
     else if (route.includes("?")) warn(`the route ${route} is rendered without its query, which a static host ignores`);
   }
 
-  private async ask(jobs: Job[]): Promise<Run[]> {
+  private async ask(jobs: Job[]): Promise<PageGroup[]> {
     return this.add(await this.render(jobs));
   }
 
@@ -146,14 +146,14 @@ export class Crawl {
     return reused.map((page) => page ?? (rendered.next().value as Page));
   }
 
-  private add(pages: Page[]): Run[] {
+  private add(pages: Page[]): PageGroup[] {
     for (const page of pages) {
       this.pages.push(page);
       if (page.url === page.asked || !this.byUrl.has(page.url)) this.byUrl.set(page.url, page);
     }
-    const runs = runsOf(pages);
-    this.hasRefererRules ||= runs.some(({ outline }) => readsReferer(outline));
-    for (const run of runs) this.runs.push(run);
-    return runs;
+    const groups = groupsOf(pages);
+    this.hasRefererRules ||= groups.some(({ summary }) => readsReferer(summary));
+    for (const group of groups) this.groups.push(group);
+    return groups;
   }
 }

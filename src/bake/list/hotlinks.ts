@@ -5,24 +5,24 @@ import { isHtmlType } from "../../syntax/html/markup.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import { formatOrigin } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { PageGroup } from "../groups.ts";
 import { destinationOf, linksOf } from "../links/resolve.ts";
-import type { Outline, Page } from "../page.ts";
+import type { Page, Summary } from "../page.ts";
 import type { Renderer } from "../render/renderer.ts";
-import type { Run } from "../runs.ts";
 
-export function readsReferer({ facts }: Outline): boolean {
+export function readsReferer({ facts }: Summary): boolean {
   return facts.includes("header:referer");
 }
 
 /** Each page that the runs link to and that the link's Referer would open, with that Referer. */
 export async function findOpenedByLinks(
   renderer: Renderer,
-  runs: Run[],
+  groups: PageGroup[],
   byUrl: ReadonlyMap<Bytes, Page>,
 ): Promise<Map<Page, Bytes>> {
   const { origin } = renderer.settings;
   const opened = new Map<Page, Bytes>();
-  for (const { page: from, path } of linksOf(runs, origin, () => true)) {
+  for (const { page: from, path } of linksOf(groups, origin, () => true)) {
     const referer = formatOrigin(origin) + from.url;
     // A browser keeps the Referer through redirects.
     const passed = new Set<Page>();
@@ -38,15 +38,15 @@ export async function findOpenedByLinks(
 
 async function isOpenedBy(
   renderer: Renderer,
-  { url, source, output, outline }: Page,
+  { url, source, output, summary }: Page,
   referer: Bytes,
 ): Promise<boolean> {
   const { site } = renderer;
   const isGiven = output !== undefined;
-  if (!readsReferer(outline) || outline.needsReferer || outline.dynamic) return false;
+  if (!readsReferer(summary) || summary.needsReferer || summary.dynamic) return false;
   if (isGiven && source === site.root + unescapePercent(url)) return false;
   const { status, req, visit } = await answer(site, renderer.questionFor(url, referer), DRY);
   if (status !== 200 || !req.isFile || visit.withheld || (isGiven && req.filename === source)) return false;
   // A stand-in for an image is for other sites. Another page, or a redirect, is meant for those who type the URL too.
-  return outline.withheld !== undefined || !isHtmlType(req.mediaType);
+  return summary.withheld !== undefined || !isHtmlType(req.mediaType);
 }

@@ -7,10 +7,10 @@ import { unescapePercent } from "../../syntax/http/escape.ts";
 import type { Origin } from "../../syntax/http/url.ts";
 import { isBackupName } from "../../syntax/secrets/copy-names.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { groupsOf } from "../groups.ts";
 import { destinationOf, linksOf } from "../links/resolve.ts";
 import type { Crawl } from "../list/crawl.ts";
 import type { Page } from "../page.ts";
-import { runsOf } from "../runs.ts";
 
 const DATA = /\.(?:(?:my|pg?)?sql|dump|dmp|sqlite\d?|db3?|s3db|mdb|accdb|rdb|env)(?:-wal|-journal)?$/i;
 const ENVIRONMENT = /(?:^|[._-])env\.(?:local|dev|development|prod|production|staging|live|test)$/i;
@@ -29,11 +29,11 @@ function looksPrivate(name: Bytes, host: Bytes): boolean {
 
 /** The files that pages lead to or include. A folder's listing links to whatever lies there, so it does not count. */
 function usedFiles(crawl: Crawl, origin: Origin): Set<Bytes | undefined> {
-  const runs = [...crawl.runs, ...runsOf(crawl.errorPages.map(({ page }) => page))];
+  const groups = [...crawl.groups, ...groupsOf(crawl.errorPages.map(({ page }) => page))];
   const isWritten = ({ kind, source, url }: Page): boolean =>
     source !== undefined || (kind !== "folder" && !url.endsWith("/"));
-  const used = new Set<Bytes | undefined>(runs.flatMap(({ outline }) => outline.included));
-  for (const { path } of linksOf(runs, origin, isWritten)) {
+  const used = new Set<Bytes | undefined>(groups.flatMap(({ summary }) => summary.included));
+  for (const { path } of linksOf(groups, origin, isWritten)) {
     const page = crawl.byUrl.get(path);
     used.add(page?.source).add(page && crawl.byUrl.get(destinationOf(page, origin) ?? "")?.source);
   }

@@ -7,8 +7,8 @@ export function problemsOfPages(pages: Page[]): Problem[] {
   const troubled = withoutRepeats(pages.filter(({ problems }) => problems));
   if (troubled.length === 0) return [];
   const fragments = new Set<Bytes>();
-  for (const { source, outline } of pages)
-    for (const file of outline.included) if (file !== source) fragments.add(file);
+  for (const { source, summary } of pages)
+    for (const file of summary.included) if (file !== source) fragments.add(file);
   const keyOf = ({ at, message }: Problem): string => `${at?.file}:${at?.line}:${at?.column} ${message}`;
   const isFragment = ({ source }: Page): boolean => source !== undefined && fragments.has(source);
   const realErrors = new Set(

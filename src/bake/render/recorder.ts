@@ -12,16 +12,16 @@ import { rebase } from "../links/rebase.ts";
 import type { Job, Page } from "../page.ts";
 import { dependencyOf } from "../write/contents.ts";
 import { digestOf, type FileCopy, type Stage } from "../write/stage.ts";
-import { Outliner, splitDependencies } from "./outline.ts";
 import { ownCharsetOf } from "./own-charset.ts";
 import type { RenderSettings } from "./renderer.ts";
+import { Summarizer, splitDependencies } from "./summary.ts";
 import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
 
 /** A larger page is copied without a look at its links, unless they have to be moved. */
 const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
 
 export class Recorder {
-  private readonly outliner = new Outliner();
+  private readonly summarizer = new Summarizer();
   private readonly linkCollector: LinkCollector;
 
   constructor(
@@ -44,7 +44,7 @@ export class Recorder {
       url,
       kind: job.kind,
       source,
-      outline: this.outliner.describe(answer, shared),
+      summary: this.summarizer.describe(answer, shared),
       dependencies: own.map((entry) => dependencyOf(fileDiskOf(visit), entry, entry.path === copied)),
       links: NO_LINKS,
       lastModified: headers.get("Last-Modified"),
@@ -68,7 +68,7 @@ export class Recorder {
     const { links, base } = this.linkCollector.collect(body, syntax);
     const charset = ownCharsetOf(body);
     page.links = links;
-    if (base !== undefined || charset) page.outline = this.outliner.withLabels(page.outline, base, charset);
+    if (base !== undefined || charset) page.summary = this.summarizer.withLabels(page.summary, base, charset);
     return this.settings.base === "/" ? body : rebase(body, this.settings.base, LINK_FINDERS[syntax]);
   }
 

@@ -69,7 +69,7 @@ export class Renderer {
   async renderLinked(job: Job, referer: Bytes): Promise<Page> {
     this.referers.set(job.url, referer);
     const page = await this.pageOf(job, await this.ask(job.url));
-    page.outline = { ...page.outline, needsReferer: true };
+    page.summary = { ...page.summary, needsReferer: true };
     return page;
   }
 

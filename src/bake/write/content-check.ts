@@ -4,7 +4,7 @@ import type { FileDisk } from "../../base/file-disk.ts";
 import { isInside } from "../../base/paths.ts";
 import { httpDate } from "../../syntax/http/date.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import type { Dependency, Outline, Page } from "../page.ts";
+import type { Dependency, Page, Summary } from "../page.ts";
 import { digestOfContents, hasContents, readContents } from "./contents.ts";
 import type { Output } from "./folder.ts";
 import type { Move } from "./move.ts";
@@ -18,7 +18,7 @@ export interface Clocks {
 
 type Dependencies = readonly Dependency[];
 
-export function showsFileTimes({ dependencies }: Outline): boolean {
+export function showsFileTimes({ dependencies }: Summary): boolean {
   return dependencies.some(([path]) => path === FILE_TIMES);
 }
 
@@ -27,10 +27,10 @@ function haveSameTimes(before: Dependencies, now: Dependencies): boolean {
 }
 
 export class ContentCheck {
-  private readonly outlines = new Map<Outline, Outline | undefined>();
+  private readonly summaries = new Map<Summary, Summary | undefined>();
   private readonly lists = new Map<Dependencies, Dependencies | undefined>();
   private readonly shared = new Map<string, Dependency | undefined>();
-  private readonly included = new Map<Outline["included"], Bytes[]>();
+  private readonly included = new Map<Summary["included"], Bytes[]>();
 
   constructor(
     private readonly disk: FileDisk,
@@ -43,8 +43,8 @@ export class ContentCheck {
   renew(page: Page): Page | undefined {
     // A problem holds paths in its text as well as in its position.
     if (this.move && page.problems) return undefined;
-    const outline = this.outlines.getOrInsertComputed(page.outline, () => this.renewOutline(page.outline));
-    if (!outline) return undefined;
+    const summary = this.summaries.getOrInsertComputed(page.summary, () => this.renewSummary(page.summary));
+    if (!summary) return undefined;
     const copied = isCopyDigest(page.digest) ? page.source : undefined;
     const dependencies: Dependency[] = [];
     for (const before of page.dependencies) {
@@ -52,8 +52,8 @@ export class ContentCheck {
       if (!now) return undefined;
       dependencies.push(now);
     }
-    if (showsFileTimes(outline) && !haveSameTimes(page.dependencies, dependencies)) return undefined;
-    const renewed = { ...page, source: page.source && this.forward(page.source), outline, dependencies };
+    if (showsFileTimes(summary) && !haveSameTimes(page.dependencies, dependencies)) return undefined;
+    const renewed = { ...page, source: page.source && this.forward(page.source), summary, dependencies };
     return this.renewValidators(page, renewed) && this.isInOutput(renewed) ? renewed : undefined;
   }
 
@@ -61,15 +61,15 @@ export class ContentCheck {
     return this.move ? this.move.forward(path) : path;
   }
 
-  private renewOutline(outline: Outline): Outline | undefined {
-    const { headers, withheld, dynamic, dependencies: before } = outline;
+  private renewSummary(summary: Summary): Summary | undefined {
+    const { headers, withheld, dynamic, dependencies: before } = summary;
     const dependencies = this.lists.getOrInsertComputed(before, () => this.renewShared(before));
     if (!dependencies || this.move?.isNamedIn([withheld, dynamic, headers].join())) return undefined;
-    if (showsFileTimes(outline) && !haveSameTimes(before, dependencies)) return undefined;
-    const included = this.included.getOrInsertComputed(outline.included, (paths) =>
+    if (showsFileTimes(summary) && !haveSameTimes(before, dependencies)) return undefined;
+    const included = this.included.getOrInsertComputed(summary.included, (paths) =>
       paths.map((path) => this.forward(path)),
     );
-    return { ...outline, dependencies, included };
+    return { ...summary, dependencies, included };
   }
 
   private renewShared(dependencies: Dependencies): Dependencies | undefined {
@@ -131,7 +131,7 @@ export class ContentCheck {
       page.etag = etag.slice(0, -tagOf(then).length) + tagOf(now);
     }
     const isCopiedTo = (value: Bytes): boolean => [lastModified, etag].some((old) => old && value.includes(old));
-    return !page.outline.headers.some(([, value]) => isCopiedTo(value));
+    return !page.summary.headers.some(([, value]) => isCopiedTo(value));
   }
 
   private isInOutput({ output: path, digest, source }: Page): boolean {

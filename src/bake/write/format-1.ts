@@ -13,7 +13,7 @@ export function upgradePages({ pages, outlines, links = [], dependencies }: Page
   let count = 0;
   return {
     pages,
-    outlines: outlines.map(({ links: _, ...outline }) => outline),
+    outlines: outlines.map(({ links: _, ...summary }) => summary),
     dependencies,
     pageLinks: {
       urls: links.flat(),

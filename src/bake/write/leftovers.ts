@@ -15,7 +15,7 @@ function listed(paths: Bytes[]): Bytes {
 /** The paths that a build may have written these pages to, before a rule came to keep visitors from them. */
 function pathsOfGuarded(pages: Page[], pageFolder: Bytes): Set<Bytes> {
   const guarded = pages.filter(
-    ({ kind, url, outline: { withheld, status } }) =>
+    ({ kind, url, summary: { withheld, status } }) =>
       // No build writes a dot-file, and an output often has its own, such as .gitignore.
       (withheld || (status === 410 && kind === "file")) && !/\/\.(?!well-known\/)/.test(url),
   );

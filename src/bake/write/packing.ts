@@ -1,6 +1,6 @@
 // Pages in a form that is quick to turn into JSON and back, for the manifest and between threads.
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import type { Dependency, Outline, Page } from "../page.ts";
+import type { Dependency, Page, Summary } from "../page.ts";
 
 /** 0 stands for the usual value, which follows from the URL. */
 type Usual = 0;
@@ -8,7 +8,7 @@ type Usual = 0;
 type PackedPage = [
   asked: Bytes,
   kind: Page["kind"],
-  outline: number,
+  summary: number,
   source: Bytes | Usual | null,
   output: Bytes | Usual | null,
   digest: string | null,
@@ -19,8 +19,9 @@ type PackedPage = [
 
 export interface PackedPages {
   pages: PackedPage[];
-  outlines: (Omit<Outline, "dependencies"> & { dependencies: number })[];
-  dependencies: Outline["dependencies"][];
+  /** The pages' summaries, under the name that the manifest has for them. */
+  outlines: (Omit<Summary, "dependencies"> & { dependencies: number })[];
+  dependencies: Summary["dependencies"][];
   pageLinks: PackedLinks;
 }
 
@@ -41,13 +42,13 @@ function numberOf<T>(numbers: Map<T, number>, item: T): number {
 }
 
 export function packPages(pages: Page[], root: Bytes): PackedPages {
-  const outlines = new Map<Outline, number>();
-  const dependencies = new Map<Outline["dependencies"], number>();
+  const outlines = new Map<Summary, number>();
+  const dependencies = new Map<Summary["dependencies"], number>();
   return {
-    pages: pages.map((page) => packPage(page, numberOf(outlines, page.outline), root)),
-    outlines: Array.from(outlines.keys(), (outline) => ({
-      ...outline,
-      dependencies: numberOf(dependencies, outline.dependencies),
+    pages: pages.map((page) => packPage(page, numberOf(outlines, page.summary), root)),
+    outlines: Array.from(outlines.keys(), (summary) => ({
+      ...summary,
+      dependencies: numberOf(dependencies, summary.dependencies),
     })),
     dependencies: [...dependencies.keys()],
     pageLinks: packLinks(pages),
@@ -68,7 +69,7 @@ function unpackLinks({ urls, lists, listOfPage }: PackedLinks): Page["links"][] 
   return listOfPage.map((number) => whole[number] ?? []);
 }
 
-function packPage(page: Page, outline: number, root: Bytes): PackedPage {
+function packPage(page: Page, summary: number, root: Bytes): PackedPage {
   const { asked, url, source = null, output = null, lastModified, etag, problems } = page;
   const dependencies: PackedPage[6] = [];
   for (const dependency of page.dependencies)
@@ -84,7 +85,7 @@ function packPage(page: Page, outline: number, root: Bytes): PackedPage {
   const packed: PackedPage = [
     asked,
     page.kind,
-    outline,
+    summary,
     isUsualSource ? 0 : source,
     isUsualOutput ? 0 : output,
     page.digest ?? null,
@@ -96,17 +97,17 @@ function packPage(page: Page, outline: number, root: Bytes): PackedPage {
 
 export function unpackPages(packed: PackedPages, root: Bytes): Page[] {
   const outlines = packed.outlines.map(
-    (outline): Outline => ({
-      ...outline,
-      dependencies: packed.dependencies[outline.dependencies] ?? [],
+    (summary): Summary => ({
+      ...summary,
+      dependencies: packed.dependencies[summary.dependencies] ?? [],
     }),
   );
   const links = unpackLinks(packed.pageLinks);
-  return packed.pages.map((page, index) => unpackPage(page, outlines[page[2]] as Outline, links[index] ?? [], root));
+  return packed.pages.map((page, index) => unpackPage(page, outlines[page[2]] as Summary, links[index] ?? [], root));
 }
 
 // This goes by index, because destructuring is slow until the code is hot, and here it has no time to get hot.
-function unpackPage(packed: PackedPage, outline: Outline, links: Page["links"], root: Bytes): Page {
+function unpackPage(packed: PackedPage, summary: Summary, links: Page["links"], root: Bytes): Page {
   const asked = packed[0];
   const rest = packed[7];
   const url = rest?.url ?? asked;
@@ -123,7 +124,7 @@ function unpackPage(packed: PackedPage, outline: Outline, links: Page["links"], 
     url,
     kind: packed[1],
     source,
-    outline,
+    summary,
     dependencies,
     links,
     lastModified: rest?.lastModified,

@@ -5,7 +5,7 @@ import { folderOf, nameOf } from "../../base/paths.ts";
 import { isError } from "../../base/problem.ts";
 import type { Fact } from "../../engine/visit.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import type { Dependency, Job, Outline, Page } from "../page.ts";
+import type { Dependency, Job, Page, Summary } from "../page.ts";
 import { type Clocks, ContentCheck, showsFileTimes } from "./content-check.ts";
 import type { Output } from "./folder.ts";
 import type { Move } from "./move.ts";
@@ -18,7 +18,7 @@ export interface Succession {
 
 /** The paths that pages depend on besides their own files. */
 export function sharedPathsOf(pages: Page[]): Bytes[] {
-  const lists = new Set(pages.map(({ outline }) => outline.dependencies));
+  const lists = new Set(pages.map(({ summary }) => summary.dependencies));
   return [...lists].flatMap((dependencies) => dependencies.map(([path]) => path));
 }
 
@@ -26,19 +26,19 @@ function isUnrepeatable(fact: Fact): boolean {
   return fact === "script" || fact === "handler" || fact === "clock";
 }
 
-function isRepeatable({ outline, problems }: Page): boolean {
-  const { needsReferer, status, facts } = outline;
+function isRepeatable({ summary, problems }: Page): boolean {
+  const { needsReferer, status, facts } = summary;
   // A page behind a rule against hotlinking is published only for as long as another links to it.
   if (needsReferer || status >= 500 || facts.some(isUnrepeatable) || problems?.some(isError)) return false;
   // A lifetime that counts from a file's date gets shorter with every build.
-  return !(facts.includes("date") && showsFileTimes(outline));
+  return !(facts.includes("date") && showsFileTimes(summary));
 }
 
 export class Reuse {
   /** Some page was reused by its contents, so the manifest has new stamps to take. */
   hasRenewed = false;
   private readonly pages = new Map<Bytes, Page>();
-  private readonly shared = new Map<Outline["dependencies"], boolean>();
+  private readonly shared = new Map<Summary["dependencies"], boolean>();
   private readonly contents: ContentCheck | undefined;
 
   constructor(
@@ -72,14 +72,14 @@ export class Reuse {
     return undefined;
   }
 
-  private hasSameStamps({ outline, dependencies, lastModified }: Page): boolean {
+  private hasSameStamps({ summary, dependencies, lastModified }: Page): boolean {
     const { move, clocks } = this.succession as Succession;
     // Last-Modified is never later than the clock.
     if (move || (lastModified !== undefined && clocks.before !== clocks.now)) return false;
-    let isShared = this.shared.get(outline.dependencies);
+    let isShared = this.shared.get(summary.dependencies);
     if (isShared === undefined) {
-      isShared = outline.dependencies.every(([path, stamp]) => this.disk.look(path).stamp === stamp);
-      this.shared.set(outline.dependencies, isShared);
+      isShared = summary.dependencies.every(([path, stamp]) => this.disk.look(path).stamp === stamp);
+      this.shared.set(summary.dependencies, isShared);
     }
     return isShared && dependencies.every(this.isUnchanged);
   }

@@ -2,7 +2,7 @@
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
-export interface Converted {
+interface Converted {
   /** The front matter. */
   data: Record<string, unknown>;
   html: string;

@@ -71,6 +71,5 @@ function wrap(req: Exchange, content: Bytes): "done" {
 export const layoutStep: Step = {
   name: "layout",
   origin: "built in",
-  isPlain: true,
   run: (req) => req.withContent(wrap),
 };

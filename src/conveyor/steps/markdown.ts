@@ -3,11 +3,10 @@ import { decodeSource, finalContentType } from "../../engine/text.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { encodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
-import { type Converted, convertMarkdown } from "./convert-markdown.ts";
+import { convertMarkdown } from "./convert-markdown.ts";
 
 function render(req: Exchange, content: Bytes): "done" {
-  const ready = content === req.file?.content ? (req.file.converted as Converted | undefined) : undefined;
-  const { data, html } = ready ?? convertMarkdown(decodeSource(req, content), req.filename);
+  const { data, html } = convertMarkdown(decodeSource(req, content), req.filename);
   req.data = req.data ? { ...req.data, ...data } : data;
   if (req.mediaType !== "text/html") req.contentType = "text/html";
   const declared = charsetOf(finalContentType(req));
@@ -19,7 +18,6 @@ function render(req: Exchange, content: Bytes): "done" {
 export const markdownStep: Step = {
   name: "markdown",
   origin: "built in",
-  isPlain: true,
   extension: ".html",
   run: (req) => req.withContent(render),
 };

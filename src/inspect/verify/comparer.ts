@@ -59,7 +59,7 @@ export class Comparer {
   async compare(page: Page): Promise<Comparison | undefined> {
     const { url } = page;
     const ours = await this.renderer.ask(url);
-    if (ours.visit.dynamic || (ours.status === 404 && page.outline.status === 200)) return undefined;
+    if (ours.visit.dynamic || (ours.status === 404 && page.summary.status === 200)) return undefined;
     const differences = await this.mismatches(url, ours);
     const variesWith = differences[0]?.what === "body" ? await this.varyingFacts(ours) : [];
     const verdict = differences.length === 0 ? "same" : variesWith.length > 0 ? "varies" : "differs";

@@ -18,7 +18,7 @@ export function serverOf(address: string | undefined = "", flag: string): Origin
 
 /** A URL that the build has no answer for might be anything on the old server, even a script that sends mail. */
 export function isBuilt(page: Page): boolean {
-  const { withheld, dynamic, status } = page.outline;
+  const { withheld, dynamic, status } = page.summary;
   return !withheld && !dynamic && (page.output !== undefined || isRedirect(page) || status === 410);
 }
 

@@ -1,7 +1,7 @@
 // Action, and the conveyor that AddHandler lines add up to.
 
 import { directivesOf, oneOf } from "../../config/directive.ts";
-import { runPlainSteps, runSteps, stepsOf } from "../../conveyor/chain.ts";
+import { runSteps, stepsOf } from "../../conveyor/chain.ts";
 import { launcherStep } from "../../conveyor/launcher/step.ts";
 import { actionsSlot, isStockName, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
@@ -49,7 +49,6 @@ function planOf(steps: Step[]): Plan | undefined {
     (req.settings.get(pathInfoSlot).accept ?? (steps.some(({ virtual }) => virtual) ? "on" : "off")) !== "on";
   return {
     run: (req) => (req.pathInfo && req.exists && refusesPathInfo(req) ? 404 : runSteps(req, steps)),
-    runPlainly: steps.every(({ isPlain }) => isPlain) ? (req) => runPlainSteps(req, steps) : undefined,
   };
 }
 

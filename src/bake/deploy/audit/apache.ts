@@ -23,7 +23,7 @@ function firstRuleOf(req: Exchange): Position | undefined {
 }
 
 /** Whether the crawl's answer holds for every request, so that the engine need not be asked again. */
-function isSameForAll({ kind, output, outline: { status, facts } }: Page): boolean {
+function isSameForAll({ kind, output, summary: { status, facts } }: Page): boolean {
   return (kind === "file" || kind === "folder") && output !== undefined && status === 200 && facts.length === 0;
 }
 
@@ -74,7 +74,7 @@ export class Apache {
   /** Whether a URL stands for a private file. A redirect can answer before the engine has checked the file. */
   private async isPrivate(path: Bytes, own: Page | undefined, status: number): Promise<boolean> {
     const { resolver } = this;
-    if (own?.outline.withheld || resolver.crawl.isIgnored(path)) return true;
+    if (own?.summary.withheld || resolver.crawl.isIgnored(path)) return true;
     if (own?.output === undefined && isHidden(resolver.site, unescapePercent(path))) return true;
     return status !== 200 && own?.source !== undefined && resolver.isWithheld(own.url, own.source);
   }
@@ -85,13 +85,13 @@ export class Apache {
     const isOwn = own !== undefined && (req.isFile ? own.source === req.filename : own.output !== undefined);
     const other = req.isFile ? this.pageOfSource(req.filename) : this.resolver.crawl.byUrl.get(escapePath(req.uri));
     const page = isOwn ? own : other;
-    if (page?.outline.withheld) return { ending: "withheld" };
-    if (page?.outline.dynamic || (visit.dynamic && page?.output === undefined)) return { ending: "server", page };
+    if (page?.summary.withheld) return { ending: "withheld" };
+    if (page?.summary.dynamic || (visit.dynamic && page?.output === undefined)) return { ending: "server", page };
     // A dry answer stops before the handler, which may yet refuse, as it does for a folder with no index.
-    const hasFailed = page ? page.outline.status >= 400 : isMissing(answered) || !req.isFile;
+    const hasFailed = page ? page.summary.status >= 400 : isMissing(answered) || !req.isFile;
     if (status !== 200 || hasFailed) return { ending: "error" };
     // If the page depends on the query and no rule read it, then the page's own code did.
-    const readsQuery = page?.outline.facts.some(
+    const readsQuery = page?.summary.facts.some(
       (fact) => fact === "script" || (fact === "query" && !visit.facts.has("query")),
     );
     if (readsQuery && (isOwn ? query : req.query)) return { ending: "server", page };

@@ -97,7 +97,7 @@ export class Auditor {
   private describeAtHost(host: HostChain, { claims }: SimulatedHost): Bytes {
     const { crawl, base } = this.resolver;
     const { url, status } = lastStep(host);
-    if (crawl.byUrl.get(url.slice(base.length - 1).replace(/[?#].*/s, ""))?.outline.withheld) return `${status}`;
+    if (crawl.byUrl.get(url.slice(base.length - 1).replace(/[?#].*/s, ""))?.summary.withheld) return `${status}`;
     const shown = host.ending === "page" ? claims.get(host.file ?? "")?.url : undefined;
     return describeChain(host, shown?.startsWith("/") ? this.resolver.hosted(shown) : undefined);
   }

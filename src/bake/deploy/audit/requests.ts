@@ -14,15 +14,15 @@ export interface Requests {
   others: Probe[];
 }
 
-export function listRequests({ runs, byUrl }: Crawl, rules: Rule[]): Requests {
+export function listRequests({ groups, byUrl }: Crawl, rules: Rule[]): Requests {
   const plain: Page[] = [];
   const others = new Map<string, Probe>();
   const byLanguage: Bytes[] = [];
   const languages = new Set<Bytes>();
-  for (const { outline, pages } of runs) {
+  for (const { summary, pages } of groups) {
     const first = pages[0] as Page;
-    if (outline.withheld || (outline.status === 404 && !outline.dynamic)) continue;
-    const varies = outline.facts.some((fact) => fact === "header:accept" || fact === "header:accept-language");
+    if (summary.withheld || (summary.status === 404 && !summary.dynamic)) continue;
+    const varies = summary.facts.some((fact) => fact === "header:accept" || fact === "header:accept-language");
     const isPlain = !varies && (first.kind === "file" || first.kind === "folder");
     for (const tag of headerOf(first, "Content-Language")?.split(/[\s,]+/) ?? []) languages.add(tag.toLowerCase());
     for (const page of pages) {

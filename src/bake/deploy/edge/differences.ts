@@ -2,7 +2,7 @@
 
 import { KEY_NAME } from "../../../edge/host.ts";
 import { noteOn } from "../../../hosts/notes.ts";
-import { pagesWhere } from "../../runs.ts";
+import { pagesWhere } from "../../groups.ts";
 import type { Finding } from "../differences.ts";
 import type { UrlResolver } from "../resolver.ts";
 import type { SiteTree } from "./tree.ts";
@@ -13,7 +13,7 @@ export function findEdgeDifferences(
   hasFallback: boolean,
 ): Finding[] {
   const facts = [...files.facts.values()];
-  const needingServer = pagesWhere(crawl.runs, ({ dynamic }) => dynamic && dynamic !== "a back end").map(
+  const needingServer = pagesWhere(crawl.groups, ({ dynamic }) => dynamic && dynamic !== "a back end").map(
     ({ url }) => url,
   );
   const varying = facts.flatMap(({ open, page }) => (open?.page?.varies && page ? page.url : []));

@@ -55,8 +55,8 @@ export class SiteFiles {
     private readonly includes: IncludeScanner,
     private readonly store: AssetStore,
   ) {
-    const isGiven = ({ output, outline }: Page): boolean =>
-      (output !== undefined && outline.status === 200) || outline.dynamic !== undefined;
+    const isGiven = ({ output, summary }: Page): boolean =>
+      (output !== undefined && summary.status === 200) || summary.dynamic !== undefined;
     this.pagesBySource = Map.groupBy(resolver.crawl.pages.filter(isGiven), ({ source }) => source);
   }
 
@@ -99,7 +99,7 @@ export class SiteFiles {
   private async audienceWithoutPage(req: Exchange, url: Bytes): Promise<Audience> {
     const audience = await this.audiences.of(url, req.filename);
     const isPassed = audience === "public" || (audience === "shadowed" && isScript(req));
-    if (!isPassed || !this.resolver.crawl.byUrl.get(url)?.outline.withheld) return audience;
+    if (!isPassed || !this.resolver.crawl.byUrl.get(url)?.summary.withheld) return audience;
     // A handler can still refuse: a CGI script may lack ExecCGI, and a type map may lead to a guarded file.
     return isTypeMap(req) ? "guarded" : "denied";
   }
@@ -111,19 +111,19 @@ export class SiteFiles {
     if (isReadAtEdge(req)) return this.sourceRecord(req, true);
     if (!page) {
       if (!req.plan && (await this.mayExpand(look, true))) return this.sourceRecord(req, true);
-      const hasFailed = this.resolver.crawl.byUrl.get(visit.question.target)?.outline.status === 500;
+      const hasFailed = this.resolver.crawl.byUrl.get(visit.question.target)?.summary.status === 500;
       return { ...record, hasFailed: hasFailed || undefined };
     }
     if (await this.isCopy(req, page)) return { ...record, content: await this.assetOf(page) };
-    const includesVary = [req.filename, ...page.outline.included].some((file) => this.includes.readsRequest(file));
+    const includesVary = [req.filename, ...page.summary.included].some((file) => this.includes.readsRequest(file));
     const varies = includesVary || (await this.readsRequest(page)) || undefined;
     if (req.plan && varies) {
       const unexpanded = await this.unexpandedPage(look);
       if (unexpanded) return { ...record, page: unexpanded };
-    } else if (varies && !page.outline.facts.includes("script") && (await this.mayExpand(look, true))) {
+    } else if (varies && !page.summary.facts.includes("script") && (await this.mayExpand(look, true))) {
       return this.sourceRecord(req, true);
     }
-    const rendered = { headers: headersOf(page), facts: page.outline.facts };
+    const rendered = { headers: headersOf(page), facts: page.summary.facts };
     const described = describePage(rendered, look, await this.resolver.ask(page.url));
     return { ...record, page: { ...described, asset: await this.assetOf(page), varies } };
   }
@@ -188,7 +188,7 @@ export class SiteFiles {
     // Some filters pass over an error page, and then it is not the page that its own URL gives.
     if (facts.page && (facts.page.digest === page.digest || facts.open?.page?.hasIncludes)) return;
     const found = await this.unguarded.lookUpInclude(source);
-    const isPlain = found.status === 200 && !found.plan && !ranCode(page.outline);
+    const isPlain = found.status === 200 && !found.plan && !ranCode(page.summary);
     const fragments = isPlain ? await this.includes.fragmentsOf(found) : undefined;
     const asset = this.store.ofPage(page);
     if (fragments) this.noteFragments([found, ...fragments], true);
@@ -231,8 +231,8 @@ export class SiteFiles {
   }
 
   /** Whether a handler or a filter read something of the request that the rules did not. */
-  private async readsRequest({ outline, url }: Page): Promise<boolean> {
-    const facts = outline.facts.filter((fact) => !SAME_FOR_ALL.includes(fact));
+  private async readsRequest({ summary, url }: Page): Promise<boolean> {
+    const facts = summary.facts.filter((fact) => !SAME_FOR_ALL.includes(fact));
     if (facts.length === 0) return false;
     const byRules = (await this.resolver.ask(url)).visit.facts;
     return facts.some((fact) => !byRules.has(fact));

@@ -70,16 +70,16 @@ export class EdgeDeployment implements Deployment {
 
     const { differences, problems } = await groupFindings(resolver, [
       ...findEdgeDifferences(resolver, tree, fallback !== undefined),
-      ...notePerVisitorHeaders(crawl.runs.filter(({ outline }) => !outline.facts.includes("clock"))),
+      ...notePerVisitorHeaders(crawl.groups.filter(({ summary }) => !summary.facts.includes("clock"))),
       ...notes,
       ...checkSizes(resolver, draft.claims, TARGETS[renderer.settings.target]),
     ]);
     const published = [...tree.files.facts.values()].filter(
       ({ open, sealed }) => !(sealed ?? open)?.isSource && (sealed ?? open),
     );
-    const isAnswered = ({ source = "", outline }: Page): boolean =>
-      outline.dynamic
-        ? fallback !== undefined || outline.dynamic === "a back end"
+    const isAnswered = ({ source = "", summary }: Page): boolean =>
+      summary.dynamic
+        ? fallback !== undefined || summary.dynamic === "a back end"
         : this.isGuardedButThere(tree, source);
     return {
       differences,

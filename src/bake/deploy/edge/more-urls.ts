@@ -12,7 +12,7 @@ import { filesOf } from "./tree.ts";
 export async function reachHiddenFiles(resolver: UrlResolver): Promise<void> {
   const { site, crawl, origin } = resolver;
   const reached = new Set(
-    crawl.pages.flatMap(({ source, output, outline }) => (output || outline.dynamic ? source : [])),
+    crawl.pages.flatMap(({ source, output, summary }) => (output || summary.dynamic ? source : [])),
   );
   const missed = new Map([...filesOf(resolver)].filter(([path]) => !reached.has(path)));
   if (missed.size === 0) return;

@@ -26,7 +26,7 @@ const OF_THE_SCHEME: Fact[] = ["host", "header:x-forwarded-proto"];
 async function isSameForAll(resolver: UrlResolver, page: Page): Promise<boolean> {
   const question = anonymousQuestion(resolver.origin, `${page.url}?${SAMPLE}`);
   const { status, req, visit } = await answer(resolver.site, question, DRY);
-  const facts = [...page.outline.facts, ...visit.facts].filter((fact) => !LEFT_TO_HOST.includes(fact));
+  const facts = [...page.summary.facts, ...visit.facts].filter((fact) => !LEFT_TO_HOST.includes(fact));
   if (status !== 200 || req.filename !== page.source) return false;
   if (facts.length === 0) return true;
   if (/html/.test(headerOf(page, "Content-Type") ?? "") || !facts.every((fact) => OF_THE_SCHEME.includes(fact)))

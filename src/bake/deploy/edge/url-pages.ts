@@ -26,8 +26,8 @@ export async function describeUrlPages(
 ): Promise<View["pages"]> {
   const described = new Map<Bytes, View["pages"][number][1]>();
   for (const page of pages) {
-    const { source, output, outline, digest } = page;
-    if (output === undefined || outline.status !== 200) continue;
+    const { source, output, summary, digest } = page;
+    if (output === undefined || summary.status !== 200) continue;
     const facts = source === undefined ? undefined : files.facts.get(source);
     if (
       facts?.open?.content ||
@@ -40,10 +40,10 @@ export async function describeUrlPages(
     const target = page.asked.includes("?") ? page.asked : page.url;
     const look = await resolver.ask(target);
     // The function makes a listing for itself.
-    if (source === undefined && !look.req.plan && !ranCode(outline)) continue;
+    if (source === undefined && !look.req.plan && !ranCode(summary)) continue;
     const headers = headersOf(page);
-    const built = describePage({ headers, facts: outline.facts }, look);
-    const varies = outline.facts.some(
+    const built = describePage({ headers, facts: summary.facts }, look);
+    const varies = summary.facts.some(
       (fact) => /^(?:query|header:|client|clock)/.test(fact) && !look.visit.facts.has(fact),
     );
     described.set(pageKey(target), {

@@ -100,7 +100,7 @@ function candidateOf(
   const path = isRootRelative(to) ? splitTarget(to.replace(/#.*/s, "")).path : undefined;
   const fixed = path && canonical(path.slice(resolver.base.length - 1).replace(/[${].*/s, ""));
   const near = fixed && fixed !== "/" ? [fixed, withoutSlash(fixed), `${fixed}/`] : [];
-  if (near.some((url) => resolver.crawl.byUrl.get(url)?.outline.withheld)) return undefined;
+  if (near.some((url) => resolver.crawl.byUrl.get(url)?.summary.withheld)) return undefined;
   const isByQuery = conditions.some(({ type, negated }) => type === "query" && !negated);
   const coversDestination = path !== undefined && new RegExp(regex).test(path) && !(isByQuery && to.includes("?"));
   const isToPage = fixed !== undefined && resolver.crawl.byUrl.get(fixed)?.output !== undefined && !/[${]/.test(to);

@@ -6,10 +6,10 @@ import { noteOn } from "../../../hosts/notes.ts";
 import { percent } from "../../../syntax/http/escape.ts";
 import { splitTarget, withQuery } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { type PageGroup, pagesWhere } from "../../groups.ts";
 import { linksOf } from "../../links/resolve.ts";
-import { headerOf, isRedirect, type Outline, type Page } from "../../page.ts";
+import { headerOf, isRedirect, type Page, type Summary } from "../../page.ts";
 import type { Difference } from "../../result.ts";
-import { pagesWhere, type Run } from "../../runs.ts";
 import type { Finding } from "../differences.ts";
 import type { UrlResolver } from "../resolver.ts";
 
@@ -40,32 +40,32 @@ function subjectOf(fact: Fact): Subject | undefined {
 /** Negotiation reads every Accept header, and says in Vary which of them mattered. */
 function isIrrelevant(page: Page, fact: Fact): boolean {
   // Files that are protected against hotlinking have a finding of their own.
-  if (fact === "header:referer") return page.outline.needsReferer === true;
+  if (fact === "header:referer") return page.summary.needsReferer === true;
   if (!fact.startsWith("header:accept") && fact !== "header:negotiate") return false;
   const vary =
     headerOf(page, "Vary")
       ?.toLowerCase()
       .split(/[\s,]+/) ?? [];
-  const isNegotiated = page.outline.facts.includes("header:accept-charset") || vary.includes("negotiate");
+  const isNegotiated = page.summary.facts.includes("header:accept-charset") || vary.includes("negotiate");
   return isNegotiated && (fact === "header:negotiate" || !vary.includes(fact.slice("header:".length)));
 }
 
 /** `byLanguage` holds the URLs that the host has language routes for. */
 export async function findDependentPages(
   resolver: UrlResolver,
-  runs: Run[],
+  groups: PageGroup[],
   byLanguage: Set<Bytes>,
 ): Promise<Finding[]> {
   const shown = new Map<Fact, Bytes[]>();
   const read = new Map<Fact, Bytes[]>();
   const readByRules = new Map<string, Set<Fact>>();
-  for (const { outline, pages } of runs) {
+  for (const { summary, pages } of groups) {
     const page = pages[0] as Page;
-    if (outline.facts.length === 0 || (page.output === undefined && !isRedirect(page))) continue;
-    const facts = outline.facts.filter((fact) => subjectOf(fact) && !isIrrelevant(page, fact));
+    if (summary.facts.length === 0 || (page.output === undefined && !isRedirect(page))) continue;
+    const facts = summary.facts.filter((fact) => subjectOf(fact) && !isIrrelevant(page, fact));
     if (facts.length === 0) continue;
     // A dry run shows which facts the rules read, as a ban list does. Those are reported apart from the page's own.
-    const key = `${facts} ${folderOf(page.url)} ${extensionOf(page.url)} ${outline.status}`;
+    const key = `${facts} ${folderOf(page.url)} ${extensionOf(page.url)} ${summary.status}`;
     const byRules = readByRules.get(key) ?? (await resolver.ask(page.url)).visit.facts;
     readByRules.set(key, byRules);
     const vary = headerOf(page, "Vary")?.toLowerCase() ?? "";
@@ -80,29 +80,29 @@ export async function findDependentPages(
   return [
     ...findingsOnPages(shown),
     ...findingsOnRules(read),
-    ...findingsOnHotlinks(runs),
-    ...(await findQueryLinks(resolver, runs)),
+    ...findingsOnHotlinks(groups),
+    ...(await findQueryLinks(resolver, groups)),
   ];
 }
 
-function findingsOnHotlinks(runs: Run[]): Finding[] {
-  const urls = pagesWhere(runs, ({ needsReferer }) => needsReferer).map(({ url }) => url);
+function findingsOnHotlinks(groups: PageGroup[]): Finding[] {
+  const urls = pagesWhere(groups, ({ needsReferer }) => needsReferer).map(({ url }) => url);
   const cause = "files that Apache gives only to the site's own pages will be given to other sites too";
   const remedy = "add --edge, or turn on the host's protection against hotlinking";
   return noteOn(urls, { kind: "request", cause, remedy });
 }
 
 /** Links such as index.php?page=about, where the page was built without the query and may go by it. */
-async function findQueryLinks(resolver: UrlResolver, runs: Run[]): Promise<Finding[]> {
-  const mayGoByQuery = ({ facts }: Outline): boolean => facts.includes("script") || facts.includes("query");
-  if (!runs.some(({ outline }) => mayGoByQuery(outline))) return [];
+async function findQueryLinks(resolver: UrlResolver, groups: PageGroup[]): Promise<Finding[]> {
+  const mayGoByQuery = ({ facts }: Summary): boolean => facts.includes("script") || facts.includes("query");
+  if (!groups.some(({ summary }) => mayGoByQuery(summary))) return [];
   const urls = new Set<Bytes>();
-  for (const { link, path } of linksOf(runs, resolver.origin, () => true)) {
+  for (const { link, path } of linksOf(groups, resolver.origin, () => true)) {
     const { query } = splitTarget(link);
     const page = query ? resolver.crawl.byUrl.get(path) : undefined;
-    if (!query || page?.output === undefined || !mayGoByQuery(page.outline)) continue;
+    if (!query || page?.output === undefined || !mayGoByQuery(page.summary)) continue;
     // A query that only rules read, as in style.css?v=2 under a ban list, picks no page.
-    if (page.outline.facts.includes("script") || !(await resolver.ask(path)).visit.facts.has("query"))
+    if (page.summary.facts.includes("script") || !(await resolver.ask(path)).visit.facts.has("query"))
       urls.add(withQuery(path, query.replace(/[^!-~]/g, percent)));
   }
   const cause = "links with a query will show the page that was built without it";

@@ -78,7 +78,7 @@ export class RuleFileDeployment implements Deployment {
     const { site, crawl } = resolver;
     const { claims, displaced } = placePages(site, crawl.pages, crawl.errorPages);
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(resolver) : [];
-    const { routes } = await listRoutes(resolver, crawl.runs, this.rules, target);
+    const { routes } = await listRoutes(resolver, crawl.groups, this.rules, target);
     const { files, unsupported, notes } = target.emit(this.hosting([...byLanguage, ...routes], displaced, claims));
     const sizes = checkSizes(resolver, claims, target, Object.keys(files).length + unsupported.length);
     return [...notes, ...sizes].filter(({ kind, isDueToLimit }) => kind === "limit" || isDueToLimit).length;
@@ -88,10 +88,10 @@ export class RuleFileDeployment implements Deployment {
   async addFiles(draft: OutputDraft): Promise<Hosted> {
     const { resolver, target } = this;
     const { claims, displaced, stage } = draft;
-    const { runs } = resolver.crawl;
+    const { groups } = resolver.crawl;
     const byLanguage = target.rules?.hasLanguages ? await listLanguageRoutes(resolver) : [];
     const refused = dropRefusedNames(resolver, draft, target);
-    const listed = await listRoutes(resolver, runs, this.rules, target);
+    const listed = await listRoutes(resolver, groups, this.rules, target);
     const auditor = await Auditor.open(resolver, this.rules);
     const hosting = this.hosting([...byLanguage, ...listed.routes], displaced, claims);
     const repairer = new PlanRepairer(resolver, target, this.rules, auditor.cases, (plan) =>
@@ -121,15 +121,15 @@ export class RuleFileDeployment implements Deployment {
         : new SimulatedHost(resolver, this.targetName, claims, { files, redirectPages: pages }, plan.patterns);
 
     const { differences, problems } = await groupFindings(resolver, [
-      ...findScripts(runs),
-      ...(await findDependentPages(resolver, runs, new Set(byLanguage.map(({ from }) => from)))),
+      ...findScripts(groups),
+      ...(await findDependentPages(resolver, groups, new Set(byLanguage.map(({ from }) => from)))),
       ...(await noteRules(resolver, target, this.rules, this.chosen, this.conditional)),
       ...listed.notes,
       ...redirectPages.notes,
       ...notes,
-      ...notePerVisitorHeaders(runs),
-      ...(target.rules ? [] : noteLostHeaders(resolver, runs, target)),
-      ...(target.rules ? [] : [...noteErrorPages(resolver, target), ...noteMovedPages(runs, target)]),
+      ...notePerVisitorHeaders(groups),
+      ...(target.rules ? [] : noteLostHeaders(resolver, groups, target)),
+      ...(target.rules ? [] : [...noteErrorPages(resolver, target), ...noteMovedPages(groups, target)]),
       ...refused,
       ...checkSizes(resolver, claims, target),
     ]);

@@ -38,7 +38,7 @@ function languagesOf({ crawl, site }: UrlResolver, typeMaps: Bytes[]): string[] 
 /** For each URL whose answer goes by Accept-Language, a route for each language that gets another. */
 export async function listLanguageRoutes(resolver: UrlResolver): Promise<Route[]> {
   const pages = [...resolver.crawl.byUrl.values()].filter(
-    (page) => page.outline.facts.includes("header:accept-language") && (page.output !== undefined || isRedirect(page)),
+    (page) => page.summary.facts.includes("header:accept-language") && (page.output !== undefined || isRedirect(page)),
   );
   const typeMaps = new Set<Bytes>();
   for (const { url } of pages) {

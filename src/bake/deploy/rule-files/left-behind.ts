@@ -150,5 +150,5 @@ async function unmetCondition(resolver: UrlResolver, rule: Rule, hasLanguages: b
 
 /** Whether a rule's target is a script. Scripts are reported separately. */
 function leadsToScript(resolver: UrlResolver, { target }: Rule): boolean {
-  return resolver.crawl.byUrl.get(target?.replace(/[?#].*|(?<=\.\w+)\/.*/, "") ?? "")?.outline.dynamic !== undefined;
+  return resolver.crawl.byUrl.get(target?.replace(/[?#].*|(?<=\.\w+)\/.*/, "") ?? "")?.summary.dynamic !== undefined;
 }

@@ -136,7 +136,7 @@ export class PatternChooser {
       const mounts = mountsOf(site, survey);
       this.folders = [...survey.folders.keys()]
         .flatMap((path) => urlsOfPath(mounts, path).map(escapePath))
-        .filter((url) => crawl.byUrl.has(url) && !crawl.byUrl.get(url)?.outline.withheld)
+        .filter((url) => crawl.byUrl.has(url) && !crawl.byUrl.get(url)?.summary.withheld)
         .sort((a, b) => a.split("/").length - b.split("/").length || compare(a, b))
         .slice(0, MOST_FOLDERS_TRIED);
     }
@@ -149,11 +149,11 @@ export class PatternChooser {
   private revealsWithheld({ regex, parts, to = "" }: PatternRoute): boolean {
     const { crawl, base } = this.resolver;
     const fixed = escapePath(unescapePercent(to.slice(base.length - 1).replace(/[$?#].*/, "")));
-    const isWithheld = (url: Bytes): boolean => url !== "/" && crawl.byUrl.get(url)?.outline.withheld !== undefined;
+    const isWithheld = (url: Bytes): boolean => url !== "/" && crawl.byUrl.get(url)?.summary.withheld !== undefined;
     if (to.startsWith("/") && [fixed, withoutSlash(fixed), withSlash(fixed)].some(isWithheld)) return true;
     if (parts) return false;
-    this.withheld ??= crawl.pages.flatMap(({ url, kind, outline }) =>
-      outline.withheld && kind === "file" ? nameOf(url) : [],
+    this.withheld ??= crawl.pages.flatMap(({ url, kind, summary }) =>
+      summary.withheld && kind === "file" ? nameOf(url) : [],
     );
     const text = regex.replace(/\[(\w)\w\]|\\/g, "$1").toLowerCase();
     return this.withheld.some((name) => name.length > 3 && text.includes(name.toLowerCase()));

@@ -8,9 +8,9 @@ import { escapePath } from "../../../syntax/http/escape.ts";
 import { isGoneStatus, isRedirectStatus } from "../../../syntax/http/statuses.ts";
 import { isRootRelative } from "../../../syntax/http/url.ts";
 import { type Bytes, lower } from "../../../syntax/text/bytes.ts";
+import { type PageGroup, pagesWhere } from "../../groups.ts";
 import { canonical } from "../../links/resolve.ts";
 import { headerOf, isRedirect, type Page } from "../../page.ts";
-import { pagesWhere, type Run } from "../../runs.ts";
 import type { UrlResolver } from "../resolver.ts";
 import { spelledUrls } from "./old-urls.ts";
 
@@ -20,7 +20,12 @@ export interface Listed {
 }
 
 /** A route for each redirect, and for each page that is gone. Where rules go by Accept, it is the one for a browser. */
-export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule[], target: Target): Promise<Listed> {
+export async function listRoutes(
+  resolver: UrlResolver,
+  groups: PageGroup[],
+  rules: Rule[],
+  target: Target,
+): Promise<Listed> {
   const { crawl } = resolver;
   const routes: Route[] = [];
   const [unsafe, toWithheld, toLocalPath]: [Bytes[], Bytes[], Bytes[]] = [[], [], []];
@@ -35,7 +40,7 @@ export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule
     // Every host adds a folder's slash by itself, and a redirect to itself is for the scheme or the query.
     if (to === from || (to === `${from}/` && (next?.kind === "folder" || next?.output !== undefined))) return;
     if (to !== undefined && !isSafeLocation(to)) unsafe.push(from);
-    else if (next?.outline.withheld && (await isThere(resolver, next))) toWithheld.push(from);
+    else if (next?.summary.withheld && (await isThere(resolver, next))) toWithheld.push(from);
     else routes.push({ from, status, to, ...(isOptional && { isOptional }) });
     if (isMoved && resolver.urlOfLocalPath(location) !== undefined) toLocalPath.push(from);
   }
@@ -51,8 +56,8 @@ export async function listRoutes(resolver: UrlResolver, runs: Run[], rules: Rule
     return true;
   }
 
-  for (const page of pagesWhere(runs, ({ status, withheld, dynamic }) => status !== 200 && !withheld && !dynamic)) {
-    const { status, facts } = page.outline;
+  for (const page of pagesWhere(groups, ({ status, withheld, dynamic }) => status !== 200 && !withheld && !dynamic)) {
+    const { status, facts } = page.summary;
     const isByAccept = facts.includes("header:accept");
     if (!(isRedirect(page) || isGoneStatus(status) || isByAccept)) continue;
     if (crawl.byUrl.get(page.url) !== page || (page.source && (await resolver.isWithheld(page.url, page.source))))

@@ -4,10 +4,10 @@ import { hasOption, Option } from "../../../engine/options.ts";
 import { surveyOf } from "../../../engine/survey.ts";
 import type { Route, Target } from "../../../hosts/target.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { pagesWhere } from "../../groups.ts";
 import { hasRelativeLinks } from "../../links/resolve.ts";
 import { headerOf, type Page } from "../../page.ts";
 import { hasExtension } from "../../render/output-path.ts";
-import { pagesWhere } from "../../runs.ts";
 import type { UrlResolver } from "../resolver.ts";
 
 /** Adds the names to the crawl. Where a copy's relative links would break, it gives a redirect to the page instead. */
@@ -30,8 +30,8 @@ async function findShortNames(resolver: UrlResolver): Promise<Map<Bytes, Page>> 
   );
   const found = new Map<Bytes, Page>();
   if (negotiating.size === 0) return found;
-  const fragments = new Set(crawl.runs.flatMap(({ outline }) => outline.included));
-  for (const page of pagesWhere(crawl.runs, ({ status }) => status === 200)) {
+  const fragments = new Set(crawl.groups.flatMap(({ summary }) => summary.included));
+  for (const page of pagesWhere(crawl.groups, ({ status }) => status === 200)) {
     const { source, output } = page;
     if (output === undefined || source === undefined || !negotiating.has(folderOf(source))) continue;
     if (fragments.has(source) || !headerOf(page, "Content-Type")?.startsWith("text/html")) continue;
@@ -55,6 +55,6 @@ function shortNamesOf(url: Bytes): Bytes[] {
 function hasRival({ crawl }: UrlResolver, url: Bytes, source: Bytes): boolean {
   return [`${url}.html`, `${url}/`, `${url}/index.html`].some((spelling) => {
     const other = crawl.byUrl.get(spelling);
-    return other !== undefined && other.outline.status !== 404 && other.source !== source;
+    return other !== undefined && other.summary.status !== 404 && other.source !== source;
   });
 }

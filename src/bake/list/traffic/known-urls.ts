@@ -65,7 +65,7 @@ export class UrlChooser {
   /** Takes a URL if it may be taken, and says whether a redirect to it is worth having. */
   private async follow(url: Bytes, hits: number, hops: number): Promise<boolean> {
     const { crawl, chosen } = this;
-    const known = crawl.byUrl.get(url)?.outline;
+    const known = crawl.byUrl.get(url)?.summary;
     if (chosen.has(url)) return true;
     if (known && known.status !== 404) return !known.withheld;
     if (hops > MOST_HOPS || !isPlain(url) || crawl.isIgnored(url) || isHidden(this.resolver.site, unescapePercent(url)))
@@ -90,7 +90,7 @@ export class UrlChooser {
 
   private async mayCopy(url: Bytes, { req }: Answer, hits: number): Promise<boolean> {
     const original = req.isFile ? this.published.get(req.filename) : undefined;
-    if (!original || original.outline.facts.some((fact) => fact === "script" || fact === "handler")) return false;
+    if (!original || original.summary.facts.some((fact) => fact === "script" || fact === "handler")) return false;
     const { size } = this.resolver.site.disk.look(req.filename);
     if (this.copiedBytes + size > MOST_COPIED_BYTES) return false;
     // Behind a catch-all every scanner's guess is answered, and most of those are made once.

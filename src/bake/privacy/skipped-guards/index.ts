@@ -110,7 +110,7 @@ export async function checkSkippedGuards(site: Site, origin: Origin, pages: Page
     : files.flatMap(({ nodes, folder }) => findHosts(nodes).map((host) => ({ host, folder })));
   for (const [host, group] of [...Map.groupBy(named, ({ host }) => host)].slice(0, MOST_HOSTS)) {
     const folders = group.map(({ folder }) => folder);
-    const covered = pagesIn(site, pages, folders).filter(({ outline }) => outline.facts.includes("host"));
+    const covered = pagesIn(site, pages, folders).filter(({ summary }) => summary.facts.includes("host"));
     const guarded = await findGuarded(covered, built, { site, origin: { scheme: "https", host, port: 443 } });
     const circumstance = host === OTHER_HOST ? `at other hosts than ${origin.host}` : `at the host ${host}`;
     warn(guarded, circumstance, "say where the site lives with --origin or ServerName");

@@ -58,7 +58,7 @@ export class Engine {
     const page = this.crawl.byUrl.get(canonical(probe.url) ?? "");
     const isBuilt = page?.output !== undefined && !probe.url.includes("?") && !probe.headers;
     const site = isBuilt ? this.site : this.codeless;
-    const mayRun = (): boolean => isBuilt && page.outline.facts.includes("script");
+    const mayRun = (): boolean => isBuilt && page.summary.facts.includes("script");
     const answer = await this.ask(site, probe, { ...DRY, isDry: false, mayRun });
     const { status, headers, req, visit } = answer;
     const names = unescapePercent(splitTarget(probe.url).path).split("/");

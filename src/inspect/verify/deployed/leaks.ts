@@ -44,7 +44,7 @@ function* filesBelow(site: Site, folder: Bytes, depth = 0): Generator<Bytes> {
 export function listWithheldFiles(site: Site, crawl: Crawl): WithheldFile[] {
   const survey = surveyOf(site);
   const mounts = mountsOf(site, survey);
-  const files = crawl.pages.flatMap(({ kind, url, source: file, outline: { withheld: reason } }) =>
+  const files = crawl.pages.flatMap(({ kind, url, source: file, summary: { withheld: reason } }) =>
     kind === "file" && file && reason ? { url, file, reason } : [],
   );
   for (const [folder, reason] of survey.skipped) {

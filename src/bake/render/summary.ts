@@ -7,7 +7,7 @@ import type { Reads } from "../../base/reads.ts";
 import type { Answer } from "../../engine/answer.ts";
 import type { Pair } from "../../syntax/http/table.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import type { Dependency, Outline } from "../page.ts";
+import type { Dependency, Summary } from "../page.ts";
 import { sharedDependencyOf } from "../write/contents.ts";
 import type { OwnCharset } from "./own-charset.ts";
 
@@ -50,18 +50,18 @@ class Recent<Value> {
   }
 }
 
-export class Outliner {
-  private readonly outlines = new Recent<Outline>();
+export class Summarizer {
+  private readonly summaries = new Recent<Summary>();
   private readonly dependencies = new Recent<Dependency[]>();
-  private readonly labelled = new Recent<Outline>();
+  private readonly labelled = new Recent<Summary>();
 
   /** Adds what the body says of itself. */
-  withLabels(bare: Outline, base: Bytes | undefined, charset: OwnCharset | undefined): Outline {
+  withLabels(bare: Summary, base: Bytes | undefined, charset: OwnCharset | undefined): Summary {
     const key = [bare, base, charset?.name, charset?.isNeeded];
     return this.labelled.find(key) ?? this.labelled.add(key, { ...bare, base, charset });
   }
 
-  describe({ status, headers, visit }: Answer, shared: Entry[]): Outline {
+  describe({ status, headers, visit }: Answer, shared: Entry[]): Summary {
     const { withheld, dynamic, facts, included, inlineVariants } = visit;
     const dependencies = this.dependenciesOf(fileDiskOf(visit), shared, visit.shared);
     const key: unknown[] = [status, withheld, dynamic, dependencies];
@@ -74,8 +74,8 @@ export class Outliner {
     if (facts.size + inlineVariants.size > 0) key.push(...facts, ...inlineVariants);
     for (const file of included) key.push(file);
     return (
-      this.outlines.find(key) ??
-      this.outlines.add(key, {
+      this.summaries.find(key) ??
+      this.summaries.add(key, {
         status,
         headers: pairs,
         facts: [...facts].sort(),

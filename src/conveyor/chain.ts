@@ -9,7 +9,7 @@ import { InputError } from "../syntax/error.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import { closest } from "../syntax/text/closest.ts";
 import { actionsSlot, BUILT_IN_STEPS, handlersFolder, isModule, resolveStep } from "./resolve.ts";
-import type { Step } from "./step.ts";
+import type { Cursor, Ending, Step } from "./step.ts";
 
 /** The steps that a request's handler names stand for. May throw Pending while a module loads. */
 export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
@@ -50,20 +50,33 @@ export function missingHandler(
   return { severity: isMeant ? "error" : "warning", message: `there is no handler "${name}"`, hint };
 }
 
+/** The step at `start`, and those after it that can run together with it. */
+function groupAt(steps: Step[], start: number): Step[] {
+  const together = steps[start]?.runTogether;
+  let end = start + 1;
+  while (together && steps[end]?.runTogether === together) end++;
+  return steps.slice(start, end);
+}
+
 export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
   // With no file to start from, the conveyor starts at the first step that can do without one.
   const first = req.hasContent ? 0 : steps.findIndex(({ virtual }) => virtual);
   if (first === -1) return 404;
   req.isConveyor = true;
-  for (const step of first === 0 ? steps : steps.slice(first)) {
+  for (let index = first; index < steps.length; ) {
+    const step = steps[index] as Step;
     req.trace?.("conveyor", `${step.name} (${step.origin})`, req.handlersAt);
-    let handled: Awaited<ReturnType<Step["run"]>>;
+    // A trace shows what each step did before it names the next, so there the steps run one by one.
+    const group = req.trace ? [step] : groupAt(steps, index);
+    index += group.length;
+    const cursor: Cursor = { step };
+    let handled: Ending;
     try {
-      const started = step.run(req);
+      const started = step.runTogether ? step.runTogether(req, group, cursor) : step.run(req);
       handled = started instanceof Promise ? await started : started;
     } catch (error) {
       if (step.isStock || !(error instanceof InputError) || error instanceof CodeForbidden) throw error;
-      return failStep(req, step, error);
+      return failStep(req, cursor.step, error);
     }
     if (handled === "stop") break;
     if (handled !== "done") return handled;

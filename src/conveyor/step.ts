@@ -2,6 +2,13 @@ import type { Exchange } from "../engine/exchange.ts";
 import type { Handled } from "../engine/module.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 
+export type Ending = Handled | "stop";
+
+/** Tells the chain how far a run of steps has come, so that an error can name the right one. */
+export interface Cursor {
+  step: Step;
+}
+
 /** One link of a conveyor. It takes the request's content and leaves its own as the body. */
 export interface Step {
   name: Bytes;
@@ -15,5 +22,7 @@ export interface Step {
   extension?: Bytes | undefined;
   routes?: (() => Promise<Bytes[]>) | undefined;
   /** "stop" ends the conveyor with the body as it is. */
-  run(req: Exchange): Handled | "stop" | Promise<Handled | "stop">;
+  run(req: Exchange): Ending | Promise<Ending>;
+  /** Consecutive steps that have the same function here are run by one call to it, in place of `run`. */
+  runTogether?(req: Exchange, steps: Step[], cursor: Cursor): Promise<Ending>;
 }

@@ -2,7 +2,7 @@
 import { defineSlot } from "../config/settings.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import { decodeEvident, decodeText, detectCharset } from "../syntax/text/charset.ts";
-import { charsetOf, type Exchange } from "./exchange.ts";
+import { charsetOf, type Exchange, mediaTypeOf } from "./exchange.ts";
 
 export interface CharsetSettings {
   /** AddDefaultCharset. "" turns it off. */
@@ -17,27 +17,33 @@ export const charsetSlot = defineSlot<CharsetSettings>(() => ({}));
 
 /** The Content-Type that the client will get. */
 export function finalContentType(req: Exchange): Bytes | undefined {
-  const { contentType, settings } = req;
-  const { added } = settings.get(charsetSlot);
+  return withDefaultCharset(req.contentType, req.settings.get(charsetSlot));
+}
+
+function withDefaultCharset(contentType: Bytes | undefined, { added }: CharsetSettings): Bytes | undefined {
   const takesDefault =
     added && contentType && /text\/(?:html|plain)/i.test(contentType) && !/charset=/i.test(contentType);
   return takesDefault ? `${contentType}; charset=${added}` : contentType;
 }
 
 export function charsetOfPage(req: Exchange, content: Bytes): string {
-  return detectWith(req, content, req.settings.get(charsetSlot));
+  return charsetOfContent(content, req.contentType, req.settings.get(charsetSlot));
 }
 
 /** Whether it took xml2EncDefault or xml2EncAlias to find that charset, so that a client could not. */
 export function needsLabel(req: Exchange, content: Bytes, charset: string): boolean {
-  const { fallback, aliases } = req.settings.get(charsetSlot);
+  const { added, fallback, aliases } = req.settings.get(charsetSlot);
   if (!fallback && !aliases) return false;
-  return detectWith(req, content, fallback ? { fallback: "undeclared" } : {}) !== charset;
+  return (
+    charsetOfContent(content, req.contentType, fallback ? { added, fallback: "undeclared" } : { added }) !== charset
+  );
 }
 
-function detectWith(req: Exchange, content: Bytes, { fallback, aliases }: CharsetSettings): string {
-  const markup = /html|xml|css|^$/.test(req.mediaType);
-  return detectCharset(content, { declared: charsetOf(finalContentType(req)), fallback, aliases, markup });
+export function charsetOfContent(content: Bytes, contentType: Bytes | undefined, settings: CharsetSettings): string {
+  const { fallback, aliases } = settings;
+  const markup = /html|xml|css|^$/.test(mediaTypeOf(contentType));
+  const declared = charsetOf(withDefaultCharset(contentType, settings));
+  return detectCharset(content, { declared, fallback, aliases, markup });
 }
 
 /**

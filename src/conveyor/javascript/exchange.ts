@@ -1,84 +1,66 @@
-// Turns a request into a call for a handler, and the handler's output back into the request.
+// Turns a request into what handlers start from, and their outcome back into the request.
 
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { fromNative } from "../../base/paths.ts";
-import { scriptEnvironment } from "../../engine/cgi-variables.ts";
-import { charsetOf, type Exchange } from "../../engine/exchange.ts";
+import { environmentOf } from "../../engine/cgi-variables.ts";
+import type { Exchange } from "../../engine/exchange.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import type { Handled } from "../../engine/module.ts";
 import { settle } from "../../engine/pending.ts";
 import { runIncluded } from "../../engine/run.ts";
 import { lookUpUrl } from "../../engine/subrequests.ts";
-import { charsetOfPage } from "../../engine/text.ts";
+import { charsetOfPage, charsetSlot } from "../../engine/text.ts";
 import { isRead } from "../../syntax/http/methods.ts";
 import { Table } from "../../syntax/http/table.ts";
-import { oncePer } from "../../syntax/once.ts";
-import { capitalized, fromBuffer, fromText, toBuffer, toText } from "../../syntax/text/bytes.ts";
-import { decodeText, encodeText } from "../../syntax/text/charset.ts";
+import { formatOrigin } from "../../syntax/http/url.ts";
+import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
+import { decodeText } from "../../syntax/text/charset.ts";
 import type { Page } from "../contract.d.ts";
+import { stepError } from "../failure.ts";
 import { noteRequestReads } from "../request-reads.ts";
-import type { Call, Output, Traits, Used } from "./messages.ts";
+import { whileAwaited } from "../scheduling.ts";
+import type { Outcome, Start, Used } from "./messages.ts";
+import { charsetsToJson } from "./run-handlers.ts";
 
-let conveyorCount = 0;
-
-/** What all the steps of one page's conveyor are told alike. */
-const sharedOf = oncePer(
-  (req: Exchange): Pick<Call, "conveyor" | "env"> => ({
-    conveyor: ++conveyorCount,
-    env: JSON.stringify(scriptEnvironment(req).pairs),
-  }),
-);
-
-export async function runCall(
-  req: Exchange,
-  { binary, pure }: Pick<Traits, "binary" | "pure">,
-  perform: (call: Call, include: Page["include"]) => Promise<Output>,
-): Promise<Handled | "stop"> {
-  if (!pure) req.visit.facts.add("handler");
-  const content = await req.readContent();
-  const charset = binary ? "utf-8" : charsetOfPage(req, content);
-  const decoded = binary ? undefined : decodeText(content, charset);
-  const call = req.visit.unrecorded(() => callOf(req, decoded?.text ?? new Uint8Array(toBuffer(content))));
-  const output = await perform(call, (url) => include(req, url));
-  record(req, output.used);
-  if (output.body === undefined) return 404;
-
-  const oldType = req.contentType;
-  if (output.headers) takeHeaders(req, output.headers);
-  // A cookie is for one visitor, even from a handler that calls itself pure.
-  if (output.headers?.some(([name]) => name === "set-cookie")) req.visit.facts.add("handler");
-  req.data = output.data;
-  req.status = output.status;
-  const newCharset = req.contentType === oldType ? undefined : charsetOf(req.contentType);
-  if (typeof output.body !== "string") req.body = fromBuffer(output.body);
-  else req.body = decoded && !newCharset ? decoded.encode(output.body) : encodeText(output.body, newCharset ?? charset);
-  req.checkSize(req.body.length);
-  return output.isResponse && output.status !== call.status && output.status >= 300 ? "stop" : "done";
+export function startOf(req: Exchange, content: Bytes): Start {
+  const { site, visit, method } = req;
+  const disk = fileDiskOf(site);
+  return {
+    path: toText(req.uri),
+    file: disk.nativeText(req.filename),
+    root: disk.nativeText(site.root),
+    exists: req.isFile,
+    url: formatOrigin(visit.question.origin) + visit.question.target,
+    method,
+    requestHeaders: JSON.stringify(req.requestHeaders.pairs),
+    requestBody: isRead(method) ? undefined : req.requestBody,
+    env: JSON.stringify(environmentOf(req).pairs),
+    charsets: charsetsToJson(req.settings.get(charsetSlot)),
+    content,
+    status: req.status,
+    contentType: req.contentType,
+    headers: JSON.stringify(req.headers.pairs),
+    data: req.data,
+  };
 }
 
-function callOf(req: Exchange, input: Call["input"]): Call {
-  const { site, visit, method, requestBody, contentType } = req;
-  const shared = sharedOf(req);
-  const pairsOf = (table: Table): [string, string][] => table.pairs.map(([name, value]) => [name, value]);
-  const hasBody = requestBody !== undefined && !isRead(method);
-  return {
-    input,
-    path: toText(req.uri),
-    file: fileDiskOf(site).nativeText(req.filename),
-    root: fileDiskOf(site).nativeText(site.root),
-    exists: req.isFile,
-    request: {
-      url: req.absolute(visit.question.target),
-      method,
-      headers: pairsOf(req.requestHeaders),
-      body: hasBody ? toBuffer(requestBody) : undefined,
-    },
-    env: shared.env,
-    data: req.data ?? {},
-    conveyor: shared.conveyor,
-    status: req.status,
-    headers: contentType ? [["Content-Type", contentType], ...pairsOf(req.headers)] : pairsOf(req.headers),
-  };
+/** Takes over what the handlers made, and throws if the last of them failed. `file` holds that handler's code. */
+export function takeOutcome(req: Exchange, start: Start, outcome: Outcome, file?: Bytes): Handled | "stop" {
+  const { ending, used } = outcome;
+  if (used) record(req, used);
+  if (outcome.headers !== start.headers) {
+    req.headers = new Table(JSON.parse(outcome.headers));
+    // A cookie is for one visitor, even from a handler that calls itself pure.
+    if (req.headers.has("Set-Cookie")) req.visit.facts.add("handler");
+  }
+  req.contentType = outcome.contentType;
+  req.status = outcome.status;
+  if (typeof ending === "object") throw stepError(req.visit, ending, file);
+  if (ending === 404) return ending;
+  req.data = outcome.data ?? {};
+  req.body = outcome.content;
+  req.checkSize(req.body.length);
+  return ending;
 }
 
 function record(req: Exchange, { files, folders, variables, request }: Used): void {
@@ -92,11 +74,9 @@ function record(req: Exchange, { files, folders, variables, request }: Used): vo
   noteRequestReads(req, variables, request);
 }
 
-function takeHeaders(req: Exchange, pairs: [string, string][]): void {
-  req.headers = new Table(pairs.map(([name, value]) => [capitalized(name), value]));
-  req.contentType = req.headers.get("Content-Type");
-  req.headers.delete("Content-Type");
-  req.headers.delete("Content-Length");
+/** The engine's side of `page.include`. */
+export function includerFor(req: Exchange): Page["include"] {
+  return (url) => whileAwaited(req, () => include(req, url));
 }
 
 async function include(req: Exchange, url: string): Promise<string> {

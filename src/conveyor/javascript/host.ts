@@ -8,27 +8,58 @@ import { startWorker } from "../../base/threads.ts";
 import type { Site } from "../../engine/site.ts";
 import { InputError } from "../../syntax/error.ts";
 import type { Page } from "../contract.d.ts";
-import { Pool, type Runner } from "../pool.ts";
-import type { FromWorker, Job, Jobs, Settled, ToWorker } from "./messages.ts";
+import { Pool, type Runner, type RunnerEvents } from "../pool.ts";
+import type { Scheduling } from "../scheduling.ts";
+import {
+  type FromWorker,
+  type Job,
+  type JobResult,
+  type ModuleJob,
+  PROGRESS,
+  type Settled,
+  type ToWorker,
+} from "./messages.ts";
 
-type Done = Extract<FromWorker, { kind: "done" }>;
+/** A job, with the parts of it that stay in this thread. */
+export interface Order {
+  job: Job;
+  include?: Page["include"];
+  /** The worker that the job was last sent to. */
+  worker?: HandlerWorker;
+}
 
-class Thread implements Runner {
-  isAlive = true;
-  private readonly worker: Worker = startWorker<FromWorker>("handlers", {
-    onMessage: (message) => void this.receive(message),
-    onEnd: (why) => this.end(why),
-  });
-  private current: (PromiseWithResolvers<Done> & { include: Page["include"] | undefined }) | undefined;
+export class HandlerWorker implements Runner<Order> {
+  private readonly worker: Worker;
+  private readonly progress = new Float64Array(new SharedArrayBuffer(2 * Float64Array.BYTES_PER_ELEMENT));
+  /** The first order is under way. */
+  private readonly orders: Order[] = [];
+  private isAlive = true;
 
-  constructor() {
+  constructor(
+    private readonly events: RunnerEvents<JobResult>,
+    private readonly onImports: (paths: string[]) => void,
+  ) {
+    this.worker = startWorker<FromWorker>("handlers", {
+      onMessage: (message) => this.receive(message),
+      onEnd: (why) => events.onEnd(new InputError(why)),
+    });
     this.worker.unref();
+    this.post({ kind: "progress", progress: this.progress });
   }
 
-  ask(job: Job, include: Page["include"] | undefined): Promise<Done> {
-    this.current = { ...Promise.withResolvers<Done>(), include };
-    this.send(job);
-    return this.current.promise;
+  get stepStartedAt(): number {
+    return this.progress[PROGRESS.startedAt] as number;
+  }
+
+  /** The index, within its job, of the handler that is running or that was running when the worker ended. */
+  get runningHandler(): number {
+    return this.progress[PROGRESS.handler] as number;
+  }
+
+  send(orders: Order[]): void {
+    for (const order of orders) order.worker = this;
+    this.orders.push(...orders);
+    this.post(orders.map(({ job }) => job));
   }
 
   stop(): void {
@@ -36,34 +67,39 @@ class Thread implements Runner {
     this.worker.terminate();
   }
 
-  private send(message: ToWorker): void {
+  private post(message: ToWorker): void {
     if (this.isAlive) this.worker.postMessage(message);
   }
 
-  private end(why: string): void {
-    this.isAlive = false;
-    this.current?.reject(new InputError(why));
+  private receive(message: FromWorker): void {
+    if (!("kind" in message)) {
+      this.orders.shift();
+      this.events.onResult(message);
+    } else if (message.kind === "imports") this.onImports(message.paths);
+    else void this.include(message.id, message.url);
   }
 
-  private async receive(message: FromWorker): Promise<void> {
-    if (message.kind === "done") return this.current?.resolve(message);
-    const result = await this.current?.include?.(message.url).then(
+  private async include(id: number, url: string): Promise<void> {
+    const result = await this.orders[0]?.include?.(url).then(
       (value) => ({ value }),
       (error) => ({ failure: { message: messageOf(error) } }),
     );
-    if (result) this.send({ kind: "included", id: message.id, result });
+    if (result) this.post({ kind: "included", id, result });
   }
 }
 
 class Host {
-  /** Every path that the workers' imports rest on. Replaced, along with the workers, once any of them changes. */
+  /** Every path that the workers' imports rest on. It is replaced, along with the workers, once any of them changes. */
   private modules: Reads;
   private checkedAt = -1;
-  private readonly pool: Pool<Thread>;
+  private readonly pool: Pool<Order, JobResult>;
 
   constructor(private readonly site: Site) {
     this.modules = new Reads(site.disk);
-    this.pool = new Pool(() => new Thread(), site.limits["script-seconds"]);
+    this.pool = new Pool((events) => {
+      const { modules } = this;
+      return new HandlerWorker(events, (paths) => this.noteImports(modules, paths));
+    }, site.limits["script-seconds"]);
     site.onClose(() => this.pool.close());
   }
 
@@ -77,20 +113,28 @@ class Host {
     return this.modules;
   }
 
-  async ask<Kind extends keyof Jobs>(
-    job: Job & { kind: Kind },
-    include?: Page["include"],
-    isNested?: boolean,
-  ): Promise<Settled<Jobs[Kind][1]>> {
-    const modules = this.currentModules();
-    const done = await this.pool.run((thread) => thread.ask(job, include), isNested);
-    for (const native of done.modules) {
+  run(order: Order, scheduling: Scheduling, preferred?: HandlerWorker): Promise<JobResult> {
+    this.currentModules();
+    return this.pool.run(order, scheduling, preferred);
+  }
+
+  /** Asks a module for its traits or its routes. Any page may come to wait for the answer, so the job never queues. */
+  async inspect<T>(job: ModuleJob): Promise<Settled<T>> {
+    const result = (await this.run({ job }, "immediate")) as Settled<T>;
+    if (result.failure) this.renew();
+    return result;
+  }
+
+  /** A module that failed to load stays failed in its worker, so later jobs need fresh workers. */
+  renew(): void {
+    this.pool.renew();
+  }
+
+  private noteImports(modules: Reads, paths: string[]): void {
+    for (const native of paths) {
       const path = fileDiskOf(this.site).named(fromNative(native));
       modules.note(this.site.disk.look(native.endsWith("/") ? withSlash(path) : path));
     }
-    // A module that failed to load stays failed in its worker.
-    if (done.result.failure && job.kind !== "handle") this.pool.renew();
-    return done.result as Settled<Jobs[Kind][1]>;
   }
 }
 

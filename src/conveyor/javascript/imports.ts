@@ -20,6 +20,11 @@ function note(path: string): boolean {
   return true;
 }
 
+/** Whether an import has been seen since `takeImportPaths` was last called. */
+export function hasNewImports(): boolean {
+  return fresh.length > 0;
+}
+
 /** The paths that are new since the last call, found or not. One that ends in "/" stands for the names in a folder. */
 export function takeImportPaths(): string[] {
   for (const file of Object.keys(require.cache))

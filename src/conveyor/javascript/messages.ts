@@ -1,20 +1,57 @@
 // What passes between the engine and a handler. All of it survives being sent to a worker.
+// Bun sends an object fastest when it holds only primitive values, so lists travel as JSON and empty ones are left out.
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { HandlerTraits } from "../contract.d.ts";
 
-export interface Call {
-  input: string | Uint8Array;
+export type Data = Record<string, unknown>;
+
+/** What every handler of a page is told alike. */
+export interface PageInfo {
   path: string;
   file: string;
   root: string;
   exists: boolean;
-  request: { url: string; method: string; headers: [string, string][]; body: Uint8Array | undefined };
-  /** Names and their bytes as JSON, which few handlers need parsed. */
+  url: string;
+  method: string;
+  /** Pairs of names and values, as JSON. */
+  requestHeaders: string;
+  requestBody: Bytes | undefined;
+  /** Pairs of names and bytes, as JSON. */
   env: string;
-  data: Record<string, unknown>;
-  /** Tells one page's conveyor from the next. */
-  conveyor: number;
+}
+
+/** The response so far. */
+export interface Draft {
+  content: Bytes;
   status: number;
-  headers: [string, string][];
+  contentType: Bytes | undefined;
+  /** The other headers as pairs, in JSON. */
+  headers: string;
+  data: Data | undefined;
+}
+
+/** What a run of handlers starts from. */
+export interface Start extends PageInfo, Draft {
+  /** The page's `CharsetSettings`, as JSON. */
+  charsets: string;
+}
+
+/** What a run of handlers leaves. */
+export interface Outcome extends Draft {
+  /** The index of the last handler that was called. */
+  last: number;
+  ending: "done" | "stop" | 404 | Failure;
+  used: Used | undefined;
+}
+
+/** What one handler is called with. */
+export interface Call {
+  page: PageInfo;
+  input: string | Uint8Array;
+  status: number;
+  contentType: Bytes | undefined;
+  headers: string;
+  data: Data;
 }
 
 /** What the handler read through `page`. */
@@ -25,14 +62,15 @@ export interface Used {
   request: boolean;
 }
 
+/** What one handler gives back. */
 export interface Output {
-  /** Undefined for "not found". */
+  /** This is undefined for "not found". */
   body: string | Uint8Array | undefined;
   isResponse: boolean;
   status: number;
-  /** Undefined where the handler left them alone. */
+  /** This is undefined where the handler left the headers alone. */
   headers: [string, string][] | undefined;
-  data: Record<string, unknown>;
+  data: Data;
   used: Used;
 }
 
@@ -50,20 +88,38 @@ export interface HandlerAddress {
   name: string;
 }
 
-export interface Jobs {
-  load: [HandlerAddress, Traits];
-  routes: [HandlerAddress, string[]];
-  handle: [HandlerAddress & { call: Call }, Output];
-  script: [{ call: Call }, Output];
+/** A module's handler, or the built-in step that runs the page as a program. */
+export type WorkerHandler = HandlerAddress | "script";
+
+export interface HandleJob extends Start {
+  kind: "handle";
+  /** A list of `WorkerHandler`, as JSON. */
+  handlers: string;
+  /** Names the values of `page.data` that an earlier job for this page left in the worker. */
+  heldData: string | undefined;
 }
 
-export type Job = { [Kind in keyof Jobs]: { kind: Kind } & Jobs[Kind][0] }[keyof Jobs];
+export interface ModuleJob extends HandlerAddress {
+  kind: "load" | "routes";
+}
+
+export type Job = HandleJob | ModuleJob;
 
 export type Settled<T> = { value: T; failure?: undefined } | { failure: Failure };
 
-export type ToWorker = Job | { kind: "included"; id: number; result: Settled<string> };
+/** A worker's answer to a `HandleJob`. */
+export type HandleResult = Outcome & Pick<HandleJob, "heldData">;
+
+export type JobResult = HandleResult | Settled<Traits | string[]>;
+
+/** In shared memory, a worker keeps the index of the handler that it is running, and the time when that began. */
+export const PROGRESS = { handler: 0, startedAt: 1 } as const;
+
+export type ToWorker =
+  Job[] | { kind: "progress"; progress: Float64Array } | { kind: "included"; id: number; result: Settled<string> };
 
 export type FromWorker =
+  | JobResult
   | { kind: "include"; id: number; url: string }
-  /** `modules` is what `takeImportPaths` gives. */
-  | { kind: "done"; result: Settled<unknown>; modules: string[] };
+  /** The paths are those that `takeImportPaths` gives. */
+  | { kind: "imports"; paths: string[] };

@@ -1,9 +1,9 @@
 // The handler's side of a call. It runs in a worker, or in place for a function given to the library.
 
 import type { Pair } from "../../syntax/http/table.ts";
-import { toText } from "../../syntax/text/bytes.ts";
+import { toBuffer, toText } from "../../syntax/text/bytes.ts";
 import type { Handler, HandlerResult, HandlerTraits, NotFound, Page } from "../contract.d.ts";
-import type { Call, Output, Traits, Used } from "./messages.ts";
+import type { Call, Output, PageInfo, Traits, Used } from "./messages.ts";
 import { glob, read } from "./site-files.ts";
 
 const NOT_FOUND: NotFound = Object.freeze({ notFound: true });
@@ -36,31 +36,31 @@ export async function routesOf({ routes }: HandlerTraits): Promise<string[]> {
 
 export async function callHandler(handler: AnyHandler, call: Call, include: Page["include"]): Promise<Output> {
   const used: Used = { files: [], folders: [], variables: [], request: false };
+  const info = call.page;
   let request: Request | undefined;
   let headers: Headers | undefined;
   let env: Page["env"] | undefined;
   const page: Page = {
-    path: call.path,
-    file: call.file,
-    exists: call.exists,
+    path: info.path,
+    file: info.file,
+    exists: info.exists,
     data: call.data,
     status: call.status,
     get env(): Page["env"] {
-      env ??= watchedVariables(call.env, used);
+      env ??= watchedVariables(info.env, used);
       return env;
     },
     get request(): Request {
       used.request = true;
-      const { url, ...init } = call.request;
-      request ??= new Request(url, init as RequestInit);
+      request ??= requestOf(info);
       return request;
     },
     get headers(): Headers {
-      headers ??= new Headers(call.headers);
+      headers ??= headersOf(call);
       return headers;
     },
-    read: (path) => read(call, used, path),
-    glob: (pattern) => glob(call, used, pattern),
+    read: (path) => read(info, used, path),
+    glob: (pattern) => glob(info, used, pattern),
     include,
     notFound: () => NOT_FOUND,
   };
@@ -73,7 +73,7 @@ export async function callHandler(handler: AnyHandler, call: Call, include: Page
   const { status, data } = page;
   if (!(Number.isInteger(status) && status >= 200 && status <= 599)) throw new Error(`${status} is not an HTTP status`);
   return {
-    body: await bodyOf(result),
+    body: result instanceof Response ? await result.bytes() : bodyOf(result),
     isResponse: result instanceof Response,
     status,
     headers: headers && [...headers],
@@ -82,10 +82,19 @@ export async function callHandler(handler: AnyHandler, call: Call, include: Page
   };
 }
 
-async function bodyOf(result: HandlerResult): Promise<Output["body"]> {
+function requestOf({ url, method, requestHeaders, requestBody }: PageInfo): Request {
+  const body = requestBody === undefined ? undefined : toBuffer(requestBody);
+  return new Request(url, { method, headers: JSON.parse(requestHeaders), body });
+}
+
+function headersOf({ contentType, headers }: Call): Headers {
+  const pairs: [string, string][] = JSON.parse(headers);
+  return new Headers(contentType ? [["Content-Type", contentType], ...pairs] : pairs);
+}
+
+function bodyOf(result: Exclude<HandlerResult, Response>): Output["body"] {
   if (typeof result === "string" || result instanceof Uint8Array) return result;
   if (result instanceof ArrayBuffer) return new Uint8Array(result);
-  if (result instanceof Response) return result.bytes();
   if (result === NOT_FOUND) return undefined;
   const what = result === undefined ? "nothing" : typeof result;
   throw new Error(`it returned ${what}, not a string, bytes, a Response or page.notFound()`);

@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type FastGlob from "fast-glob";
 import { describeFileError } from "../../base/reads.ts";
 import { decodeText, detectCharset } from "../../syntax/text/charset.ts";
-import type { Call, Used } from "./messages.ts";
+import type { PageInfo, Used } from "./messages.ts";
 
 function isWithin(root: string, path: string): boolean {
   const rest = relative(root, path);
@@ -12,7 +12,7 @@ function isWithin(root: string, path: string): boolean {
 }
 
 /** A relative path starts beside the page or, if its first folder or file is not there, at the root. */
-function startOf({ root, file }: Call, used: Used, path: string): string {
+function startOf({ root, file }: PageInfo, used: Used, path: string): string {
   if (path.startsWith("/")) return root;
   const [first = ""] = path.split("/");
   if (/[*?[{(]/.test(first)) return dirname(file);
@@ -21,12 +21,12 @@ function startOf({ root, file }: Call, used: Used, path: string): string {
   return existsSync(beside) ? dirname(file) : root;
 }
 
-export function read(call: Call, used: Used, path: string): string {
-  const isNative = path === call.file || path.startsWith(call.root + sep);
-  const file = isNative ? join(path) : join(startOf(call, used, path), path);
+export function read(page: PageInfo, used: Used, path: string): string {
+  const isNative = path === page.file || path.startsWith(page.root + sep);
+  const file = isNative ? join(path) : join(startOf(page, used, path), path);
   used.files.push(file);
   try {
-    if (path !== call.file && !isWithin(call.root, existsSync(file) ? realpathSync(file) : file)) {
+    if (path !== page.file && !isWithin(page.root, existsSync(file) ? realpathSync(file) : file)) {
       throw new Error("it is outside the site");
     }
     const bytes = readFileSync(file, "latin1");
@@ -36,8 +36,8 @@ export function read(call: Call, used: Used, path: string): string {
   }
 }
 
-export function glob(call: Call, used: Used, pattern: string): string[] {
-  const cwd = startOf(call, used, pattern);
+export function glob(page: PageInfo, used: Used, pattern: string): string[] {
+  const cwd = startOf(page, used, pattern);
   const fastGlob: typeof FastGlob = require("fast-glob");
   const list = (folder: string, options: { withFileTypes: true }): unknown => {
     used.folders.push(folder);
@@ -52,6 +52,6 @@ export function glob(call: Call, used: Used, pattern: string): string[] {
     ignore: ["**/node_modules", "_site"],
     fs: { readdirSync: list as typeof readdirSync },
   });
-  const inside = found.filter((path) => isWithin(call.root, join(cwd, path)));
+  const inside = found.filter((path) => isWithin(page.root, join(cwd, path)));
   return inside.sort().map((path) => (pattern.startsWith("/") ? `/${path}` : path));
 }

@@ -12,15 +12,17 @@ import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { stepError } from "../failure.ts";
 import type { Step } from "../step.ts";
-import { runCall } from "./exchange.ts";
+import { includerFor, startOf, takeOutcome } from "./exchange.ts";
 import { hostOf } from "./host.ts";
 import type { HandlerAddress, Settled, Traits } from "./messages.ts";
 import { type AnyHandler, callHandler, type Relay, routesOf, traitsOf } from "./page.ts";
+import { type Callable, runHandlers } from "./run-handlers.ts";
 import { failureOf } from "./thrown.ts";
+import { workerStep } from "./worker-steps.ts";
 
 interface Loading {
   ready: Promise<void>;
-  traits?: Traits;
+  step?: Step;
   failure?: InputError;
   /** A failure may come of a file that is missing, which nothing watches. So it holds only until the next look. */
   epoch?: number;
@@ -37,23 +39,23 @@ function unwrap<T>(result: Settled<T>, reads: Reads, file?: Bytes): T {
   return result.value;
 }
 
-/** What the module exports beside its handler. Throws Pending until it has been loaded. */
-function loadedTraits(site: Site, reads: Reads, file: Bytes, name: Bytes): Traits {
+/** Throws Pending until the module has been loaded. */
+function loadedStep(site: Site, reads: Reads, file: Bytes, name: Bytes): Step {
   const host = site.keep(hostOf);
   const modules = host.currentModules();
   reads.restOn(modules);
   const known = loadingsOf(modules);
   const key = `${name} ${file}`;
   const found = known.get(key);
-  if (found?.traits) return found.traits;
+  if (found?.step) return found.step;
   if (found?.failure && found.epoch === site.disk.epoch) throw found.failure;
   if (found && !found.failure) throw new Pending(found.ready);
 
   modules.stat(file);
   const load = async (): Promise<void> => {
     try {
-      const result = await host.ask({ kind: "load", ...addressOf(site, file, name) }, undefined, true);
-      loading.traits = unwrap(result, reads, file);
+      const result = await host.inspect<Traits>({ kind: "load", ...addressOf(site, file, name) });
+      loading.step = stepOfModule(site, file, name, unwrap(result, reads, file));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const at = error instanceof PlacedError ? error.at : { file };
@@ -68,23 +70,23 @@ function loadedTraits(site: Site, reads: Reads, file: Bytes, name: Bytes): Trait
 
 export function moduleStep(site: Site, reads: Reads, file: Bytes, name: Bytes): Step {
   permitCode(site, `the handler ${name}`);
-  const traits = loadedTraits(site, reads, file, name);
-  const host = site.keep(hostOf);
+  return loadedStep(site, reads, file, name);
+}
+
+function stepOfModule(site: Site, file: Bytes, name: Bytes, traits: Traits): Step {
   const address = addressOf(site, file, name);
-  return {
+  const routes = async (): Promise<Bytes[]> => {
+    const result = await site.keep(hostOf).inspect<string[]>({ kind: "routes", ...address });
+    return unwrap(result, new Reads(site.disk), file).map(fromText);
+  };
+  return workerStep(address, traits.pure === true, {
     name,
     origin: site.disk.short(file),
     file,
     virtual: traits.virtual,
     extension: traits.extension,
-    routes: traits.hasRoutes
-      ? async () => unwrap(await host.ask({ kind: "routes", ...address }), reads, file).map(fromText)
-      : undefined,
-    run: (req) =>
-      runCall(req, traits, async (call, include) =>
-        unwrap(await host.ask({ kind: "handle", ...address, call }, include, req.main !== undefined), req.visit, file),
-      ),
-  };
+    routes: traits.hasRoutes ? routes : undefined,
+  });
 }
 
 function placed<T>(site: Site, reads: Reads, work: Promise<T>): Promise<T> {
@@ -104,21 +106,21 @@ export function functionStep(site: Site, handler: AnyHandler & Partial<Relay>, n
     routes: traits.hasRoutes
       ? async () => (await placed(site, new Reads(site.disk), routesOf(handler))).map(fromText)
       : undefined,
-    // Nothing on disk says whether the function has changed, so its output is never reused.
-    run: (req) =>
-      runCall(req, { ...traits, pure: false }, (call, include) => placed(site, req.visit, relay(call, include))),
+    run: async (req) => {
+      // Nothing on disk says whether the function has changed, so its output is never reused.
+      req.visit.facts.add("handler");
+      const start = startOf(req, await req.readContent());
+      const callable: Callable = {
+        binary: traits.binary,
+        call: (call) => placed(site, req.visit, relay(call, includerFor(req))),
+      };
+      return takeOutcome(req, start, await runHandlers(start, 1, () => callable, rethrow));
+    },
   };
 }
 
-export const scriptStep: Step = {
-  name: "script",
-  origin: "built in",
-  run: (req) => {
-    permitCode(req.site, "the handler script");
-    const host = req.site.keep(hostOf);
-    req.visit.restOn(host.currentModules());
-    return runCall(req, {}, async (call, include) =>
-      unwrap(await host.ask({ kind: "script", call }, include, req.main !== undefined), req.visit),
-    );
-  },
-};
+function rethrow(thrown: unknown): never {
+  throw thrown;
+}
+
+export const scriptStep: Step = workerStep("script", false, { name: "script", origin: "built in" });

@@ -1,6 +1,7 @@
 // A site's own Scriptor.pl, as the one step that runs a page's conveyor.
 
 import { fileDiskOf } from "../../base/file-disk.ts";
+import { withinTime } from "../../base/limits.ts";
 import { folderOf, nameOf, resolvePath } from "../../base/paths.ts";
 import { Settings } from "../../config/settings.ts";
 import { errorDocuments } from "../../engine/answer.ts";
@@ -16,10 +17,10 @@ import { InputError } from "../../syntax/error.ts";
 import { hasScheme, splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { runSteps } from "../chain.ts";
-import { type PerlCall, type PerlJob, PerlProcess } from "../perl/process.ts";
+import { type PerlCall, type PerlJob, type PerlPool, perlPool } from "../perl/process.ts";
 import { launchedIn, pageVariables, runPerl, takeResult } from "../perl/steps.ts";
-import { Pool } from "../pool.ts";
 import { launcherFor, resolveStep } from "../resolve.ts";
+import { MOST_RUNNERS, schedulingOf, whileAwaited } from "../scheduling.ts";
 import type { Step } from "../step.ts";
 import { type Conveyor, conveyorOf } from "./calls.ts";
 
@@ -42,19 +43,44 @@ export function launcherStep(req: Exchange, names: readonly Bytes[]): Step | und
     file,
     virtual: steps.some((step) => !step || step.virtual) || !req.exists,
     extension: steps.findLast((step) => step?.extension !== undefined)?.extension,
-    run: (page) =>
-      site.keep(poolOf).run((perl) => launch(page, file, perl).finally(() => perl.stop()), page.main !== undefined),
+    run: (page) => launchInTurn(page, file),
   };
 }
 
-/** A launcher is written as a CGI script, so each process runs it only once. */
-function poolOf(site: Site): Pool<PerlProcess> {
-  const pool = new Pool(() => new PerlProcess(fileDiskOf(site).nativeText(site.root)), site.limits["script-seconds"]);
-  site.onClose(() => pool.close());
-  return pool;
+interface Launches {
+  running: Set<PerlPool>;
+  waiting: (() => void)[];
 }
 
-async function launch(req: Exchange, launcher: Bytes, perl: PerlProcess): Promise<Handled> {
+function launchesOf(site: Site): Launches {
+  const running = new Set<PerlPool>();
+  site.onClose(() => {
+    for (const perl of running) perl.close();
+  });
+  return { running, waiting: [] };
+}
+
+/** A launcher is written as a CGI script, so each page gets a fresh process. Only so many of them run at once. */
+async function launchInTurn(req: Exchange, launcher: Bytes): Promise<Handled> {
+  const { site } = req;
+  const { running, waiting } = site.keep(launchesOf);
+  const most = MOST_RUNNERS[schedulingOf(req)];
+  while (running.size >= most) await new Promise<void>((wake) => waiting.push(wake));
+  const perl = perlPool(site);
+  running.add(perl);
+  try {
+    return await withinTime(
+      whileAwaited(req, () => launch(req, launcher, perl)),
+      site.limits["script-seconds"],
+    );
+  } finally {
+    perl.close();
+    running.delete(perl);
+    waiting.shift()?.();
+  }
+}
+
+async function launch(req: Exchange, launcher: Bytes, perl: PerlPool): Promise<Handled> {
   const { site, visit } = req;
   visit.facts.add("handler");
   const [file, folder] = [site.disk.forProgram(launcher), site.disk.forProgram(folderOf(launcher))];
@@ -63,7 +89,7 @@ async function launch(req: Exchange, launcher: Bytes, perl: PerlProcess): Promis
   const printed: Bytes[] = [];
   const start = req.body;
   for (;;) {
-    const result = await perl.ask(job, site.limits["script-bytes"]);
+    const result = await perl.run(job, "immediate");
     const read = result.variables.filter((name) => !ROUTINE_READS.includes(name));
     takeResult(req, { ...result, variables: read }, launcher, folderOf(launcher), visit);
     printed.push(result.output);
@@ -98,7 +124,7 @@ function pageOf(req: Exchange, uri = "", file = ""): Exchange {
   return own.includes(splitTarget(uri).path) ? req : lookUpUrl(req, uri, "include");
 }
 
-async function runUri(req: Exchange, launcher: Bytes, perl: PerlProcess, calls: PerlCall[]): Promise<Handled> {
+async function runUri(req: Exchange, launcher: Bytes, perl: PerlPool, calls: PerlCall[]): Promise<Handled> {
   const [, uri, file] = calls.at(-1) ?? [];
   const page = await settle(() => pageOf(req, uri, file));
   if (page !== req && page.status !== 200) return failLike(req, page);

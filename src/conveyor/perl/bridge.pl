@@ -1,5 +1,5 @@
 # Runs Perl pages and handlers, one after another, in this one process.
-# A job comes on stdin as counted fields. What the code prints goes straight to stdout, and after it comes
+# Jobs come on stdin as counted fields, often many at once. What the code prints goes straight to stdout, and after it comes
 # a trailer between two marks: the outcome, the error, what went to stderr, the variables that it read, the site's
 # files that it looked for, and what it asked of Apache::Scriptor.
 
@@ -11,11 +11,16 @@ BEGIN { *CORE::GLOBAL::exit = sub { die bless [], 'Htbake::Exit' } }
 use strict;
 
 my $mark = shift;
+my $pid  = $$;
 open my $jobs,    '<&', \*STDIN  or die $!;
 open my $results, '>&', \*STDOUT or die $!;
 binmode $_ for $jobs, $results;
-my (%loaded, %seen, %read, @missed, $pages, $request);
-my $complaints = scratch('');
+my (%loaded, %seen, %read, @missed, $pages, $known_files);
+# %sent is the environment as the engine last sent it, and $is_env_changed says that %ENV may differ from it.
+my (%sent, $is_env_changed);
+my ($complaints, $no_body) = (scratch(''), scratch(''));
+my $request       = $no_body;
+my $usual_handles = '';
 my @system_folders = do {
     my @own = grep { length } '.', split $^O eq 'MSWin32' ? ';' : ':', $ENV{PERL5LIB} // '';
     grep { my $folder = $_; !grep { index("$folder/", s{/?$}{/}r) == 0 } @own } @INC;
@@ -27,9 +32,9 @@ package Htbake::Variables {
     sub TIEHASH  { my ($class, %variables) = @_; bless \%variables, $class }
     sub FETCH    { $read{ $_[1] } = 1; $_[0]{ $_[1] } }
     sub EXISTS   { $read{ $_[1] } = 1; exists $_[0]{ $_[1] } }
-    sub STORE    { $_[0]{ $_[1] } = $_[2] }
-    sub DELETE   { delete $_[0]{ $_[1] } }
-    sub CLEAR    { %{ $_[0] } = () }
+    sub STORE    { $is_env_changed = 1; $_[0]{ $_[1] } = $_[2] }
+    sub DELETE   { $is_env_changed = 1; delete $_[0]{ $_[1] } }
+    sub CLEAR    { $is_env_changed = 1; %{ $_[0] } = () }
     sub FIRSTKEY { $read{'*'} = 1; keys %{ $_[0] }; each %{ $_[0] } }
     sub NEXTKEY  { each %{ $_[0] } }
 }
@@ -39,8 +44,6 @@ sub read_exactly {
     read($jobs, my $bytes, $length) == $length or CORE::exit;
     return $bytes;
 }
-
-sub read_number { unpack 'N', read_exactly(4) }
 
 sub scratch {
     open my $file, '+>', undef or die "no temporary file: $!";
@@ -110,6 +113,7 @@ sub is_system {
 # Forgets the files that have to be loaded again.
 sub required_files {
     my ($is_page) = @_;
+    return if !@missed && keys %INC == $known_files;
     my @keys  = grep { !$seen{$_}++ } keys %INC;
     my @files = grep { defined && !ref && !is_system($_) } @INC{@keys};
     for my $key (grep { !m{^(?:\.{0,2}/|\w:)} } @keys, splice @missed) {
@@ -122,6 +126,7 @@ sub required_files {
         delete $INC{$key};
         delete $seen{$key};
     }
+    $known_files = keys %INC;
     return @files;
 }
 
@@ -134,48 +139,87 @@ sub reset_handles {
     select STDOUT;
 }
 
+# Describes where the standard handles lead and how, which is much quicker than to reopen them.
+sub handle_state {
+    local $^W;
+    return join ',', map { tied *$_ ? 'tied' : (fileno $_, (stat $_)[0, 1], PerlIO::get_layers($_)) } \*STDIN, \*STDOUT, \*STDERR;
+}
+
+# Afterwards the handles are as a job with no request body needs them, whatever the last job did to them.
+sub restore_handles {
+    select STDOUT;
+    return if $request == $no_body && handle_state() eq $usual_handles;
+    $request = $no_body;
+    reset_handles();
+}
+
 sub set_variables {
     untie %ENV;
     %ENV = @_;
     tie %ENV, 'Htbake::Variables', @_;
+    $is_env_changed = 1;
+}
+
+# Most variables are the same from one job to the next, so only those that differ are set.
+sub update_variables {
+    my ($job) = @_;
+    my $changed = $job->{variables};
+    if (!$is_env_changed && $job->{scope} eq 'changed' && tied %ENV) { @ENV{ keys %$changed } = values %$changed }
+    else                                                             { set_variables(%sent) }
+    $is_env_changed = 0;
 }
 
 sub read_job {
     my %job;
-    (@job{qw(kind file name folder input body)}, my %variables) =
-      map { read_exactly(read_number()) } 1 .. read_number();
-    return { %job, variables => \%variables };
+    (@job{qw(kind file name folder input body scope)}, my %variables) =
+      unpack '(N/a)*', read_exactly(unpack 'N', read_exactly(4));
+    %sent = () if $job{scope} eq 'all';
+    @sent{ keys %variables } = values %variables;
+    $job{variables} = \%variables;
+    return \%job;
 }
 
-sub report {
-    my ($outcome, $error, $is_page, @calls) = @_;
-    reset_handles();
+sub take_complaints {
+    return '' unless -s $complaints;
     sysseek $complaints, 0, 0;
     sysread $complaints, my $said, 2000;
     truncate $complaints, 0;
     sysseek $complaints, 0, 0;
-    $said  =~ s/^Subroutine \S+ redefined at .*\n//mg;
+    return $said =~ s/^Subroutine \S+ redefined at .*\n//mgr;
+}
+
+sub report {
+    my ($outcome, $error, $is_page, @calls) = @_;
     $error =~ s/ CODE\(0x\w+\)(?=[ )])// if $error =~ /\@INC/;
     my @lists = ([keys %read], [required_files($is_page)], @calls);
     %read = ();
-    my @fields = ($outcome, substr($error, 0, 2000), $said, map { join "\1", map { tr/\1//dr } @$_ } @lists);
+    my @fields = ($outcome, substr($error, 0, 2000), take_complaints(), map { join "\1", map { tr/\1//dr } @$_ } @lists);
     utf8::is_utf8($_) and utf8::encode($_) for @fields;
-    syswrite $results, $mark . join("\0", map { tr/\0//dr } @fields) . $mark;
+    # The trailer leaves in one write with the end of the output.
+    local ($\, $,);
+    $| = 0;
+    print STDOUT $mark . join("\0", map { tr/\0//dr } @fields) . $mark;
+    $| = 1;
+    $| = 0;
 }
 
 sub run_job {
-    my ($job, %variables) = @_;
-    $request = scratch($job->{body});
-    reset_handles();
-    set_variables(%variables);
+    my ($job) = @_;
+    if (length $job->{body}) {
+        $request = scratch($job->{body});
+        reset_handles();
+    }
     my $outcome = eval {
         local @SIG{qw(__DIE__ __WARN__)};
         local ($_, $/, $\, $,, $") = (undef, "\n", undef, undef, ' ');
-        chdir $job->{folder} or chdir $variables{DOCUMENT_ROOT};
+        chdir $job->{folder} or chdir tied(%ENV)->{DOCUMENT_ROOT};
         CGI::initialize_globals() if defined &CGI::initialize_globals;
         $RUN{ $job->{kind} }->(@$job{qw(file input name)});
     };
     my $error = ref $@ eq 'Htbake::Exit' ? '' : "$@";
+    # A process that the code has forked must not go on to the jobs that are waiting.
+    CORE::exit(length $error ? 255 : 0) if $$ != $pid;
+    restore_handles();
     report(defined $outcome && $outcome eq '-1' ? 'missing' : 'done', $error, $job->{kind} eq 'page');
 }
 
@@ -191,8 +235,12 @@ sub Htbake::run_conveyor {
     {
         # The launcher may be collecting its output in a variable.
         local *STDOUT;
+        reset_handles();
         report('run_uri', '', 0, @calls);
-        run_job($job, %variables, %{ $job->{variables} }) while ($job = read_job())->{kind} ne 'resume';
+        while (($job = read_job())->{kind} ne 'resume') {
+            set_variables(%variables, %sent);
+            run_job($job);
+        }
     }
     select $selected;
     set_variables(%variables);
@@ -201,4 +249,9 @@ sub Htbake::run_conveyor {
 }
 
 %seen = map { $_ => 1 } keys %INC;
-while (my $job = read_job()) { run_job($job, %{ $job->{variables} }) }
+reset_handles();
+$usual_handles = handle_state();
+while (my $job = read_job()) {
+    update_variables($job);
+    run_job($job);
+}

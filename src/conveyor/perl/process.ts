@@ -1,10 +1,12 @@
 // The engine's side of bridge.pl.
 import { type Child, endChild, startChild } from "../../base/children.ts";
+import { fileDiskOf } from "../../base/file-disk.ts";
 import { LimitError, type Limits } from "../../base/limits.ts";
+import type { Site } from "../../engine/site.ts";
 import { InputError } from "../../syntax/error.ts";
 import type { Pair } from "../../syntax/http/table.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
-import type { Runner } from "../pool.ts";
+import { Pool, type Runner, type RunnerEvents } from "../pool.ts";
 import BRIDGE from "./bridge.pl" with { type: "text" };
 import SCRIPTOR from "./scriptor.pl" with { type: "text" };
 
@@ -42,13 +44,34 @@ function perlCommand(mark: string): { command: string[]; env: Record<string, str
   return { command: [perl, "-e", `${SCRIPTOR}\n${BRIDGE}`, mark], env: { PATH, ...(PERL5LIB && { PERL5LIB }) } };
 }
 
-function encodeJob({ kind, file = "", name = "", folder, input = "", body = "", variables = [] }: PerlJob): Buffer {
-  const fields = [kind, file, name, folder, input, body, ...variables.flat()];
-  const counted = (count: number): Buffer => Buffer.from(count.toString(16).padStart(8, "0"), "hex");
-  return Buffer.concat([
-    counted(fields.length),
-    ...fields.flatMap((field) => [counted(field.length), toBuffer(field)]),
-  ]);
+/** Gives the variables that differ from `known`, or undefined unless both lists have the same names in order. */
+function changedVariables(variables: readonly Pair[], known: readonly Pair[] | undefined): Pair[] | undefined {
+  if (variables === known) return [];
+  if (variables.length !== known?.length) return undefined;
+  const changed: Pair[] = [];
+  for (let index = 0; index < variables.length; index++) {
+    const [pair, old] = [variables[index] as Pair, known[index] as Pair];
+    if (pair[0] !== old[0]) return undefined;
+    // Where a name comes twice the later value wins, so it has to follow any change to the earlier one.
+    if (pair[1] !== old[1] || changed.some(([name]) => name === pair[0])) changed.push(pair);
+  }
+  return changed;
+}
+
+/** Puts the length in front, as four bytes. */
+function counted(field: Bytes): Bytes {
+  const { length } = field;
+  return String.fromCharCode(length >>> 24, (length >>> 16) & 255, (length >>> 8) & 255, length & 255) + field;
+}
+
+/** `known` are the variables of the job before, which the process still has. */
+function encodeJob(job: PerlJob, known?: readonly Pair[]): Bytes {
+  const { kind, file = "", name = "", folder, input = "", body = "", variables = [] } = job;
+  const changed = changedVariables(variables, known);
+  let fields = "";
+  for (const field of [kind, file, name, folder, input, body, changed ? "changed" : "all"]) fields += counted(field);
+  for (const [variable, value] of changed ?? variables) fields += counted(variable) + counted(value);
+  return counted(fields);
 }
 
 function decodeResult([output = "", trailer = ""]: Bytes[]): PerlResult {
@@ -63,7 +86,7 @@ export function askPerlNow(job: PerlJob, limits: Limits): PerlResult | undefined
   const { command, env } = perlCommand(mark);
   const { stdout } = Bun.spawnSync(command, {
     env,
-    stdin: encodeJob(job),
+    stdin: toBuffer(encodeJob(job)),
     timeout: Math.ceil(limits["script-seconds"] * 1000),
     maxBuffer: limits["script-bytes"],
     killSignal: "SIGKILL",
@@ -72,41 +95,82 @@ export function askPerlNow(job: PerlJob, limits: Limits): PerlResult | undefined
   return parts.length < 3 ? undefined : decodeResult(parts);
 }
 
-export class PerlProcess implements Runner {
-  isAlive = true;
+class PerlProcess implements Runner<PerlJob> {
+  private isAlive = true;
   private readonly mark = crypto.randomUUID();
   private readonly child: Child;
-  private readonly reader: { read(): Promise<{ value?: Uint8Array | undefined }> };
+  private variables: readonly Pair[] | undefined;
 
-  constructor(folder: string) {
+  constructor(
+    folder: string,
+    private readonly mostBytes: number,
+    private readonly events: RunnerEvents<PerlResult>,
+  ) {
     const { command, env } = perlCommand(this.mark);
     this.child = startChild(command, folder, env);
     this.child.unref();
-    this.reader = this.child.stdout.getReader();
+    // Ending the programs that it started closes the pipe, and the results that are still in there are read first.
     void this.child.exited.then(() => this.stop());
+    this.readResults().catch(events.onEnd);
   }
 
-  async ask(job: PerlJob, mostBytes: number): Promise<PerlResult> {
-    this.child.stdin.write(encodeJob(job));
-    await Promise.resolve(this.child.stdin.flush()).catch(() => undefined);
-
-    let received = "";
-    let tail = "";
-    let parts: Bytes[] = [];
-    while (parts.length < 3) {
-      const { value } = await this.reader.read();
-      if (!value) throw new InputError("perl exited");
-      const chunk = fromBuffer(value);
-      received += chunk;
-      if (received.length > mostBytes) throw new LimitError("it printed too much", "script-bytes", mostBytes);
-      tail = (tail + chunk).slice(-this.mark.length);
-      if (tail === this.mark) parts = received.split(this.mark);
+  send(jobs: PerlJob[]): void {
+    let encoded = "";
+    for (const job of jobs) {
+      encoded += encodeJob(job, this.variables);
+      this.variables = job.variables ?? [];
     }
-    return decodeResult(parts);
+    void this.write(encoded);
   }
 
   stop(): void {
     if (this.isAlive) endChild(this.child);
     this.isAlive = false;
   }
+
+  private async write(bytes: Bytes): Promise<void> {
+    const { stdin } = this.child;
+    try {
+      await Promise.all([stdin.write(toBuffer(bytes)), stdin.flush()]);
+    } catch {
+      // The process has ended, which `readResults` reports.
+    }
+  }
+
+  /** Each result is the output, a mark, the trailer and another mark. */
+  private async readResults(): Promise<never> {
+    const { mark, mostBytes } = this;
+    const checkSize = (size: number): void => {
+      if (size > mostBytes) throw new LimitError("it printed too much", "script-bytes", mostBytes);
+    };
+    let output: Bytes | undefined;
+    let field = "";
+    // The end of a chunk may be the start of a mark, so it is searched again with the next chunk.
+    let unsure = "";
+    for await (const chunk of this.child.stdout) {
+      const parts = (unsure + fromBuffer(chunk)).split(mark);
+      const rest = parts.pop() as Bytes;
+      for (const part of parts) {
+        if (output === undefined) output = field + part;
+        else {
+          checkSize(output.length);
+          this.events.onResult(decodeResult([output, field + part]));
+          output = undefined;
+        }
+        field = "";
+      }
+      field += rest.slice(0, -mark.length);
+      unsure = rest.slice(-mark.length);
+      checkSize(field.length);
+    }
+    throw new InputError("perl exited");
+  }
+}
+
+export type PerlPool = Pool<PerlJob, PerlResult>;
+
+export function perlPool(site: Site): PerlPool {
+  const { limits, root } = site;
+  const folder = fileDiskOf(site).nativeText(root);
+  return new Pool((events) => new PerlProcess(folder, limits["script-bytes"], events), limits["script-seconds"]);
 }

@@ -11,19 +11,19 @@ import type { Site } from "../../engine/site.ts";
 import type { Pair } from "../../syntax/http/table.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
-import { Pool } from "../pool.ts";
 import { noteRequestReads } from "../request-reads.ts";
+import { schedulingOf } from "../scheduling.ts";
 import type { Step } from "../step.ts";
-import { type PerlJob, PerlProcess, type PerlResult } from "./process.ts";
+import { type PerlJob, type PerlPool, type PerlResult, perlPool } from "./process.ts";
 
-function perlOf(site: Site): { pool: Pool<PerlProcess>; loaded: Reads } {
-  const pool = new Pool(() => new PerlProcess(fileDiskOf(site).nativeText(site.root)), site.limits["script-seconds"]);
+function perlOf(site: Site): { pool: PerlPool; loaded: Reads } {
+  const pool = perlPool(site);
   site.onClose(() => pool.close());
   return { pool, loaded: new Reads(site.disk) };
 }
 
 /** The process of the launcher that is waiting for a request's conveyor. That conveyor's Perl steps run there. */
-export const launchedIn = new WeakMap<Exchange, PerlProcess>();
+export const launchedIn = new WeakMap<Exchange, PerlPool>();
 
 /** The page as Apache names it to the script of an Action. */
 export function pageVariables({ site, uri, filename, pathInfo }: Exchange): Pair[] {
@@ -83,8 +83,7 @@ export async function runPerl(
   const { pool, loaded } = currentPerl(site);
   if (kind === "handler") watch(loaded, file);
   visit.restOn(loaded);
-  const ask = (runner: PerlProcess): Promise<PerlResult> => runner.ask(job, site.limits["script-bytes"]);
-  const result = await (launched ? ask(launched) : pool.run(ask));
+  const result = await (launched ? launched.run(job, "immediate") : pool.run(job, schedulingOf(req)));
   takeResult(req, result, file, folderOf(req.filename), loaded);
   if (result.outcome === "missing") return 404;
   req.body = result.output;

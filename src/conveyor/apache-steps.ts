@@ -6,8 +6,8 @@ import { follow, runHandler } from "../engine/run.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { withQuery } from "../syntax/http/url.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
+import type { Action } from "./actions.ts";
 import { withContentAsFile } from "./content-file.ts";
-import type { Action } from "./resolve.ts";
 import type { Step } from "./step.ts";
 
 export function stockStep(name: Bytes): Step {

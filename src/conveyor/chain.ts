@@ -8,7 +8,8 @@ import type { Site } from "../engine/site.ts";
 import { InputError } from "../syntax/error.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import { closest } from "../syntax/text/closest.ts";
-import { actionsSlot, BUILT_IN_STEPS, handlersFolder, isModule, resolveStep } from "./resolve.ts";
+import { actionsSlot, handlersFolder, isModule } from "./actions.ts";
+import { BUILT_IN_STEPS, resolveStep } from "./resolve.ts";
 import type { Cursor, Ending, Step } from "./step.ts";
 
 /** The steps that a request's handler names stand for. May throw Pending while a module loads. */

@@ -40,7 +40,7 @@ interface Slot<Job, Result> {
 const BATCH_SIZE = 16;
 const MOST_CAPACITY = 128;
 /** A batched job that waits longer than this is worth another runner. */
-const PATIENCE_MS = 50;
+const PATIENCE_MS = 200;
 
 /**
  * Long-lived runners, and the jobs that wait for them. A job that hangs or exits takes no other job with it: the

@@ -1,76 +1,34 @@
-// From a handler's name to the step that it stands for.
+// Finds the step that a handler's name stands for.
 
-import { fileDiskOf } from "../base/file-disk.ts";
 import { Memo } from "../base/memo.ts";
-import { folderOf, nameOf } from "../base/paths.ts";
-import type { Position } from "../base/problem.ts";
+import { nameOf } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
-import { defineMapSlot, type Settings } from "../config/settings.ts";
+import type { Settings } from "../config/settings.ts";
 import { asLocal } from "../engine/as-local.ts";
 import type { Site } from "../engine/site.ts";
-import { unescapePercent } from "../syntax/http/escape.ts";
-import { normalizePath } from "../syntax/http/url.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import {
+  type Action,
+  actionsSlot,
+  fileOfAction,
+  filesForHandler,
+  handlersFolder,
+  isMarker,
+  isModule,
+} from "./actions.ts";
 import { actionStep, stockStep } from "./apache-steps.ts";
 import { moduleStep, scriptStep } from "./javascript/steps.ts";
 import { isCustomLauncher } from "./launcher/text.ts";
+import { libraryOf } from "./library.ts";
 import { perlHandlerStep, perlStep } from "./perl/steps.ts";
 import type { Step } from "./step.ts";
 import { layoutStep } from "./steps/layout.ts";
 import { markdownStep } from "./steps/markdown.ts";
 import { minifyStep } from "./steps/minify.ts";
 
-export interface Action {
-  url: Bytes;
-  isVirtual: boolean;
-  at: Position;
-}
-
-/** By lower-case handler name or media type. */
-export const actionsSlot = defineMapSlot<Bytes, Action>();
-
-/** What a program has set up through the library. */
-export interface Library {
-  steps: Map<Bytes, Step>;
-  /** By lower-case extension: turns the configured conveyor into the one to use. */
-  edits: Map<Bytes, (names: readonly Bytes[]) => readonly Bytes[]>;
-}
-
-export const libraryOf = (): Library => ({ steps: new Map(), edits: new Map() });
-
 export const BUILT_IN_STEPS: ReadonlyMap<Bytes, Step> = new Map(
   [perlStep, scriptStep, markdownStep, layoutStep, minifyStep].map((step) => [step.name, step]),
 );
-
-/** `Action NAME /…/Scriptor.pl` marks NAME as a conveyor step. Its target is never run as a CGI script. */
-export function isMarker(url: Bytes): boolean {
-  return /^Scriptor\./i.test(nameOf(url));
-}
-
-export function isModule(url: Bytes): boolean {
-  return /\.[cm]?[jt]sx?$/.test(url) && !isMarker(url);
-}
-
-export function fileOfAction(site: Site, url: Bytes): Bytes {
-  return site.root + (normalizePath(`/${unescapePercent(url)}`) ?? "/");
-}
-
-export function handlersFolder(site: Site, actionUrl: Bytes | undefined): Bytes {
-  const { handlersFolder: chosen } = asLocal(site).setup;
-  return chosen ? fileDiskOf(site).named(chosen) : usualHandlersFolder(site, actionUrl);
-}
-
-export function usualHandlersFolder(site: Site, actionUrl: Bytes | undefined): Bytes {
-  return actionUrl && isMarker(actionUrl)
-    ? `${folderOf(fileOfAction(site, actionUrl))}handlers`
-    : `${site.root}/_Kernel/handlers`;
-}
-
-export function filesForHandler(folder: Bytes, name: Bytes): Bytes[] {
-  return [name, lower(name)].flatMap((stem) =>
-    [".ts", ".js", ".pl"].map((extension) => `${folder}/${stem}${extension}`),
-  );
-}
 
 const handlerFiles = (): Memo<Bytes | undefined> => new Memo();
 
@@ -103,13 +61,13 @@ function scriptAction(settings: Settings, name: Bytes): Action | undefined {
   return action && !isMarker(action.url) && !isModule(action.url) ? action : undefined;
 }
 
-/** The site or the library has code of its own under this name. */
+/** Whether the site or the library has code of its own under this name. */
 export function isOwnName(site: Site, reads: Reads, settings: Settings, name: Bytes): boolean {
   if (site.keep(libraryOf).steps.has(name)) return true;
   return !scriptAction(settings, name) && handlerFile(site, reads, settings, name) !== undefined;
 }
 
-/** Stock Apache would run it by itself. */
+/** Whether stock Apache would run this handler by itself. */
 export function isStockName(site: Site, reads: Reads, settings: Settings, name: Bytes): boolean {
   const isKnown = site.registry.handlers.has(lower(name)) || scriptAction(settings, name) !== undefined;
   return isKnown && !isOwnName(site, reads, settings, name);
@@ -122,7 +80,7 @@ export function launcherFor(site: Site, reads: Reads, settings: Settings, name: 
   return file && isCustomLauncher(reads, file) ? file : undefined;
 }
 
-/** `chosen` is the handlers folder that a launcher has set. May throw Pending while a module loads. */
+/** `chosen` is the handlers folder that a launcher has set. This may throw Pending while a module loads. */
 export function resolveStep(
   site: Site,
   reads: Reads,

@@ -8,16 +8,9 @@ import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import { oncePer } from "../syntax/once.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import { fileOfAction, filesForHandler, handlersFolder, isMarker, isModule, usualHandlersFolder } from "./actions.ts";
 import { launcherSourceReason } from "./launcher/sources.ts";
-import {
-  fileOfAction,
-  filesForHandler,
-  handlersFolder,
-  isMarker,
-  isModule,
-  libraryOf,
-  usualHandlersFolder,
-} from "./resolve.ts";
+import { libraryOf } from "./library.ts";
 
 interface Sources {
   /** Files and folders of code. */

@@ -5,7 +5,7 @@ import { fromNative } from "../base/paths.ts";
 import { UsageError } from "../base/problem.ts";
 import type { AnyHandler } from "../conveyor/javascript/page.ts";
 import { functionStep } from "../conveyor/javascript/steps.ts";
-import { libraryOf } from "../conveyor/resolve.ts";
+import { libraryOf } from "../conveyor/library.ts";
 import { stampOfList } from "../conveyor/steps/page-list.ts";
 import { LocalSite, type SiteSetup } from "../engine/local-site.ts";
 import { type Origin, parseOrigin, targetOf } from "../syntax/http/url.ts";

@@ -5,7 +5,7 @@ import { fileDiskOf } from "../base/file-disk.ts";
 import { fromNative, toNativeText } from "../base/paths.ts";
 import type { AnyHandler } from "../conveyor/javascript/page.ts";
 import { functionStep } from "../conveyor/javascript/steps.ts";
-import { libraryOf } from "../conveyor/resolve.ts";
+import { libraryOf } from "../conveyor/library.ts";
 import { answer } from "../engine/answer.ts";
 import type { Site } from "../engine/site.ts";
 import { ANONYMOUS, LOCAL_ORIGIN } from "../engine/visitor.ts";

@@ -136,13 +136,16 @@ sub reset_handles {
     open STDOUT, '>&', $results;
     open STDERR, '>&', $complaints;
     binmode $_ for \*STDIN, \*STDOUT;
+    select STDERR;
+    $| = 1;
     select STDOUT;
 }
 
 # Describes where the standard handles lead and how, which is much quicker than to reopen them.
 sub handle_state {
     local $^W;
-    return join ',', map { tied *$_ ? 'tied' : (fileno $_, (stat $_)[0, 1], PerlIO::get_layers($_)) } \*STDIN, \*STDOUT, \*STDERR;
+    return join ',',
+      map { tied *$_ ? 'tied' : (fileno $_, (stat $_)[0, 1], PerlIO::get_layers($_)) } \*STDIN, \*STDOUT, \*STDERR;
 }
 
 # Afterwards the handles are as a job with no request body needs them, whatever the last job did to them.

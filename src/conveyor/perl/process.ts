@@ -5,7 +5,7 @@ import { LimitError, type Limits } from "../../base/limits.ts";
 import type { Site } from "../../engine/site.ts";
 import { InputError } from "../../syntax/error.ts";
 import type { Pair } from "../../syntax/http/table.ts";
-import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
+import { type Bytes, fromBuffer } from "../../syntax/text/bytes.ts";
 import { Pool, type Runner, type RunnerEvents } from "../pool.ts";
 import BRIDGE from "./bridge.pl" with { type: "text" };
 import SCRIPTOR from "./scriptor.pl" with { type: "text" };
@@ -58,20 +58,30 @@ function changedVariables(variables: readonly Pair[], known: readonly Pair[] | u
   return changed;
 }
 
-/** Puts the length in front, as four bytes. */
-function counted(field: Bytes): Bytes {
-  const { length } = field;
-  return String.fromCharCode(length >>> 24, (length >>> 16) & 255, (length >>> 8) & 255, length & 255) + field;
-}
+const COUNT_BYTES = 4;
 
 /** `known` are the variables of the job before, which the process still has. */
-function encodeJob(job: PerlJob, known?: readonly Pair[]): Bytes {
+function fieldsOf(job: PerlJob, known?: readonly Pair[]): Bytes[] {
   const { kind, file = "", name = "", folder, input = "", body = "", variables = [] } = job;
   const changed = changedVariables(variables, known);
-  let fields = "";
-  for (const field of [kind, file, name, folder, input, body, changed ? "changed" : "all"]) fields += counted(field);
-  for (const [variable, value] of changed ?? variables) fields += counted(variable) + counted(value);
-  return counted(fields);
+  const fields = [kind, file, name, folder, input, body, changed ? "changed" : "all"];
+  for (const pair of changed ?? variables) fields.push(pair[0], pair[1]);
+  return fields;
+}
+
+/** Each job, and each of its fields, has its length in front. */
+function encodeJobs(jobs: Bytes[][]): Buffer {
+  const sizeOf = (fields: Bytes[]): number => fields.reduce((size, { length }) => size + COUNT_BYTES + length, 0);
+  const buffer = Buffer.allocUnsafe(jobs.reduce((size, fields) => size + COUNT_BYTES + sizeOf(fields), 0));
+  let at = 0;
+  for (const fields of jobs) {
+    at = buffer.writeUInt32BE(sizeOf(fields), at);
+    for (const field of fields) {
+      at = buffer.writeUInt32BE(field.length, at);
+      at += buffer.write(field, at, "latin1");
+    }
+  }
+  return buffer;
 }
 
 function decodeResult([output = "", trailer = ""]: Bytes[]): PerlResult {
@@ -86,7 +96,7 @@ export function askPerlNow(job: PerlJob, limits: Limits): PerlResult | undefined
   const { command, env } = perlCommand(mark);
   const { stdout } = Bun.spawnSync(command, {
     env,
-    stdin: toBuffer(encodeJob(job)),
+    stdin: encodeJobs([fieldsOf(job)]),
     timeout: Math.ceil(limits["script-seconds"] * 1000),
     maxBuffer: limits["script-bytes"],
     killSignal: "SIGKILL",
@@ -115,12 +125,12 @@ class PerlProcess implements Runner<PerlJob> {
   }
 
   send(jobs: PerlJob[]): void {
-    let encoded = "";
-    for (const job of jobs) {
-      encoded += encodeJob(job, this.variables);
+    const fieldLists = jobs.map((job) => {
+      const fields = fieldsOf(job, this.variables);
       this.variables = job.variables ?? [];
-    }
-    void this.write(encoded);
+      return fields;
+    });
+    void this.write(encodeJobs(fieldLists));
   }
 
   stop(): void {
@@ -128,10 +138,10 @@ class PerlProcess implements Runner<PerlJob> {
     this.isAlive = false;
   }
 
-  private async write(bytes: Bytes): Promise<void> {
+  private async write(buffer: Buffer): Promise<void> {
     const { stdin } = this.child;
     try {
-      await Promise.all([stdin.write(toBuffer(bytes)), stdin.flush()]);
+      await Promise.all([stdin.write(buffer), stdin.flush()]);
     } catch {
       // The process has ended, which `readResults` reports.
     }

@@ -13,7 +13,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
 import { noteRequestReads } from "../request-reads.ts";
 import { schedulingOf } from "../scheduling.ts";
-import type { Step } from "../step.ts";
+import type { Cursor, Step } from "../step.ts";
 import { type PerlJob, type PerlPool, type PerlResult, perlPool } from "./process.ts";
 
 function perlOf(site: Site): { pool: PerlPool; loaded: Reads } {
@@ -59,18 +59,24 @@ function currentPerl(site: Site): ReturnType<typeof perlOf> {
   return perl;
 }
 
+/** A launcher's process has the environment already, apart from the page's file. */
+function variablesOf(req: Exchange): Pair[] {
+  if (launchedIn.has(req)) return [["SCRIPT_FILENAME", req.site.disk.forProgram(req.filename)]];
+  return pageVariables(req).concat(environmentOf(req).pairs);
+}
+
 /** Calls the sub `name` of `file` or, for a page, runs the content as the program `file`. */
 export async function runPerl(
   req: Exchange,
   kind: "page" | "handler" | "sub",
   file: Bytes,
   name = "",
+  variables = variablesOf(req),
 ): Promise<Handled> {
   const { site, visit } = req;
   const { disk } = site;
   visit.facts.add("handler");
   const launched = launchedIn.get(req);
-  const own: Pair[] = [["SCRIPT_FILENAME", disk.forProgram(req.filename)]];
   const job: PerlJob = {
     kind,
     file: disk.forProgram(file),
@@ -78,7 +84,7 @@ export async function runPerl(
     folder: disk.forProgram(folderOf(req.filename)),
     input: await req.readContent(),
     body: req.requestBody,
-    variables: launched ? own : [...pageVariables(req), ...environmentOf(req).pairs],
+    variables,
   };
   const { pool, loaded } = currentPerl(site);
   if (kind === "handler") watch(loaded, file);
@@ -90,6 +96,17 @@ export async function runPerl(
   return "done";
 }
 
+/** Consecutive handlers get the same environment, so it is built once. */
+async function runHandlers(req: Exchange, steps: Step[], cursor: Cursor): Promise<Handled> {
+  const variables = variablesOf(req);
+  for (const step of steps) {
+    cursor.step = step;
+    const handled = await runPerl(req, "handler", step.file as Bytes, step.name, variables);
+    if (handled !== "done") return handled;
+  }
+  return "done";
+}
+
 export function perlHandlerStep(site: Site, file: Bytes, name: Bytes): Step {
   permitCode(site, `the handler ${name}`);
   return {
@@ -98,6 +115,7 @@ export function perlHandlerStep(site: Site, file: Bytes, name: Bytes): Step {
     file,
     virtual: true,
     run: (req) => runPerl(req, "handler", file, name),
+    runTogether: runHandlers,
   };
 }
 

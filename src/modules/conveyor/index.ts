@@ -1,9 +1,10 @@
 // Action, and the conveyor that AddHandler lines add up to.
 
 import { directivesOf, oneOf } from "../../config/directive.ts";
+import { actionsSlot } from "../../conveyor/actions.ts";
 import { runSteps, stepsOf } from "../../conveyor/chain.ts";
 import { launcherStep } from "../../conveyor/launcher/step.ts";
-import { actionsSlot, isStockName, resolveStep } from "../../conveyor/resolve.ts";
+import { isStockName, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import {

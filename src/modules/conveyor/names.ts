@@ -1,7 +1,8 @@
 // Which handlers a file gets.
 import { extensionOf } from "../../base/paths.ts";
 import type { Settings } from "../../config/settings.ts";
-import { BUILT_IN_STEPS, isStockName, libraryOf } from "../../conveyor/resolve.ts";
+import { libraryOf } from "../../conveyor/library.ts";
+import { BUILT_IN_STEPS, isStockName } from "../../conveyor/resolve.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";

@@ -5,7 +5,8 @@ import { extensionOf, folderOf, nameOf, resolvePath } from "../../base/paths.ts"
 import { declared } from "../../config/declarations.ts";
 import { type Directive, directivesOf } from "../../config/directive.ts";
 import { defineMapSlot } from "../../config/settings.ts";
-import { actionsSlot, fileOfAction, isMarker, isModule, isOwnName } from "../../conveyor/resolve.ts";
+import { actionsSlot, fileOfAction, isMarker, isModule } from "../../conveyor/actions.ts";
+import { isOwnName } from "../../conveyor/resolve.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { splitTarget } from "../../syntax/http/url.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";

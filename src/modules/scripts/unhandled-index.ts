@@ -1,5 +1,5 @@
 import { extensionOf, nameOf } from "../../base/paths.ts";
-import { actionsSlot } from "../../conveyor/resolve.ts";
+import { actionsSlot } from "../../conveyor/actions.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { indexNames } from "../dir.ts";
 

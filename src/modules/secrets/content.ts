@@ -4,7 +4,8 @@ import { fileDiskOf } from "../../base/file-disk.ts";
 import { folderOf, nameOf } from "../../base/paths.ts";
 import { PASSWORD_FILE, PRIVATE_KEY } from "../../config/named-secrets.ts";
 import type { Settings } from "../../config/settings.ts";
-import { actionsSlot, BUILT_IN_STEPS, isMarker, isModule } from "../../conveyor/resolve.ts";
+import { actionsSlot, isMarker, isModule } from "../../conveyor/actions.ts";
+import { BUILT_IN_STEPS } from "../../conveyor/resolve.ts";
 import { runsAsProgram } from "../../conveyor/sources.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import {

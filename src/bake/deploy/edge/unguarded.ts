@@ -1,6 +1,6 @@
 // Finds out what a file would give a visitor who got past the rules, so that it can be published encrypted.
 
-import { libraryOf } from "../../../conveyor/resolve.ts";
+import { libraryOf } from "../../../conveyor/library.ts";
 import { type Answer, answer, finished, reopened } from "../../../engine/answer.ts";
 import { asLocal } from "../../../engine/as-local.ts";
 import { Exchange } from "../../../engine/exchange.ts";

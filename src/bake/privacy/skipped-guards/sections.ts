@@ -3,7 +3,7 @@ import { Reads } from "../../../base/reads.ts";
 import { isVersionTest, verdictOf } from "../../../config/conditionals.ts";
 import type { ConfigNode } from "../../../config/parse.ts";
 import { reportingAt } from "../../../config/reporting.ts";
-import { libraryOf } from "../../../conveyor/resolve.ts";
+import { libraryOf } from "../../../conveyor/library.ts";
 import { asLocal } from "../../../engine/as-local.ts";
 import { LocalSite } from "../../../engine/local-site.ts";
 import { Registry } from "../../../engine/module.ts";

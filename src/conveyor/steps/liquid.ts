@@ -9,20 +9,30 @@ import type { Site } from "../../engine/site.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
 import { findTemplate } from "./find-template.ts";
-import { cacheListFilters, shareList } from "./list-filters.ts";
-import { listPages } from "./page-list.ts";
+import { FILTERS, VALUES } from "./liquid-additions.ts";
+import { cacheListFilters } from "./list-filters.ts";
 import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
 
 interface Engine {
   liquid: LiquidJs.Liquid;
   /** The page and the layout being rendered. Rendering is synchronous, so there is only one at a time. */
-  current: { req: Exchange; file: Bytes } | undefined;
+  current: { req: Exchange; file: Bytes; values?: Map<string, unknown> } | undefined;
 }
 
 function engineOf(site: Site): Engine {
   const { Liquid, toValueSync }: typeof LiquidJs = require("liquidjs");
   const current = (): NonNullable<Engine["current"]> => engine.current as NonNullable<Engine["current"]>;
+  const globals = {};
+  for (const [name, compute] of Object.entries(VALUES)) {
+    const get = (): unknown => {
+      const page = current();
+      page.values ??= new Map();
+      return page.values.getOrInsertComputed(name, () => compute(page.req));
+    };
+    Object.defineProperty(globals, name, { get });
+  }
   const liquid = new Liquid({
+    globals,
     outputEscape: escapeValue,
     strictFilters: true,
     timezoneOffset: 0,
@@ -39,7 +49,8 @@ function engineOf(site: Site): Engine {
     return partsOf(req, loadTemplate(req, partial));
   };
   liquid.registerFilter("escape", (value) => new Markup(escapeValue(String(value ?? ""))));
-  liquid.registerFilter("pages", (pattern) => shareList(listPages(current().req, String(pattern))));
+  for (const [name, filter] of Object.entries(FILTERS))
+    liquid.registerFilter(name, (input, ...args) => filter(current().req, input, ...args));
   cacheListFilters(liquid, toValueSync);
   const dateFilter = liquid.filters.date as LiquidJs.FilterImplOptions &
     ((this: unknown, ...args: unknown[]) => unknown);

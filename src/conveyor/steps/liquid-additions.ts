@@ -1,0 +1,12 @@
+// What htbake adds to Liquid. Each function gets the request for the page that is being rendered, and reads files
+// through it. It returns a `Markup` for HTML; any other text is escaped when it is printed.
+import type { Exchange } from "../../engine/exchange.ts";
+import { shareList } from "./list-filters.ts";
+import { listPages } from "./page-list.ts";
+
+export const FILTERS: Record<string, (req: Exchange, input: unknown, ...args: unknown[]) => unknown> = {
+  pages: (req, pattern) => shareList(listPages(req, String(pattern))),
+};
+
+/** A value is worked out when a layout first uses it. Front matter of the same name wins. */
+export const VALUES: Record<string, (req: Exchange) => unknown> = {};

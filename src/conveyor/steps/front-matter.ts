@@ -1,6 +1,7 @@
 import { messageOf, PlacedError } from "../../base/problem.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { fromText } from "../../syntax/text/bytes.ts";
+import { firstBadLine, parseToml } from "./data-formats.ts";
 
 export interface FrontMatter {
   data: Record<string, unknown>;
@@ -18,8 +19,7 @@ const TOML_BLOCK = /^\+\+\+[ \t]*\r?\n((?:.*\r?\n)*?)\+\+\+[ \t]*(?:\r?\n|$)/;
 
 function splitToml([block, toml = ""]: RegExpExecArray, text: string, file: Bytes): FrontMatter {
   try {
-    // The trip through JSON turns dates into text, as they are in YAML.
-    const data = JSON.parse(JSON.stringify(Bun.TOML.parse(toml)));
+    const data = parseToml(toml);
     return { data, body: text.slice(block.length), lines: toml.split("\n").length + 1 };
   } catch (error) {
     const hint = 'between "+++" lines, write TOML: title = "Hello"';
@@ -52,21 +52,12 @@ export function splitFrontMatter(saved: string, file: Bytes): FrontMatter {
   try {
     data = Bun.YAML.parse(yaml) ?? {};
   } catch (error) {
-    throw errorAt(firstBadLine(lines), messageOf(error), 'quote values that hold ": ", and indent with spaces');
+    throw errorAt(
+      firstBadLine(yaml, Bun.YAML.parse),
+      messageOf(error),
+      'quote values that hold ": ", and indent with spaces',
+    );
   }
   if (typeof data !== "object" || Array.isArray(data)) throw errorAt(0, 'it must be "name: value" lines');
   return { data: data as Record<string, unknown>, body: text.slice(found[0].length), lines: above + lines.length + 1 };
-}
-
-/** The parser gives no position, so find where the longest start that parses ends. */
-function firstBadLine(lines: string[]): number {
-  for (let count = Math.min(lines.length - 1, 200); count > 0; count--) {
-    try {
-      Bun.YAML.parse(lines.slice(0, count).join("\n"));
-      return count;
-    } catch {
-      // Try one line fewer.
-    }
-  }
-  return 0;
 }

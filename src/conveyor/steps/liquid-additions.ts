@@ -3,10 +3,13 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import { shareList } from "./list-filters.ts";
 import { listPages } from "./page-list.ts";
+import { siteData } from "./site-data.ts";
 
 export const FILTERS: Record<string, (req: Exchange, input: unknown, ...args: unknown[]) => unknown> = {
   pages: (req, pattern) => shareList(listPages(req, String(pattern))),
 };
 
 /** A value is worked out when a layout first uses it. Front matter of the same name wins. */
-export const VALUES: Record<string, (req: Exchange) => unknown> = {};
+export const VALUES: Record<string, (req: Exchange) => unknown> = {
+  site: (req) => siteData(req.visit),
+};

@@ -13,7 +13,7 @@ export function oncePer<Key extends object, Rest extends unknown[], Value>(
   };
 }
 
-const MOST_TEXTS = 256;
+const MOST_TEXTS = 1024;
 
 /** Works a value out once for each text, and starts afresh when it has seen too many. */
 export function oncePerText<Value>(compute: (text: string) => Value): (text: string) => Value {

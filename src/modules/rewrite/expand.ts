@@ -5,6 +5,7 @@ import { serverVariable, variableOf } from "../../engine/expressions.ts";
 import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
 import { HEADER_VARIABLES } from "../../syntax/expr/index.ts";
 import { escapePath, percent } from "../../syntax/http/escape.ts";
+import { oncePerText } from "../../syntax/once.ts";
 import { type Bytes, upper } from "../../syntax/text/bytes.ts";
 import { lookUpMap } from "./maps.ts";
 import type { Context, Flags } from "./settings.ts";
@@ -16,33 +17,55 @@ export interface Piece {
   source: "written" | "escaped" | "map" | "request";
 }
 
+/** A stretch of a template: fixed text, or what gives its text. */
+interface Part {
+  source: Piece["source"];
+  value: Bytes | ((context: Context, flags: Flags | undefined) => Bytes);
+}
+
 export function expand(template: Bytes, context: Context, flags?: Flags): Bytes {
-  return expandToPieces(template, context, flags).reduce((all, { text }) => all + text, "");
+  let text = "";
+  for (const { value } of partsOf(template)) text += typeof value === "string" ? value : value(context, flags);
+  return text;
 }
 
 export function expandToPieces(template: Bytes, context: Context, flags?: Flags): Piece[] {
-  const pieces: Piece[] = [];
+  return partsOf(template).map(({ source, value }) => ({
+    source,
+    text: typeof value === "string" ? value : value(context, flags),
+  }));
+}
+
+const partsOf = oncePerText((template): Part[] => {
+  const parts: Part[] = [];
   const special = /\\(.)|([$%])(\d)|[$%]\{/gs;
   let done = 0;
   for (let found = special.exec(template); found; found = special.exec(template)) {
     const [whole, escaped, sign, digit] = found;
-    let text = escaped;
-    if (digit !== undefined) {
-      const group = (sign === "$" ? context.ruleGroups : context.conditionGroups)[Number(digit)] ?? "";
-      text = flags?.escapeGroups ? escapeGroup(group, flags) : group;
-    } else if (escaped === undefined) {
+    let part: Part | undefined;
+    if (escaped !== undefined) part = { source: "escaped", value: escaped };
+    else if (digit !== undefined) part = groupPart(sign === "$" ? "ruleGroups" : "conditionGroups", Number(digit));
+    else {
       const end = findOutsideBraces(template, "}", special.lastIndex);
       const inside = template.slice(special.lastIndex, end);
-      if (end !== -1) text = whole === "%{" ? variable(inside, context) : mapped(inside, context, flags);
-      if (text === undefined) continue;
+      if (end !== -1) part = whole === "%{" ? { source: "request", value: variable(inside) } : mapPart(inside);
+      if (!part) continue;
       special.lastIndex = end + 1;
     }
-    const isFixedLookUp = /^\$\{[^$%]*$/.test(template.slice(found.index, special.lastIndex));
-    pieces.push({ text: template.slice(done, found.index), source: "written" });
-    pieces.push({ text: text ?? "", source: escaped !== undefined ? "escaped" : isFixedLookUp ? "map" : "request" });
+    parts.push({ source: "written", value: template.slice(done, found.index) }, part);
     done = special.lastIndex;
   }
-  return [...pieces, { text: template.slice(done), source: "written" }];
+  return [...parts, { source: "written", value: template.slice(done) }];
+});
+
+function groupPart(groups: "ruleGroups" | "conditionGroups", number: number): Part {
+  return {
+    source: "request",
+    value: (context, flags) => {
+      const group = context[groups][number] ?? "";
+      return flags?.escapeGroups ? escapeGroup(group, flags) : group;
+    },
+  };
 }
 
 function findOutsideBraces(text: Bytes, wanted: string, from = 0): number {
@@ -54,15 +77,18 @@ function findOutsideBraces(text: Bytes, wanted: string, from = 0): number {
   return -1;
 }
 
-function mapped(inside: Bytes, context: Context, flags: Flags | undefined): Bytes | undefined {
+function mapPart(inside: Bytes): Part | undefined {
   const colon = findOutsideBraces(inside, ":");
   if (colon === -1) return undefined;
   const bar = findOutsideBraces(inside, "|", colon);
-  const key = expand(inside.slice(colon + 1, bar === -1 ? undefined : bar), context, flags);
-  return (
-    lookUpMap(context.req, inside.slice(0, colon), key) ||
-    (bar === -1 ? "" : expand(inside.slice(bar + 1), context, flags))
-  );
+  const name = inside.slice(0, colon);
+  const [key, fallback] =
+    bar === -1 ? [inside.slice(colon + 1), ""] : [inside.slice(colon + 1, bar), inside.slice(bar + 1)];
+  return {
+    source: /[$%]/.test(inside) ? "request" : "map",
+    value: (context, flags) =>
+      lookUpMap(context.req, name, expand(key, context, flags)) || expand(fallback, context, flags),
+  };
 }
 
 function escapeGroup(group: Bytes, { escapeGroups = {}, noPlus }: Flags): Bytes {
@@ -74,22 +100,17 @@ function escapeGroup(group: Bytes, { escapeGroups = {}, noPlus }: Flags): Bytes 
   });
 }
 
-function variable(name: Bytes, context: Context): Bytes {
-  const { req } = context;
-  const [, prefix = "", argument = ""] = /^([\w-]+):(.*)/.exec(name) ?? [];
-  const header = upper(prefix) === "HTTP" ? argument : HEADER_VARIABLES.get(upper(name));
-  if (header) return readHeader(context, header);
-  switch (upper(prefix)) {
-    case "":
-      return /^(?:HTTP_|REDIRECT_|SCRIPT_NAME)/i.test(name) ? "" : serverVariable(req, upper(name));
-    case "ENV":
-      return variableOf(req, argument, "any");
-    case "LA-U":
-    case "LA-F":
-      return lookAhead(req, upper(prefix) === "LA-U", (sub) => variable(argument, { ...context, req: sub }));
-    default:
-      return "";
-  }
+/** Returns what reads the variable of that name. */
+function variable(name: Bytes): (context: Context) => Bytes {
+  const [, written = "", argument = ""] = /^([\w-]+):(.*)/.exec(name) ?? [];
+  const [prefix, folded] = [upper(written), upper(name)];
+  const header = prefix === "HTTP" ? argument : HEADER_VARIABLES.get(folded);
+  if (header) return (context) => readHeader(context, header);
+  if (prefix === "" && !/^(?:HTTP_|REDIRECT_|SCRIPT_NAME)/.test(folded))
+    return ({ req }) => serverVariable(req, folded);
+  if (prefix === "ENV") return ({ req }) => variableOf(req, argument, "any");
+  if (prefix !== "LA-U" && prefix !== "LA-F") return () => "";
+  return (context) => lookAhead(context.req, prefix === "LA-U", (req) => variable(argument)({ ...context, req }));
 }
 
 function readHeader({ req, headersRead }: Context, name: Bytes): Bytes {

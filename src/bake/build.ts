@@ -124,8 +124,7 @@ export class Build {
       using codeless = new CodelessSite(site, settings.origin, options.steps);
       this.report(await addLoggedUrls(deployment, this.traffic.urls, codeless));
     }
-    // Closing the workers now frees their memory for the stages that follow.
-    await this.pool.close();
+    await this.pool.freeMemory();
     return { crawl, deployment };
   }
 

@@ -7,13 +7,14 @@
 export async function mapOverlapping<Item, Result>(
   items: Item[],
   most: number,
-  make: (item: Item) => Promise<Result>,
+  make: (item: Item, index: number) => Promise<Result>,
 ): Promise<{ results: Result[]; hasWaited: boolean }> {
   const results = new Array<Result>(items.length);
   let next = 0;
   const loop = async (): Promise<void> => {
     try {
-      for (let index = next++; index < items.length; index = next++) results[index] = await make(items[index] as Item);
+      for (let index = next++; index < items.length; index = next++)
+        results[index] = await make(items[index] as Item, index);
     } catch (error) {
       next = items.length;
       throw error;

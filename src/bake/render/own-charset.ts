@@ -10,7 +10,7 @@ export interface OwnCharset {
 
 /** Browsers look at 1,024 bytes first, but also heed a declaration that comes later in the head. */
 const HEAD_BYTES = 4096;
-const NAMES_ANOTHER = /(?:charset|encoding)[\s="']+(?!utf-?8)\w/i;
+const NAMES_ANOTHER = /(?:charset|encoding)\s*[="'][\s="']*(?!utf-?8)\w/i;
 
 /** Undefined for UTF-8. */
 export function ownCharsetOf(body: Bytes): OwnCharset | undefined {

@@ -36,6 +36,8 @@ export interface RenderSettings {
 
 /** How many pages may wait for handlers at once. */
 const MOST_IN_FLIGHT = 64;
+/** So many sources are read in a row, since a run of like system calls is quicker than one now and then. */
+const READ_AHEAD = 64;
 
 export class Renderer {
   readonly manner: Manner;
@@ -61,7 +63,13 @@ export class Renderer {
 
   /** The pages come in the order of the jobs. `hasWaited` says that one of them waited for a handler or a program. */
   async render(jobs: Job[]): Promise<{ pages: Page[]; hasWaited: boolean }> {
-    const { results, hasWaited } = await mapOverlapping(jobs, this.mostInFlight, (job) => this.renderPage(job));
+    const files: (Entry | undefined)[] = [];
+    const { results, hasWaited } = await mapOverlapping(jobs, this.mostInFlight, (job, index) => {
+      if (index === files.length)
+        for (const next of jobs.slice(index, index + READ_AHEAD)) files.push(this.sourceOf(next));
+      return this.renderPage(job, files[index]);
+    });
+    this.recorder.flush();
     return { pages: results, hasWaited };
   }
 
@@ -69,12 +77,12 @@ export class Renderer {
   async renderLinked(job: Job, referer: Bytes): Promise<Page> {
     this.referers.set(job.url, referer);
     const page = await this.pageOf(job, await this.ask(job.url));
+    this.recorder.flush();
     page.summary = { ...page.summary, needsReferer: true };
     return page;
   }
 
-  private async renderPage(job: Job): Promise<Page> {
-    const file = this.sourceOf(job);
+  private async renderPage(job: Job, file: Entry | undefined): Promise<Page> {
     const page = await this.pageOf(job, await this.request(job, file));
     // The entry may live on as another page's dependency.
     if (file) file.content = undefined;

@@ -15,6 +15,8 @@ const PLAIN_PAGE_MS = 0.1;
 /** The first pages run in the interpreter, so they are slower. */
 const COLD_PAGE_MS = 0.4;
 
+const PAGES_OF_LARGE_SITE = 25_000;
+
 const LARGEST_BATCH = 256;
 /** This thread hears its workers, and Ctrl-C, only between its own batches, so it keeps them about this short. */
 const BATCH_MS = 25;
@@ -60,6 +62,11 @@ export class WorkerPool {
     }
     if (this.failure) throw this.failure;
     return this.pages;
+  }
+
+  /** Closing a worker slows the stages that follow, so that is done early only where they need its memory. */
+  async freeMemory(): Promise<void> {
+    if (this.rendered >= PAGES_OF_LARGE_SITE) await this.close();
   }
 
   /** Resolves once no worker is still writing. */

@@ -63,10 +63,12 @@ async function buildQuery(renderer: Renderer, target: Bytes): Promise<Page> {
   const answer = await renderer.ask(target);
   const output = `${pageFolderOf(renderer.settings)}${OWN_FOLDER}${sha256Hex(pageKey(target)).slice(0, 24)}.bin`;
   const isPage = answer.status === 200 && !answer.visit.dynamic;
-  return renderer.recorder.record(
+  const page = await renderer.recorder.record(
     { url: target, kind: "link" },
     splitTarget(target).path,
     answer,
     isPage ? output : undefined,
   );
+  renderer.recorder.flush();
+  return page;
 }

@@ -44,7 +44,7 @@ export interface BuildOptions extends SiteOptions {
   onWait?: (() => void) | undefined;
 }
 
-/** For a build that is run for its findings. With an output that is not there, it reuses nothing and writes nothing. */
+/** Returns options for a build that only gathers findings. Its output is not there, so it reuses and writes nothing. */
 export function asTrial(options: BuildOptions): BuildOptions {
   return { ...options, dryRun: true, report: undefined, out: join(tmpdir(), crypto.randomUUID()) };
 }

@@ -27,7 +27,7 @@ export type Dependency = readonly [path: Bytes, stamp: number, digest?: number, 
 /** What pages tend to have in common. Equal ones are one object, which keeps the manifest small. */
 export interface Summary {
   status: number;
-  /** Without Last-Modified and ETag. */
+  /** Last-Modified and ETag differ from file to file, so the page holds those. */
   headers: readonly Pair[];
   facts: readonly Fact[];
   /** Why it is not for the public. */
@@ -37,9 +37,9 @@ export interface Summary {
   /** Files that were included into it. */
   included: readonly Bytes[];
   dependencies: readonly Dependency[];
-  /** Its `<base href>`. */
+  /** The page's `<base href>`. */
   base?: Bytes | undefined;
-  /** Names, relative to its URL, of a type map's inline bodies. */
+  /** The names of a type map's inline bodies, relative to the page's URL. */
   variants?: Bytes[] | undefined;
   charset?: OwnCharset | undefined;
   /** It is given only to a request that comes from one of the site's own pages. */
@@ -50,22 +50,22 @@ export interface Summary {
 export interface Page {
   /** The URL that was asked for. */
   asked: Bytes;
-  /** The same, unless that was a source which is published under another name. */
+  /** The URL that the page is published under. It differs from `asked` only for a source such as a.md. */
   url: Bytes;
   kind: Job["kind"];
   /** The file that answered, if there is one. */
   source: Bytes | undefined;
   summary: Summary;
-  /** Those of its dependencies that are its alone. */
+  /** The page's own files. Those that it shares with other pages are in its summary. */
   dependencies: readonly Dependency[];
   /** The site's URLs that it links to, as written. */
   links: readonly Bytes[];
   lastModified?: Bytes | undefined;
   etag?: Bytes | undefined;
   problems?: Problem[] | undefined;
-  /** Its path in the output folder. Undefined where there is nothing to write. */
+  /** The page's path in the output folder. It is undefined where there is nothing to write. */
   output?: Bytes | undefined;
-  /** Equal only for equal bytes. */
+  /** Two pages have the same digest only if they have the same bytes. */
   digest?: string | undefined;
   /** Where the bytes wait, until the build is known to be good. */
   staged?: Bytes | undefined;

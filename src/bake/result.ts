@@ -19,7 +19,7 @@ import { isRedirect, type Page } from "./page.ts";
 export interface UrlResult {
   url: string;
   status: number;
-  /** By lower-case name. */
+  /** The names are in lower case. */
   headers: Record<string, string>;
   /** What the answer depends on besides files, such as `query` or `header:cookie`. */
   facts: string[];

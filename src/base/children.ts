@@ -56,12 +56,12 @@ export function endChild(child: Child): void {
   releaseChild(child);
 }
 
-/** For a child that has finished by itself. A job that it left in the background runs on, as under Apache. */
+/** Lets go of a child that has finished by itself. A job that it left in the background runs on, as under Apache. */
 export function releaseChild(child: Child): void {
   noteChild({ child: child.pid, isRunning: false });
 }
 
-/** Like `startChild`, for bytes. Bun passes only UTF-8 on, so a shell has to spell out anything else. */
+/** Starts a child whose arguments are bytes. Bun passes only UTF-8 on, so a shell has to spell out anything else. */
 export function startProgram(command: Bytes[], folder: Bytes, variables: readonly Pair[]): Child {
   const isUtf8 = (bytes: Bytes): boolean => fromText(toText(bytes)) === bytes;
   const env = Object.fromEntries(variables.map(([name, value]) => [name, toText(value)]));

@@ -4,7 +4,7 @@ import type { Disk } from "./disk.ts";
 import type { Position, Problem, Severity, Topic } from "./problem.ts";
 
 export interface Place {
-  /** From the source root, where it is inside it. */
+  /** The path is relative to the source root, if the file is inside it. */
   file: string;
   line?: number | undefined;
   column?: number | undefined;

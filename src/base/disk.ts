@@ -8,7 +8,7 @@ export type Kind = "file" | "folder" | "other" | "missing" | "unreadable";
  */
 export interface Entry {
   path: Bytes;
-  /** After following a symlink. */
+  /** For a symlink, this is the kind of what it leads to. */
   kind: Kind;
   /** Where a symlink ends up, or the link itself if it leads nowhere. */
   link: Bytes | undefined;
@@ -45,7 +45,7 @@ export function isDigestPath(path: Bytes): boolean {
 export interface Disk {
   /** The document root as the configuration names it. */
   readonly root: Bytes;
-  /** Set where a file can be read only after its handler has fetched it. */
+  /** This is set where a file can be read only after its handler has fetched it. */
   readonly isRemote?: true;
   /** Goes up whenever files may have changed. */
   readonly epoch: number;

@@ -56,7 +56,7 @@ export class FileDisk implements Disk {
     return entry?.epoch === this.epoch ? (entry.derived?.get(readListing) as Listing | undefined) : undefined;
   }
 
-  /** Like `look`, but a name that its folder's listing lacks is missing without a question to the system. */
+  /** Looks at a path in a listed folder. A name that the listing lacks is missing, and the system is not asked. */
   lookIn(listing: Listing, path: Bytes, name: Bytes): Entry {
     return isListed(listing, name) ? this.look(path) : this.entryOf(path, "missing");
   }
@@ -213,7 +213,7 @@ function isListed(listing: Listing, name: Bytes): boolean {
   return !isAscii(name) && ["NFC", "NFD"].some((form) => listing.has(fromText(toText(name).normalize(form))));
 }
 
-/** Built on ctime, which an edit moves even when it restores the size and the modification time. */
+/** A stamp rests on ctime, which an edit moves even when it restores the size and the modification time. */
 function stampOf({ ctimeMs, size, ino }: Stats): number {
   const clockStep = ctimeMs % 1000 === 0 ? 2000 : 10;
   return Math.abs(Date.now() - ctimeMs) < clockStep ? Number.NaN : ctimeMs + size * 7919 + (ino % 65_521) * 104_729;
@@ -233,7 +233,7 @@ function readRawNames(native: string | Buffer): Bytes[] {
   return readdirSync(native, "buffer").map(fromBuffer);
 }
 
-/** In no particular order. */
+/** The names come in no particular order. */
 export function readNames(native: string | Buffer): Bytes[] {
   const names = readdirSync(native);
   return isAscii(names.join("")) ? names : readRawNames(native);

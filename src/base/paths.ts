@@ -47,7 +47,7 @@ export function isDirectlyIn(folder: Bytes | undefined, path: Bytes): boolean {
   return folder !== undefined && path.startsWith(folder) && !path.includes("/", folder.length);
 }
 
-/** Several times quicker than `lastIndexOf`, and called for every name of every request. */
+/** This loop is several times quicker than `lastIndexOf`, and it runs for every name of every request. */
 function lastSlashOf(path: Bytes): number {
   let at = path.length - 1;
   while (at >= 0 && path.charCodeAt(at) !== SLASH) at--;

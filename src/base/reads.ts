@@ -17,7 +17,7 @@ export class Reads {
     return this.note(this.disk.look(withoutSlash(path)));
   }
 
-  /** Like `stat`, for a caller that shows a folder's modification time. */
+  /** Looks at a path as `stat` does, but also depends on a folder's modification time, for a caller that shows it. */
   statFully(path: Bytes): Entry {
     const entry = this.stat(path);
     return entry.kind === "folder" ? this.note(this.disk.look(withSlash(path))) : entry;
@@ -45,7 +45,7 @@ export class Reads {
     }
   }
 
-  /** For a file that something else is about to open. */
+  /** Throws if a file that something else is about to open cannot be read. */
   checkReadable(path: Bytes): void {
     try {
       this.disk.checkReadable(path);

@@ -7,7 +7,7 @@ const SMALL_BYTES = 64 * 1024;
 const scratch = Buffer.allocUnsafeSlow(SMALL_BYTES);
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = constants;
 
-/** Undefined for anything but a small regular file that can be read, and where the system cannot refuse a symlink. */
+/** Returns undefined unless it is a small, readable, regular file and the system can refuse to follow a symlink. */
 export function readSmallFile(path: string | Buffer): { stats: Stats; content: Bytes } | undefined {
   if (O_NOFOLLOW === undefined) return undefined;
   let descriptor: number | undefined;

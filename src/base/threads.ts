@@ -29,7 +29,7 @@ export function startWorker<Message extends object>(
   return worker;
 }
 
-/** In a worker: hears each message from its parent. */
+/** Lets a worker hear each message from its parent. */
 export function onParentMessage<Message>(receive: (message: Message) => void): void {
   addEventListener("message", (event) => receive((event as MessageEvent).data));
 }

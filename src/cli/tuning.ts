@@ -17,6 +17,6 @@ export function restartTunedFor(args: string[]): void {
   try {
     process.execve?.(process.execPath, [process.execPath, ...args], { ...TUNING, ...process.env });
   } catch {
-    // As under an emulator. It only runs more slowly.
+    // The restart can fail, as under an emulator. The build then only runs more slowly.
   }
 }

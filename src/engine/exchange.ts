@@ -79,7 +79,7 @@ export class Exchange {
   source: Exchange | undefined;
   filters: (Bytes | Filter)[] = [];
   inputFilters: Bytes[] = [];
-  /** Shared along a conveyor. */
+  /** The steps of a conveyor pass this along to each other. */
   data: Record<string, unknown> | undefined;
 
   status = 200;
@@ -87,7 +87,7 @@ export class Exchange {
   contentEncoding: Bytes | undefined;
   languages: readonly Bytes[] = [];
   headers = new Table();
-  /** Sent with errors too, and kept across internal redirects. */
+  /** These headers are sent with errors too, and are kept across internal redirects. */
   errorHeaders = new Table();
   body: Body | undefined;
   /** The body is a part of the file that starts below this many lines. */

@@ -15,20 +15,20 @@ import { type Section, serverSections } from "./sections.ts";
 import type { FolderInReading, Site } from "./site.ts";
 
 export interface Folder {
-  /** Ends in "/". */
+  /** The path ends in "/". */
   path: Bytes;
   parent: Folder | undefined;
   /** What applies to this folder itself, in order. */
   sections: Section[];
   /** All sections down to here, merged with each other. */
   walked: Settings | undefined;
-  /** The same on top of the server's settings. */
+  /** The merged sections on top of the server's settings. */
   settings: Settings;
-  /** Of this folder's own .htaccess file. */
+  /** What this folder's own .htaccess file declares. */
   declarations: Declaration[];
   /** Its own .htaccess file, if that is in force, with the directives expanded. */
   accessFile: { path: Bytes; nodes: ConfigNode[] } | undefined;
-  /** Those of the server configuration and of each .htaccess file down to here. Undefined above the first file. */
+  /** The macros of the server and of each .htaccess file down to here. It is undefined above the first file. */
   macros: Macros | undefined;
   /** An .htaccess file here or above has errors. */
   isBroken: boolean;

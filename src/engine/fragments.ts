@@ -11,7 +11,7 @@ import { Visit } from "./visit.ts";
 
 export interface Fragment {
   decided: Exchange;
-  /** Set where the answer is just a small file. */
+  /** The bytes to include, if the answer is just a small file. */
   content: Bytes | undefined;
 }
 
@@ -38,10 +38,10 @@ const knownFragments = oncePer((_edition: object): Memo<Fragment | undefined> =>
 export function sharedFragment({ site, visit, trace, depth }: Exchange, url: Bytes): Fragment | undefined {
   if (trace || depth >= depthLimitOf(site)) return undefined;
   return knownFragments(site.edition()).get(visit, url, (reads) => {
-    // With a query in it, a look at the request line counts as a fact too.
+    // The target has a query, so that a look at the request line counts as a fact too.
     const own = new Visit(site, { ...visit.question, target: "/?", body: undefined }, visit.manner);
     const fragment = decide(own, url);
-    // Without its problems, which each page that meets them reports for itself.
+    // The problems are not kept, since each page that meets them reports them for itself.
     reads.files.push(...own.allFiles());
     return fragment;
   });

@@ -8,7 +8,7 @@ import { type AccessFileContents, type EngineSetup, type FolderInReading, type S
 import { surveyOf } from "./survey.ts";
 
 export interface SiteSetup extends EngineSetup, ServerSource {
-  /** Real paths. */
+  /** Both folders are given by their real paths on this machine. */
   handlersFolder: Bytes | undefined;
   outputFolder: Bytes | undefined;
   /** Globs of what a build leaves out, and of what is published on purpose though it looks private. */

@@ -43,9 +43,9 @@ export interface Filter {
   apply(req: Exchange): Outcome | void | Promise<Outcome | void>;
 }
 
-/** In the order they run. Up to "guard" they decide what answers the URL, without running any of it. */
+/** The phases are listed in the order they run. Up to "guard" they decide what answers the URL, and run none of it. */
 export interface Phases {
-  /** Before anything else. */
+  /** This runs before anything else. */
   early: Hook;
   start: Hook;
   /** URL to file name. */
@@ -58,7 +58,7 @@ export interface Phases {
   fixup: Hook;
   /** The last word on whether the file may be given out. */
   guard: Hook;
-  /** In place of all those, for a file that is decided as its neighbour was. */
+  /** This runs in place of all the phases above, for a file that shares another file's decision. */
   recheck: Hook;
   addFilters: Hook;
   /** Response headers, after the filters. */
@@ -74,7 +74,7 @@ const DECIDING_PHASES: Phase[] = ["early", "start", "translate", "inspect", "acc
 export const always = (): boolean => true;
 
 export interface Module {
-  /** As in `<IfModule mod_NAME.c>`. The first is the one to show. */
+  /** The names that `<IfModule mod_NAME.c>` accepts. The first is the one to show. */
   names: string[];
   directives: Directive[];
   /** The hooks are skipped where no directive has written to this. */
@@ -91,7 +91,7 @@ export interface Module {
   handlers?: Record<string, Handler>;
   findFilter?(name: Bytes, req: Exchange): Filter | undefined;
   findInputFilter?(name: Bytes, req: Exchange): InputFilter | undefined;
-  /** Where a file may be the answer under other names in its folder, what gives those, for a build to try. */
+  /** If a file may also answer under other names in its folder, this returns what lists them for a build to try. */
   otherNames?(settings: Settings): ((name: Bytes, siblings: Listing) => Bytes[]) | undefined;
   /** The file that answers in place of a missing one. */
   standInFor?(req: Exchange, path: Bytes): Entry | undefined;

@@ -19,7 +19,7 @@ export interface PathSection extends Section {
 }
 
 export interface ConditionalSection extends Section {
-  /** Undefined for <Else>. */
+  /** An <Else> section has no test. */
   test: ((req: Exchange) => boolean) | undefined;
   /** Applies only if no earlier branch of its chain did. */
   isAlternative: boolean;

@@ -14,7 +14,7 @@ import type { Registry } from "./module.ts";
 export interface EngineSetup {
   registry: Registry;
   limits: Limits;
-  /** False where no code from the site may run. */
+  /** This is false where no code from the site may run. */
   exec: boolean;
   /** A fixed time to use in place of the clock. */
   now: number | undefined;

@@ -14,7 +14,7 @@ export function lookUpUrl(main: Exchange, url: Bytes, purpose: Purpose, ownsQuer
   return lookUp(sub);
 }
 
-/** The same for a file name, which may be relative to `main`'s file. */
+/** Finds what would answer for a file name, which may be relative to `main`'s file. */
 export function lookUpFile(main: Exchange, file: Bytes, purpose: Purpose, keepsQuery = false): Exchange {
   const sub = subrequest(main, "", purpose);
   if (keepsQuery) [sub.query, sub.ownsQuery] = [main.query, main.ownsQuery];
@@ -78,7 +78,7 @@ function takeDecision(req: Exchange, sub: Exchange): void {
   req.languages = sub.languages;
 }
 
-/** The same with all that was set on the way, and shared with `from` only where it is never changed. */
+/** Gives `req` all that deciding has set on `from`. The two share only values that are never changed in place. */
 export function copyDecision(req: Exchange, from: Exchange): void {
   takeDecision(req, from);
   req.plan = from.plan;

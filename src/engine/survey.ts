@@ -116,7 +116,7 @@ function searchHidden(site: Site, found: Survey, path: Bytes): void {
   }
 }
 
-/** For an .htaccess file that is not in force, so that its mistakes are of no interest. */
+/** Notes the secrets that an .htaccess file names. The file is not in force, so its mistakes are of no interest. */
 function noteSecrets(site: Site, found: Survey, file: Bytes): void {
   const { disk, limits, config } = asLocal(site);
   const { kind, size } = found.reads.stat(file);

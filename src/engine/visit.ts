@@ -20,7 +20,7 @@ export interface Question {
   method: string;
   /** Path and query, still encoded. */
   target: Bytes;
-  /** Of HTTP, such as "1.0". It is "1.1" where the server does not say. */
+  /** The version of HTTP, such as "1.0". It is "1.1" where the server does not say. */
   version?: string | undefined;
   origin: Origin;
   headers: Table;

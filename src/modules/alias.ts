@@ -20,13 +20,13 @@ interface Mapping {
   from: Bytes | Pattern;
   to: Bytes;
   at: Position;
-  /** Set for a redirect. */
+  /** Only a redirect has a status. */
   status?: number;
   isScript?: boolean;
 }
 
 interface AliasSettings {
-  /** From the top level of the server configuration. They apply before any file is looked at. */
+  /** These come from the top level of the server configuration, and apply before any file is looked at. */
   serverRedirects: Mapping[];
   aliases: Mapping[];
   folderRedirects: Mapping[];

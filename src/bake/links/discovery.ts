@@ -38,7 +38,7 @@ export class Discovery {
     private readonly isSettled: (url: Bytes) => boolean,
   ) {}
 
-  /** Those of the jobs that have not been given out before. */
+  /** Returns the jobs that have not been given out before. */
   admit(jobs: Job[]): Job[] {
     return jobs.filter(({ url }) => this.seen.size !== this.seen.add(url).size);
   }

@@ -46,7 +46,7 @@ export function baseOf({ url, summary: { base } }: Page, origin: Origin): Bytes 
     : resolveLink(base, url);
 }
 
-/** Each link with the path that it leads to, on the first page that has it, among those where it means the same. */
+/** Yields each link with the path that it leads to. A link that means the same on many pages is yielded once. */
 export function* linksOf(
   groups: PageGroup[],
   origin: Origin,
@@ -54,7 +54,7 @@ export function* linksOf(
 ): Generator<{ page: Page; link: Bytes; path: Bytes }> {
   let folder: Bytes | undefined;
   const doneAnywhere = new Set<Bytes>();
-  /** Relative links, and whole lists of links. */
+  /** This holds the relative links, and the whole lists of links, that have been seen in this folder. */
   const doneHere = new Set<Bytes | readonly Bytes[]>();
   for (const { pages } of groups) {
     for (const page of pages) {

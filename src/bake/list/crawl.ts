@@ -19,7 +19,7 @@ import { listTree, routesOfHandlers, urlsOfRule } from "./urls.ts";
 
 export class Crawl {
   readonly pages: Page[] = [];
-  /** By canonical URL. A source that is published under another name is known by that. */
+  /** The keys are canonical URLs. A source that is published under another name is known by that name. */
   readonly byUrl = new Map<Bytes, Page>();
   /** The same pages, in groups of neighbours that are alike. */
   readonly groups: PageGroup[] = [];

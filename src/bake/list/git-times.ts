@@ -59,7 +59,7 @@ function readLog(root: Bytes): Map<Bytes, number> {
   return times;
 }
 
-/** Those that are checked out. A symlink in a submodule's place could lead back to the root. */
+/** Lists the submodules that are checked out. A symlink in a submodule's place could lead back to the root. */
 function submodulesOf(root: Bytes): Bytes[] {
   const entries = git(root, ["ls-files", "-z", "--stage"]).split("\0");
   return entries

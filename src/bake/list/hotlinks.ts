@@ -14,7 +14,7 @@ export function readsReferer({ facts }: Summary): boolean {
   return facts.includes("header:referer");
 }
 
-/** Each page that the runs link to and that the link's Referer would open, with that Referer. */
+/** Finds each linked page that the link's Referer would open, and returns it with that Referer. */
 export async function findOpenedByLinks(
   renderer: Renderer,
   groups: PageGroup[],

@@ -10,7 +10,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Job } from "../page.ts";
 import type { RenderSettings } from "./renderer.ts";
 
-/** For an answer that has a page to show. Undefined where that is no page of a static site. */
+/** Returns the output path of an answer, or undefined if that answer is no page of a static site. */
 export function outputOf(job: Job, url: Bytes, { req, visit }: Answer, settings: RenderSettings): Bytes | undefined {
   if (visit.dynamic || isCatchAll(job, req)) return undefined;
   const path = outputPathOf(url, req, job.kind === "file", settings);

@@ -12,7 +12,7 @@ export interface OwnCharset {
 const HEAD_BYTES = 4096;
 const NAMES_ANOTHER = /(?:charset|encoding)\s*[="'][\s="']*(?!utf-?8)\w/i;
 
-/** Undefined for UTF-8. */
+/** Returns undefined for a body that names UTF-8, or names no charset. */
 export function ownCharsetOf(body: Bytes): OwnCharset | undefined {
   const head = body.slice(0, HEAD_BYTES);
   if (!NAMES_ANOTHER.test(head)) return undefined;

@@ -26,7 +26,7 @@ export interface RenderSettings {
   /** --origin chose it, so a redirect to another host is a real one. */
   isOriginFixed: boolean;
   target: TargetName;
-  /** Starts and ends with "/". */
+  /** The sub-path of the site, which starts and ends with "/". */
   base: Bytes;
   prerender: string[];
   keepGoing: boolean;

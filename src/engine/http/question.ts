@@ -4,7 +4,7 @@ import { type Bytes, capitalized, fromBuffer } from "../../syntax/text/bytes.ts"
 import type { Client, Question } from "../visit.ts";
 import { LOCAL_ORIGIN } from "../visitor.ts";
 
-/** Undefined where the request names no usable host. */
+/** Returns undefined where the request names no usable host. */
 export function toQuestion(request: Request, client: Client, body: Bytes | undefined): Question | undefined {
   const fromUrl = parseOrigin(request.url);
   const host = request.headers.get("host");

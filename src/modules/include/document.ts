@@ -15,7 +15,7 @@ export class Document {
   timeFormat: Bytes;
   undefinedEcho: Bytes;
   sizeInBytes = false;
-  /** Of the last regular expression. */
+  /** The groups that the last regular expression captured. */
   groups: (Bytes | undefined)[] = [];
 
   isPrinting = true;

@@ -17,7 +17,7 @@ function withStatus(status: number): Partial<Flags> {
   return { status, isFinalStatus: !isRedirectStatus(status) };
 }
 
-/** By short and long name. */
+/** Each key holds a flag's short name and its long one. */
 const FLAGS: Record<string, (value: Bytes, flags: Flags) => Partial<Flags>> = {
   b: (only, { escapeGroups }) => ({ escapeGroups: { ...escapeGroups, ...(only && { only }) } }),
   bctls: (_, { escapeGroups }) => ({ escapeGroups: { ...escapeGroups, controls: true } }),

@@ -51,7 +51,7 @@ export interface Flags {
 export interface Rule {
   pattern: Pattern;
   negated: boolean;
-  /** Undefined for "-". */
+  /** A rule whose substitution is "-" has none. */
   substitution: Bytes | undefined;
   conditions: Condition[];
   flags: Flags;
@@ -60,7 +60,7 @@ export interface Rule {
 
 export interface RewriteSettings {
   isOn?: boolean | undefined;
-  /** In lower case. */
+  /** The options are in lower case. */
   options?: ReadonlySet<string> | undefined;
   base?: Bytes | undefined;
   rules: Rule[];

@@ -29,7 +29,7 @@ export const SCRIPT_SOURCE = "the source of a script";
 /** This much tells text from other data, and how a text starts. */
 const START_BYTES = 4096;
 const CHUNK_BYTES = 4 * 1024 * 1024;
-/** Longer than anything that is looked for, so that nothing is missed where two chunks meet. */
+/** The overlap is longer than anything that is looked for, so nothing is missed where two chunks meet. */
 const OVERLAP_BYTES = 4096;
 
 /** What the bytes say, whatever the file is called. */
@@ -38,7 +38,7 @@ interface Findings {
   certain?: string | undefined;
   isProgram?: boolean;
   startsAsMarkup?: boolean;
-  /** Anywhere, and outside the parts in which a page quotes code. */
+  /** Each is looked for anywhere, and then again outside the parts in which a page quotes code. */
   hasPhp?: boolean;
   hasUnquotedPhp?: boolean;
   hasKey?: boolean;

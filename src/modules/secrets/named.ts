@@ -20,9 +20,9 @@ interface Named {
   files: Map<Bytes, string>;
   /** Reasons by path in lower case, since the old server may have run on Windows. */
   secrets: Map<Bytes, string>;
-  /** The same without extensions, which a backup often replaces: `users.bak` for `users.txt`. */
+  /** The secrets' paths without their extensions, which a backup often replaces: `users.bak` for `users.txt`. */
   stems: Map<Bytes, string>;
-  /** Those that exist, for a comparison with files of the same size. */
+  /** The secrets that exist, for a comparison with files of the same size. */
   bySize: Map<number, { path: Bytes; reason: string }[]>;
 }
 

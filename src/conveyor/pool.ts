@@ -110,8 +110,15 @@ export class Pool<Job, Result> {
     return this.slots.values().find(({ tasks, isRetired }) => !isRetired && tasks.length === 0);
   }
 
+  /** A runner that still has plenty to do gets no more until a whole batch is ready, since each message has a cost. */
   private slotWithRoom(): Slot<Job, Result> | undefined {
-    return this.slots.values().find(({ tasks, capacity, isRetired }) => !isRetired && tasks.length < capacity);
+    const ready = this.waiting.length;
+    return this.slots
+      .values()
+      .find(
+        ({ tasks, capacity, isRetired }) =>
+          !isRetired && tasks.length < capacity && ready >= Math.min(tasks.length, BATCH_SIZE),
+      );
   }
 
   /** Whether to start another runner for this task now. If it is only too early to say, it looks again later. */

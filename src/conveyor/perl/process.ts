@@ -105,8 +105,11 @@ export function askPerlNow(job: PerlJob, limits: Limits): PerlResult | undefined
   return parts.length < 3 ? undefined : decodeResult(parts);
 }
 
+const PLENTY_OF_JOBS = 16;
+
 class PerlProcess implements Runner<PerlJob> {
   private isAlive = true;
+  private unanswered = 0;
   private readonly mark = crypto.randomUUID();
   private readonly child: Child;
   private variables: readonly Pair[] | undefined;
@@ -130,6 +133,7 @@ class PerlProcess implements Runner<PerlJob> {
       this.variables = job.variables ?? [];
       return fields;
     });
+    this.unanswered += jobs.length;
     void this.write(encodeJobs(fieldLists));
   }
 
@@ -164,6 +168,7 @@ class PerlProcess implements Runner<PerlJob> {
         if (output === undefined) output = field + part;
         else {
           checkSize(output.length);
+          this.unanswered--;
           this.events.onResult(decodeResult([output, field + part]));
           output = undefined;
         }
@@ -172,6 +177,8 @@ class PerlProcess implements Runner<PerlJob> {
       field += rest.slice(0, -mark.length);
       unsure = rest.slice(-mark.length);
       checkSize(field.length);
+      // Each read has a cost, so while perl has plenty to do, its results are left to gather.
+      if (this.unanswered > PLENTY_OF_JOBS && parts.length > 0) await Bun.sleep(1);
     }
     throw new InputError("perl exited");
   }

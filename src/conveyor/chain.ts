@@ -12,7 +12,7 @@ import { actionsSlot, handlersFolder, isModule } from "./actions.ts";
 import { BUILT_IN_STEPS, resolveStep } from "./resolve.ts";
 import type { Cursor, Ending, Step } from "./step.ts";
 
-/** The steps that a request's handler names stand for. May throw Pending while a module loads. */
+/** The steps that a request's handler names stand for. This may throw Pending while a module loads. */
 export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
   const found = names.map((name) => resolveStep(req.site, req.visit, req.settings, name));
   const isConveyor = found.some((step) => step && !step.isStock);
@@ -27,7 +27,7 @@ export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
   return !isConveyor && req.settings.get(actionsSlot).has(lower(names.at(-1) ?? "")) ? steps.slice(-1) : steps;
 }
 
-/** Names that are meant to be unknown: they keep an upload folder's files from being run. */
+/** These handler names are meant to be unknown: they keep an upload folder's files from being run. */
 const DECOY = /^text\/(?:plain|html)$|^txt$|do_not_remove/i;
 
 /** Apache sends the file of a handler that it does not know. Where a conveyor was meant, that would publish source. */

@@ -5,7 +5,7 @@ import { fromNative, nameOf } from "../base/paths.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { type Bytes, toText } from "../syntax/text/bytes.ts";
 
-/** Other programs open a file, so in mid-conveyor one has to hold the output so far. At its start, none is made. */
+/** Other programs open a file, so after the first step a temporary file has to hold the output so far. */
 export async function withContentAsFile<T>(req: Exchange, work: (file: Bytes | undefined) => Promise<T>): Promise<T> {
   if (req.body === undefined || req.body === req.file) return work(undefined);
   return withTemporaryFile(nameOf(req.filename) || "page", await req.readContent(), work);

@@ -1,4 +1,4 @@
-// How soon a page's job must get a worker or a process.
+// Decides how soon a page's job must get a worker or a process.
 import { availableParallelism } from "node:os";
 import type { Exchange } from "../engine/exchange.ts";
 

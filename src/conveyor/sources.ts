@@ -13,7 +13,7 @@ import { launcherSourceReason } from "./launcher/sources.ts";
 import { libraryOf } from "./library.ts";
 
 interface Sources {
-  /** Files and folders of code. */
+  /** These files and folders hold code. */
   code: Bytes[];
   launchers: Bytes[];
   usesLayouts: boolean;
@@ -45,7 +45,7 @@ function findSources({ declarations }: Survey, site: Site): Sources {
 const TEMPLATE_NAME = /^_.*\.html?$|\.liquid$/;
 const TEMPLATE_FOLDER = /\/_(?:layouts|includes|partials)\//;
 
-/** Layouts are in use there, though perhaps only as a filter. */
+/** Whether a folder at or above the path has a `_layout.html`. Layouts are then in use, if only as a filter. */
 function hasLayoutAbove(req: Exchange, path: Bytes): boolean {
   const folder = folderOf(path);
   if (!isInside(req.site.root, folder)) return false;

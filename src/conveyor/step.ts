@@ -12,11 +12,11 @@ export interface Cursor {
 /** One link of a conveyor. It takes the request's content and leaves its own as the body. */
 export interface Step {
   name: Bytes;
-  /** Where it comes from, in words. */
+  /** This says in words where the step comes from. */
   origin: Bytes;
   /** The site's file that holds its code. */
   file?: Bytes;
-  /** Stock Apache runs it by itself. */
+  /** Stock Apache runs this step by itself. */
   isStock?: boolean;
   virtual?: boolean | undefined;
   extension?: Bytes | undefined;

@@ -6,7 +6,7 @@ import { makeSite } from "../support/site.ts";
 const NUMBERS = Array.from({ length: 120 }, (_, n) => String(n).padStart(3, "0"));
 const pagesWith = (make, numbers = NUMBERS) => Object.fromEntries(numbers.map((n) => [`${n}.htm`, make(n)]));
 const CHAIN = { ".htaccess": "AddHandler first .htm\nAddHandler second .htm", ...pagesWith((n) => n) };
-const limits = { "script-seconds": 2 };
+const limits = { "script-seconds": 5 };
 
 /** The first handler logs each call, and the second misbehaves on one page. */
 const LANGUAGES = {
@@ -41,7 +41,7 @@ test.concurrent.each([
 
 describe("modules", () => {
   test("each step has the whole time limit", async () => {
-    const slow = "export default (input) => Bun.sleep(1200).then(() => input + 1);";
+    const slow = "export default (input) => Bun.sleep(2700).then(() => input + 1);";
     await using site = makeSite({
       ".htaccess": CHAIN[".htaccess"],
       "_Kernel/handlers/first.ts": slow,

@@ -5,7 +5,7 @@ import { format } from "node:util";
 import { failureOf } from "./thrown.ts";
 
 interface Running {
-  /** Undefined once the job is over. */
+  /** This fails the job. It is undefined once the job is over. */
   fail: ((error: unknown) => void) | undefined;
   printed?: string[];
 }

@@ -21,18 +21,18 @@ import {
 } from "./messages.ts";
 
 /** A job, with the parts of it that stay in this thread. */
-export interface Order {
+export interface WorkerJob {
   job: Job;
   include?: Page["include"];
   /** The worker that the job was last sent to. */
   worker?: HandlerWorker;
 }
 
-export class HandlerWorker implements Runner<Order> {
+export class HandlerWorker implements Runner<WorkerJob> {
   private readonly worker: Worker;
   private readonly progress = new Float64Array(new SharedArrayBuffer(2 * Float64Array.BYTES_PER_ELEMENT));
-  /** The first order is under way. */
-  private readonly orders: Order[] = [];
+  /** The first of these is under way. */
+  private readonly jobs: WorkerJob[] = [];
   private isAlive = true;
 
   constructor(
@@ -56,10 +56,10 @@ export class HandlerWorker implements Runner<Order> {
     return this.progress[PROGRESS.handler] as number;
   }
 
-  send(orders: Order[]): void {
-    for (const order of orders) order.worker = this;
-    this.orders.push(...orders);
-    this.post(orders.map(({ job }) => job));
+  send(jobs: WorkerJob[]): void {
+    for (const workerJob of jobs) workerJob.worker = this;
+    this.jobs.push(...jobs);
+    this.post(jobs.map(({ job }) => job));
   }
 
   stop(): void {
@@ -73,14 +73,14 @@ export class HandlerWorker implements Runner<Order> {
 
   private receive(message: FromWorker): void {
     if (!("kind" in message)) {
-      this.orders.shift();
+      this.jobs.shift();
       this.events.onResult(message);
     } else if (message.kind === "imports") this.onImports(message.paths);
     else void this.include(message.id, message.url);
   }
 
   private async include(id: number, url: string): Promise<void> {
-    const result = await this.orders[0]?.include?.(url).then(
+    const result = await this.jobs[0]?.include?.(url).then(
       (value) => ({ value }),
       (error) => ({ failure: { message: messageOf(error) } }),
     );
@@ -92,7 +92,7 @@ class Host {
   /** Every path that the workers' imports rest on. It is replaced, along with the workers, once any of them changes. */
   private modules: Reads;
   private checkedAt = -1;
-  private readonly pool: Pool<Order, JobResult>;
+  private readonly pool: Pool<WorkerJob, JobResult>;
 
   constructor(private readonly site: Site) {
     this.modules = new Reads(site.disk);
@@ -113,9 +113,9 @@ class Host {
     return this.modules;
   }
 
-  run(order: Order, scheduling: Scheduling, preferred?: HandlerWorker): Promise<JobResult> {
+  run(workerJob: WorkerJob, scheduling: Scheduling, preferred?: HandlerWorker): Promise<JobResult> {
     this.currentModules();
-    return this.pool.run(order, scheduling, preferred);
+    return this.pool.run(workerJob, scheduling, preferred);
   }
 
   /** Asks a module for its traits or its routes. Any page may come to wait for the answer, so the job never queues. */

@@ -2,7 +2,7 @@
 import type { HandlerResult, Page } from "../contract.d.ts";
 import { capturePrinting, Exit, print } from "./confine.ts";
 
-/** Ends the name that a page is imported under. */
+/** A page that is a program is imported under its own name with this ending. */
 export const PROGRAM = /\.htbake-\d+\.ts$/;
 
 let program = { source: "", count: 0 };

@@ -1,4 +1,4 @@
-// `page.read` and `page.glob`. Each notes what it looked at, and neither leaves the site.
+// These are `page.read` and `page.glob`. Each notes what it looked at, and neither leaves the site.
 import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type FastGlob from "fast-glob";

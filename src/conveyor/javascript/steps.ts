@@ -24,7 +24,7 @@ interface Loading {
   ready: Promise<void>;
   step?: Step;
   failure?: InputError;
-  /** A failure may come of a file that is missing, which nothing watches. So it holds only until the next look. */
+  /** A failure may come of a file that is missing, which nothing watches. So it holds only until the disk is refreshed. */
   epoch?: number;
 }
 

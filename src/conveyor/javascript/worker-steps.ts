@@ -6,12 +6,12 @@ import { stepError } from "../failure.ts";
 import { schedulingOf } from "../scheduling.ts";
 import type { Cursor, Ending, Step } from "../step.ts";
 import { includerFor, startOf, takeOutcome } from "./exchange.ts";
-import { type HandlerWorker, hostOf, type Order } from "./host.ts";
+import { type HandlerWorker, hostOf, type WorkerJob } from "./host.ts";
 import type { HandleJob, HandleResult, WorkerHandler } from "./messages.ts";
 import { splitData } from "./page-data.ts";
 
 interface WorkerStep extends Step {
-  /** Its `WorkerHandler`, as JSON. */
+  /** This is the step's `WorkerHandler`, as JSON. */
   handler: string;
   isScript: boolean;
   isPure: boolean;
@@ -44,22 +44,22 @@ async function runInWorker(req: Exchange, steps: WorkerStep[], cursor: Cursor): 
     heldData: held?.key,
     data: splitData(req.data).sent,
   });
-  const order: Order = { job, include: includerFor(req) };
+  const workerJob: WorkerJob = { job, include: includerFor(req) };
 
   let result: HandleResult;
   try {
-    const settled = await host.run(order, schedulingOf(req), held?.worker);
+    const settled = await host.run(workerJob, schedulingOf(req), held?.worker);
     if ("failure" in settled && settled.failure) throw stepError(visit, settled.failure);
     result = settled as HandleResult;
   } catch (error) {
-    cursor.step = steps[order.worker?.runningHandler ?? 0] ?? cursor.step;
+    cursor.step = steps[workerJob.worker?.runningHandler ?? 0] ?? cursor.step;
     visit.facts.add("handler");
     throw error;
   }
   const last = steps[result.last] as WorkerStep;
   cursor.step = last;
   if (steps.some(({ isPure }, index) => !isPure && index <= result.last)) visit.facts.add("handler");
-  if (result.heldData) heldData.set(req, { worker: order.worker, key: result.heldData });
+  if (result.heldData) heldData.set(req, { worker: workerJob.worker, key: result.heldData });
   else if (held) heldData.delete(req);
   if (last.isScript && typeof result.ending === "object") host.renew();
   return takeOutcome(req, job, result, last.file);

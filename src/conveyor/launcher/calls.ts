@@ -6,12 +6,12 @@ import { type ConfigNode, parseConfig, splitWords } from "../../config/parse.ts"
 import type { Exchange } from "../../engine/exchange.ts";
 import { accessFileNames } from "../../engine/options.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
-import type { PerlCall } from "../perl/process.ts";
+import type { PerlCall } from "../perl/messages.ts";
 import { isStockName } from "../resolve.ts";
 
 export interface Conveyor {
   names: readonly Bytes[];
-  /** Those of the names that the launcher has a sub for. */
+  /** The launcher has a sub of its own for each of these names. */
   subs: Bytes[];
   handlersFolder?: Bytes;
   notFoundUrl?: Bytes | undefined;

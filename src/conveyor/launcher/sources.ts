@@ -7,7 +7,8 @@ import type { Reads } from "../../base/reads.ts";
 import type { Site } from "../../engine/site.ts";
 import { InputError } from "../../syntax/error.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import { askPerlNow, type PerlCall } from "../perl/process.ts";
+import type { PerlCall } from "../perl/messages.ts";
+import { askPerlNow } from "../perl/process.ts";
 import { isCustomLauncher, loadsOtherCode, writtenArguments } from "./text.ts";
 
 interface Sources {

@@ -17,7 +17,8 @@ import { InputError } from "../../syntax/error.ts";
 import { hasScheme, splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { runSteps } from "../chain.ts";
-import { type PerlCall, type PerlJob, type PerlPool, perlPool } from "../perl/process.ts";
+import type { PerlCall, PerlJob } from "../perl/messages.ts";
+import { type PerlPool, perlPool } from "../perl/process.ts";
 import { launchedIn, pageVariables, runPerl, takeResult } from "../perl/steps.ts";
 import { launcherFor, resolveStep } from "../resolve.ts";
 import { MOST_RUNNERS, schedulingOf, whileAwaited } from "../scheduling.ts";
@@ -28,7 +29,7 @@ import { type Conveyor, conveyorOf } from "./calls.ts";
 const ROUTINE_READS = ["SERVER_NAME", "REQUEST_URI"];
 const HEADER_BLOCK = /^(?:[\w-]+:.*\r?\n)+\r?\n/;
 
-/** Undefined where none of the names leads to a launcher that has to run. */
+/** Gives the step that runs the launcher, or undefined where none of the names leads to one that has to run. */
 export function launcherStep(req: Exchange, names: readonly Bytes[]): Step | undefined {
   const { site, visit, settings } = req;
   const file = names.map((name) => launcherFor(site, visit, settings, name)).findLast(Boolean);
@@ -106,7 +107,7 @@ async function launch(req: Exchange, launcher: Bytes, perl: PerlPool): Promise<H
 
 async function takeHeaders(req: Exchange): Promise<Handled> {
   const { method } = req;
-  // That handler answers only GET.
+  // The send-as-is handler answers only GET.
   req.method = "GET";
   const handled = await runHandler(req, "send-as-is");
   req.method = method;

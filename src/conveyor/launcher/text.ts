@@ -14,7 +14,7 @@ const STOCK_STATEMENT = new RegExp(
     // These only buffer the output and show errors, and are seldom installed.
     "(?:use|require)CGI::(?:WebOut|Carp)[^;]*;",
     String.raw`(?:my)?\$\w+=(?:${STRING}|Apache::Scriptor->new(?:\(\))?|newApache::Scriptor(?:\(\))?);`,
-    // A guard against being run in any other way than by an Action.
+    // This guards against being run in any other way than by an Action.
     String.raw`if\((?:!\$ENV\{(?:DOCUMENT_ROOT|SCRIPT_NAME|SERVER_NAME|REDIRECT_URL)\}(?:\|\|)?)+\)\{print(?:(?:${STRING})\.?)+;exit;?\}`,
     String.raw`\$\w+->set_handlers_dir\((?:\$\w+|${STRING})\);`,
     String.raw`\$\w+->run_uri\(\$ENV\{REQUEST_URI\}(?:,\$ENV\{PATH_TRANSLATED\})?\);?$`,

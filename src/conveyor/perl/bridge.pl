@@ -1,9 +1,9 @@
 # Runs Perl pages and handlers, one after another, in this one process.
-# Jobs come on stdin as counted fields, often many at once. What the code prints goes straight to stdout, and after it comes
-# a trailer between two marks: the outcome, the error, what went to stderr, the variables that it read, the site's
-# files that it looked for, and what it asked of Apache::Scriptor.
+# Jobs come on stdin as counted fields, often many at once. What the code prints goes straight to stdout, and after
+# it comes a trailer between two marks: the outcome, the error, what went to stderr, the variables that it read, the
+# site's files that it looked for, and what it asked of Apache::Scriptor.
 
-# Defined before `use strict` and any `my`, so that a page sees neither.
+# This is defined before `use strict` and any `my`, so that a page sees neither.
 sub Htbake::evaluate { eval $_[0] }
 
 BEGIN { *CORE::GLOBAL::exit = sub { die bless [], 'Htbake::Exit' } }
@@ -130,7 +130,7 @@ sub required_files {
     return @files;
 }
 
-# Reopening, unlike closing, flushes them and keeps descriptors 0 to 2 for the programs that a page runs.
+# Reopening the handles, unlike closing them, flushes them and keeps descriptors 0 to 2 for the programs that a page runs.
 sub reset_handles {
     open STDIN,  '<&', $request;
     open STDOUT, '>&', $results;
@@ -174,8 +174,9 @@ sub update_variables {
 
 sub read_job {
     my %job;
-    (@job{qw(kind file name folder input body scope)}, my %variables) =
-      unpack '(N/a)*', read_exactly(unpack 'N', read_exactly(4));
+    my ($head_length, $input_length) = unpack 'NN', read_exactly(8);
+    (@job{qw(kind file name folder body scope)}, my %variables) = unpack '(N/a)*', read_exactly($head_length);
+    $job{input} = read_exactly($input_length);
     %sent = () if $job{scope} eq 'all';
     @sent{ keys %variables } = values %variables;
     $job{variables} = \%variables;

@@ -14,7 +14,8 @@ import { lineOf } from "../failure.ts";
 import { noteRequestReads } from "../request-reads.ts";
 import { schedulingOf } from "../scheduling.ts";
 import type { Cursor, Step } from "../step.ts";
-import { type PerlJob, type PerlPool, type PerlResult, perlPool } from "./process.ts";
+import type { PerlJob, PerlResult } from "./messages.ts";
+import { type PerlPool, perlPool } from "./process.ts";
 
 function perlOf(site: Site): { pool: PerlPool; loaded: Reads } {
   const pool = perlPool(site);
@@ -62,7 +63,10 @@ function currentPerl(site: Site): ReturnType<typeof perlOf> {
 /** A launcher's process has the environment already, apart from the page's file. */
 function variablesOf(req: Exchange): Pair[] {
   if (launchedIn.has(req)) return [["SCRIPT_FILENAME", req.site.disk.forProgram(req.filename)]];
-  return pageVariables(req).concat(environmentOf(req).pairs);
+  const { pairs } = environmentOf(req);
+  return pageVariables(req)
+    .filter(([name]) => !pairs.some((pair) => pair[0] === name))
+    .concat(pairs);
 }
 
 /** Calls the sub `name` of `file` or, for a page, runs the content as the program `file`. */

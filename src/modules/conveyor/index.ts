@@ -81,7 +81,7 @@ function stepAsFilter(name: Bytes, req: Exchange): Filter | undefined {
   return { name, stage: "content", apply };
 }
 
-/** Before negotiation, so that a page made from a source counts as a file. */
+/** This module runs before negotiation, so that a page made from a source counts as a file. */
 export const conveyorSources: Module = {
   names: [],
   directives: [],

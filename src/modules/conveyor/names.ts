@@ -1,4 +1,4 @@
-// Which handlers a file gets.
+// Works out which handlers a file gets.
 import { extensionOf } from "../../base/paths.ts";
 import type { Settings } from "../../config/settings.ts";
 import { libraryOf } from "../../conveyor/library.ts";

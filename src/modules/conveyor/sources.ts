@@ -40,7 +40,7 @@ function* possibleSources({ site, visit }: Exchange, settings: Settings, page: B
   yield* likely.filter((path) => visit.stat(path).kind === "file");
 
   if (!usesConveyors(surveyOf(site), site)) return;
-  // An extension in capitals, or a conveyor that SetHandler gives.
+  // A source may also have its extension in capitals, or get its conveyor from SetHandler.
   const start = `${nameOf(stem)}.`;
   for (const name of visit.list(folderOf(page)).keys()) {
     const path = folderOf(page) + name;
@@ -52,7 +52,7 @@ function extensionFrom(steps: (Step | undefined)[]): Bytes | undefined {
   return steps.findLast((step) => step?.extension !== undefined)?.extension;
 }
 
-/** Goes by the source's name alone, whoever may see it. */
+/** Whether the source is published as this page. Only its name counts, not who may see it. */
 function isPublishedAs({ site, visit }: Exchange, settings: Settings, source: Bytes, page: Bytes): boolean {
   const steps = handlersFor(site, settings, nameOf(source)).map((name) => resolveStep(site, visit, settings, name));
   return extensionFrom(steps) === extensionOf(page);
@@ -107,7 +107,7 @@ export function takeSource(req: Exchange): void {
   req.filters = [...new Set([...source.filters, ...req.filters])];
 }
 
-/** Only once the rules have run, since they are written for the page's name. */
+/** The request takes its source's file name only once the rules have run, since they are written for the page's name. */
 export function takeSourceName(req: Exchange): void {
   if (req.source && req.file === req.source.file && req.handler !== REWRITTEN) req.filename = req.source.filename;
 }

@@ -37,7 +37,7 @@ export function passMissingFolders(req: Exchange): Outcome {
 
 const knownRoutes = (): Map<string, { epoch: number; paths: Promise<Set<Bytes>> }> => new Map();
 
-/** Asked once for each look at the disk, not once for each folder. */
+/** A handler is asked for its routes once each time that the disk is refreshed, not once for each folder. */
 function routesOf({ site }: Exchange, { name, origin }: Step, routes: () => Promise<Bytes[]>): Promise<Set<Bytes>> {
   const known = site.keep(knownRoutes);
   const key = `${name} ${origin}`;
@@ -64,7 +64,7 @@ async function isRouted(req: Exchange, folder: Bytes, index: Bytes): Promise<boo
       if (spellings.some((url) => paths.has(url))) return true;
     }
   } catch (error) {
-    // The handler's own pages report that.
+    // A handler that fails is reported by its own pages.
     if (!(error instanceof InputError)) throw error;
   }
   return false;

@@ -41,6 +41,8 @@ export interface Summary {
   base?: Bytes | undefined;
   /** The names of a type map's inline bodies, relative to the page's URL. */
   variants?: Bytes[] | undefined;
+  /** The URLs of its further pages. */
+  routes?: Bytes[] | undefined;
   charset?: OwnCharset | undefined;
   /** It is given only to a request that comes from one of the site's own pages. */
   needsReferer?: boolean | undefined;

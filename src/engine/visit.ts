@@ -76,6 +76,8 @@ export class Visit extends Reads {
   hasEvaluated = false;
   /** Other forms of the answer that have a name, relative to its URL, but no URL that gives them. */
   readonly inlineVariants = new Set<Bytes>();
+  /** The URLs of pages that exist because this one does, for a build to render. */
+  routes: Bytes[] | undefined;
   /** Why the answer is not for this client to see. */
   withheld: Bytes | undefined;
   /** The first directive that refused the request, or a look-up that it made. */

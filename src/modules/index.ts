@@ -1,6 +1,7 @@
 import { Registry } from "../engine/module.ts";
 import { conveyor, conveyorSources } from "./conveyor/index.ts";
 import { filters } from "./filters/index.ts";
+import { furtherPages } from "./further-pages.ts";
 import { macro } from "./macro.ts";
 import { inOrder } from "./order.ts";
 import { proxyHtml } from "./proxy-html/index.ts";
@@ -11,7 +12,7 @@ import { status } from "./status/status.ts";
 
 export const registry = new Registry(
   inOrder({
-    sources: [conveyorSources],
+    sources: [conveyorSources, furtherPages],
     statusPages: [status, info],
     filters: [proxyHtml, filters],
     scripts: [scripts],

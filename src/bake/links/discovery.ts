@@ -52,6 +52,8 @@ export class Discovery {
     }
     for (const page of pagesWhere(groups, ({ variants }) => variants))
       this.waiting.push(...this.admit(variantJobs(page)));
+    const routes = pagesWhere(groups, ({ routes }) => routes).flatMap(({ summary }) => summary.routes ?? []);
+    const named = this.admit(routes.flatMap((url): Job | [] => (this.isSettled(url) ? [] : { url, kind: "route" })));
     const linked = groups.flatMap(({ pages }) => (pages[0]?.kind === "link" ? pages : []));
     this.found += linked.filter(({ output }) => output !== undefined).length;
     // One page that is given for any URL would otherwise lead to new URLs from each of them.
@@ -71,13 +73,14 @@ export class Discovery {
     }
     const jobs = fresh.filter((url) => !isEndless(url)).map((url): Job => ({ url, kind: "link" }));
     for (const job of this.admit(jobs)) this.waiting.push(job);
-    if (this.found < this.limit || this.waiting.length === 0) return this.waiting.splice(0, this.limit - this.found);
+    if (this.found < this.limit || this.waiting.length === 0)
+      return [...named, ...this.waiting.splice(0, this.limit - this.found)];
     const { message, hint } = new LimitError(
       `discovery stopped with ${this.waiting.length} links not followed`,
       "discovered-urls",
       this.limit,
     );
     this.problems.push({ severity: "warning", message, hint });
-    return [];
+    return named;
   }
 }

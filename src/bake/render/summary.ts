@@ -62,9 +62,9 @@ export class Summarizer {
   }
 
   describe({ status, headers, visit }: Answer, shared: Entry[]): Summary {
-    const { withheld, dynamic, facts, included, inlineVariants } = visit;
+    const { withheld, dynamic, facts, included, inlineVariants, routes } = visit;
     const dependencies = this.dependenciesOf(fileDiskOf(visit), shared, visit.shared);
-    const key: unknown[] = [status, withheld, dynamic, dependencies];
+    const key: unknown[] = [status, withheld, dynamic, dependencies, routes];
     const pairs: Pair[] = [];
     for (const pair of headers.pairs) {
       if (NOT_SHARED.test(pair[0]) || (pair[0] === "Expires" && facts.has("date"))) continue;
@@ -84,6 +84,7 @@ export class Summarizer {
         included: [...new Set(included)],
         dependencies,
         base: undefined,
+        routes,
         variants: inlineVariants.size > 0 ? [...inlineVariants] : undefined,
       })
     );

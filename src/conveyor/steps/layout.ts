@@ -10,6 +10,7 @@ import { pageUrlOf } from "./find-pages.ts";
 import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { renderLiquid } from "./liquid.ts";
+import { announcePages } from "./pagination.ts";
 import { loadTemplate, Markup, type Template } from "./template.ts";
 
 const DEFAULT_LAYOUT = "_layout.html";
@@ -55,6 +56,7 @@ function wrap(req: Exchange, content: Bytes): "done" {
   const matter = splitFrontMatter(text, req.filename);
   let data = { ...req.data, ...matter.data };
   req.data = data;
+  announcePages(req);
 
   let html = matter.body;
   const name = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;

@@ -3,13 +3,18 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import { shareList } from "./list-filters.ts";
 import { listPages } from "./page-list.ts";
+import { allTags, currentTag, paginatorOf, tagUrl } from "./pagination.ts";
 import { siteData } from "./site-data.ts";
 
 export const FILTERS: Record<string, (req: Exchange, input: unknown, ...args: unknown[]) => unknown> = {
   pages: (req, pattern) => shareList(listPages(req, String(pattern))),
+  tags: allTags,
+  tag_url: tagUrl,
 };
 
 /** A value is worked out when a layout first uses it. Front matter of the same name wins. */
 export const VALUES: Record<string, (req: Exchange) => unknown> = {
+  paginator: paginatorOf,
+  tag: currentTag,
   site: (req) => siteData(req.visit),
 };

@@ -24,10 +24,14 @@ const personalListsOf = oncePer((_visit: Visit): Memo<PageList> => new Memo());
  * The front matter and `url` of each page whose file matches. A page that this visitor cannot reach is left out.
  * The result is shared, so it must not be changed. May throw Pending.
  */
-export function listPages({ site, visit, filename }: Exchange, pattern: string): readonly ListedPage[] {
+export function listPages(
+  { site, visit, filename }: Exchange,
+  pattern: string,
+  from = filename,
+): readonly ListedPage[] {
   // The page's folder is no part of the pattern, whatever its name holds.
   const lead = folderOf(pattern.replace(/[*?[{].*/, ""));
-  const start = resolvePath(pattern.startsWith("/") ? site.root : folderOf(filename), `./${fromText(lead)}`);
+  const start = resolvePath(pattern.startsWith("/") ? site.root : folderOf(from), `./${fromText(lead)}`);
   if (!isInside(site.root, start)) return [];
   const origin = formatOrigin(visit.question.origin);
   const name: ListName = [origin, start.slice(site.root.length), fromText(pattern.slice(lead.length))];

@@ -1,0 +1,135 @@
+// Answers for the further pages of a list page: page/2/, NAME/ and NAME/page/2/. They have no files and no folders.
+import type { Entry } from "../base/disk.ts";
+import { isInside, withoutExtension, withSlash } from "../base/paths.ts";
+import { pageUrlOf } from "../conveyor/steps/find-pages.ts";
+import { layoutExtensions, listPageFor } from "../conveyor/steps/list-page.ts";
+import { type Place, pageCount, places, tagsOf } from "../conveyor/steps/pagination.ts";
+import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
+import { always, type Handled, type Module, type Outcome } from "../engine/module.ts";
+import { mapToStorage, runPhase } from "../engine/phases.ts";
+import { decideLink, isReachable } from "../engine/reach.ts";
+import { failLike, lookUpFile } from "../engine/subrequests.ts";
+import { escapePath } from "../syntax/http/escape.ts";
+import { withQuery } from "../syntax/http/url.ts";
+import { type Bytes, lower } from "../syntax/text/bytes.ts";
+import { indexNames } from "./dir.ts";
+import { describe } from "./mime/describe.ts";
+
+const INDEX = "index.html";
+
+/** For each request for a further page, the look-up of its list page's file. */
+const sources = new WeakMap<Exchange, Exchange>();
+
+function hasIndex({ site, visit, settings, filename }: Exchange): boolean {
+  const isThere = (name: Bytes): boolean => visit.stat(withSlash(filename) + name).kind === "file";
+  return indexNames(settings).some(
+    (name) => isThere(name) || layoutExtensions(site).some((last) => isThere(`${withoutExtension(name)}.${last}`)),
+  );
+}
+
+/** The folder, as a path from the root, whose index is asked for and is missing. */
+function folderAskedFor(req: Exchange): Bytes | undefined {
+  const { site } = req;
+  // Lists are made of look-ups, so those must not ask for lists in turn.
+  if (req.isFile || !req.file || (req.main && (req.purpose !== "include" || !req.target))) return undefined;
+  if (layoutExtensions(site).length === 0 || !isInside(site.root, req.filename)) return undefined;
+  const path = (req.filename + req.pathInfo).slice(site.root.length);
+  if (path.endsWith(`/${INDEX}`)) return path.slice(0, -INDEX.length);
+  return /\.[^/]*$/.test(path) || (req.isFolder && hasIndex(req)) ? undefined : withSlash(path);
+}
+
+let isFinding = false;
+
+/** Making a list decides a request for its folder, which would otherwise lead back to the list. */
+function findPlace(req: Exchange, folder: Bytes): Place | undefined {
+  if (isFinding) return undefined;
+  isFinding = true;
+  try {
+    return placeAt(req, folder);
+  } finally {
+    isFinding = false;
+  }
+}
+
+function placeAt(req: Exchange, folder: Bytes): Place | undefined {
+  const [, first = folder, digits] = /^(.*\/)page\/([2-9]|[1-9]\d+)\/$/s.exec(folder) ?? [];
+  const number = Number(digits ?? 1);
+  const whole = digits ? listPageFor(req, first) : undefined;
+  if (whole && whole.tagField === undefined)
+    return number <= pageCount(req, whole, undefined) ? { list: whole, tag: undefined, number } : undefined;
+  const [, above, slug = ""] = /^(.*\/)([^/]+)\/$/s.exec(first) ?? [];
+  const list = above === undefined ? undefined : listPageFor(req, above);
+  const tag = list?.tagField === undefined ? undefined : tagsOf(req, list).bySlug.get(slug);
+  return list && tag && number <= pageCount(req, list, tag) ? { list, tag, number } : undefined;
+}
+
+function refuseLike(req: Exchange, refused: Exchange): number {
+  for (const value of refused.errorHeaders.getAll("WWW-Authenticate")) req.errorHeaders.set("WWW-Authenticate", value);
+  return failLike(req, refused);
+}
+
+function takePlace(req: Exchange): Outcome {
+  const folder = req.handler === REWRITTEN ? undefined : folderAskedFor(req);
+  const place = folder === undefined ? undefined : findPlace(req, folder);
+  if (!place) return undefined;
+  const { site, visit } = req;
+  const { file } = place.list;
+  const source = lookUpFile(req, file, "source");
+  if (source.status !== 200) return source.notes.has("refusal") ? refuseLike(req, source) : undefined;
+  const extension = source.notes.get("published-extension");
+  const path = (extension === undefined ? file : withoutExtension(file) + extension).slice(site.root.length);
+  const first = decideLink(visit, path);
+  if (first.notes.has("refusal")) return refuseLike(req, first);
+  if (!source.handlers.map(lower).includes("layout") || !isReachable(req, source, path)) return undefined;
+  if (!req.uri.endsWith("/") && !req.uri.endsWith(`/${INDEX}`)) {
+    req.headers.set("Location", req.absolute(withQuery(`${escapePath(req.uri)}/`, req.query)));
+    req.notes.set("adds-slash", "1");
+    return 301;
+  }
+
+  req.trace?.("map", `one of the pages that ${site.disk.short(file)} asks for`);
+  req.filename = site.root + folder + INDEX;
+  req.needsNoFolders = true;
+  const outcome = mapToStorage(req) ?? runPhase("access", req);
+  if (typeof outcome === "number") return outcome;
+  const { type, outputFilters = [] } = describe(req.settings, INDEX);
+  req.contentType = type;
+  req.handlers = source.handlers;
+  req.handlersAt = source.handlersAt;
+  req.filters = [...new Set([...source.filters, ...outputFilters])];
+  places.set(req, { ...place, firstUrl: pageUrlOf(path) });
+  sources.set(req, source);
+  return undefined;
+}
+
+/** Only the steps see the list page's file. To everything else this is a virtual page, and not a copy of that file. */
+async function runConveyor(req: Exchange, source: Exchange): Promise<Handled> {
+  const { file, filename } = req;
+  req.file = source.file;
+  req.filename = source.filename;
+  try {
+    return await source.plan?.run(req);
+  } finally {
+    Object.assign(req, { file, filename });
+  }
+}
+
+/** To a rule that tests for a file or a folder, a further page is there. */
+function standInFor(req: Exchange, path: Bytes): Entry | undefined {
+  const folder = path === req.filename ? folderAskedFor(req) : undefined;
+  const place = folder === undefined ? undefined : findPlace(req, folder);
+  return place && req.visit.stat(req.uri.endsWith(`/${INDEX}`) ? place.list.file : req.site.root);
+}
+
+export const furtherPages: Module = {
+  names: [],
+  directives: [],
+  ignoresNames: always,
+  hooks: { fixup: takePlace },
+  handle: (req) => {
+    const source = req.isFile ? undefined : sources.get(req);
+    return source && runConveyor(req, source);
+  },
+  standInFor,
+  mayMakePage: (req) => sources.has(req),
+};

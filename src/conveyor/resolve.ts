@@ -24,7 +24,7 @@ import { perlHandlerStep, perlStep } from "./perl/steps.ts";
 import type { Step } from "./step.ts";
 import { layoutStep } from "./steps/layout.ts";
 import { markdownStep } from "./steps/markdown.ts";
-import { minifyStep } from "./steps/minify.ts";
+import { minifyStep } from "./steps/minify/index.ts";
 
 export const BUILT_IN_STEPS: ReadonlyMap<Bytes, Step> = new Map(
   [perlStep, scriptStep, markdownStep, layoutStep, minifyStep].map((step) => [step.name, step]),

@@ -4,6 +4,7 @@ import { defineListSlot } from "../config/settings.ts";
 import type { Exchange } from "../engine/exchange.ts";
 import { conditionIn, quietScopeOf, scopeOf, templateIn } from "../engine/expressions.ts";
 import { always, type Module } from "../engine/module.ts";
+import { HASH_SOURCE, verbatimSlot } from "../engine/verbatim.ts";
 import { InputError } from "../syntax/error.ts";
 import { substituteGroups } from "../syntax/http/escape.ts";
 import type { Table } from "../syntax/http/table.ts";
@@ -41,6 +42,7 @@ function addRule(args: Bytes[], use: Use): void {
   if (isRequest && action === "echo") throw new InputError("only Header can echo");
   const [name = "", second = "", third = ""] = words;
   const condition = words[needed];
+  if (words.some((word) => HASH_SOURCE.test(word))) use.settings.own(verbatimSlot).hashesInlineCode = true;
   use.settings.own(slot).push({
     table: isRequest ? "requestHeaders" : when === "always" ? "errorHeaders" : "headers",
     action,

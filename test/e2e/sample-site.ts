@@ -32,7 +32,7 @@ export default (input: string): string => upper(input) + (process.env.FROM_DOTEN
 
 export const SAMPLE_PAGES = {
   "index.html":
-    "<title>Home</title><style>p{color:red}</style><script>console.log(3)</script><p>Some <em>text</em></p>",
+    "<title>Home</title><style>p{color:#ff0000}</style><script>console.log(1+2);</script><p>Some <em>text</em></p>\n",
   "loud.txt": "QUIET",
   "program.htm": "3 at /program.htm",
   "perl.text": "Hello, from Perl",

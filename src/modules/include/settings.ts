@@ -1,5 +1,6 @@
 import { type Directive, directivesOf, oneOf, switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
+import { verbatimSlot } from "../../engine/verbatim.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 
 export interface SsiSettings {
@@ -25,8 +26,10 @@ function text(usage: string, summary: string, field: "errorMessage" | "timeForma
 }
 
 function tag(usage: string, summary: string, field: "startTag" | "endTag"): Directive {
-  return directivesOf(ssiSlot, "server")(usage, summary, (own, [value]) => {
-    if (value) own[field] = value;
+  return directivesOf(ssiSlot, "server")(usage, summary, (own, [value], { settings }) => {
+    if (!value) return;
+    own[field] = value;
+    if (field === "startTag") settings.own(verbatimSlot).includeTag = value;
   });
 }
 

@@ -47,6 +47,8 @@ export interface FileRecord {
   errorPage?: BuiltPage | undefined;
   /** The other name of a page that is made from a source: `a.md` for `a.html`, and the reverse. */
   twin?: Bytes | undefined;
+  /** The page `a.html` is published at `a/`. */
+  hasCleanUrl?: true | undefined;
   /** The file is a source with no URL. A rule or an index that leads to it gives the page that is made from it. */
   isSource?: true | undefined;
   /** It may be included or be an ErrorDocument, and nothing else. */

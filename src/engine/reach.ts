@@ -1,5 +1,6 @@
 // What a visitor gets by following a link. A subrequest cannot tell, since it skips redirecting rules and SetEnvIf.
 
+import { withoutExtension } from "../base/paths.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { formatOrigin, parseOrigin, targetOf, withQuery } from "../syntax/http/url.ts";
@@ -7,6 +8,7 @@ import { oncePer } from "../syntax/once.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import { Exchange, REWRITTEN } from "./exchange.ts";
 import { prepare } from "./phases.ts";
+import { CLEAN_URL } from "./published-url.ts";
 import { ignoresNames, type SharedDecisions } from "./shared-decisions.ts";
 import { redirected } from "./subrequests.ts";
 import { type Question, Visit } from "./visit.ts";
@@ -79,8 +81,11 @@ function arrivalAt({ visit }: Exchange, path: Bytes): Exchange | undefined {
 export function isReachable(req: Exchange, found: Exchange, path: Bytes): boolean {
   if (isLeftOut(found) || req.site.isIgnored(path)) return false;
   // Where no rule looks at names or at the visitor, a request of its own would be decided as the subrequest was.
-  if (found.status === 200 && ignoresNames(found)) return true;
+  // A folder that shares a page's clean URL may have rules of its own.
+  const isClean = found.notes.has(CLEAN_URL);
+  const sharesUrl = isClean && found.visit.stat(withoutExtension(found.filename)).kind === "folder";
+  if (found.status === 200 && !sharesUrl && ignoresNames(found)) return true;
   const arrival = arrivalAt(req, path);
   if (!arrival || isLeftOut(arrival)) return false;
-  return path.endsWith("/") ? arrival.uri.startsWith(path) : arrival.file?.path === found.file?.path;
+  return path.endsWith("/") && !isClean ? arrival.uri.startsWith(path) : arrival.file?.path === found.file?.path;
 }

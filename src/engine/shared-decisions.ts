@@ -2,7 +2,7 @@
 // no rule looks at their names. Such a decision is made once and then shared. Each file is still checked for secrets.
 
 import type { Entry, Kind, Listing } from "../base/disk.ts";
-import { extensionOf, folderOf, nameOf, withoutExtension } from "../base/paths.ts";
+import { extensionOf, folderOf, nameOf, withoutSlash } from "../base/paths.ts";
 import { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
 import { InputError } from "../syntax/error.ts";
@@ -11,14 +11,21 @@ import { asLocal } from "./as-local.ts";
 import { Exchange } from "./exchange.ts";
 import type { Module } from "./module.ts";
 import { mapToStorage, runPhase } from "./phases.ts";
+import { CLEAN_URL } from "./published-url.ts";
 import { isSelectedByName, serverSections } from "./sections.ts";
 import type { Site } from "./site.ts";
 import { copyDecision } from "./subrequests.ts";
 import { type Manner, type Question, Visit } from "./visit.ts";
 
 const ORDINARY_FOLDER = /^\/(?:[\w-][\w.-]*\/)*$/;
-/** A plain name with one extension. */
-const ORDINARY_NAME = /^[a-z\d][\w-]*\.[a-z\d]+$/i;
+/** A plain name with one extension, or with the slash of a clean URL. */
+const ORDINARY_NAME = /^[a-z\d][\w-]*(?:\.[a-z\d]+|\/)$/i;
+
+const parentOf = (url: Bytes): Bytes => folderOf(withoutSlash(url));
+const endingOf = (url: Bytes): Bytes => (url.endsWith("/") ? "/" : extensionOf(url));
+const stemOf = (url: Bytes): Bytes => url.slice(0, url.length - endingOf(url).length);
+/** The page that a URL stands for. */
+const uriOf = (url: Bytes): Bytes => (url.endsWith("/") ? `${stemOf(url)}.html` : url);
 
 /** A folder in which no rule looks at names. */
 interface UniformFolder {
@@ -50,23 +57,29 @@ export class SharedDecisions {
   learn(req: Exchange): void {
     const { site, visit, target } = req;
     if (req.main || req.previous || visit.question.file || !req.isFile) return;
+    // A clean URL that is a real folder too is unlike its neighbours.
+    if (
+      target.endsWith("/") &&
+      !(req.notes.has(CLEAN_URL) && site.disk.look(site.root + stemOf(target)).kind === "missing")
+    )
+      return;
     const folder = this.folderOf(site, visit.question, visit.manner);
-    if (req.settings !== folder?.settings || !ORDINARY_NAME.test(nameOf(target))) return;
+    if (req.settings !== folder?.settings || !ORDINARY_NAME.test(target.slice(folder.url.length))) return;
     const known = this.known.getOrInsertComputed(folder.settings, () => new Map());
-    known.getOrInsertComputed(extensionOf(target), () => decisionOf(req, folder));
+    known.getOrInsertComputed(endingOf(target), () => decisionOf(req, folder));
   }
 
   /** Returns a request for `file` that is ready to run, if an earlier decision holds for it. */
   decide(site: Site, question: Question, manner: Manner, file: Entry): Exchange | undefined {
     const { target } = question;
     const folder = this.folderOf(site, question, manner);
-    const decision = folder && this.known.get(folder.settings)?.get(extensionOf(target));
+    const decision = folder && this.known.get(folder.settings)?.get(endingOf(target));
     if (!decision) return undefined;
     const req = new Exchange(new Visit(site, question, manner), target);
     req.visit.shared.push(folder.reads, decision.reads);
     if (!findsSameFiles(req, file, folder, decision)) return undefined;
     copyDecision(req, decision.decided);
-    req.uri = target;
+    req.uri = uriOf(target);
     req.file = file;
     req.filename = file.path;
     try {
@@ -78,7 +91,7 @@ export class SharedDecisions {
   }
 
   private folderOf(site: Site, question: Question, manner: Manner): UniformFolder | undefined {
-    const url = folderOf(question.target);
+    const url = parentOf(question.target);
     if (url !== this.last?.url) this.last = { url, folder: uniformFolderAt(new Visit(site, question, manner), url) };
     return this.last.folder;
   }
@@ -109,12 +122,14 @@ function uniformFolderAt(visit: Visit, url: Bytes): UniformFolder | undefined {
 
 function decisionOf(req: Exchange, folder: UniformFolder): Decision | undefined {
   const { visit, settings, target, site } = req;
-  const stem = site.root + withoutExtension(target);
+  const stem = site.root + stemOf(target);
   const files = [...new Set(visit.files)].filter((entry) => !folder.reads.files.includes(entry));
   const isOwn = ({ path, link }: Entry): boolean =>
-    path.startsWith(`${stem}.`) && link === undefined && !isSelectedByName(req, settings, nameOf(path));
+    (path === stem || path.startsWith(`${stem}.`)) &&
+    link === undefined &&
+    !isSelectedByName(req, settings, nameOf(path));
   const isUsual =
-    req.uri === target &&
+    req.uri === uriOf(target) &&
     req.filename === (req.source?.filename ?? site.root + target) &&
     req.requestHeaders.pairs === visit.question.headers.pairs &&
     (req.source?.settings ?? settings) === settings;
@@ -134,7 +149,7 @@ function decisionOf(req: Exchange, folder: UniformFolder): Decision | undefined 
 function findsSameFiles(req: Exchange, file: Entry, folder: UniformFolder, decision: Decision): boolean {
   const asked = req.target.slice(folder.url.length);
   if (!ORDINARY_NAME.test(asked)) return false;
-  const stem = withoutExtension(asked);
+  const stem = stemOf(asked);
   const isOrdinary = (entry: Entry, kind: Kind, name: Bytes): boolean =>
     req.visit.note(entry).kind === kind && entry.link === undefined && !isSelectedByName(req, folder.settings, name);
   const name = stem + decision.fileExtension;

@@ -4,6 +4,9 @@ import { filters } from "./filters/index.ts";
 import { furtherPages } from "./further-pages.ts";
 import { macro } from "./macro.ts";
 import { inOrder } from "./order.ts";
+import { isCleanPage } from "./pages/clean-pages.ts";
+import { cleanUrlModules } from "./pages/clean-urls.ts";
+import { drafts } from "./pages/drafts.ts";
 import { proxyHtml } from "./proxy-html/index.ts";
 import { scripts } from "./scripts/index.ts";
 import { secrets } from "./secrets/index.ts";
@@ -13,10 +16,11 @@ import { status } from "./status/status.ts";
 export const registry = new Registry(
   inOrder({
     sources: [conveyorSources, furtherPages],
+    cleanUrls: cleanUrlModules(isCleanPage),
     statusPages: [status, info],
     filters: [proxyHtml, filters],
     scripts: [scripts],
-    guard: [secrets],
+    guard: [secrets, drafts],
     last: [conveyor, macro],
   }),
 );

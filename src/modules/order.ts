@@ -21,7 +21,7 @@ import { speling } from "./speling.ts";
 
 /** The modules that differ between a machine with the site's files and an edge function. */
 export type OwnModules = Partial<Record<"sources" | "statusPages" | "scripts", Module[]>> &
-  Record<"filters" | "guard" | "last", Module[]>;
+  Record<"filters" | "guard" | "last", Module[]> & { cleanUrls: Record<"find" | "redirect", Module> };
 
 /** Within each phase, hooks run in this order, which gives Apache's. */
 export function inOrder(own: OwnModules): Module[] {
@@ -35,6 +35,7 @@ export function inOrder(own: OwnModules): Module[] {
     proxy,
     alias,
     env,
+    own.cleanUrls.find,
     own.sources,
     negotiation,
     mime,
@@ -56,6 +57,7 @@ export function inOrder(own: OwnModules): Module[] {
     // No handler is loaded for a file that is withheld.
     own.guard,
     own.last,
+    own.cleanUrls.redirect,
     foreign,
   ].flatMap((modules) => modules ?? []);
 }

@@ -13,6 +13,7 @@ import { settle } from "../../engine/pending.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Survey } from "../../engine/survey.ts";
 import { publishedExtensionOf } from "../../modules/conveyor/names.ts";
+import { isCleanStem } from "../../modules/pages/clean-urls.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
 import { literalMatches } from "../../syntax/pcre/index.ts";
@@ -50,8 +51,12 @@ function listFolder(
     if (isIgnored(folderUrl + name)) return;
     const escaped = escapePath(name);
     const extension = publishedExtensionOf(settings, name);
-    const likelyUrl = extension && prefix + withoutExtension(escaped) + extension;
+    const stem = extension && prefix + withoutExtension(escaped);
+    const isClean = extension === ".html" && isCleanStem(settings, withoutExtension(name));
+    const likelyUrl = stem && stem + (isClean ? "/" : extension);
     jobs.push({ url: prefix + escaped, kind: "file", file: path + name, likelyUrl });
+    // The host is to redirect the page's name with ".html" too.
+    if (isClean && !listing.has(`${withoutExtension(name)}.html`)) jobs.push({ url: `${stem}.html`, kind: "route" });
     for (const namer of namers)
       for (const other of namer(name, listing)) jobs.push({ url: prefix + escapePath(other), kind: "route" });
   });

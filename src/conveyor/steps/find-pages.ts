@@ -1,9 +1,11 @@
 // Finds the pages that match a pattern and that a visitor can reach, and reads their front matter.
+
 import type { Entry } from "../../base/disk.ts";
 import { withoutExtension } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Reads } from "../../base/reads.ts";
 import { Exchange } from "../../engine/exchange.ts";
+import { CLEAN_URL, publishedPathOf } from "../../engine/published-url.ts";
 import { decideLink, isReachable } from "../../engine/reach.ts";
 import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
@@ -79,7 +81,9 @@ function readPage(req: Exchange, file: Bytes): { page: ListedPage; source: strin
   const sub = lookUpFile(req, file, "include");
   if (sub.status !== 200 || !sub.isFile) return undefined;
   const extension = sub.notes.get("published-extension");
-  const path = (extension === undefined ? file : withoutExtension(file) + extension).slice(req.site.root.length);
+  const path = sub.notes.has(CLEAN_URL)
+    ? publishedPathOf(sub)
+    : (extension === undefined ? file : withoutExtension(file) + extension).slice(req.site.root.length);
   if (!isReachable(req, sub, path)) return undefined;
   const text = (sub.file?.size ?? 0) < MOST_BYTES ? decodeSource(sub, req.visit.read(file)) : "";
   const { data, body } = splitFrontMatter(text, file);

@@ -1,5 +1,6 @@
 import { folderOf } from "../../base/paths.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
+import { CLEAN_URL, publishedPathOf } from "../../engine/published-url.ts";
 import { charsetOfPage, finalContentType } from "../../engine/text.ts";
 import { InputError } from "../../syntax/error.ts";
 import { oncePer } from "../../syntax/once.ts";
@@ -63,7 +64,7 @@ function wrap(req: Exchange, content: Bytes): "done" {
   for (const layout of knownLayouts(req).getOrInsertComputed(name, () => layoutsOf(req, name))) {
     req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
     data = { ...layout.data, ...data };
-    const page = { url: pageUrlOf(req.uri), ...data };
+    const page = { url: pageUrlOf(req.notes.has(CLEAN_URL) ? publishedPathOf(req) : req.uri), ...data };
     html = renderLiquid(req, layout, { ...page, page, content: new Markup(html) });
   }
   req.body = encode(html);

@@ -1,9 +1,10 @@
 // What a listing shows of a folder: only what the client could be told of by asking for it.
 
 import type { Entry } from "../../base/disk.ts";
-import { folderOf } from "../../base/paths.ts";
+import { folderOf, withoutExtension } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { runPhase } from "../../engine/phases.ts";
+import { CLEAN_URL } from "../../engine/published-url.ts";
 import { isReachable } from "../../engine/reach.ts";
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -103,9 +104,10 @@ export function rowsOf(req: Exchange, view: View): Row[] {
     const found = lookUpPublished(req, file + slash, "probe");
     const name = slash ? file : publishedName(found, file);
     if (isIgnored(view, name) || !view.wants(name) || !isShown(view, found, entry)) continue;
-    if (!isPublished(req, found, name + slash)) continue;
+    const shown = !slash && found.notes.has(CLEAN_URL) ? `${withoutExtension(name)}/` : name + slash;
+    if (!isPublished(req, found, shown)) continue;
     const details = hasColumns(view) ? detailsOf(view, req.filename + name, entry, found) : {};
-    rows.set(name, { name: name + slash, ...details });
+    rows.set(shown, { name: shown, ...details });
   }
   return [...rows.values()];
 }

@@ -19,6 +19,9 @@ import {
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
 import { methodScripts, scriptForMethod } from "../method-scripts.ts";
+import { isCleanPage } from "../pages/clean-pages.ts";
+import { cleanUrlsSlot } from "../pages/clean-urls.ts";
+import { withLinksStep } from "../pages/links.ts";
 import { settleHandlers } from "./names.ts";
 import { checkSource, findSource, sourceOfMissing, takeSource, takeSourceName } from "./sources.ts";
 import { answerWithVirtualIndex, mayBeVirtual, passMissingFolders } from "./virtual.ts";
@@ -38,8 +41,9 @@ function plan(req: Exchange): Outcome {
   const names = hasTypeAction ? [req.mediaType] : req.handlers;
   const launcher = launcherStep(req, names);
   const steps = launcher ? [launcher] : stepsOf(req, names);
-  req.plan = planOf(steps);
-  return checkSource(req, steps);
+  const hasCleanUrls = req.settings.get(cleanUrlsSlot).isOn;
+  req.plan = planOf(hasCleanUrls ? withLinksStep(steps) : steps);
+  return checkSource(req, steps, hasCleanUrls ? isCleanPage : undefined);
 }
 
 function planOf(steps: Step[]): Plan | undefined {

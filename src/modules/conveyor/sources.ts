@@ -10,6 +10,7 @@ import type { Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { folderAt } from "../../engine/folders.ts";
 import type { Outcome } from "../../engine/module.ts";
+import { CLEAN_URL } from "../../engine/published-url.ts";
 import type { Site } from "../../engine/site.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import { type Survey, surveyOf } from "../../engine/survey.ts";
@@ -66,8 +67,13 @@ export function sourceOfMissing(req: Exchange, missing: Bytes): Entry | undefine
     return undefined;
   const { settings, reads } = folderAt(site, folderOf(page));
   visit.restOn(reads);
+  return sourceOfPage(req, settings, page);
+}
+
+/** The file that a page is made from, given the settings of their folder. */
+export function sourceOfPage(req: Exchange, settings: Settings, page: Bytes): Entry | undefined {
   for (const path of possibleSources(req, settings, page))
-    if (isPublishedAs(req, settings, path, page)) return visit.stat(path);
+    if (isPublishedAs(req, settings, path, page)) return req.visit.stat(path);
   return undefined;
 }
 
@@ -113,15 +119,17 @@ export function takeSourceName(req: Exchange): void {
 }
 
 /** Deals with a request that names a source itself. */
-export function checkSource(req: Exchange, steps: Step[]): Outcome {
+export function checkSource(req: Exchange, steps: Step[], isClean?: (req: Exchange, page: Bytes) => boolean): Outcome {
   const extension = extensionFrom(steps);
   if (extension === undefined || req.source || !req.isFile || extension === extensionOf(req.filename)) return undefined;
   const { purpose } = req;
   req.notes.set("published-extension", extension);
+  if (extension === ".html" && isClean?.(req, withoutExtension(req.filename) + extension))
+    req.notes.set(CLEAN_URL, "1");
   // The source has no URL. A rule or an index that leads to it means the page.
   const isLedHere = req.previous || (req.main && purpose === "client") || req.notes.has("stands-in");
   if (!isLedHere && (purpose === "client" || purpose === "probe")) {
-    req.visit.publishedAs = withoutExtension(req.uri) + extension;
+    req.visit.publishedAs = withoutExtension(req.uri) + (req.notes.has(CLEAN_URL) ? "/" : extension);
     return 404;
   }
   req.contentType = describe(req.settings, `page${extension}`).type;

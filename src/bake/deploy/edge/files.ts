@@ -1,6 +1,7 @@
 // Works out what the function is to know of each file, and what of that anyone may read.
+
 import type { Entry } from "../../../base/disk.ts";
-import { folderOf, nameOf } from "../../../base/paths.ts";
+import { folderOf, nameOf, withoutExtension } from "../../../base/paths.ts";
 import { isError } from "../../../base/problem.ts";
 import type { Asset, BuiltPage, FileRecord } from "../../../edge/snapshot.ts";
 import type { Answer } from "../../../engine/answer.ts";
@@ -8,6 +9,7 @@ import type { Exchange } from "../../../engine/exchange.ts";
 import type { Fact } from "../../../engine/visit.ts";
 import { SAMPLE } from "../../../hosts/rules/shapes.ts";
 import { isTypeMap } from "../../../modules/negotiation/variant.ts";
+import { isWithheldAsDraft } from "../../../modules/pages/drafts.ts";
 import { isScript } from "../../../modules/scripts/handlers.ts";
 import { escapePath } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
@@ -65,13 +67,18 @@ export class SiteFiles {
     const reachedAt = this.pagesBySource.get(file)?.[0]?.url;
     const own = await this.unguarded.look(file, ownUrl ?? reachedAt ?? escapePath(`/${SAMPLE}/${nameOf(file)}`));
     const { publishedAs } = own.visit;
-    const twin = publishedAs === undefined ? undefined : folderOf(file) + nameOf(publishedAs);
-    const look = twin === undefined ? own : await this.unguarded.look(twin, escapePath(publishedAs as Bytes));
+    const hasCleanUrl = publishedAs?.endsWith("/") || undefined;
+    const twin = publishedAs && (hasCleanUrl ? `${withoutExtension(file)}.html` : folderOf(file) + nameOf(publishedAs));
+    const asked = hasCleanUrl ? `${withoutExtension(file)}/` : twin;
+    const look = asked === undefined ? own : await this.unguarded.look(asked, escapePath(publishedAs as Bytes));
+    // The function is not even to know that a draft exists.
+    if (isWithheldAsDraft(look.visit.withheld)) return;
     const isRefused = look.visit.withheld !== undefined || look.req.filename !== file || !look.req.file;
     const facts: FileFacts = isRefused ? { audience: "denied" } : await this.describe(look);
     this.facts.set(file, facts);
     if (twin === undefined || isRefused) return;
-    const asPage = (record?: FileRecord): FileRecord | undefined => record && { ...record, twin: nameOf(file) };
+    const asPage = (record?: FileRecord): FileRecord | undefined =>
+      record && { ...record, twin: nameOf(file), hasCleanUrl };
     const asSource = (record?: FileRecord): FileRecord | undefined => {
       const page = record?.page && { ...record.page, type: record.page.type ?? look.headers.get("Content-Type") };
       return record && { ...record, page, twin: nameOf(twin), isSource: true };

@@ -1,0 +1,47 @@
+// Keeps the links in a page's own text leading where their author meant, once CleanURLs has moved pages.
+import { folderOf, withoutExtension } from "../../base/paths.ts";
+import type { Step } from "../../conveyor/step.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { findHtmlLinks } from "../../syntax/html/links.ts";
+import { unescapePercent } from "../../syntax/http/escape.ts";
+import { hasScheme } from "../../syntax/http/url.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
+import { isCleanPage } from "./clean-pages.ts";
+import { ASKED_AS_FOLDER } from "./clean-urls.ts";
+
+/** A link to a place on this page or to another host, or one that a later step fills in. */
+const STAYS = /^(?:[#?]|\/\/|<!--|<\?|\{[{%])/;
+
+/** A path as it is written in the page, with a link to `a.html` or `index.html` turned into one to the folder. */
+function cleaned(req: Exchange, path: Bytes): Bytes {
+  if (!path.endsWith(".html")) return path;
+  if (/(?:^|\/)index\.html$/.test(path)) return path.slice(0, -"index.html".length) || "./";
+  const from = path.startsWith("/") ? req.site.root : folderOf(req.filename);
+  return isCleanPage(req, from + unescapePercent(path)) ? `${withoutExtension(path)}/` : path;
+}
+
+function moveLinks(req: Exchange, html: Bytes): "done" {
+  const links = findHtmlLinks(html).sort((a, b) => a.start - b.start);
+  // With a <base>, relative links do not start at the page's URL.
+  if (links.some(({ kind }) => kind === "base")) return "done";
+  const up = req.notes.has(ASKED_AS_FOLDER) ? "../" : "";
+  let moved = "";
+  let copied = 0;
+  for (const { url, start, end } of links) {
+    if (start < copied || STAYS.test(url) || hasScheme(url)) continue;
+    const [written = ""] = html.slice(start, end).split(/[?#]/, 1);
+    const path = cleaned(req, written);
+    moved += html.slice(copied, start) + (up && !url.startsWith("/") ? up + path.replace(/^\.\/(?!\/)/, "") : path);
+    copied = start + written.length;
+  }
+  req.body = moved + html.slice(copied);
+  return "done";
+}
+
+const linksStep: Step = { name: "links", origin: "CleanURLs", run: (req) => req.withContent(moveLinks) };
+
+/** Links are moved right after the step that makes the HTML, so those of a layout stay as they are written. */
+export function withLinksStep(steps: Step[]): Step[] {
+  const index = steps.findLastIndex(({ extension }) => extension !== undefined);
+  return steps[index]?.extension === ".html" ? steps.toSpliced(index + 1, 0, linksStep) : steps;
+}

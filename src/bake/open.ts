@@ -29,7 +29,7 @@ export function openForBuild(options: BuildOptions): Opened {
   const outputFolder = outputFolderOf(options.out ?? "_site", setup.realRoot);
   const history = mtime === "git" ? readGitTimes(setup.realRoot) : undefined;
   const [target, base] = [targetOption(options), baseOption(options)];
-  const site = openSite({ ...setup, ignore, outputFolder, mtimes: history?.times }, options.steps);
+  const site = openSite({ ...setup, base, ignore, outputFolder, mtimes: history?.times }, options.steps);
   const settings = {
     origin: setup.origin ?? site.config.origin ?? LOCAL_ORIGIN,
     isOriginFixed: setup.origin !== undefined,

@@ -20,6 +20,8 @@ export interface EngineSetup {
   now: number | undefined;
   /** Where the user says that the site lives. */
   origin: Origin | undefined;
+  /** The sub-path that a build is hosted under, with a slash at each end. */
+  base?: Bytes;
 }
 
 /** Directives that are expanded already, and only need compiling. */

@@ -50,7 +50,7 @@ export function parseLooseDate(text: string): WrittenDate | undefined {
 /** Takes a `Date`, or text that is a date and nothing else. */
 export function parseDate(value: unknown): WrittenDate | undefined {
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : { time: value.getTime(), offset: 0 };
-  if (typeof value !== "string" && !(value instanceof String)) return undefined;
+  if (typeof value !== "string") return undefined;
   const text = value.trim();
   const numeric = NUMERIC.exec(text);
   if (numeric) return parseNumeric(numeric);

@@ -1,12 +1,14 @@
 // What htbake adds to Liquid. Each function gets the request for the page that is being rendered, and reads files
 // through it. It returns a `Markup` for HTML; any other text is escaped when it is printed.
 import type { Exchange } from "../../engine/exchange.ts";
+import { absoluteUrl } from "./absolute-url.ts";
 import { shareList } from "./list-filters.ts";
 import { listPages } from "./page-list.ts";
 import { allTags, currentTag, paginatorOf, tagUrl } from "./pagination.ts";
 import { siteData } from "./site-data.ts";
 
 export const FILTERS: Record<string, (req: Exchange, input: unknown, ...args: unknown[]) => unknown> = {
+  absolute_url: (req, link) => (link === undefined || link === null ? link : absoluteUrl(req, String(link))),
   pages: (req, pattern) => shareList(listPages(req, String(pattern))),
   tags: allTags,
   tag_url: tagUrl,

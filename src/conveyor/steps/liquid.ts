@@ -8,10 +8,12 @@ import { Pending } from "../../engine/pending.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
+import { operatorsWithDates, setUpDates } from "./date-filters.ts";
+import { setUpEscaping } from "./escaping.ts";
 import { findTemplate } from "./find-template.ts";
 import { FILTERS, VALUES } from "./liquid-additions.ts";
 import { cacheListFilters } from "./list-filters.ts";
-import { escapeValue, loadTemplate, Markup, type Template } from "./template.ts";
+import { escapeValue, loadTemplate, type Template } from "./template.ts";
 
 interface Engine {
   liquid: LiquidJs.Liquid;
@@ -20,7 +22,7 @@ interface Engine {
 }
 
 function engineOf(site: Site): Engine {
-  const { Liquid, toValueSync }: typeof LiquidJs = require("liquidjs");
+  const library: typeof LiquidJs = require("liquidjs");
   const current = (): NonNullable<Engine["current"]> => engine.current as NonNullable<Engine["current"]>;
   const globals = {};
   for (const [name, compute] of Object.entries(VALUES)) {
@@ -31,11 +33,11 @@ function engineOf(site: Site): Engine {
     };
     Object.defineProperty(globals, name, { get });
   }
-  const liquid = new Liquid({
+  const liquid = new library.Liquid({
+    operators: operatorsWithDates(library),
     globals,
     outputEscape: escapeValue,
     strictFilters: true,
-    timezoneOffset: 0,
     locale: "en-US",
     renderLimit: site.limits["script-seconds"] * 1000,
     memoryLimit: site.limits["page-bytes"],
@@ -48,19 +50,11 @@ function engineOf(site: Site): Engine {
     yield;
     return partsOf(req, loadTemplate(req, partial));
   };
-  liquid.registerFilter("escape", (value) => new Markup(escapeValue(String(value ?? ""))));
+  setUpEscaping(liquid, library);
+  setUpDates(liquid, library, () => current().req.visit.now());
   for (const [name, filter] of Object.entries(FILTERS))
     liquid.registerFilter(name, (input, ...args) => filter(current().req, input, ...args));
-  cacheListFilters(liquid, toValueSync);
-  const dateFilter = liquid.filters.date as LiquidJs.FilterImplOptions &
-    ((this: unknown, ...args: unknown[]) => unknown);
-  liquid.registerFilter("date", function (this: unknown, value: unknown, ...rest: unknown[]) {
-    return dateFilter.call(
-      this,
-      value === "now" || value === "today" ? new Date(current().req.visit.now()) : value,
-      ...rest,
-    );
-  });
+  cacheListFilters(liquid, library.toValueSync, Object.keys(FILTERS));
   const engine: Engine = { liquid, current: undefined };
   return engine;
 }

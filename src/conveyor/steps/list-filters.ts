@@ -23,7 +23,14 @@ function isLiteral(value: unknown): boolean {
   return typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 }
 
-export function cacheListFilters(liquid: LiquidJs.Liquid, toValueSync: (value: unknown) => unknown): void {
+/** The filters in `ofPage` read something for the page at hand. */
+export function cacheListFilters(
+  liquid: LiquidJs.Liquid,
+  toValueSync: (value: unknown) => unknown,
+  ofPage: string[] = [],
+): void {
+  // The date filters may read the clock, and `sample` is random.
+  const impure = new RegExp(`\\|\\s*(?:${["date", "sample", "\\w+_exp", ...ofPage].join("|")})|["']now["']|[{}]`);
   const cache = (name: string, isPure: (args: unknown[]) => boolean): void => {
     const filter = liquid.filters[name] as FilterCall;
     liquid.registerFilter(name, function (input: unknown, ...args: unknown[]) {
@@ -39,8 +46,7 @@ export function cacheListFilters(liquid: LiquidJs.Liquid, toValueSync: (value: u
     });
   };
   const readsOnlyItem = ([item, expression]: unknown[]): boolean => {
-    // The filters `date` and `pages` read the clock and the disk for the page at hand, and `sample` is random.
-    if (/\|\s*(?:date|pages|sample|\w+_exp)|["']now["']|[{}]/.test(String(expression))) return false;
+    if (impure.test(String(expression))) return false;
     try {
       return liquid.globalVariablesSync(`{{ ${expression} }}`).every((name) => name === item);
     } catch {

@@ -7,8 +7,33 @@ import { escapeHtml } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
-/** Text that is HTML already. */
-export class Markup extends String {}
+/** Text that is HTML already. Filters and `raw` see its value, and the page gets its HTML. */
+export class Markup {
+  constructor(
+    private readonly value: string,
+    readonly html = value,
+  ) {}
+
+  get length(): number {
+    return this.value.length;
+  }
+
+  get size(): number {
+    return this.value.length;
+  }
+
+  valueOf(): string {
+    return this.value;
+  }
+
+  toString(): string {
+    return this.value;
+  }
+
+  toJSON(): string {
+    return this.value;
+  }
+}
 
 export interface Template {
   file: Bytes;
@@ -20,7 +45,7 @@ export interface Template {
 
 export function escapeValue(value: unknown): string {
   if (typeof value === "string") return /[<>&"']/.test(value) ? escapeHtml(value).replaceAll("'", "&#39;") : value;
-  if (value instanceof Markup) return value.toString();
+  if (value instanceof Markup) return value.html;
   return Array.isArray(value) ? value.map(escapeValue).join("") : escapeValue(String(value ?? ""));
 }
 

@@ -1,0 +1,33 @@
+import type { Problem } from "../../base/problem.ts";
+import type { Exchange } from "../../engine/exchange.ts";
+import { LOCAL_ORIGIN } from "../../engine/visitor.ts";
+import { formatOrigin, hasScheme } from "../../syntax/http/url.ts";
+import { pageUrlOf } from "./find-pages.ts";
+
+const NO_ORIGIN: Problem = {
+  severity: "warning",
+  message: "the site's address is not known, so absolute URLs start with http://localhost",
+  hint: "build with --origin https://example.com",
+};
+
+/** The origin and the base, with no slash at the end. */
+function siteAddress({ site, visit }: Exchange): string {
+  const origin = formatOrigin(visit.origin());
+  const isBuild = visit.manner.decisions !== undefined;
+  const isUnknown = isBuild && !site.setup.origin && origin === formatOrigin(LOCAL_ORIGIN);
+  if (isUnknown && !visit.problems.includes(NO_ORIGIN)) visit.report(NO_ORIGIN);
+  return origin + (site.setup.base ?? "/").slice(0, -1);
+}
+
+/** Where a link leads from a page, as a path from the root. A link that names a host or a scheme stays. */
+export function fromRoot(link: string, pageUrl: string): string {
+  if (link.startsWith("/") || hasScheme(link)) return link;
+  const url = URL.parse(link, `http://localhost${pageUrl}`);
+  return url?.host === "localhost" ? url.href.slice(url.origin.length) : link;
+}
+
+/** A build moves only root-relative links under the base, so the result gets it once. */
+export function absoluteUrl(req: Exchange, link: string): string {
+  const path = fromRoot(link, pageUrlOf(req.uri));
+  return /^\/(?!\/)/.test(path) ? siteAddress(req) + path : path;
+}

@@ -59,7 +59,14 @@ export const INPUTS: Record<string, [size: number, make: (count: number) => File
       ...pages(count),
     }),
   ],
-  Header: [1000, (count) => rules(count, (n) => `Header set X-Name-${n} ${n}`)],
+  Alias: [
+    1000,
+    (count) => ({
+      "htbake.conf": lines(count, (n) => `Alias /name${n} "\${SITE}/d${n}"`),
+      ...files(count, (n) => `d${n}/index.html`),
+    }),
+  ],
+  Header: [200, (count) => rules(count, (n) => `Header set X-Name-${n} ${n}`)],
   "includes in a page": [
     4000,
     (count) => ({ "index.shtml": lines(count, (n) => `<!--#include virtual="p${n}.html" -->`), ...pages(count) }),

@@ -1,7 +1,41 @@
 import { type Bytes, lower } from "./bytes.ts";
 
 const WORTH_INDEXING = 16;
-const MOST_MERGED = 4096;
+
+interface Prefix {
+  text: Bytes;
+  positions: number[];
+  /** The longest other prefix that this one starts with. */
+  parent: Prefix | undefined;
+  /** Its own positions and those of its parents, in order. */
+  merged?: number[];
+}
+
+/** The number of texts in a sorted list that come before this one. */
+function countBefore(sorted: Bytes[], text: Bytes): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((sorted[middle] as Bytes) < text) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Every prefix of a text is among the parents of whatever sorts just before that text. */
+function longestPrefixOf(text: Bytes, before: Prefix | undefined): Prefix | undefined {
+  let prefix = before;
+  while (prefix && !text.startsWith(prefix.text)) prefix = prefix.parent;
+  return prefix;
+}
+
+function mergedPositions(prefix: Prefix | undefined): number[] {
+  if (!prefix) return [];
+  prefix.merged ??= mergedPositions(prefix.parent)
+    .concat(prefix.positions)
+    .sort((a, b) => a - b);
+  return prefix.merged;
+}
 
 /**
  * Narrows a long list of rules to those that could match a subject. `prefixes[n]` is text that rule n needs the
@@ -13,37 +47,23 @@ export function indexByPrefix(prefixes: Bytes[]): (subject: Bytes) => readonly n
     return () => all;
   }
   const positions = Map.groupBy(prefixes.keys(), (position) => lower(prefixes[position] as Bytes));
-  const lengths = [...new Set(prefixes.map((prefix) => prefix.length))].sort((a, b) => b - a);
-  const merge = (prefix: Bytes): number[] =>
-    lengths
-      .flatMap((length) => (length <= prefix.length && positions.get(prefix.slice(0, length))) || [])
-      .sort((a, b) => a - b);
-  // The longest prefix of a subject decides which shorter ones it has, so each merged list is made once.
-  const merged = new Map<Bytes, number[]>();
+  const texts = [...positions.keys()].sort();
+  const sorted: Prefix[] = [];
+  for (const text of texts)
+    sorted.push({ text, positions: positions.get(text) ?? [], parent: longestPrefixOf(text, sorted.at(-1)) });
   return (subject) => {
     const folded = lower(subject);
-    for (const length of lengths) {
-      if (length > folded.length) continue;
-      const prefix = folded.slice(0, length);
-      if (!positions.has(prefix)) continue;
-      const found = merged.get(prefix) ?? merge(prefix);
-      if (merged.size < MOST_MERGED) merged.set(prefix, found);
-      return found;
-    }
-    return [];
+    const at = countBefore(texts, folded);
+    return mergedPositions(longestPrefixOf(folded, sorted[texts[at] === folded ? at : at - 1]));
   };
 }
 
 /** Gives the items whose key starts with a prefix, without a look at the others. */
 export function indexByKey<T>(items: T[], keyOf: (item: T) => Bytes): (prefix: Bytes) => Generator<T> {
-  const sorted = items.map((item) => [keyOf(item), item] as const).sort(([a], [b]) => (a < b ? -1 : Number(a > b)));
+  const byKey = Map.groupBy(items, keyOf);
+  const keys = [...byKey.keys()].sort();
   return function* (prefix) {
-    let [low, high] = [0, sorted.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if ((sorted[middle]?.[0] as Bytes) < prefix) low = middle + 1;
-      else high = middle;
-    }
-    for (let entry = sorted[low]; entry?.[0].startsWith(prefix); entry = sorted[++low]) yield entry[1];
+    for (let at = countBefore(keys, prefix); keys[at]?.startsWith(prefix); at++)
+      yield* byKey.get(keys[at] as Bytes) ?? [];
   };
 }

@@ -3,8 +3,10 @@ import { nameOf } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import { defineListSlot, defineSlot, type Settings } from "../config/settings.ts";
 import { unescapePercent } from "../syntax/http/escape.ts";
+import { oncePer } from "../syntax/once.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
 import { type Bytes, upper } from "../syntax/text/bytes.ts";
+import { indexByPrefix } from "../syntax/text/prefix-index.ts";
 import type { Exchange } from "./exchange.ts";
 
 export interface Section {
@@ -46,6 +48,11 @@ export const filesSections = defineListSlot<PathSection>();
 
 export const conditionalSections = defineListSlot<ConditionalSection>();
 
+/** A site may have a section for each of its pages, and most patterns say how a name starts. */
+const indexOf = oncePer((sections: PathSection[]) =>
+  indexByPrefix(sections.map(({ matcher }) => (typeof matcher === "function" ? "" : matcher.prefix))),
+);
+
 /** Merges the matching sections with each other, in order, on top of `merged`. */
 export function mergeMatching(
   req: Exchange,
@@ -53,7 +60,8 @@ export function mergeMatching(
   subject: Bytes,
   merged?: Settings,
 ): Settings | undefined {
-  for (const { matcher, settings, label, at } of sections) {
+  for (const position of indexOf(sections)(subject)) {
+    const { matcher, settings, label, at } = sections[position] as PathSection;
     req.at = at;
     if (typeof matcher === "function") {
       if (!matcher(subject)) continue;

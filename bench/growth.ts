@@ -51,6 +51,11 @@ export const INPUTS: Record<string, [size: number, make: (count: number) => File
   Redirect: [4000, (count) => rules(count, (n) => `Redirect 301 /old${n}.html /p${n % 10}.html`)],
   RedirectMatch: [1000, (count) => rules(count, (n) => `RedirectMatch 301 ^/old${n}/(.*)$ /$1`)],
   RewriteRule: [2000, (count) => rules(count, (n) => `RewriteRule ^old${n}$ /p${n % 10}.html [R=301,L]`)],
+  "redirects by query": [
+    1000,
+    (count) =>
+      rules(count, (n) => `RewriteCond %{QUERY_STRING} ^id=${n}$\nRewriteRule ^(.*)$ /p${n % 10}.html? [R=301,L]`),
+  ],
   "inner rewrites": [1000, (count) => rules(count, (n) => `RewriteRule ^name${n}$ p${n % 10}.html [L]`)],
   FilesMatch: [
     1000,

@@ -16,15 +16,38 @@ import { fillPlaceholders, type Line, matcherOfLines, type Placeholders, readLin
 
 /** Gives the first line that applies to a request, with its destination filled in. It knows nothing of files. */
 export function netlifyMatcher(text: Bytes): (request: HostRequest) => (Line & { status: number }) | undefined {
-  const matches = matcherOfLines(readLines(text), true);
-  return (request) => {
-    for (const [line, values] of matches(request.path)) {
+  const lines = readLines(text);
+  const order = new Map(lines.map((line, position) => [line, position]));
+  // A site may have thousands of lines for one path that differ only in a parameter's value.
+  const groups = new Map(
+    Map.groupBy(lines, fixedParameterOf)
+      .entries()
+      .map(([parameter, group]) => [parameter, matcherOfLines(group, true)]),
+  );
+  const firstIn = (parameter: Bytes, request: HostRequest): [Line, Placeholders][] => {
+    for (const [line, values] of groups.get(parameter)?.(request.path) ?? []) {
       const more = readParameters(line, request);
       if (more && line.conditions.every((condition) => holds(condition, request)))
-        return { ...line, to: fillPlaceholders(line.to, { ...values, ...more }), status: line.status ?? 301 };
+        return [[line, { ...values, ...more }]];
     }
-    return undefined;
+    return [];
   };
+  return (request) => {
+    const sent = request.query ? Array.from(parametersOf(request.query), keyOfParameter) : [];
+    const found = ["", ...sent].flatMap((parameter) => firstIn(parameter, request));
+    const [line, values = {}] = found.sort(([a], [b]) => (order.get(a) ?? 0) - (order.get(b) ?? 0))[0] ?? [];
+    return line && { ...line, to: fillPlaceholders(line.to, values), status: line.status ?? 301 };
+  };
+}
+
+function keyOfParameter([name, value]: [Bytes, Bytes]): Bytes {
+  return `${name}=${decodeParameter(value)}`;
+}
+
+/** The first parameter of which a line asks for one value, or "" if it has none. */
+function fixedParameterOf({ parameters }: Line): Bytes {
+  const fixed = [...parametersOf(parameters.join("&"))].find(([, value]) => !value.startsWith(":"));
+  return fixed ? keyOfParameter(fixed) : "";
 }
 
 /** Undefined if the query lacks something that the line asks for. */

@@ -1,5 +1,6 @@
 // Answers a request as Vercel would, from the config.json that a build has written.
 import { splitTarget } from "../../syntax/http/url.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { indexByPrefix } from "../../syntax/text/prefix-index.ts";
 import {
@@ -34,18 +35,25 @@ interface Entry {
 
 type Captures = Record<string, Bytes | undefined>;
 
-function valueFor({ type, key = "" }: Condition, { query, headers }: HostRequest): Bytes | undefined {
+/** A request may be tried against a thousand routes that differ only in a condition. */
+const parametersIn = oncePer(({ query }: HostRequest) => {
+  const bare = (query?.split("&") ?? []).filter((pair) => !pair.includes("=")).map((name) => [name, ""] as const);
+  return new Map([...bare, ...parametersOf(query)].map(([name, value]) => [name, decodeParameter(value)]));
+});
+const regexOf = oncePer(({ value = ".*" }: Condition) => new RegExp(`^(?:${value})$`));
+
+function valueFor({ type, key = "" }: Condition, request: HostRequest): Bytes | undefined {
+  const { headers } = request;
   if (type === "cookie") return parametersOf(headers.cookie, /; */).get(key);
   if (type !== "query") return headers[type === "host" ? "host" : key.toLowerCase()];
-  const value = parametersOf(query).get(key) ?? (query?.split("&").includes(key) ? "" : undefined);
-  return value && decodeParameter(value);
+  return parametersIn(request).get(key);
 }
 
 /** Gives a condition's named groups if it holds. Its pattern must match the whole value. */
 function test(condition: Condition, request: HostRequest): Captures | undefined {
   const value = valueFor(condition, request);
   if (value === undefined) return undefined;
-  const match = new RegExp(`^(?:${condition.value ?? ".*"})$`).exec(value);
+  const match = regexOf(condition).exec(value);
   return match ? { ...match.groups } : undefined;
 }
 

@@ -8,6 +8,7 @@ import { indexByPrefix } from "../../syntax/text/prefix-index.ts";
 import { proxyTarget } from "./back-end.ts";
 import { noteTypeAndHandler, setVariablesAndCookies } from "./effects.ts";
 import { expandToPieces, type Piece } from "./expand.ts";
+import { runsOf } from "./rule-runs.ts";
 import type { Context, Flags, Rule } from "./settings.ts";
 
 export interface Rewritten {
@@ -64,7 +65,11 @@ function findRule(req: Exchange, rules: Rule[], from: number, folder: Bytes | un
   const subject = folder && whole.startsWith(folder) ? whole.slice(folder.length) : whole;
   let next = from;
   // A trace shows the rules that cannot match too, since one of them may be the one that was meant to.
-  for (const position of req.trace ? rules.keys() : indexOf(rules)(subject)) {
+  const positions = req.trace ? [...rules.keys()] : indexOf(rules)(subject);
+  const runs = req.trace ? [] : runsOf(rules);
+  for (let index = 0; index < positions.length; index++) {
+    const position = positions[index] as number;
+    const run = runs[position];
     const rule = rules[position] as Rule;
     const { notInSubrequests, status, isFinalStatus } = rule.flags;
     if (position < next || (req.main && (notInSubrequests || (status && !isFinalStatus)))) continue;
@@ -79,7 +84,9 @@ function findRule(req: Exchange, rules: Rule[], from: number, folder: Bytes | un
     if (isMatch) {
       const context = { req, ruleGroups: match?.groups ?? [], conditionGroups: [], headersRead: [] };
       if (conditionsHold(context, rule)) return { rule, position, context };
-    }
+      // The rules of a run share a prefix, so they are neighbours among the positions too.
+      if (run) index += run.after(position, context) - position - 1;
+    } else if (run) index += run.end - position - 1;
     for (next = position + 1; rules[next - 1]?.flags.chain; ) next++;
   }
   return undefined;

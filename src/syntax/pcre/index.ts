@@ -1,5 +1,5 @@
 export { examplesOf } from "./examples.ts";
-export { isOneText } from "./literals.ts";
+export { isOneText, requiredText } from "./literals.ts";
 export { allMatches } from "./matches.ts";
 export { compilePattern, literalMatches, type Pattern, portableSource } from "./pattern.ts";
 export { type Groups, MatchLimitError } from "./search.ts";

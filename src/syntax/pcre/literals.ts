@@ -21,6 +21,16 @@ export function literalPrefix(root: PatternNode): Omit<Literal, "type"> {
   return { text: ignoreCase ? lower(text) : text, ignoreCase };
 }
 
+/** The longest text that every matching subject holds, if letter case is ignored. */
+export function requiredText(root: PatternNode): Bytes {
+  let [longest, text] = ["", ""];
+  for (const part of flatten(root)) {
+    text = part.type === "literal" ? text + part.text : "";
+    if (text.length > longest.length) longest = text;
+  }
+  return longest;
+}
+
 /** Whether the pattern is `^text$`, with no groups, and so matches its prefix and nothing else. */
 export function isOneText(root: PatternNode): boolean {
   if (root.type !== "sequence") return false;

@@ -11,12 +11,12 @@ interface Prefix {
   merged?: number[];
 }
 
-/** The number of texts in a sorted list that come before this one. */
-function countBefore(sorted: Bytes[], text: Bytes): number {
+/** The number of items in a sorted list that come before this one. */
+export function countBefore<T extends string | number>(sorted: T[], item: T): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if ((sorted[middle] as Bytes) < text) low = middle + 1;
+    if ((sorted[middle] as T) < item) low = middle + 1;
     else high = middle;
   }
   return low;

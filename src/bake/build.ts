@@ -1,4 +1,5 @@
 // The stages of a build, in order: list, render, deploy rules, check, write.
+
 import { isError, type Problem, strictly } from "../base/problem.ts";
 import type { LocalSite } from "../engine/local-site.ts";
 import { surveyOf } from "../engine/survey.ts";
@@ -19,6 +20,7 @@ import { dryAsker, type LoggedTraffic, readLogs, trafficOf, warnOfUnreadable } f
 import { openForBuild } from "./open.ts";
 import { type BuildOptions, type EdgeSettings, edgeOption, threadsOption } from "./options.ts";
 import type { Page } from "./page.ts";
+import { noteGeneratorFiles } from "./privacy/generator-files.ts";
 import { checkSkippedGuards } from "./privacy/skipped-guards/index.ts";
 import { warnOfStrayFiles } from "./privacy/stray-files.ts";
 import { pageFolderOf } from "./render/output-path.ts";
@@ -153,6 +155,7 @@ export class Build {
     this.report(checkLinks(site, crawl, claims, settings, hosted));
     this.report(await checkSkippedGuards(site, origin, crawl.pages));
     this.report(warnOfStrayFiles(site, crawl, origin));
+    this.report(noteGeneratorFiles(site, crawl.pages));
     this.report(await findRedirectLoops(site, origin, suspectedLoops(crawl, origin)));
   }
 

@@ -1,5 +1,7 @@
 // The URL that a page is published at, which need not be its file's.
+
 import { withoutExtension } from "../base/paths.ts";
+import { escapePath } from "../syntax/http/escape.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import type { Exchange } from "./exchange.ts";
 
@@ -14,4 +16,9 @@ export function publishedPathOf({ uri, notes }: Exchange): Bytes {
   if (notes.has(CLEAN_URL)) return `${withoutExtension(uri)}/`;
   const extension = notes.get("published-extension");
   return (extension === undefined ? uri : withoutExtension(uri) + extension).replace(/\/index\.html$/, "/");
+}
+
+/** The same, encoded, as a template sees it in `url`. */
+export function publishedUrlOf(found: Exchange): Bytes {
+  return escapePath(publishedPathOf(found));
 }

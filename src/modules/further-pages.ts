@@ -1,4 +1,5 @@
 // Answers for the further pages of a list page: page/2/, NAME/ and NAME/page/2/. They have no files and no folders.
+
 import type { Entry } from "../base/disk.ts";
 import { isInside, withoutExtension, withSlash } from "../base/paths.ts";
 import { pageUrlOf } from "../conveyor/steps/find-pages.ts";
@@ -7,6 +8,7 @@ import { type Place, pageCount, places, tagsOf } from "../conveyor/steps/paginat
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { always, type Handled, type Module, type Outcome } from "../engine/module.ts";
 import { mapToStorage, runPhase } from "../engine/phases.ts";
+import { CLEAN_URL } from "../engine/published-url.ts";
 import { decideLink, isReachable } from "../engine/reach.ts";
 import { failLike, lookUpFile } from "../engine/subrequests.ts";
 import { escapePath } from "../syntax/http/escape.ts";
@@ -77,7 +79,8 @@ function takePlace(req: Exchange): Outcome {
   const source = lookUpFile(req, file, "source");
   if (source.status !== 200) return source.notes.has("refusal") ? refuseLike(req, source) : undefined;
   const extension = source.notes.get("published-extension");
-  const path = (extension === undefined ? file : withoutExtension(file) + extension).slice(site.root.length);
+  const named = (extension === undefined ? file : withoutExtension(file) + extension).slice(site.root.length);
+  const path = source.notes.has(CLEAN_URL) ? `${withoutExtension(named)}/` : named;
   const first = decideLink(visit, path);
   if (first.notes.has("refusal")) return refuseLike(req, first);
   if (!source.handlers.map(lower).includes("layout") || !isReachable(req, source, path)) return undefined;

@@ -126,3 +126,22 @@ test.each(["b.md", "b.html"])("a password for %s covers every name of the page",
   await site.build();
   expect(JSON.stringify(site.output())).not.toContain("SECRET");
 });
+
+test("a link does not publish a source that --ignore leaves out", async () => {
+  await using site = makeSite({ ".htaccess": ON, "index.md": "[](a.md)", "a.md": "A" });
+  await site.build({ ignore: ["a.md"] });
+  expect(Object.keys(pagesOf(site))).toEqual(["index.html"]);
+});
+
+test("a list page's further pages lead back to its clean URL", async () => {
+  await using site = makeSite({
+    ".htaccess": `${ON}AddHandler layout .md`,
+    "_layout.html": '<a href="{{ paginator.urls.first }}"></a>{{ content }}',
+    "blog.md": "---\nlist: /posts/*.md\nper_page: 1\n---\n[](posts/a.md)",
+    "posts/a.md": "A",
+    "posts/b.md": "B",
+  });
+  await site.build();
+  expect(linksIn(site.output()["blog/index.html"])).toEqual(["/blog/", "../posts/a/"]);
+  expect(linksIn(site.output()["blog/page/2/index.html"])).toEqual(["/blog/", "../../../posts/a/"]);
+});

@@ -1,7 +1,10 @@
 // Whether an answer is written, and where.
+
 import { extensionOf, nameOf } from "../../base/paths.ts";
 import type { Answer } from "../../engine/answer.ts";
 import type { Exchange } from "../../engine/exchange.ts";
+import { CLEAN_URL } from "../../engine/published-url.ts";
+import { isLeftOut } from "../../engine/reach.ts";
 import { isHidden } from "../../engine/selection.ts";
 import { TARGETS } from "../../hosts/index.ts";
 import { describe } from "../../modules/mime/describe.ts";
@@ -13,6 +16,8 @@ import type { RenderSettings } from "./renderer.ts";
 /** Returns the output path of an answer, or undefined if that answer is no page of a static site. */
 export function outputOf(job: Job, url: Bytes, { req, visit }: Answer, settings: RenderSettings): Bytes | undefined {
   if (visit.dynamic || isCatchAll(job, req)) return undefined;
+  // A link leads to a clean URL, which --ignore cannot tell to be that of its source.
+  if (req.notes.has(CLEAN_URL) && isLeftOut(req)) return undefined;
   const path = outputPathOf(url, req, job.kind === "file", settings);
   // A catch-all rule answers for /.env too, but no such name belongs in the output.
   return isHidden(req.site, unescapePercent(url)) ? undefined : path;

@@ -1,15 +1,15 @@
 import { folderOf } from "../../base/paths.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
-import { CLEAN_URL, publishedPathOf } from "../../engine/published-url.ts";
+import { publishedUrlOf } from "../../engine/published-url.ts";
 import { charsetOfPage, finalContentType } from "../../engine/text.ts";
 import { InputError } from "../../syntax/error.ts";
 import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText, isAscii } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
-import { pageUrlOf } from "./find-pages.ts";
 import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
+import { noteLeftovers } from "./leftovers.ts";
 import { renderLiquid } from "./liquid.ts";
 import { announcePages } from "./pagination.ts";
 import { loadTemplate, Markup, type Template } from "./template.ts";
@@ -54,6 +54,7 @@ function wrap(req: Exchange, content: Bytes): "done" {
   const charset =
     isFirst || !isAscii(content) ? charsetOfPage(req, content) : (charsetOf(finalContentType(req)) ?? "utf-8");
   const { text, encode } = decodeText(content, charset);
+  if (isFirst) noteLeftovers(req, text, "html");
   const matter = splitFrontMatter(text, req.filename);
   let data = { ...req.data, ...matter.data };
   req.data = data;
@@ -64,7 +65,7 @@ function wrap(req: Exchange, content: Bytes): "done" {
   for (const layout of knownLayouts(req).getOrInsertComputed(name, () => layoutsOf(req, name))) {
     req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
     data = { ...layout.data, ...data };
-    const page = { url: pageUrlOf(req.notes.has(CLEAN_URL) ? publishedPathOf(req) : req.uri), ...data };
+    const page = { url: publishedUrlOf(req), ...data };
     html = renderLiquid(req, layout, { ...page, page, content: new Markup(html) });
   }
   req.body = encode(html);

@@ -73,6 +73,9 @@ export function renderLiquid(req: Exchange, template: Template, values: Record<s
   return placing(req, file, () => engine.liquid.renderSync(parts, values));
 }
 
+/** Jekyll takes the name of a partial without quotes. */
+const BARE_NAME = /\b(?:include|render|layout)\s+([\w./-]+)/;
+
 function placing<T>(req: Exchange, file: Bytes, work: () => T): T {
   try {
     return work();
@@ -85,6 +88,10 @@ function placing<T>(req: Exchange, file: Bytes, work: () => T): T {
     const message = isEndless
       ? "these partials include each other for ever"
       : fromText(messageOf(error).replace(/, (?:file|line):.*/s, ""));
-    throw new PlacedError(message, lineOf(req.visit, token.file ? fromText(token.file) : file, line, column));
+    const at = lineOf(req.visit, token.file ? fromText(token.file) : file, line, column);
+    const bare = message.startsWith("illegal file path") && BARE_NAME.exec(fromText(token.getText()))?.[1];
+    if (!bare) throw new PlacedError(message, at);
+    const hint = `to name a file, put it in quotes: "${bare}"`;
+    throw new PlacedError(`without quotes, ${bare} is a variable, and it has no value`, at, hint);
   }
 }

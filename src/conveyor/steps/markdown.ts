@@ -4,9 +4,12 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { encodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
 import { convertMarkdown } from "./convert-markdown.ts";
+import { noteLeftovers } from "./leftovers.ts";
 
 function render(req: Exchange, content: Bytes): "done" {
-  const { data, html } = convertMarkdown(decodeSource(req, content), req.filename);
+  const text = decodeSource(req, content);
+  noteLeftovers(req, text, "markdown");
+  const { data, html } = convertMarkdown(text, req.filename);
   req.data = req.data ? { ...req.data, ...data } : data;
   if (req.mediaType !== "text/html") req.contentType = "text/html";
   const declared = charsetOf(finalContentType(req));

@@ -1,12 +1,14 @@
 // The pages that a list page stands for, and what a layout sees of them: `paginator`, `tag` and the filters for tags.
+
 import { withSlash } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
+import { publishedUrlOf } from "../../engine/published-url.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
 import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 import { parseDate } from "./dates.ts";
-import { type ListedPage, pageUrlOf } from "./find-pages.ts";
+import type { ListedPage } from "./find-pages.ts";
 import { shareList } from "./list-filters.ts";
 import { asksForPages, type ListPage, listPageFor, readListPage } from "./list-page.ts";
 import { listPages } from "./page-list.ts";
@@ -119,7 +121,7 @@ export function paginatorOf(req: Exchange): Record<string, unknown> | undefined 
   const all = tag?.pages ?? pagesOf(req, list);
   const count = pageCount(req, list, tag);
   const folder = tag?.url ?? escapePath(list.folder);
-  const first = tag?.url ?? place.firstUrl ?? pageUrlOf(req.uri);
+  const first = tag?.url ?? place.firstUrl ?? publishedUrlOf(req);
   const urlOf = (other: number): Bytes => (other === 1 ? first : `${folder}page/${other}/`);
   return {
     pages: all.slice((number - 1) * list.perPage, number * list.perPage),

@@ -23,6 +23,7 @@ import { isCleanPage } from "../pages/clean-pages.ts";
 import { cleanUrlsSlot } from "../pages/clean-urls.ts";
 import { withLinksStep } from "../pages/links.ts";
 import { settleHandlers } from "./names.ts";
+import { warnOfRawMarkdown } from "./raw-markdown.ts";
 import { checkSource, findSource, sourceOfMissing, takeSource, takeSourceName } from "./sources.ts";
 import { answerWithVirtualIndex, mayBeVirtual, passMissingFolders } from "./virtual.ts";
 
@@ -41,6 +42,7 @@ function plan(req: Exchange): Outcome {
   const names = hasTypeAction ? [req.mediaType] : req.handlers;
   const launcher = launcherStep(req, names);
   const steps = launcher ? [launcher] : stepsOf(req, names);
+  warnOfRawMarkdown(req, steps);
   const hasCleanUrls = req.settings.get(cleanUrlsSlot).isOn;
   req.plan = planOf(hasCleanUrls ? withLinksStep(steps) : steps);
   return checkSource(req, steps, hasCleanUrls ? isCleanPage : undefined);

@@ -1,6 +1,8 @@
 // Keeps the links in a page's own text leading where their author meant, once CleanURLs has moved pages.
+
 import { folderOf, withoutExtension } from "../../base/paths.ts";
 import type { Step } from "../../conveyor/step.ts";
+import { places } from "../../conveyor/steps/pagination.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { findHtmlLinks } from "../../syntax/html/links.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
@@ -20,11 +22,19 @@ function cleaned(req: Exchange, path: Bytes): Bytes {
   return isCleanPage(req, from + unescapePercent(path)) ? `${withoutExtension(path)}/` : path;
 }
 
+/** Leads from the URL that the page is shown at to the folder of its source. */
+function wayUp(req: Exchange): Bytes {
+  if (!places.has(req)) return req.notes.has(ASKED_AS_FOLDER) ? "../" : "";
+  // A list page's text is shown on its further pages too, such as page/2/.
+  const depthOf = (path: Bytes): number => path.split("/").length;
+  return "../".repeat(Math.max(0, depthOf(req.uri) - depthOf(req.filename.slice(req.site.root.length))));
+}
+
 function moveLinks(req: Exchange, html: Bytes): "done" {
   const links = findHtmlLinks(html).sort((a, b) => a.start - b.start);
   // With a <base>, relative links do not start at the page's URL.
   if (links.some(({ kind }) => kind === "base")) return "done";
-  const up = req.notes.has(ASKED_AS_FOLDER) ? "../" : "";
+  const up = wayUp(req);
   let moved = "";
   let copied = 0;
   for (const { url, start, end } of links) {

@@ -20,9 +20,16 @@ export interface Step {
   isStock?: boolean;
   virtual?: boolean | undefined;
   extension?: Bytes | undefined;
+  /** Where this is set, `extension` is only for the files whose names match. */
+  renames?: RegExp;
   routes?: (() => Promise<Bytes[]>) | undefined;
   /** "stop" ends the conveyor with the body as it is. */
   run(req: Exchange): Ending | Promise<Ending>;
   /** Consecutive steps that have the same function here are run by one call to it, in place of `run`. */
   runTogether?(req: Exchange, steps: Step[], cursor: Cursor): Promise<Ending>;
+}
+
+/** The extension that these steps give to the page that they make from a file. */
+export function extensionFrom(steps: (Step | undefined)[], file: Bytes): Bytes | undefined {
+  return steps.findLast((step) => step?.extension !== undefined && step.renames?.test(file) !== false)?.extension;
 }

@@ -1,6 +1,7 @@
 // Live reload: remembers what each answer read, and tells the browser when any of that changes.
 import type { Server, ServerWebSocket, WebSocketHandler } from "bun";
 import { poll } from "../base/poll.ts";
+import { FingerprintReads } from "../conveyor/steps/fingerprint.ts";
 import type { Visit } from "../engine/visit.ts";
 import { targetOf } from "../syntax/http/url.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../syntax/text/bytes.ts";
@@ -102,7 +103,10 @@ export class LiveReload {
   }
 
   private hasChanged(visit: Visit): boolean {
-    return visit.site !== this.site.current() || !visit.isCurrent();
+    const { site, files, shared } = visit;
+    if (site !== this.site.current() || !files.every((entry) => site.disk.isCurrent(entry))) return true;
+    // A new fingerprint alone is no reason to reload a page, whose style sheets are swapped in place.
+    return shared.some((reads) => !(reads instanceof FingerprintReads || reads.isCurrent()));
   }
 
   private look(): void {

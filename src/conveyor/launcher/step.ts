@@ -22,7 +22,7 @@ import { type PerlPool, perlPool } from "../perl/process.ts";
 import { launchedIn, pageVariables, runPerl, takeResult } from "../perl/steps.ts";
 import { launcherFor, resolveStep } from "../resolve.ts";
 import { MOST_RUNNERS, schedulingOf, whileAwaited } from "../scheduling.ts";
-import type { Step } from "../step.ts";
+import { extensionFrom, type Step } from "../step.ts";
 import { type Conveyor, conveyorOf } from "./calls.ts";
 
 /** Launchers read these to see that a server is calling, and to pass the URL on. That makes no page vary. */
@@ -43,7 +43,7 @@ export function launcherStep(req: Exchange, names: readonly Bytes[]): Step | und
     origin,
     file,
     virtual: steps.some((step) => !step || step.virtual) || !req.exists,
-    extension: steps.findLast((step) => step?.extension !== undefined)?.extension,
+    extension: extensionFrom(steps, req.filename),
     run: (page) => launchInTurn(page, file),
   };
 }

@@ -3,6 +3,7 @@ import { extensionOf } from "../../base/paths.ts";
 import type { Settings } from "../../config/settings.ts";
 import { libraryOf } from "../../conveyor/library.ts";
 import { BUILT_IN_STEPS, isStockName } from "../../conveyor/resolve.ts";
+import { extensionFrom } from "../../conveyor/step.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
@@ -35,7 +36,6 @@ export function settleHandlers(req: Exchange): void {
 /** The extension that a file is published with, going by its name alone and by built-in steps alone. */
 export function publishedExtensionOf(settings: Settings, name: Bytes): Bytes | undefined {
   const { handlers } = describe(settings, name);
-  let extension: Bytes | undefined;
-  if (handlers) for (const step of handlers.names) extension = BUILT_IN_STEPS.get(step)?.extension ?? extension;
-  return extension;
+  const steps = handlers?.names.map((step) => BUILT_IN_STEPS.get(step));
+  return steps && extensionFrom(steps, name);
 }

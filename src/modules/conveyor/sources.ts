@@ -6,7 +6,7 @@ import { declared } from "../../config/declarations.ts";
 import type { Settings } from "../../config/settings.ts";
 import { libraryOf } from "../../conveyor/library.ts";
 import { resolveStep } from "../../conveyor/resolve.ts";
-import type { Step } from "../../conveyor/step.ts";
+import { extensionFrom, type Step } from "../../conveyor/step.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { folderAt } from "../../engine/folders.ts";
 import type { Outcome } from "../../engine/module.ts";
@@ -49,14 +49,10 @@ function* possibleSources({ site, visit }: Exchange, settings: Settings, page: B
   }
 }
 
-function extensionFrom(steps: (Step | undefined)[]): Bytes | undefined {
-  return steps.findLast((step) => step?.extension !== undefined)?.extension;
-}
-
 /** Whether the source is published as this page. Only its name counts, not who may see it. */
 function isPublishedAs({ site, visit }: Exchange, settings: Settings, source: Bytes, page: Bytes): boolean {
   const steps = handlersFor(site, settings, nameOf(source)).map((name) => resolveStep(site, visit, settings, name));
-  return extensionFrom(steps) === extensionOf(page);
+  return extensionFrom(steps, source) === extensionOf(page);
 }
 
 /** To a rule that tests for a file, a page is there if its source is. */
@@ -120,7 +116,7 @@ export function takeSourceName(req: Exchange): void {
 
 /** Deals with a request that names a source itself. */
 export function checkSource(req: Exchange, steps: Step[], isClean?: (req: Exchange, page: Bytes) => boolean): Outcome {
-  const extension = extensionFrom(steps);
+  const extension = extensionFrom(steps, req.filename);
   if (extension === undefined || req.source || !req.isFile || extension === extensionOf(req.filename)) return undefined;
   const { purpose } = req;
   req.notes.set("published-extension", extension);

@@ -145,3 +145,16 @@ test("a list page's further pages lead back to its clean URL", async () => {
   expect(linksIn(site.output()["blog/index.html"])).toEqual(["/blog/", "../posts/a/"]);
   expect(linksIn(site.output()["blog/page/2/index.html"])).toEqual(["/blog/", "../../../posts/a/"]);
 });
+
+test("a page that shares its neighbours' decision still has its own rules", async () => {
+  const pages = Object.fromEntries([..."abcdef"].map((name) => [`${name}.md`, name]));
+  await using site = makeSite({
+    ...pages,
+    ".htaccess": `${ON}Drafts hide\n<Files c.html>\nRequire all denied\n</Files>`,
+    "d/.htaccess": "Require all denied",
+    "e.md": "---\ndraft: true\n---\ne",
+  });
+  await site.build({ target: "netlify" });
+  const built = Object.keys(pagesOf(site)).filter((path) => path.endsWith(".html"));
+  expect(built).toEqual(["a/index.html", "b/index.html", "f/index.html"]);
+});

@@ -25,7 +25,7 @@ const KEEPS_ITS_NAME = /^(?:index|40[0134]|410|50[03]|\.*)$/;
 
 /** Whether a page with this stem gets a clean URL in a folder with these settings, going by its name alone. */
 export function isCleanStem(settings: Settings, stem: Bytes): boolean {
-  if (!settings.get(cleanUrlsSlot).isOn || KEEPS_ITS_NAME.test(stem)) return false;
+  if (!settings.get(cleanUrlsSlot).isOn || KEEPS_ITS_NAME.test(stem) || stem.endsWith(".html")) return false;
   return !indexNames(settings).some((name) => withoutExtension(name) === stem);
 }
 
@@ -45,7 +45,8 @@ const directive = directivesOf(cleanUrlsSlot, "FileInfo")(
 /** The page that a request for `/a` or `/a/` may mean. */
 function pageBehind({ file, isFile, pathInfo, filename, site }: Exchange): Bytes | undefined {
   const stem = withoutSlash(filename);
-  return file && !isFile && pathInfo.length <= 1 && stem !== site.root ? `${stem}.html` : undefined;
+  if (!file || isFile || pathInfo.length > 1 || stem === site.root || stem.endsWith(".html")) return undefined;
+  return `${stem}.html`;
 }
 
 function isFromClient({ main, previous, purpose }: Exchange): boolean {

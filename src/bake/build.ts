@@ -10,6 +10,7 @@ import type { Deployment, Hosted } from "./deploy/deployment.ts";
 import { EdgeDeployment } from "./deploy/edge/index.ts";
 import { UrlResolver } from "./deploy/resolver.ts";
 import { RuleFileDeployment } from "./deploy/rule-files/index.ts";
+import { checkAnchors } from "./links/anchor-check.ts";
 import { checkLinks } from "./links/link-check.ts";
 import { findRedirectLoops, suspectedLoops } from "./links/redirect-loops.ts";
 import { Crawl } from "./list/crawl.ts";
@@ -153,6 +154,7 @@ export class Build {
     this.report(problemsOfPages([...crawl.pages, ...crawl.errorPages.map(({ page }) => page)]));
     this.report([...crawl.problems, ...claims.problems]);
     this.report(checkLinks(site, crawl, claims, settings, hosted));
+    this.report(await checkAnchors(site, crawl, origin, this.options.dryRun ? undefined : this.outputFolder));
     this.report(await checkSkippedGuards(site, origin, crawl.pages));
     this.report(warnOfStrayFiles(site, crawl, origin));
     this.report(noteGeneratorFiles(site, crawl.pages));

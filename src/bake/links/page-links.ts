@@ -5,6 +5,7 @@ import { findCssLinks, findHtmlLinks } from "../../syntax/html/links.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
 import { hasScheme, type Origin, parseOrigin } from "../../syntax/http/url.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
+import { anchorOf, anchorsIn, hasAnchor } from "./anchors.ts";
 
 export const NO_LINKS: readonly Bytes[] = [];
 
@@ -21,11 +22,7 @@ export function linkSyntaxOf({ mediaType, contentEncoding }: Exchange): LinkSynt
 interface Spelling {
   /** A copy, since a slice would keep the whole page that it was cut from in memory. */
   url: Bytes;
-  /** The same link without its fragment. It is undefined for a link that leaves the site or stays on the page. */
-  target: Target | undefined;
-}
-
-interface Target {
+  isInSite: boolean;
   /** The number of the last page that linked to it. */
   lastPage: number;
 }
@@ -36,27 +33,33 @@ const MOST_SPELLINGS = 200_000;
 /** Pages share most of their links, so each spelling is looked into, and kept in memory, only once. */
 export class LinkCollector {
   private readonly spellings = new Map<Bytes, Spelling>();
-  private readonly targets = new Map<Bytes, Target>();
   private pageNumber = 0;
   private last = NO_LINKS;
 
   constructor(private readonly origin: Origin) {}
 
   /**
-   * The links are as written, and of those that differ only in their fragment, the first. A page with the same links
-   * as the page before gets the very same list. `base` is the page's `<base href>`.
+   * The links are as written. One that is only a fragment is listed if the page lacks that anchor. A page with the
+   * same links as the page before gets the very same list. `base` is the page's `<base href>`.
    */
   collect(body: Bytes, syntax: LinkSyntax): { links: readonly Bytes[]; base: Bytes | undefined } {
-    if (this.spellings.size > MOST_SPELLINGS) for (const known of [this.spellings, this.targets]) known.clear();
+    if (this.spellings.size > MOST_SPELLINGS) this.spellings.clear();
     const page = ++this.pageNumber;
     const links: Bytes[] = [];
     let base: Bytes | undefined;
+    let anchors: Set<Bytes> | undefined;
     for (const link of LINK_FINDERS[syntax](body)) {
-      const { url, target } = this.spellings.get(link.url) ?? this.learn(link.url);
-      if (link.kind === "base") base ??= url;
-      else if (target && target.lastPage !== page) {
-        target.lastPage = page;
-        links.push(url);
+      if (link.kind !== "base" && link.url.startsWith("#")) {
+        const anchor = link.kind === "page" ? anchorOf(link.url) : undefined;
+        if (anchor === undefined) continue;
+        anchors ??= anchorsIn(body);
+        if (hasAnchor(anchors, anchor)) continue;
+      }
+      const spelling = this.spellings.get(link.url) ?? this.learn(link.url);
+      if (link.kind === "base") base ??= spelling.url;
+      else if (spelling.isInSite && spelling.lastPage !== page) {
+        spelling.lastPage = page;
+        links.push(spelling.url);
       }
     }
     const { last } = this;
@@ -66,16 +69,13 @@ export class LinkCollector {
 
   private learn(written: Bytes): Spelling {
     const url = fromBuffer(toBuffer(written));
-    const hash = url.indexOf("#");
-    const key = hash === -1 ? url : url.slice(0, hash);
-    const target = this.isInSite(url) ? this.targets.getOrInsert(key, { lastPage: 0 }) : undefined;
-    const spelling = { url, target };
+    const spelling = { url, isInSite: this.isInSite(url), lastPage: 0 };
     this.spellings.set(url, spelling);
     return spelling;
   }
 
   private isInSite(url: Bytes): boolean {
-    if (url.startsWith("#") || url.includes("<!--#")) return false;
+    if (url.includes("<!--#")) return false;
     const { host } = this.origin;
     const absolute = url.startsWith("//") ? `http:${url}` : url;
     return !hasScheme(absolute) || (host !== "localhost" && parseOrigin(absolute)?.host === host);

@@ -79,7 +79,7 @@ export function* linksOf(
 function takeNew(links: readonly Bytes[], fromRoot: Set<Bytes>, relative: Set<unknown>): Bytes[] {
   const fresh: Bytes[] = [];
   for (const link of links) {
-    if (fromRoot.has(link) || relative.has(link)) continue;
+    if (fromRoot.has(link) || relative.has(link) || link.startsWith("#")) continue;
     (link.startsWith("/") ? fromRoot : relative).add(link);
     fresh.push(link);
   }
@@ -99,5 +99,5 @@ export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
 
 /** Whether a page's links would lead elsewhere if it were in another folder. */
 export function hasRelativeLinks({ summary: { base }, links }: Page): boolean {
-  return base === undefined && links.some((link) => !/^[/?]/.test(link) && !hasScheme(link));
+  return base === undefined && links.some((link) => !/^[/?#]/.test(link) && !hasScheme(link));
 }

@@ -1,5 +1,27 @@
+/** A page's front matter and its URL. */
+export interface ListedPage {
+  url: string;
+  [key: string]: unknown;
+}
+
+export interface ListedPageWithText extends ListedPage {
+  /** The page as HTML, without its layout. */
+  content: string;
+  /** What comes before `<!--more-->`, or else the first paragraph. */
+  excerpt: string;
+}
+
+/** What layouts know of the site. A handler has it in `page`, and `routes` as its argument. */
+export interface SiteView {
+  /** The files in `_Kernel/data/`. The values cannot be changed. */
+  readonly site: Readonly<Record<string, unknown>>;
+  /** The pages that match and that the visitor may see. A pattern starts at the page's folder or, with "/", at the root. */
+  pages(pattern: string, options: { text: true }): Promise<ListedPageWithText[]>;
+  pages(pattern: string, options?: { text?: boolean }): Promise<ListedPage[]>;
+}
+
 /** What a handler knows of the page that it is making. */
-export interface Page {
+export interface Page extends SiteView {
   /** The URL's path, decoded. */
   readonly path: string;
   /** The page's file on this machine, whether or not it exists. */
@@ -38,7 +60,7 @@ export interface HandlerTraits {
   /** Also called for URLs that have no file. */
   virtual?: boolean;
   /** Such URLs for a build to render. */
-  routes?: () => Iterable<string> | Promise<Iterable<string>>;
+  routes?: (view: SiteView) => Iterable<string> | Promise<Iterable<string>>;
   /** The page is published and served with this extension in place of its own. */
   extension?: string;
   /** The input is bytes, not text. */

@@ -18,6 +18,8 @@ export interface Step {
   file?: Bytes;
   /** Stock Apache runs this step by itself. */
   isStock?: boolean;
+  /** It reads only through `page`. */
+  isPure?: boolean;
   virtual?: boolean | undefined;
   extension?: Bytes | undefined;
   /** Where this is set, `extension` is only for the files whose names match. */

@@ -9,8 +9,10 @@ export function relayed(step: StepOrName): string | (Relay & HandlerTraits & { n
   return {
     ...traitsOf(step),
     name: step.name,
-    routes: () => routesOf(step),
-    relay: (call, include) => callHandler(step, call, include),
+    // The engine sees from this that there are routes, and asks for them through `relayRoutes`.
+    ...(step.routes && { routes: () => [] }),
+    relayRoutes: (services) => routesOf(step, services),
+    relay: (call, services) => callHandler(step, call, services),
   };
 }
 

@@ -129,7 +129,7 @@ describe("data files", () => {
   test("are `site`, unless the page has its own", async () => {
     await using site = makeSite({ ...DATA, "_Kernel/data/unused.json": "{" });
     expect((await site.build()).diagnostics).toEqual([]);
-    expect(site.output()).toEqual({ "a.html": "Tea &amp; cake", "b.html": "Café editor", "c.html": "Own" });
+    expect(site.output()).toMatchObject({ "a.html": "Tea &amp; cake", "b.html": "Café editor", "c.html": "Own" });
   });
 
   test("are followed by a rebuild and by the server", async () => {

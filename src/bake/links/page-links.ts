@@ -3,7 +3,7 @@
 import type { Exchange } from "../../engine/exchange.ts";
 import { findCssLinks, findHtmlLinks } from "../../syntax/html/links.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
-import { hasScheme, type Origin, parseOrigin } from "../../syntax/http/url.ts";
+import { formatOrigin, hasScheme, type Origin, parseOrigin } from "../../syntax/http/url.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
 import { anchorOf, anchorsIn, hasAnchor } from "./anchors.ts";
 
@@ -36,7 +36,10 @@ export class LinkCollector {
   private pageNumber = 0;
   private last = NO_LINKS;
 
-  constructor(private readonly origin: Origin) {}
+  constructor(
+    private readonly origin: Origin,
+    private readonly base: Bytes,
+  ) {}
 
   /**
    * The links are as written. One that is only a fragment is listed if the page lacks that anchor. A page with the
@@ -68,10 +71,18 @@ export class LinkCollector {
   }
 
   private learn(written: Bytes): Spelling {
-    const url = fromBuffer(toBuffer(written));
+    const copy = fromBuffer(toBuffer(written));
+    const url = this.withoutBase(copy);
     const spelling = { url, isInSite: this.isInSite(url), lastPage: 0 };
-    this.spellings.set(url, spelling);
+    this.spellings.set(copy, spelling);
     return spelling;
+  }
+
+  /** An absolute link to the site has the base in it already, and the build knows its pages without that. */
+  private withoutBase(url: Bytes): Bytes {
+    if (this.base === "/") return url;
+    const origin = formatOrigin(this.origin);
+    return url.startsWith(origin + this.base) ? origin + url.slice(origin.length + this.base.length - 1) : url;
   }
 
   private isInSite(url: Bytes): boolean {

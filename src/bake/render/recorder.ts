@@ -33,7 +33,7 @@ export class Recorder {
     private readonly settings: RenderSettings,
     private readonly stage: Stage,
   ) {
-    this.linkCollector = new LinkCollector(settings.origin);
+    this.linkCollector = new LinkCollector(settings.origin, settings.base);
   }
 
   /** The body is staged for `output`, if that is given, by the next `flush` at the latest. */

@@ -4,22 +4,16 @@ import { fileDiskOf } from "../../base/file-disk.ts";
 import { fromNative } from "../../base/paths.ts";
 import { environmentOf } from "../../engine/cgi-variables.ts";
 import type { Exchange } from "../../engine/exchange.ts";
-import { explainFailure } from "../../engine/failures.ts";
 import type { Handled } from "../../engine/module.ts";
-import { settle } from "../../engine/pending.ts";
-import { runIncluded } from "../../engine/run.ts";
-import { lookUpUrl } from "../../engine/subrequests.ts";
-import { charsetOfPage, charsetSlot } from "../../engine/text.ts";
+import { charsetSlot } from "../../engine/text.ts";
 import { isRead } from "../../syntax/http/methods.ts";
 import { Table } from "../../syntax/http/table.ts";
 import { formatOrigin } from "../../syntax/http/url.ts";
-import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
-import { decodeText } from "../../syntax/text/charset.ts";
-import type { Page } from "../contract.d.ts";
+import { type Bytes, toText } from "../../syntax/text/bytes.ts";
 import { stepError } from "../failure.ts";
 import { noteRequestReads } from "../request-reads.ts";
-import { whileAwaited } from "../scheduling.ts";
 import type { Outcome, Start, Used } from "./messages.ts";
+import { dataForHandlers } from "./queries.ts";
 import { charsetsToJson } from "./run-handlers.ts";
 
 export function startOf(req: Exchange, content: Bytes): Start {
@@ -63,7 +57,7 @@ export function takeOutcome(req: Exchange, start: Start, outcome: Outcome, file?
   return ending;
 }
 
-function record(req: Exchange, { files, folders, variables, request }: Used): void {
+function record(req: Exchange, { files, folders, variables, request, siteData }: Used): void {
   const { visit } = req;
   const named = (path: string): string => fileDiskOf(visit).named(fromNative(path));
   for (const file of files) visit.stat(named(file));
@@ -71,19 +65,6 @@ function record(req: Exchange, { files, folders, variables, request }: Used): vo
     if (visit.disk.look(folder).kind === "folder") visit.list(folder);
     else visit.stat(folder);
   }
+  if (siteData) dataForHandlers(req.site, visit);
   noteRequestReads(req, variables, request);
-}
-
-/** The engine's side of `page.include`. */
-export function includerFor(req: Exchange): Page["include"] {
-  return (url) => whileAwaited(req, () => include(req, url));
-}
-
-async function include(req: Exchange, url: string): Promise<string> {
-  req.visit.countInclude();
-  const sub = await settle(() => lookUpUrl(req, fromText(url), "include"));
-  const result = sub.status === 200 ? await runIncluded(sub) : { req: sub, failure: sub.status, content: "" };
-  if (result.failure)
-    throw new Error(`cannot include "${url}": ${toText(explainFailure(result.req, result.failure).why)}`);
-  return decodeText(result.content, charsetOfPage(result.req, result.content)).text;
 }

@@ -7,7 +7,6 @@ import { Reads } from "../../base/reads.ts";
 import { startWorker } from "../../base/threads.ts";
 import type { Site } from "../../engine/site.ts";
 import { InputError } from "../../syntax/error.ts";
-import type { Page } from "../contract.d.ts";
 import { Pool, type Runner, type RunnerEvents } from "../pool.ts";
 import type { Scheduling } from "../scheduling.ts";
 import {
@@ -16,6 +15,8 @@ import {
   type JobResult,
   type ModuleJob,
   PROGRESS,
+  type Query,
+  type Services,
   type Settled,
   type ToWorker,
 } from "./messages.ts";
@@ -23,7 +24,7 @@ import {
 /** A job, with the parts of it that stay in this thread. */
 export interface WorkerJob {
   job: Job;
-  include?: Page["include"];
+  services?: Services | undefined;
   /** The worker that the job was last sent to. */
   worker?: HandlerWorker;
 }
@@ -34,6 +35,7 @@ export class HandlerWorker implements Runner<WorkerJob> {
   /** The first of these is under way. */
   private readonly jobs: WorkerJob[] = [];
   private isAlive = true;
+  private siteData: string | undefined;
 
   constructor(
     private readonly events: RunnerEvents<JobResult>,
@@ -58,6 +60,12 @@ export class HandlerWorker implements Runner<WorkerJob> {
 
   send(jobs: WorkerJob[]): void {
     for (const workerJob of jobs) workerJob.worker = this;
+    // The data may be large, so a worker is sent it only when it has changed.
+    const services = jobs.at(-1)?.services;
+    if (services && services.siteData !== this.siteData) {
+      this.siteData = services.siteData;
+      this.post({ kind: "data", json: this.siteData });
+    }
     this.jobs.push(...jobs);
     this.post(jobs.map(({ job }) => job));
   }
@@ -76,15 +84,15 @@ export class HandlerWorker implements Runner<WorkerJob> {
       this.jobs.shift();
       this.events.onResult(message);
     } else if (message.kind === "imports") this.onImports(message.paths);
-    else void this.include(message.id, message.url);
+    else void this.answer(message.id, message.query);
   }
 
-  private async include(id: number, url: string): Promise<void> {
-    const result = await this.jobs[0]?.include?.(url).then(
+  private async answer(id: number, query: Query): Promise<void> {
+    const result = await this.jobs[0]?.services?.ask(query).then(
       (value) => ({ value }),
       (error) => ({ failure: { message: messageOf(error) } }),
     );
-    if (result) this.post({ kind: "included", id, result });
+    if (result) this.post({ kind: "answer", id, result });
   }
 }
 
@@ -119,8 +127,8 @@ class Host {
   }
 
   /** Asks a module for its traits or its routes. Any page may come to wait for the answer, so the job never queues. */
-  async inspect<T>(job: ModuleJob): Promise<Settled<T>> {
-    const result = (await this.run({ job }, "immediate")) as Settled<T>;
+  async inspect<T>(job: ModuleJob, services?: Services): Promise<Settled<T>> {
+    const result = (await this.run({ job, services }, "immediate")) as Settled<T>;
     if (result.failure) this.renew();
     return result;
   }

@@ -5,6 +5,26 @@ import type { HandlerTraits } from "../contract.d.ts";
 
 export type Data = Record<string, unknown>;
 
+/** A URL to include, or a pattern of pages to list. */
+export type Query = { url: string } | { pattern: string; withText: boolean };
+
+/** Asks the engine. A list of pages comes as JSON. */
+export type Ask = (query: Query) => Promise<string>;
+
+/** The data files. A mistake fails only the handler that uses the value, or all that use any if it is `mistake`. */
+export interface SentData {
+  values: Data;
+  mistakes: Record<string, string>;
+  mistake?: string;
+}
+
+/** What a handler can get from the engine. */
+export interface Services {
+  ask: Ask;
+  /** The `SentData` as JSON, if the site has a data folder. */
+  siteData: string | undefined;
+}
+
 /** What every handler of a page is told alike. */
 export interface PageInfo {
   path: string;
@@ -60,6 +80,7 @@ export interface Used {
   folders: string[];
   variables: string[];
   request: boolean;
+  siteData: boolean;
 }
 
 /** What one handler gives back. */
@@ -116,10 +137,13 @@ export type JobResult = HandleResult | Settled<Traits | string[]>;
 export const PROGRESS = { handler: 0, startedAt: 1 } as const;
 
 export type ToWorker =
-  Job[] | { kind: "progress"; progress: Float64Array } | { kind: "included"; id: number; result: Settled<string> };
+  | Job[]
+  | { kind: "progress"; progress: Float64Array }
+  | { kind: "data"; json: string | undefined }
+  | { kind: "answer"; id: number; result: Settled<string> };
 
 export type FromWorker =
   | JobResult
-  | { kind: "include"; id: number; url: string }
+  | { kind: "ask"; id: number; query: Query }
   /** The paths are those that `takeImportPaths` gives. */
   | { kind: "imports"; paths: string[] };

@@ -2,9 +2,10 @@
 
 import type { Pair } from "../../syntax/http/table.ts";
 import { toBuffer, toText } from "../../syntax/text/bytes.ts";
-import type { Handler, HandlerResult, HandlerTraits, NotFound, Page } from "../contract.d.ts";
-import type { Call, Output, PageInfo, Traits, Used } from "./messages.ts";
+import type { Handler, HandlerResult, HandlerTraits, NotFound, Page, SiteView } from "../contract.d.ts";
+import type { Call, Output, PageInfo, Services, Traits, Used } from "./messages.ts";
 import { glob, read } from "./site-files.ts";
+import { pageListerOf, siteDataOf } from "./site-view.ts";
 
 const NOT_FOUND: NotFound = Object.freeze({ notFound: true });
 
@@ -12,7 +13,8 @@ export type AnyHandler = Handler<never> & HandlerTraits;
 
 /** Stands for a handler in another process, where `relay` leads to `callHandler`. */
 export interface Relay {
-  relay(call: Call, include: Page["include"]): Promise<Output>;
+  relay(call: Call, services: Services): Promise<Output>;
+  relayRoutes(services: Services): Promise<string[]>;
 }
 
 export function traitsOf({ virtual, extension, binary, pure, routes }: HandlerTraits): Traits {
@@ -28,14 +30,20 @@ export function traitsOf({ virtual, extension, binary, pure, routes }: HandlerTr
   };
 }
 
-export async function routesOf({ routes }: HandlerTraits): Promise<string[]> {
-  const urls = (typeof routes === "function" ? await routes() : routes) ?? [];
+export async function routesOf({ routes }: HandlerTraits, { ask, siteData }: Services): Promise<string[]> {
+  const view: SiteView = {
+    get site(): SiteView["site"] {
+      return siteDataOf(siteData);
+    },
+    pages: pageListerOf(ask),
+  };
+  const urls = (typeof routes === "function" ? await routes(view) : routes) ?? [];
   if (typeof urls !== "object" || !(Symbol.iterator in urls)) throw new TypeError("they are not a list of URLs");
   return [...urls].map(String);
 }
 
-export async function callHandler(handler: AnyHandler, call: Call, include: Page["include"]): Promise<Output> {
-  const used: Used = { files: [], folders: [], variables: [], request: false };
+export async function callHandler(handler: AnyHandler, call: Call, { ask, siteData }: Services): Promise<Output> {
+  const used: Used = { files: [], folders: [], variables: [], request: false, siteData: false };
   const info = call.page;
   let request: Request | undefined;
   let headers: Headers | undefined;
@@ -59,9 +67,14 @@ export async function callHandler(handler: AnyHandler, call: Call, include: Page
       headers ??= headersOf(call);
       return headers;
     },
+    get site(): Page["site"] {
+      used.siteData = true;
+      return siteDataOf(siteData);
+    },
     read: (path) => read(info, used, path),
     glob: (pattern) => glob(info, used, pattern),
-    include,
+    include: (url) => ask({ url: String(url) }),
+    pages: pageListerOf(ask),
     notFound: () => NOT_FOUND,
   };
 

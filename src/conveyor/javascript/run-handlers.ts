@@ -72,12 +72,16 @@ function takeHeaders(outcome: Outcome, pairs: [string, string][]): void {
   outcome.headers = JSON.stringify(headers.pairs);
 }
 
-function mergeUsed(earlier: Used | undefined, { files, folders, variables, request }: Used): Used | undefined {
-  if (!request && files.length + folders.length + variables.length === 0) return earlier;
+function mergeUsed(
+  earlier: Used | undefined,
+  { files, folders, variables, request, siteData }: Used,
+): Used | undefined {
+  if (!request && !siteData && files.length + folders.length + variables.length === 0) return earlier;
   return {
     files: files.concat(earlier?.files ?? []),
     folders: folders.concat(earlier?.folders ?? []),
     variables: variables.concat(earlier?.variables ?? []),
     request: request || earlier?.request === true,
+    siteData: siteData || earlier?.siteData === true,
   };
 }

@@ -12,10 +12,11 @@ import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { stepError } from "../failure.ts";
 import type { Step } from "../step.ts";
-import { includerFor, startOf, takeOutcome } from "./exchange.ts";
+import { startOf, takeOutcome } from "./exchange.ts";
 import { hostOf } from "./host.ts";
 import type { HandlerAddress, Settled, Traits } from "./messages.ts";
 import { type AnyHandler, callHandler, type Relay, routesOf, traitsOf } from "./page.ts";
+import { servicesFor, servicesForRoutes } from "./queries.ts";
 import { type Callable, runHandlers } from "./run-handlers.ts";
 import { failureOf } from "./thrown.ts";
 import { workerStep } from "./worker-steps.ts";
@@ -76,7 +77,7 @@ export function moduleStep(site: Site, reads: Reads, file: Bytes, name: Bytes): 
 function stepOfModule(site: Site, file: Bytes, name: Bytes, traits: Traits): Step {
   const address = addressOf(site, file, name);
   const routes = async (): Promise<Bytes[]> => {
-    const result = await site.keep(hostOf).inspect<string[]>({ kind: "routes", ...address });
+    const result = await site.keep(hostOf).inspect<string[]>({ kind: "routes", ...address }, servicesForRoutes(site));
     return unwrap(result, new Reads(site.disk), file).map(fromText);
   };
   return workerStep(address, traits.pure === true, {
@@ -96,7 +97,10 @@ function placed<T>(site: Site, reads: Reads, work: Promise<T>): Promise<T> {
 }
 
 export function functionStep(site: Site, handler: AnyHandler & Partial<Relay>, name: string): Step {
-  const { relay = (call, include) => callHandler(handler, call, include) } = handler;
+  const {
+    relay = (call, services) => callHandler(handler, call, services),
+    relayRoutes = (services) => routesOf(handler, services),
+  } = handler;
   const traits = traitsOf(handler);
   return {
     name: fromText(name),
@@ -104,7 +108,7 @@ export function functionStep(site: Site, handler: AnyHandler & Partial<Relay>, n
     virtual: traits.virtual,
     extension: traits.extension,
     routes: traits.hasRoutes
-      ? async () => (await placed(site, new Reads(site.disk), routesOf(handler))).map(fromText)
+      ? async () => (await placed(site, new Reads(site.disk), relayRoutes(servicesForRoutes(site)))).map(fromText)
       : undefined,
     run: async (req) => {
       // Nothing on disk says whether the function has changed, so its output is never reused.
@@ -112,7 +116,7 @@ export function functionStep(site: Site, handler: AnyHandler & Partial<Relay>, n
       const start = startOf(req, await req.readContent());
       const callable: Callable = {
         binary: traits.binary,
-        call: (call) => placed(site, req.visit, relay(call, includerFor(req))),
+        call: (call) => placed(site, req.visit, relay(call, servicesFor(req))),
       };
       return takeOutcome(req, start, await runHandlers(start, 1, () => callable, rethrow));
     },

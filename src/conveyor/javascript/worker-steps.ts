@@ -5,16 +5,16 @@ import type { Exchange } from "../../engine/exchange.ts";
 import { stepError } from "../failure.ts";
 import { schedulingOf } from "../scheduling.ts";
 import type { Cursor, Ending, Step } from "../step.ts";
-import { includerFor, startOf, takeOutcome } from "./exchange.ts";
+import { startOf, takeOutcome } from "./exchange.ts";
 import { type HandlerWorker, hostOf, type WorkerJob } from "./host.ts";
 import type { HandleJob, HandleResult, WorkerHandler } from "./messages.ts";
 import { splitData } from "./page-data.ts";
+import { servicesFor } from "./queries.ts";
 
 interface WorkerStep extends Step {
   /** This is the step's `WorkerHandler`, as JSON. */
   handler: string;
   isScript: boolean;
-  isPure: boolean;
 }
 
 /** Where the values of a page's data that cannot be sent have stayed. Its next job goes to that worker if it can. */
@@ -44,7 +44,7 @@ async function runInWorker(req: Exchange, steps: WorkerStep[], cursor: Cursor): 
     heldData: held?.key,
     data: splitData(req.data).sent,
   });
-  const workerJob: WorkerJob = { job, include: includerFor(req) };
+  const workerJob: WorkerJob = { job, services: servicesFor(req) };
 
   let result: HandleResult;
   try {

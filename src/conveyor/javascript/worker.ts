@@ -14,6 +14,8 @@ import {
   type JobResult,
   type ModuleJob,
   PROGRESS,
+  type Query,
+  type Services,
   type Settled,
   type ToWorker,
   type WorkerHandler,
@@ -35,24 +37,26 @@ async function load({ file, name }: HandlerAddress): Promise<HandlerTraits & { h
   return { ...handler, ...module, handler };
 }
 
-const includes = new Map<number, (result: Settled<string>) => void>();
-let includeCount = 0;
+const waiting = new Map<number, (result: Settled<string>) => void>();
+let queryCount = 0;
 
-async function include(url: string): Promise<string> {
-  const id = ++includeCount;
+async function ask(query: Query): Promise<string> {
+  const id = ++queryCount;
   const result = await new Promise<Settled<string>>((resolve) => {
-    includes.set(id, resolve);
-    send({ kind: "include", id, url: String(url) });
+    waiting.set(id, resolve);
+    send({ kind: "ask", id, query });
   });
-  includes.delete(id);
+  waiting.delete(id);
   if (result.failure) throw new Error(result.failure.message);
   return result.value;
 }
 
+const services: Services = { ask, siteData: undefined };
+
 async function callableOf(address: WorkerHandler): Promise<Callable> {
   const { handler, binary } =
     address === "script" ? { handler: runProgram as AnyHandler, binary: false } : await confine(() => load(address));
-  return { binary, call: (call) => confine(() => callHandler(handler, call, include)) };
+  return { binary, call: (call) => confine(() => callHandler(handler, call, services)) };
 }
 
 function describe(thrown: unknown): Failure {
@@ -96,7 +100,7 @@ async function handle(job: HandleJob): Promise<HandleResult> {
 async function inspectModule(job: ModuleJob): Promise<JobResult> {
   const value = await confine(async () => {
     const loaded = await load(job);
-    return job.kind === "load" ? traitsOf(loaded) : routesOf(loaded);
+    return job.kind === "load" ? traitsOf(loaded) : routesOf(loaded, services);
   });
   return { value };
 }
@@ -124,5 +128,6 @@ onParentMessage((message: ToWorker) => {
     queue.push(...message);
     if (wasIdle) void workThroughQueue();
   } else if (message.kind === "progress") progress = message.progress;
-  else includes.get(message.id)?.(message.result);
+  else if (message.kind === "data") services.siteData = message.json;
+  else waiting.get(message.id)?.(message.result);
 });

@@ -37,6 +37,17 @@ export function pageUrlOf(path: Bytes): Bytes {
   return escapePath(path.replace(/\/index\.html$/, "/"));
 }
 
+/** The `url` of the page that a request is for. */
+export function ownUrlOf(req: Exchange): Bytes {
+  return pageUrlOf(req.notes.has(CLEAN_URL) ? publishedPathOf(req) : req.uri);
+}
+
+const FILE = Symbol("file");
+
+export function fileOfPage(page: ListedPage): Bytes {
+  return Reflect.get(page, FILE);
+}
+
 /** Lists a folder, given as a path from the root, for the visitor of `asker`. What that reads is noted in `reads`. */
 export function findPages(asker: Visit, folder: Bytes, glob: Bytes, reads: Reads): PageList {
   const { site, manner } = asker;
@@ -88,7 +99,7 @@ function readPage(req: Exchange, file: Bytes): { page: ListedPage; source: strin
   const text = (sub.file?.size ?? 0) < MOST_BYTES ? decodeSource(sub, req.visit.read(file)) : "";
   const { data, body } = splitFrontMatter(text, file);
   const url = pageUrlOf(path);
-  return { page: { ...data, url }, source: `${url}\n${text.slice(0, text.length - body.length)}` };
+  return { page: { ...data, url, [FILE]: file }, source: `${url}\n${text.slice(0, text.length - body.length)}` };
 }
 
 function matchingFiles(reads: Reads, folder: Bytes, pattern: string): Bytes[] {

@@ -11,7 +11,10 @@ import { findTemplate } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { noteLeftovers } from "./leftovers.ts";
 import { renderLiquid } from "./liquid.ts";
+import { withNeighbours } from "./page-list.ts";
+import { TEXT_ONLY } from "./page-text.ts";
 import { announcePages } from "./pagination.ts";
+import { renderWithTexts } from "./rendering.ts";
 import { loadTemplate, Markup, type Template } from "./template.ts";
 
 const DEFAULT_LAYOUT = "_layout.html";
@@ -48,7 +51,20 @@ function layoutsOf(req: Exchange, first: unknown): Template[] {
   return layouts;
 }
 
-function wrap(req: Exchange, content: Bytes): "done" {
+function applyLayouts(req: Exchange, own: Record<string, unknown>, body: string): string {
+  let data = own;
+  let html = body;
+  const name = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;
+  for (const layout of knownLayouts(req).getOrInsertComputed(name, () => layoutsOf(req, name))) {
+    req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
+    data = { ...layout.data, ...data };
+    const page = { url: publishedUrlOf(req), ...data };
+    html = renderLiquid(req, layout, { ...page, page: withNeighbours(page), content: new Markup(html) });
+  }
+  return html;
+}
+
+function wrap(req: Exchange, content: Bytes): "done" | Promise<"done"> {
   const isFirst = typeof req.body !== "string";
   // After an earlier step, a page that is all ASCII may hold examples of <meta> but has no charset of its own.
   const charset =
@@ -56,24 +72,20 @@ function wrap(req: Exchange, content: Bytes): "done" {
   const { text, encode } = decodeText(content, charset);
   if (isFirst) noteLeftovers(req, text, "html");
   const matter = splitFrontMatter(text, req.filename);
-  let data = { ...req.data, ...matter.data };
+  const data = { ...req.data, ...matter.data };
   req.data = data;
   announcePages(req);
 
-  let html = matter.body;
-  const name = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;
-  for (const layout of knownLayouts(req).getOrInsertComputed(name, () => layoutsOf(req, name))) {
-    req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
-    data = { ...layout.data, ...data };
-    const page = { url: publishedUrlOf(req), ...data };
-    html = renderLiquid(req, layout, { ...page, page, content: new Markup(html) });
-  }
-  req.body = encode(html);
-  return "done";
+  const finish = (html: string): "done" => {
+    req.body = encode(html);
+    return "done";
+  };
+  const html = renderWithTexts(req, () => applyLayouts(req, data, matter.body));
+  return typeof html === "string" ? finish(html) : html.then(finish);
 }
 
 export const layoutStep: Step = {
   name: "layout",
   origin: "built in",
-  run: (req) => req.withContent(wrap),
+  run: (req) => (req.notes.has(TEXT_ONLY) ? "stop" : (req.withContent(wrap) as "done" | Promise<"done">)),
 };

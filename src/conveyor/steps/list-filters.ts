@@ -7,6 +7,8 @@ type FilterCall = (this: { context: LiquidJs.Context }, input: unknown, ...args:
 const PURE = "compact find find_index group_by has join map reject reverse slice sort sort_natural sum uniq where";
 /** These take a name for the item and an expression, which may read the page's values too. */
 const WITH_EXPRESSION = "find_exp find_index_exp group_by_exp has_exp reject_exp where_exp";
+/** These values of a listed page are read for each page that uses them. */
+const LAZY_VALUE = /\b(?:content|excerpt|previous|next)\b/;
 /** An argument that differs for every page would otherwise keep a copy of the list for each. */
 const MOST_RESULTS = 256;
 
@@ -39,7 +41,7 @@ export function cacheListFilters(
       const key = name + JSON.stringify(args);
       if (known.has(key)) return known.get(key);
       const result = toValueSync(filter.call(this, input, ...args));
-      if (known.size >= MOST_RESULTS || !isPure(args)) return result;
+      if (known.size >= MOST_RESULTS || LAZY_VALUE.test(key) || !isPure(args)) return result;
       if (name.startsWith("group_by")) for (const group of result as { items: unknown }[]) shareList(group.items);
       known.set(key, shareList(result));
       return result;

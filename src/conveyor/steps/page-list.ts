@@ -11,7 +11,11 @@ import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
 import { formatOrigin, type Origin, parseOrigin } from "../../syntax/http/url.ts";
 import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
-import { findPages, type ListedPage, type PageList } from "./find-pages.ts";
+import { fileOfPage, findPages, type ListedPage, type PageList } from "./find-pages.ts";
+import { neighbourOf, type Side } from "./neighbours.ts";
+import { excerptOfText } from "./page-text.ts";
+import { renderedRequest, shownText } from "./rendering.ts";
+import { Markup } from "./template.ts";
 
 /** The folder is a path from the root, so that a list keeps its name when the site moves. */
 type ListName = [origin: string, folder: Bytes, glob: Bytes];
@@ -42,7 +46,53 @@ export function listPages(
   for (const fact of list.facts) visit.facts.add(fact);
   for (const problem of list.problems) if (!visit.problems.includes(problem)) visit.report(problem);
   if (list.error) throw list.error;
-  return list.pages;
+  return withLazyValues(list.pages);
+}
+
+function neighbourGetter(side: Side, fileOf: (page: ListedPage, req: Exchange) => Bytes): PropertyDescriptor {
+  return {
+    get(this: ListedPage) {
+      const req = renderedRequest();
+      return req && neighbourOf(fileOf(this, req), side, (pattern, folder) => listPages(req, pattern, folder));
+    },
+  };
+}
+
+function textGetter(cut: (html: string) => string): PropertyDescriptor {
+  return {
+    get(this: ListedPage) {
+      return new Markup(cut(shownText(this)));
+    },
+  };
+}
+
+const OF_LISTED_PAGE = Object.entries({
+  content: textGetter((html) => html),
+  excerpt: textGetter(excerptOfText),
+  previous: neighbourGetter("previous", fileOfPage),
+  next: neighbourGetter("next", fileOfPage),
+});
+
+const OF_OWN_PAGE = Object.entries({
+  previous: neighbourGetter("previous", (_, req) => req.filename),
+  next: neighbourGetter("next", (_, req) => req.filename),
+});
+
+/** Front matter of the same name wins. A loop over the page and the filter `json` do not see these. */
+function addGetters(page: ListedPage, getters: [string, PropertyDescriptor][]): ListedPage {
+  for (const [name, getter] of getters) if (!Object.hasOwn(page, name)) Object.defineProperty(page, name, getter);
+  return page;
+}
+
+/** Only a page whose layout uses one of these values comes to depend on it. */
+const withLazyValues = oncePer((pages: readonly ListedPage[]) => {
+  for (const page of pages) addGetters(page, OF_LISTED_PAGE);
+  return pages;
+});
+
+/** Gives `previous` and `next` to the values of the page that is being rendered. */
+export function withNeighbours(page: ListedPage): ListedPage {
+  return addGetters(page, OF_OWN_PAGE);
 }
 
 /** The list that a build's anonymous visitor gets. */

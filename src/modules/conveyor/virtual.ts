@@ -59,9 +59,16 @@ async function isRouted(req: Exchange, folder: Bytes, index: Bytes): Promise<boo
   try {
     for (const step of await settle(() => virtualSteps(req, index))) {
       if (!step.routes) continue;
+      const wasUnrepeatable = req.visit.facts.has("handler");
       req.visit.facts.add("handler");
       const paths = await routesOf(req, step, step.routes);
-      if (spellings.some((url) => paths.has(url))) return true;
+      const route = spellings.find((url) => paths.has(url));
+      if (route === undefined) continue;
+      // A build asks for the routes afresh, and reuses the page of one only while it is still among them. That is no
+      // help for a folder that exists, which the build asks for in any case.
+      const isBuiltAsRoute = req.visit.manner.decisions && !req.isFolder && !req.main && !route.endsWith(index);
+      if (step.isPure && isBuiltAsRoute && !wasUnrepeatable) req.visit.facts.delete("handler");
+      return true;
     }
   } catch (error) {
     // A handler that fails is reported by its own pages.

@@ -1,0 +1,63 @@
+// The text of a listed page: what its conveyor makes of it up to the layout.
+import type { Exchange } from "../../engine/exchange.ts";
+import { explainFailure } from "../../engine/failures.ts";
+import { settle } from "../../engine/pending.ts";
+import { runIncluded } from "../../engine/run.ts";
+import { lookUpFile, subrequest } from "../../engine/subrequests.ts";
+import { charsetOfPage } from "../../engine/text.ts";
+import { InputError } from "../../syntax/error.ts";
+import { findHtmlLinks } from "../../syntax/html/links.ts";
+import { escapePath } from "../../syntax/http/escape.ts";
+import { decodeText } from "../../syntax/text/charset.ts";
+import { fromRoot } from "./absolute-url.ts";
+import { fileOfPage, type ListedPage } from "./find-pages.ts";
+import { splitFrontMatter } from "./front-matter.ts";
+
+/** The note on a request whose conveyor stops before `layout`. */
+export const TEXT_ONLY = "text-only";
+
+const MORE = /<!--\s*more\s*-->/;
+const PARAGRAPH = /<p[\s>].*?<\/p>/is;
+
+/** Makes relative links start at the root, so that they hold on any page. */
+function anchorLinks(html: string, pageUrl: string, fileUrl: string): string {
+  let anchored = "";
+  let copied = 0;
+  for (const { url, start, end } of findHtmlLinks(html).sort((a, b) => a.start - b.start)) {
+    if (start < copied || url.startsWith("<")) continue;
+    const [path = ""] = html.slice(start, end).split(/[?#]/, 1);
+    anchored += html.slice(copied, start) + (path ? fromRoot(path, fileUrl) : pageUrl);
+    copied = start + path.length;
+  }
+  return anchored + html.slice(copied);
+}
+
+function isReading(req: Exchange | undefined, file: string): boolean {
+  return req !== undefined && ((req.filename === file && req.notes.has(TEXT_ONLY)) || isReading(req.main, file));
+}
+
+/** The page that `req` is for comes to depend on this text. */
+export async function readPageText(req: Exchange, page: ListedPage): Promise<string> {
+  const { root, disk } = req.site;
+  const file = fileOfPage(page);
+  if (isReading(req, file)) throw new InputError(`the text of ${disk.short(file)} needs itself`);
+  // Seen from the root, the file has its own URL, whatever the URL of the page that shows it.
+  const top = Object.assign(subrequest(req, "/", "include"), { filename: `${root}/` });
+  const sub = await settle(() => lookUpFile(top, file, "include"));
+  sub.notes.set(TEXT_ONLY, "1");
+  const result = sub.status === 200 ? await runIncluded(sub) : { req: sub, failure: sub.status, content: "" };
+  if (result.failure)
+    throw new InputError(
+      `cannot show the text of ${disk.short(file)}: ${explainFailure(result.req, result.failure).why}`,
+    );
+  const { text } = decodeText(result.content, charsetOfPage(result.req, result.content));
+  return anchorLinks(splitFrontMatter(text, file).body, String(page.url), escapePath(file.slice(root.length)));
+}
+
+/** What comes before `<!--more-->`, or else the first paragraph. */
+export function excerptOfText(html: string): string {
+  const more = html.search(MORE);
+  if (more === -1) return PARAGRAPH.exec(html)?.[0] ?? "";
+  const start = html.slice(0, more).trimEnd();
+  return start.lastIndexOf("<p>") > start.lastIndexOf("</p>") ? `${start}</p>` : start;
+}

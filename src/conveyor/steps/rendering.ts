@@ -1,0 +1,48 @@
+// Lets a value that all pages share find the page that is using it. Liquid renders one page at a time, without waiting.
+import type { Exchange } from "../../engine/exchange.ts";
+import type { ListedPage } from "./find-pages.ts";
+import { readPageText } from "./page-text.ts";
+
+interface Rendering {
+  req: Exchange;
+  /** The texts of other pages that have been read for it, and those that it has asked for since. */
+  texts?: Map<ListedPage, string>;
+  wanted?: Set<ListedPage> | undefined;
+}
+
+let current: Rendering | undefined;
+
+export function renderedRequest(): Exchange | undefined {
+  return current?.req;
+}
+
+/** A text that has not been read yet is empty for now, and the page is rendered again once it has. */
+export function shownText(page: ListedPage): string {
+  const text = current?.texts?.get(page);
+  if (current && text === undefined) current.wanted = (current.wanted ?? new Set()).add(page);
+  return text ?? "";
+}
+
+function attempt(rendering: Rendering, render: () => string): string | Promise<string> {
+  current = rendering;
+  try {
+    const html = render();
+    if (!rendering.wanted) return html;
+  } catch (error) {
+    if (!rendering.wanted) throw error;
+  } finally {
+    current = undefined;
+  }
+  return readWanted(rendering).then(() => attempt(rendering, render));
+}
+
+async function readWanted(rendering: Rendering): Promise<void> {
+  rendering.texts ??= new Map();
+  for (const page of rendering.wanted ?? []) rendering.texts.set(page, await readPageText(rendering.req, page));
+  rendering.wanted = undefined;
+}
+
+/** Calls `render` until it has had every text that it shows. */
+export function renderWithTexts(req: Exchange, render: () => string): string | Promise<string> {
+  return attempt({ req }, render);
+}

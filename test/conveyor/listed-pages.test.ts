@@ -1,0 +1,120 @@
+import { describe, expect, test } from "bun:test";
+import { makeSite } from "../support/site.ts";
+
+const post = (title, date, text = "Text") => `---\ntitle: ${title}\ndate: ${date}\n---\n${text}`;
+const STEPS = "AddHandler markdown .md\nAddHandler layout .md";
+const BLOG = {
+  ".htaccess": STEPS,
+  "_layout.html": "{{ page.previous.title }}<{{ title }}>{{ page.next.title }}",
+  "_list.html": '{% assign all = "/posts/*.md" | pages %}{% for p in all %}[{{ p[show] }}]{% endfor %}',
+  "index.md": "---\nlayout: list\nshow: content\n---\n",
+  "short.md": "---\nlayout: list\nshow: excerpt\n---\n",
+  "titles.md": "---\nlayout: list\nshow: title\n---\n",
+  "posts/a.md": post("A", "2024-10-01", "Café [b](b.md) [up](#top) ![](../i.png?a&b)\n\nSecond"),
+  "posts/b.md": post("B", "2024-5-9", "One\n\nTwo <!--more--> three"),
+  "posts/c/index.md": post("C", "2024-12-01"),
+  "i.png": "",
+};
+
+/** A file's stamp cannot be trusted in its first moments. */
+async function settledBuild(site) {
+  await Bun.sleep(30);
+  return site.build();
+}
+
+describe("a listed page", () => {
+  test.each([
+    ["", "/posts/b.html", "/posts/a.html"],
+    ["CleanURLs On", "/posts/b/", "/posts/a/"],
+  ])("has its text, with links that hold anywhere (%s)", async (line, b, a) => {
+    await using site = makeSite({ ...BLOG, ".htaccess": `${STEPS}\n${line}` });
+    await site.build();
+    const output = site.output();
+    const first = `<p>Café <a href="${b}">b</a> <a href="${a}#top">up</a> <img src="/i.png?a&amp;b" alt="" /></p>`;
+    expect(output["index.html"]).toStartWith(`[${first}\n<p>Second</p>\n][<p>One</p>`);
+    expect(output["short.html"] ?? output["short/index.html"]).toBe(`[${first}][<p>One</p>\n<p>Two</p>]`);
+  });
+
+  test("has its text as the steps before the layout leave it", async () => {
+    await using site = makeSite({
+      ...BLOG,
+      "posts/.htaccess": "AddHandler markdown .md\nAddHandler hide .md\nAddHandler layout .md",
+      "_Kernel/handlers/hide.ts": 'export default (input) => input.replace("Second", "***");',
+    });
+    expect(await (await (await site.serve()).get("/")).text()).toContain("<p>***</p>");
+  });
+
+  test("renders again only the pages that show its text", async () => {
+    await using site = makeSite(BLOG);
+    await settledBuild(site);
+    site.write({ "posts/b.md": post("B", "2024-5-9", "Changed") });
+    expect((await settledBuild(site)).counts.rendered).toBe(3);
+    expect(site.output()["index.html"]).toContain("Changed");
+  });
+
+  test("has neighbours by date, as its own layout does", async () => {
+    await using site = makeSite({ ...BLOG, "_list.html": '{{ "/posts/*.md" | pages | map: "next.title" | join }}' });
+    await site.build();
+    expect(site.output()).toMatchObject({
+      "index.html": "C A",
+      "posts/b.html": "<B>A",
+      "posts/a.html": "B<A>C",
+      "posts/c/index.html": "A<C>",
+    });
+    site.write({ "posts/d.md": post("D", "2024-11-01") });
+    await site.build();
+    expect(site.output()["posts/a.html"]).toBe("B<A>D");
+  });
+
+  test("gets no `next` where front matter links the pages", async () => {
+    await using site = makeSite({ ...BLOG, "posts/b.md": post("B", "2024-5-9\nnext: { title: Own }") });
+    await site.build();
+    expect(site.output()).toMatchObject({ "posts/b.html": "<B>Own", "posts/a.html": "B<A>" });
+  });
+});
+
+describe("a handler", () => {
+  const BY_TITLE = {
+    ...BLOG,
+    "_Kernel/data/site.yaml": "title: Tea",
+    "_Kernel/data/unused.json": "{",
+    "by/.htaccess": "AddHandler by .html",
+    "_Kernel/handlers/by.ts": `export const virtual = true;
+      export const pure = true;
+      export const routes = async ({ pages }) => (await pages("posts/*.md")).map(({ title }) => title + "/");
+      export default async (_, page) => {
+        const found = (await page.pages("/posts/*.md")).find(({ title }) => title === page.path.split("/")[2]);
+        return found ? page.site.title + " " + found.url : page.notFound();
+      };`,
+  };
+
+  test("lists pages and sees the data, and its virtual pages are reused until those change", async () => {
+    await using site = makeSite(BY_TITLE);
+    await settledBuild(site);
+    expect(site.output()).toMatchObject({
+      "by/A/index.html": "Tea /posts/a.html",
+      "by/B/index.html": "Tea /posts/b.html",
+    });
+    const unchanged = (await settledBuild(site)).counts.rendered;
+    site.write({ "_Kernel/data/site.yaml": "title: Coffee" });
+    expect((await settledBuild(site)).counts.rendered).toBe(unchanged + 2);
+    expect(site.output()["by/A/index.html"]).toBe("Coffee /posts/a.html");
+    site.remove("posts/b.md");
+    await settledBuild(site);
+    expect(site.output()).not.toHaveProperty(["by/B/index.html"]);
+  });
+
+  test("given to the library gets the same, and texts on request", async () => {
+    await using site = makeSite({ ...BY_TITLE, "by/.htaccess": "AddHandler own .html" });
+    const own = async (_, page) => (await page.pages("/posts/b.md", { text: true }))[0].excerpt;
+    Object.assign(own, { virtual: true, routes: (view) => [`${view.site.title}.html`] });
+    await site.build({ steps: { own } });
+    expect(site.output()["by/Tea.html"]).toBe("<p>One</p>\n<p>Two</p>");
+  });
+
+  test("is told of a mistake in the data that it uses", async () => {
+    await using site = makeSite({ ...BY_TITLE, "_Kernel/data/site.yaml": "title: a\nb: c: d" });
+    const { diagnostics } = await site.build();
+    expect(diagnostics.map(({ message }) => message).join()).toContain("_Kernel/data/site.yaml:2: bad data file");
+  });
+});

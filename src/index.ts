@@ -8,7 +8,15 @@ export type { BuildResult, Difference, EdgeResult, Omission, UrlResult } from ".
 export type { Diagnostic } from "./base/diagnostics.ts";
 export type { Limits } from "./base/limits.ts";
 export { UsageError } from "./base/problem.ts";
-export type { Handler, HandlerResult, HandlerTraits, Page } from "./conveyor/contract.d.ts";
+export type {
+  Handler,
+  HandlerResult,
+  HandlerTraits,
+  ListedPage,
+  ListedPageWithText,
+  Page,
+  SiteView,
+} from "./conveyor/contract.d.ts";
 export { type CheckOptions, type CheckResult, check } from "./inspect/check.ts";
 export { type ExplainOptions, type Explanation, explain } from "./inspect/explain.ts";
 export { build } from "./inspect/report/build.ts";

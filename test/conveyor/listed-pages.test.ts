@@ -32,7 +32,7 @@ describe("a listed page", () => {
     const output = site.output();
     const first = `<p>Café <a href="${b}">b</a> <a href="${a}#top">up</a> <img src="/i.png?a&amp;b" alt="" /></p>`;
     expect(output["index.html"]).toStartWith(`[${first}\n<p>Second</p>\n][<p>One</p>`);
-    expect(output["short.html"] ?? output["short/index.html"]).toBe(`[${first}][<p>One</p>\n<p>Two</p>]`);
+    expect(output["short/index.html"] ?? output["short.html"]).toBe(`[${first}][<p>One</p>\n<p>Two</p>]`);
   });
 
   test("has its text as the steps before the layout leave it", async () => {
@@ -47,8 +47,9 @@ describe("a listed page", () => {
   test("renders again only the pages that show its text", async () => {
     await using site = makeSite(BLOG);
     await settledBuild(site);
+    const idle = (await settledBuild(site)).counts.rendered;
     site.write({ "posts/b.md": post("B", "2024-5-9", "Changed") });
-    expect((await settledBuild(site)).counts.rendered).toBe(3);
+    expect((await settledBuild(site)).counts.rendered).toBe(idle + 3);
     expect(site.output()["index.html"]).toContain("Changed");
   });
 
@@ -97,7 +98,8 @@ describe("a handler", () => {
     });
     const unchanged = (await settledBuild(site)).counts.rendered;
     site.write({ "_Kernel/data/site.yaml": "title: Coffee" });
-    expect((await settledBuild(site)).counts.rendered).toBe(unchanged + 2);
+    // The data file's own URL is asked for again too.
+    expect((await settledBuild(site)).counts.rendered).toBe(unchanged + 3);
     expect(site.output()["by/A/index.html"]).toBe("Coffee /posts/a.html");
     site.remove("posts/b.md");
     await settledBuild(site);

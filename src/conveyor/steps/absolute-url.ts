@@ -1,8 +1,8 @@
 import type { Problem } from "../../base/problem.ts";
 import type { Exchange } from "../../engine/exchange.ts";
+import { publishedUrlOf } from "../../engine/published-url.ts";
 import { LOCAL_ORIGIN } from "../../engine/visitor.ts";
 import { formatOrigin, hasScheme } from "../../syntax/http/url.ts";
-import { ownUrlOf } from "./find-pages.ts";
 
 const NO_ORIGIN: Problem = {
   severity: "warning",
@@ -28,6 +28,6 @@ export function fromRoot(link: string, pageUrl: string): string {
 
 /** A build moves only root-relative links under the base, so the result gets it once. */
 export function absoluteUrl(req: Exchange, link: string): string {
-  const path = fromRoot(link, ownUrlOf(req));
+  const path = fromRoot(link, publishedUrlOf(req));
   return /^\/(?!\/)/.test(path) ? siteAddress(req) + path : path;
 }

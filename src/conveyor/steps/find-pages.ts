@@ -37,11 +37,6 @@ export function pageUrlOf(path: Bytes): Bytes {
   return escapePath(path.replace(/\/index\.html$/, "/"));
 }
 
-/** The `url` of the page that a request is for. */
-export function ownUrlOf(req: Exchange): Bytes {
-  return pageUrlOf(req.notes.has(CLEAN_URL) ? publishedPathOf(req) : req.uri);
-}
-
 const FILE = Symbol("file");
 
 export function fileOfPage(page: ListedPage): Bytes {

@@ -61,7 +61,7 @@ function neighbourGetter(side: Side, fileOf: (page: ListedPage, req: Exchange) =
 function textGetter(cut: (html: string) => string): PropertyDescriptor {
   return {
     get(this: ListedPage) {
-      return new Markup(cut(shownText(this)));
+      return renderedRequest() && new Markup(cut(shownText(this)));
     },
   };
 }

@@ -1,5 +1,5 @@
 // Lists a route for each URL of the crawl that redirects or is gone.
-import { withoutSlash } from "../../../base/paths.ts";
+import { withoutExtension, withoutSlash } from "../../../base/paths.ts";
 import { type Note, noteOn } from "../../../hosts/notes.ts";
 import type { Rule } from "../../../hosts/rules/rules.ts";
 import { isSafeLocation } from "../../../hosts/shared/redirect-page.ts";
@@ -56,12 +56,18 @@ export async function listRoutes(
     return true;
   }
 
+  async function isOfWithheldFile({ url, source }: Page): Promise<boolean> {
+    if (!source) return false;
+    // With CleanURLs every page has such a redirect, and the engine need not be asked about a file that is published.
+    const clean = crawl.byUrl.get(`${withoutExtension(url)}/`);
+    return !(clean?.source === source && clean.output !== undefined) && resolver.isWithheld(url, source);
+  }
+
   for (const page of pagesWhere(groups, ({ status, withheld, dynamic }) => status !== 200 && !withheld && !dynamic)) {
     const { status, facts } = page.summary;
     const isByAccept = facts.includes("header:accept");
     if (!(isRedirect(page) || isGoneStatus(status) || isByAccept)) continue;
-    if (crawl.byUrl.get(page.url) !== page || (page.source && (await resolver.isWithheld(page.url, page.source))))
-      continue;
+    if (crawl.byUrl.get(page.url) !== page || (await isOfWithheldFile(page))) continue;
     if (!isByAccept || !(await addForBrowser(page.url))) await add(page.url, status, headerOf(page, "Location"));
   }
   for (const url of new Set(rules.flatMap(urlsForBrowsers))) if (!crawl.byUrl.has(url)) await addForBrowser(url);

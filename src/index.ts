@@ -1,4 +1,5 @@
 import { openBuilt } from "./bake/built-pages.ts";
+import { withSitemaps } from "./bake/served-sitemap.ts";
 import { preferring } from "./serve/built.ts";
 import { answerPreview } from "./serve/preview.ts";
 import { type RunningServer, type ServeOptions, startServer } from "./serve/server.ts";
@@ -33,6 +34,6 @@ export { Scriptor, type ScriptorOptions, type StepOrName } from "./serve/scripto
 export type { RequestEntry, RunningServer, ServeOptions } from "./serve/server.ts";
 
 export async function serve(options: ServeOptions = {}): Promise<RunningServer> {
-  if (options.built === undefined) return startServer(options, answerPreview);
-  return startServer(options, preferring(openBuilt(options.built), answerPreview));
+  const ask = withSitemaps(options, answerPreview);
+  return startServer(options, options.built === undefined ? ask : preferring(openBuilt(options.built), ask));
 }

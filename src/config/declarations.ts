@@ -48,6 +48,8 @@ export type Declared =
   /** A file or folder outside the tree's own layout that is published, at `url` if that is known. */
   | { kind: "mount"; path: Bytes; url: Bytes | undefined; isScript: boolean }
   | { kind: "error-document"; status: number; url: Bytes | undefined; folder: Bytes | undefined }
+  /** A file that a directive makes, at a path where there is none. */
+  | { kind: "generated"; path: Bytes; isSitemap: boolean }
   /** A handler name in use, for these extensions if any. */
   | { kind: "handler"; name: Bytes; extensions: Bytes[]; folder: Bytes | undefined }
   | { kind: "action"; name: Bytes; url: Bytes };

@@ -1,5 +1,6 @@
 import { Registry } from "../engine/module.ts";
 import { conveyor, conveyorSources } from "./conveyor/index.ts";
+import { feeds } from "./feeds/index.ts";
 import { filters } from "./filters/index.ts";
 import { furtherPages } from "./further-pages.ts";
 import { macro } from "./macro.ts";
@@ -15,7 +16,7 @@ import { status } from "./status/status.ts";
 
 export const registry = new Registry(
   inOrder({
-    sources: [conveyorSources, furtherPages],
+    sources: [conveyorSources, furtherPages, feeds],
     cleanUrls: cleanUrlModules(isCleanPage),
     statusPages: [status, info],
     filters: [proxyHtml, filters],

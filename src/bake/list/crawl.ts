@@ -4,6 +4,7 @@ import { Reads } from "../../base/reads.ts";
 import { declared } from "../../config/declarations.ts";
 import { mountsOf } from "../../engine/mounts.ts";
 import type { Survey } from "../../engine/survey.ts";
+import { publishedPages } from "../../modules/feeds/sitemap.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { targetOf } from "../../syntax/http/url.ts";
 import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
@@ -15,6 +16,7 @@ import { type ErrorPage, renderErrorPages } from "../render/error-pages.ts";
 import type { WorkerPool } from "../render/worker-pool.ts";
 import type { Reuse } from "../write/reuse.ts";
 import { findOpenedByLinks, readsReferer } from "./hotlinks.ts";
+import { sitemapUrls } from "./sitemap-urls.ts";
 import { listTree, routesOfHandlers, urlsOfRule } from "./urls.ts";
 
 export class Crawl {
@@ -24,6 +26,8 @@ export class Crawl {
   /** The same pages, in groups of neighbours that are alike. */
   readonly groups: PageGroup[] = [];
   errorPages: ErrorPage[] = [];
+  /** What a sitemap names, if the site has one. */
+  sitemapUrls: Bytes[] = [];
   readonly isIgnored: (url: Bytes) => boolean;
   private readonly reads: Reads;
   private readonly discovery: Discovery;
@@ -65,9 +69,30 @@ export class Crawl {
       ...this.routes.map((route) => targetOf(fromText(route))),
       ...(await routesOfHandlers(site, survey, this.reads)),
     ];
-    const second = await this.ask(this.routeJobs([...named, ...spelled]));
+    const generated = (isSitemap: boolean): Bytes[] =>
+      declared(survey.declarations, "generated").flatMap((file) =>
+        file.isSitemap === isSitemap ? escapePath(file.path.slice(site.root.length)) : [],
+      );
+    // Admitting the sitemaps now keeps a link from leading to one before the other pages are known.
+    const sitemaps = this.routeJobs(generated(true));
+    const second = await this.ask(this.routeJobs([...named, ...spelled, ...generated(false)]));
     for (const route of named) this.checkRoute(route);
     await this.explore([...first, ...second, ...groupsOf(this.errorPages.map(({ page }) => page))]);
+    if (generated(true).length > 0) await this.addSitemaps(sitemaps);
+  }
+
+  /** Only this thread knows all the pages, so it renders the sitemaps and their parts itself. */
+  private async addSitemaps(sitemaps: Job[]): Promise<void> {
+    const { renderer } = this.pool;
+    this.sitemapUrls = sitemapUrls(this.groups, this.errorPages, renderer.settings.origin);
+    renderer.site.keep(publishedPages).find = async () => this.sitemapUrls;
+    for (let jobs = sitemaps; jobs.length > 0; ) {
+      // This tells each job what the output holds, so that the same bytes are not written again.
+      for (const job of jobs) this.reuse.find(job);
+      const { pages } = await renderer.render(jobs);
+      this.add(pages);
+      jobs = this.routeJobs(pages.flatMap(({ summary }) => summary.routes ?? []));
+    }
   }
 
   /** Asks for more URLs, and for whatever they lead to. */

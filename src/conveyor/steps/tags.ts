@@ -25,7 +25,8 @@ function slugOf(key: string): string {
   return [...words.join("-")].slice(0, MOST_CHARACTERS).join("").replace(/-$/, "");
 }
 
-function namesIn(value: unknown): string[] {
+/** A value or a list of them, as text. */
+export function namesIn(value: unknown): string[] {
   return [value]
     .flat()
     .flatMap((one) => (one === undefined || typeof one === "object" ? [] : String(one).trim() || []));

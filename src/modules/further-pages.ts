@@ -16,6 +16,7 @@ import { withQuery } from "../syntax/http/url.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import { indexNames } from "./dir.ts";
 import { describe } from "./mime/describe.ts";
+import { isCleanPage } from "./pages/clean-pages.ts";
 
 const INDEX = "index.html";
 
@@ -73,8 +74,8 @@ function refuseLike(req: Exchange, refused: Exchange): number {
 function takePlace(req: Exchange): Outcome {
   const folder = req.handler === REWRITTEN ? undefined : folderAskedFor(req);
   const place = folder === undefined ? undefined : findPlace(req, folder);
-  if (!place) return undefined;
   const { site, visit } = req;
+  if (!place || isCleanPage(req, `${site.root}${folder?.slice(0, -1)}.html`)) return undefined;
   const { file } = place.list;
   const source = lookUpFile(req, file, "source");
   if (source.status !== 200) return source.notes.has("refusal") ? refuseLike(req, source) : undefined;

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import fc from "fast-check";
 import { groupByTag } from "../../src/conveyor/steps/tags.ts";
+import { deploy } from "../support/edge.ts";
 import { makeSite } from "../support/site.ts";
 
 const matter = (...lines) => `---\n${lines.join("\n")}\n---\n`;
@@ -88,6 +89,27 @@ RewriteCond %{REQUEST_FILENAME} !-f\nRewriteCond %{REQUEST_FILENAME} !-d\nRewrit
     await using site = makeSite({ ...BLOG, "tags/web/index.html": "Mine", "tags/ci-cd/logo.txt": "" });
     await site.build();
     expect(furtherIn(site.output())).toMatchObject({ ...PAGES, "tags/web/": "Mine" });
+  });
+
+  test("follow CleanURLs and Drafts", async () => {
+    await using site = makeSite({
+      ...BLOG,
+      ".htaccess": `${STEPS}CleanURLs On\nDrafts hide`,
+      "blog.md": BLOG["index.md"],
+      "tags/ci-cd.md": matter("tag: { name: Mine }"),
+      "posts/d.md": matter("draft: true", "tags: secret"),
+      "soon.md": matter("draft: true", "list: posts/*.md", "per_page: 1"),
+    });
+    expect((await site.build()).diagnostics).toEqual([]);
+    const further = furtherIn(site.output());
+    expect(further).toMatchObject({ ...PAGES, "blog/page/2/": "|A|2/2|/blog/|", "tags/ci-cd/": "Mine||/||" });
+    expect(Object.keys(further).filter((url) => /soon|secret/.test(url))).toEqual([]);
+  });
+
+  test("are given out by an edge function", async () => {
+    await using site = await deploy(BLOG);
+    for (const [url, text] of Object.entries(PAGES)) expect(await (await site.get(`/${url}`)).text()).toBe(text);
+    expect((await site.get("/page/3/")).status).toBe(404);
   });
 
   test("may stand beside the folder that they list", async () => {

@@ -3,6 +3,7 @@ import { answer } from "../../src/engine/answer.ts";
 import { anonymousQuestion, LOCAL_ORIGIN } from "../../src/engine/visitor.ts";
 import { publishedPages } from "../../src/modules/feeds/sitemap.ts";
 import { openSite, setupOf } from "../../src/modules/open.ts";
+import { deploy } from "../support/edge.ts";
 import { makeSite } from "../support/site.ts";
 
 const origin = "https://example.com";
@@ -89,6 +90,12 @@ Options +Includes\nAddOutputFilter INCLUDES .shtml\nAddType text/html .shtml
     expect(pathsIn((await get("/map-2.xml")).body)).toEqual(["/50000"]);
     expect((await get("/map-3.xml")).status).toBe(404);
   });
+});
+
+test("an edge function gives out both", async () => {
+  await using site = await deploy(BLOG, { origin });
+  expect(pathsIn(await (await site.get("/sitemap.xml")).text())).toEqual(PAGES);
+  expect(all(await (await site.get("/feed.xml")).text(), "title")).toHaveLength(3);
 });
 
 test("a build without an origin says so", async () => {

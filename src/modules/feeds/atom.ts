@@ -5,6 +5,7 @@ import { formatDate, parseDate, type WrittenDate } from "../../conveyor/steps/da
 import type { ListedPage } from "../../conveyor/steps/find-pages.ts";
 import { NEWEST_FIRST } from "../../conveyor/steps/list-page.ts";
 import { listPages } from "../../conveyor/steps/page-list.ts";
+import { readPageText } from "../../conveyor/steps/page-text.ts";
 import { inOrder } from "../../conveyor/steps/pagination.ts";
 import { siteData } from "../../conveyor/steps/site-data.ts";
 import { namesIn } from "../../conveyor/steps/tags.ts";
@@ -51,10 +52,10 @@ function withAbsoluteLinks(req: Exchange, text: string, pageUrl: string): string
   return toText(result + html.slice(done));
 }
 
-function formatEntry(req: Exchange, { page, published, updated }: Entry): string {
+async function formatEntry(req: Exchange, { page, published, updated }: Entry): Promise<string> {
   const path = String(page.url);
   const url = absoluteUrl(req, path);
-  const content = withAbsoluteLinks(req, String(page.content ?? ""), path);
+  const content = withAbsoluteLinks(req, await readPageText(req, page), path);
   return [
     `<entry xml:base="${escapeXml(url)}">`,
     element("title", textOf(page.title) ?? path),
@@ -71,7 +72,7 @@ function formatEntry(req: Exchange, { page, published, updated }: Entry): string
 }
 
 /** No time in it comes from the clock or from a file's date, so the same sources give the same feed. */
-export function atomFeed(req: Exchange, pattern: string, count: number): string {
+export async function atomFeed(req: Exchange, pattern: string, count: number): Promise<string> {
   const entries: Entry[] = [];
   for (const page of inOrder(listPages(req, pattern), NEWEST_FIRST)) {
     const published = parseDate(page.date);
@@ -93,8 +94,7 @@ export function atomFeed(req: Exchange, pattern: string, count: number): string 
     link("alternate", home),
     element("updated", formatDate(updated)),
     authorsIn(about("author")) || authorsIn(title),
-    ...entries.map((entry) => formatEntry(req, entry)),
-    "</feed>\n",
-  ];
-  return lines.filter((line) => line !== "").join("\n");
+  ].filter((line) => line !== "");
+  for (const entry of entries) lines.push(await formatEntry(req, entry));
+  return `${lines.join("\n")}\n</feed>\n`;
 }

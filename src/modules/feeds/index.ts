@@ -15,7 +15,7 @@ interface Generated {
   at: Position;
   /** Whether NAME-1.xml and so on are its parts. */
   hasParts: boolean;
-  make(req: Exchange, part: number | undefined): string | Promise<string | undefined>;
+  make(req: Exchange, part: number | undefined): Promise<string | undefined>;
 }
 
 const DEFAULT_ENTRIES = 20;
@@ -79,7 +79,7 @@ export const feeds: Module = {
       (own, [name, pattern, word], use) => {
         const count = word === undefined ? DEFAULT_ENTRIES : wholeNumber(word);
         if (count === 0) throw new InputError("a feed needs a count of 1 or more");
-        const make = (req: Exchange): string => atomFeed(req, toText(pattern), count);
+        const make = (req: Exchange): Promise<string> => atomFeed(req, toText(pattern), count);
         own[declareFile(name, use, false)] = { at: use.at, hasParts: false, make };
       },
     ),

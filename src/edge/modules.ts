@@ -37,6 +37,6 @@ const cleanUrls = cleanUrlModules(({ visit, settings }, page) => {
 });
 
 /** `guard` has the last word on a file, and the first turn to handle it. Other modules' directives are unknown here. */
-export function decidingModules({ guard }: { guard: Module }): Module[] {
-  return inOrder({ cleanUrls, filters: [filters], guard: [guard], last: [methodScripts] });
+export function decidingModules({ guard, sources }: { guard: Module; sources?: Module[] }): Module[] {
+  return inOrder({ ...(sources && { sources }), cleanUrls, filters: [filters], guard: [guard], last: [methodScripts] });
 }

@@ -1,7 +1,8 @@
 // The edge's stand-in for the secrets and conveyor modules: it gives out what the build has published, and nothing
 // else.
 import { isInside } from "../base/paths.ts";
-import { type Exchange, FOLDER_TYPE, REWRITTEN } from "../engine/exchange.ts";
+import { type Exchange, FOLDER_TYPE, type Purpose, REWRITTEN } from "../engine/exchange.ts";
+import { takeIndexName } from "../engine/generated.ts";
 import type { Handled, Module, Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
@@ -52,8 +53,8 @@ function guard(req: Exchange): Outcome {
 }
 
 /** A page and its source are one thing, so what is refused under one name is refused under the other. */
-function refusalOfTwin(req: Exchange, name: Bytes): Outcome {
-  const twin = lookUpFile(req, name, "source");
+function refusalOfTwin(req: Exchange, name: Bytes, purpose: Purpose = "source"): Outcome {
+  const twin = lookUpFile(req, name, purpose);
   if (twin.hasFailed) return twin.status;
   if (!twin.notes.has("refusal")) return undefined;
   for (const value of twin.errorHeaders.getAll("WWW-Authenticate")) req.errorHeaders.set("WWW-Authenticate", value);
@@ -157,3 +158,24 @@ async function sendBuilt(
 }
 
 export const published: Module = { names: [], directives: [], hooks: { guard }, handle };
+
+function generatedFrom(req: Exchange): Bytes | undefined {
+  return req.isFile || req.previous || req.handler === REWRITTEN ? undefined : pageForUrl(req)?.generatedFrom;
+}
+
+/** To the rules, a feed or a further page of a list is there, as it was when the site was built. */
+export const generated: Module = {
+  names: [],
+  directives: [],
+  hooks: {
+    fixup: (req) => {
+      const from = generatedFrom(req);
+      if (!from) return from === undefined ? undefined : "done";
+      return refusalOfTwin(req, req.site.root + from, "probe") ?? takeIndexName(req) ?? "done";
+    },
+  },
+  standInFor: (req, path) =>
+    path === req.filename && generatedFrom(req) !== undefined
+      ? { ...req.visit.stat(path), kind: req.uri.endsWith("/") ? "folder" : "file" }
+      : undefined,
+};

@@ -6,11 +6,11 @@ import type { Bytes } from "../syntax/text/bytes.ts";
 import { NAME_DIGEST } from "./digests.ts";
 import type { Cipher } from "./encryption.ts";
 import { decidingModules } from "./modules.ts";
-import { published } from "./published.ts";
+import { generated, published } from "./published.ts";
 import type { Snapshot, StoredNode, View } from "./snapshot.ts";
 import { SnapshotDisk } from "./snapshot-disk.ts";
 
-export const edgeRegistry = new Registry(decidingModules({ guard: published }));
+export const edgeRegistry = new Registry(decidingModules({ guard: published, sources: [generated] }));
 
 /** A view, arranged for look-up. */
 export interface Contents {

@@ -28,6 +28,8 @@ export interface BuiltPage {
   ranCode?: true | undefined;
   /** The page depends on the request in a way that only a server can work out. */
   varies?: true | undefined;
+  /** Set for a page that a built-in feature made with no file: the value of its note `GENERATED`. */
+  generatedFrom?: Bytes | undefined;
 }
 
 export interface FileRecord {

@@ -6,8 +6,8 @@ import { pageUrlOf } from "../conveyor/steps/find-pages.ts";
 import { layoutExtensions, listPageFor } from "../conveyor/steps/list-page.ts";
 import { type Place, pageCount, places, tagsOf } from "../conveyor/steps/pagination.ts";
 import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
+import { GENERATED, INDEX, takeIndexName } from "../engine/generated.ts";
 import { always, type Handled, type Module, type Outcome } from "../engine/module.ts";
-import { mapToStorage, runPhase } from "../engine/phases.ts";
 import { CLEAN_URL } from "../engine/published-url.ts";
 import { decideLink, isReachable } from "../engine/reach.ts";
 import { failLike, lookUpFile } from "../engine/subrequests.ts";
@@ -17,8 +17,6 @@ import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import { indexNames } from "./dir.ts";
 import { describe } from "./mime/describe.ts";
 import { isCleanPage } from "./pages/clean-pages.ts";
-
-const INDEX = "index.html";
 
 /** For each request for a further page, the look-up of its list page's file. */
 const sources = new WeakMap<Exchange, Exchange>();
@@ -92,10 +90,9 @@ function takePlace(req: Exchange): Outcome {
   }
 
   req.trace?.("map", `one of the pages that ${site.disk.short(file)} asks for`);
-  req.filename = site.root + folder + INDEX;
-  req.needsNoFolders = true;
-  const outcome = mapToStorage(req) ?? runPhase("access", req);
-  if (typeof outcome === "number") return outcome;
+  const refusal = takeIndexName(req);
+  if (refusal) return refusal;
+  req.notes.set(GENERATED, named);
   const { type, outputFilters = [] } = describe(req.settings, INDEX);
   req.contentType = type;
   req.handlers = source.handlers;

@@ -112,6 +112,16 @@ RewriteCond %{REQUEST_FILENAME} !-f\nRewriteCond %{REQUEST_FILENAME} !-d\nRewrit
     expect((await site.get("/page/3/")).status).toBe(404);
   });
 
+  test("keep their rules at the edge", async () => {
+    const rules = `<FilesMatch \\.html$>\nHeader set X-Kind page\n</FilesMatch>\nFallbackResource /index.html
+<Files tags.md>\nDeny from 203.0.113.9\n</Files>\nRewriteEngine On
+RewriteCond %{REQUEST_FILENAME} !-f\nRewriteCond %{REQUEST_FILENAME} !-d\nRewriteRule ^ - [G]`;
+    await using site = await deploy({ ...BLOG, ".htaccess": STEPS + rules });
+    const page = await site.get("/tags/web/", { address: "203.0.113.1" });
+    expect([await page.text(), page.headers.get("X-Kind")]).toEqual([PAGES["tags/web/"], "page"]);
+    expect((await site.get("/tags/web/", { address: "203.0.113.9" })).status).toBe(403);
+  });
+
   test("may stand beside the folder that they list", async () => {
     await using site = makeSite({ ...BLOG, "index.md": matter("list: posts/*.md", "page_for_each: tags") });
     await site.build();

@@ -98,6 +98,12 @@ test("an edge function gives out both", async () => {
   expect(all(await (await site.get("/feed.xml")).text(), "title")).toHaveLength(3);
 });
 
+test("a page that only a feed shows is still in the sitemap", async () => {
+  await using site = makeSite(BLOG);
+  await site.build({ origin });
+  expect(pathsIn(site.output()["sitemap.xml"])).toEqual(PAGES);
+});
+
 test("a build without an origin says so", async () => {
   await using site = makeSite(BLOG);
   expect((await site.build()).diagnostics).toMatchObject([

@@ -4,6 +4,7 @@ import type { Position } from "../../base/problem.ts";
 import { directivesOf, type Use, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
+import { GENERATED } from "../../engine/generated.ts";
 import { always, type Handled, type Module, type Outcome } from "../../engine/module.ts";
 import { InputError } from "../../syntax/error.ts";
 import { isRead } from "../../syntax/http/methods.ts";
@@ -65,6 +66,7 @@ function plan(req: Exchange): Outcome {
   const found = req.handler === REWRITTEN ? undefined : find(req);
   if (!found) return undefined;
   req.trace?.("map", "made by a directive", found.generated.at);
+  req.notes.set(GENERATED, "");
   req.handlers = [];
   req.plan = { run: (ready) => send(ready, found.generated, found.part) };
   return "done";

@@ -6,6 +6,7 @@ import { resolveStep } from "../../../conveyor/resolve.ts";
 import { pageKey } from "../../../edge/published.ts";
 import type { View } from "../../../edge/snapshot.ts";
 import { folderAt } from "../../../engine/folders.ts";
+import { GENERATED } from "../../../engine/generated.ts";
 import { settle } from "../../../engine/pending.ts";
 import type { Site } from "../../../engine/site.ts";
 import { surveyOf } from "../../../engine/survey.ts";
@@ -52,6 +53,7 @@ export async function describeUrlPages(
       asset: await store.holding(page),
       varies: varies || undefined,
       source,
+      generatedFrom: look.req.notes.get(GENERATED),
     });
   }
   return [...described].sort(([a], [b]) => (a < b ? -1 : 1));

@@ -50,6 +50,8 @@ export async function readPageText(req: Exchange, page: ListedPage): Promise<str
     throw new InputError(
       `cannot show the text of ${disk.short(file)}: ${explainFailure(result.req, result.failure).why}`,
     );
+  // A page whose text is shown is no fragment. It stays on record only if it has includes, which may read the request.
+  if (!result.req.isParsed) req.visit.included.splice(req.visit.included.lastIndexOf(result.req.filename), 1);
   const { text } = decodeText(result.content, charsetOfPage(result.req, result.content));
   return anchorLinks(splitFrontMatter(text, file).body, String(page.url), escapePath(file.slice(root.length)));
 }

@@ -49,7 +49,8 @@ describe("a listed page", () => {
     await settledBuild(site);
     const idle = (await settledBuild(site)).counts.rendered;
     site.write({ "posts/b.md": post("B", "2024-5-9", "Changed") });
-    expect((await settledBuild(site)).counts.rendered).toBe(idle + 3);
+    // These are the post, the excerpts, and the index under both of its URLs.
+    expect((await settledBuild(site)).counts.rendered).toBe(idle + 4);
     expect(site.output()["index.html"]).toContain("Changed");
   });
 

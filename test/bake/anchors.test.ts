@@ -24,7 +24,7 @@ test.each([{}, { dryRun: true }, { target: "netlify", edge: true }, { target: "g
       "d/index.html": '<input name="input">',
     });
     const { diagnostics } = await site.build({ ...options, strict: true });
-    const found = diagnostics.filter(({ topic }) => topic === "link");
+    const found = diagnostics.filter(({ message }) => message.includes("anchor"));
     expect(noticesOf({ diagnostics: found })).toEqual([
       "notice index.html:1 #gone",
       "notice index.html:3 b.html#hear",

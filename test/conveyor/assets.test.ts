@@ -122,6 +122,17 @@ describe("fingerprint", () => {
     expect(Object.values(site.output()).join()).toMatch(/href="\/docs\/a\.css\?v=[\da-f]{10}"/);
   });
 
+  test("does not bring a guarded file into a public bundle at the edge", async () => {
+    await using site = makeSite({
+      ...FILES,
+      "b.css": '@import "members/c.css";',
+      "members/.htaccess": "Require ip 192.0.2.1",
+      "members/c.css": "hidden { color: red }",
+    });
+    const messages = errorsOf(await site.build({ target: "netlify", edge: true })).map(({ message }) => message);
+    expect(messages).toContainEqual(expect.stringContaining("cannot import members/c.css"));
+  });
+
   test("of a page that holds it is left out, and is no endless wait", async () => {
     await using site = makeSite({ ...FILES, "_layout.html": '{{ "/" | fingerprint }}' });
     await site.build();

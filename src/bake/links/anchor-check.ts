@@ -90,13 +90,8 @@ export async function checkAnchors(
       problems.getOrInsertComputed(`${at?.file}:${at?.line}:${at?.column} ${link}`, () => {
         const similar = problems.size < MOST_SUGGESTIONS && closest(unescapePercent(anchor), [...anchors]);
         const message = `the link "${link}" names an anchor that ${target.url} does not have`;
-        return {
-          severity: "notice",
-          topic: "link",
-          message,
-          hint: similar ? `did you mean #${similar}?` : undefined,
-          at,
-        };
+        // It has no topic, so that it is not counted or listed among the links that are broken.
+        return { severity: "notice", message, hint: similar ? `did you mean #${similar}?` : undefined, at };
       });
     }
   }

@@ -21,7 +21,7 @@ test.each(["static", "vercel"])("tells the causes apart on %s", async (target) =
     ".htaccess":
       "<Files secret.txt>\nRequire all denied\n</Files>\nRedirect /old.html /lost.html\nRedirect /fine.html /",
     "index.html": links.map((link) => `<a href="${link}">`).join("\n"),
-    "page.html": "",
+    "page.html": "<p id=a>",
     "secret.txt": "",
     "run.cgi": "#!/bin/sh\n",
   };

@@ -99,6 +99,7 @@ export function cleanUrlModules(isCleanPage: CleanPageTest): Record<"find" | "re
   return {
     find: {
       ...shared,
+      names: ["clean_urls"],
       directives: [directive],
       hooks: { type, fixup },
       // To a rule that tests for a folder, the page is one.

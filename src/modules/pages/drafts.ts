@@ -50,7 +50,7 @@ function noteIfDraft(req: Exchange): void {
 }
 
 export const drafts: Module = {
-  names: [],
+  names: ["drafts"],
   directives: [
     directivesOf(slot, "FileInfo")(
       "Drafts hide|show",

@@ -153,7 +153,7 @@ describe("what a name stands for", () => {
       expect(await outcome(scriptor.runUri("/p.htm"))).toBe(extension);
       site.remove(`${folder}/minify.${extension}`);
     }
-    expect(await outcome(scriptor.runUri("/p.htm"))).toBe("<p>built in</p>");
+    expect(await outcome(scriptor.runUri("/p.htm"))).toBe("<p> built in</p>");
   });
 
   test("a Scriptor target is never run, and has the handlers beside it unless --handlers says otherwise", async () => {

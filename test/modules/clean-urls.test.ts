@@ -51,10 +51,11 @@ describe("a page is at its clean URL", () => {
 
   test.each(["static", "github", "netlify", "cloudflare", "workers", "vercel"])("in a build for %s", async (target) => {
     await using site = makeSite(BLOG);
-    expect(ofSeverity(await site.build({ target }), "warning")).toEqual([]);
+    expect(ofSeverity(await site.build({ target, routes: ["/posts/b.html"] }), "warning")).toEqual([]);
     const files = Object.entries(site.output());
     const named = (name) => files.find(([path]) => `/${path}`.endsWith(`/${name}`))?.[1];
     expect(["a", "b", "c"].map((name) => named(`posts/${name}/index.html`))).toEqual(["A", "B", "C"].map(p));
+    expect(named("posts/c.html")).toBeUndefined();
     expect(named("404.html")).toBe(p("lost"));
     expect(named("posts/b.html") ?? named("_redirects") ?? named("config.json")).toContain("/posts/b/");
   });
@@ -157,4 +158,11 @@ test("a page that shares its neighbours' decision still has its own rules", asyn
   await site.build({ target: "netlify" });
   const built = Object.keys(pagesOf(site)).filter((path) => path.endsWith(".html"));
   expect(built).toEqual(["a/index.html", "b/index.html", "f/index.html"]);
+});
+
+test.each(["", "CleanURLs On"])("a link does not publish a source that --ignore names, under %j", async (line) => {
+  const files = { "a.md": "unwanted", "index.html": '<a href="a.html"></a>' };
+  await using site = makeSite({ ...files, ".htaccess": `AddHandler markdown .md\n${line}` });
+  await site.build({ ignore: ["a.md"] });
+  expect(Object.values(site.output()).join()).not.toContain("unwanted");
 });

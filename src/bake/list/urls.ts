@@ -55,8 +55,6 @@ function listFolder(
     const isClean = extension === ".html" && isCleanStem(settings, withoutExtension(name));
     const likelyUrl = stem && stem + (isClean ? "/" : extension);
     jobs.push({ url: prefix + escaped, kind: "file", file: path + name, likelyUrl });
-    // The host is to redirect the page's name with ".html" too.
-    if (isClean && !listing.has(`${withoutExtension(name)}.html`)) jobs.push({ url: `${stem}.html`, kind: "route" });
     for (const namer of namers)
       for (const other of namer(name, listing)) jobs.push({ url: prefix + escapePath(other), kind: "route" });
   });

@@ -17,7 +17,7 @@ import type { RenderSettings } from "./renderer.ts";
 export function outputOf(job: Job, url: Bytes, { req, visit }: Answer, settings: RenderSettings): Bytes | undefined {
   if (visit.dynamic || isCatchAll(job, req)) return undefined;
   // A link leads to a clean URL, which --ignore cannot tell to be that of its source.
-  if (req.notes.has(CLEAN_URL) && isLeftOut(req)) return undefined;
+  if ((req.source || req.notes.has(CLEAN_URL)) && isLeftOut(req)) return undefined;
   const path = outputPathOf(url, req, job.kind === "file", settings);
   // A catch-all rule answers for /.env too, but no such name belongs in the output.
   return isHidden(req.site, unescapePercent(url)) ? undefined : path;

@@ -63,7 +63,7 @@ export function loadTemplate(req: Exchange, file: Bytes): Template {
 }
 
 function readTemplate(req: Exchange, file: Bytes): Template {
-  const { data, body, lines } = splitFrontMatter(decodeSource(req, req.visit.read(file)), file);
+  const { data, body, lines } = splitFrontMatter(decodeSource(req, req.visit.read(file), file), file);
   // A comment in place of the front matter keeps the line numbers of errors right.
   const source = lines ? `{% comment %}${"\n".repeat(lines)}{% endcomment %}${body}` : body;
   return { file, data, source };

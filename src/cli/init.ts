@@ -3,8 +3,11 @@ import { dirname, join } from "node:path";
 import { InputError } from "../syntax/error.ts";
 import { fromText } from "../syntax/text/bytes.ts";
 import { defineCommand } from "./command.ts";
-import { GITIGNORE, STARTER_FILES } from "./starter/files.ts";
+import { BLOG_STARTER } from "./starter/blog.ts";
+import { PLAIN_STARTER } from "./starter/plain.ts";
 import { counted, paint, plain, print } from "./terminal.ts";
+
+const GITIGNORE = "_site/\n.*.htbake/\nnode_modules/\n";
 
 /** What stands in the way of a new file: something of its name, or a file where one of its folders must be. */
 function obstacleTo(path: string): string | undefined {
@@ -15,15 +18,15 @@ function obstacleTo(path: string): string | undefined {
 }
 
 /** Writes the whole starter or none of it, since half of it beside an existing .htaccess would not build properly. */
-function writeStarter(folder: string): string[] {
-  const obstacles = new Set(Object.keys(STARTER_FILES).flatMap((name) => obstacleTo(join(folder, name)) ?? []));
+function writeStarter(starter: Record<string, string>, folder: string): string[] {
+  const obstacles = new Set(Object.keys(starter).flatMap((name) => obstacleTo(join(folder, name)) ?? []));
   if (obstacles.size > 0) {
     throw new InputError(
       fromText(`nothing was written, since it would replace ${[...obstacles].join(", ")}`),
       "name a new folder, as in: htbake init my-site",
     );
   }
-  const files = obstacleTo(join(folder, ".gitignore")) ? STARTER_FILES : { ".gitignore": GITIGNORE, ...STARTER_FILES };
+  const files = obstacleTo(join(folder, ".gitignore")) ? starter : { ".gitignore": GITIGNORE, ...starter };
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content, { flag: "wx" });
@@ -34,10 +37,10 @@ function writeStarter(folder: string): string[] {
 export const initCommand = defineCommand({
   summary: "Start a new site, overwriting nothing",
   operands: { "[DIR]": "The folder to write it in (default: the working directory)" },
-  flags: {},
-  examples: ["htbake init my-site"],
-  async run(_, [folder = "."]) {
-    const names = writeStarter(folder);
+  flags: { blog: { description: "Write a blog, with tags, pagination and a feed" } },
+  examples: ["htbake init my-site", "htbake init --blog my-blog"],
+  async run(flags, [folder = "."]) {
+    const names = writeStarter(flags.blog ? BLOG_STARTER : PLAIN_STARTER, folder);
     const shown = plain(/^[\w./\\:-]+$/.test(folder) ? folder : `'${folder.replaceAll("'", "'\\''")}'`);
     print(`Wrote ${counted(names.length, "file")}${folder === "." ? "" : ` in ${shown}`}:`);
     for (const name of names) print(`  ${paint("dim", name)}`);

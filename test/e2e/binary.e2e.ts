@@ -48,14 +48,21 @@ test("init writes a site that builds, with types that need no package", async ()
   await using site = makeSite();
   await machine.run([htbake, "init"], site.source);
   await machine.run([htbake, "build", "--strict", "--out", site.out], site.source);
-  expect(site.output()["posts/first-post.html"]).toContain("1 min read");
+  expect(site.output()["posts/first-post/index.html"]).toContain("1 min read");
 
   const tsc = [process.execPath, join(ROOT, "node_modules/typescript/bin/tsc"), "-p", "_Kernel"];
   await machine.run(tsc, site.source);
   site.write({
-    "_Kernel/handlers/bad.ts": 'import type { Page } from "../htbake.d.ts";\nexport type T = Page["pth"];',
+    "_Kernel/handlers/bad.ts": 'import type { Page } from "htbake";\nexport type T = Page["pth"];',
   });
   expect((await machine.attempt(tsc, site.source)).stdout).toContain("'pth' does not exist on type 'Page'");
+});
+
+test("init --blog writes a blog that builds", async () => {
+  await using site = makeSite();
+  await machine.run([htbake, "init", "--blog"], site.source);
+  await machine.run([htbake, "build", "--strict", "--out", site.out], site.source);
+  expect(site.output()["posts/markdown/index.html"]).toContain("hljs-keyword");
 });
 
 test("a release archive matches its sum and holds a binary that works", async () => {

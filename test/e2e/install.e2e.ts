@@ -86,11 +86,14 @@ describe.each([
     );
   });
 
-  test("a new site builds", async () => {
+  test.each([
+    ["site", [], "A first post"],
+    ["blog", ["--blog"], "Welcome to your blog"],
+  ])("a new %s builds", async (_, flags, post) => {
     await using site = makeSite();
-    await node.run(["npx", "htbake", "init", site.source], project);
+    await node.run(["npx", "htbake", "init", ...flags, site.source], project);
     await node.run(["npx", "htbake", "build", site.source, "--strict", "--out", site.out], project);
-    expect(site.output()["index.html"]).toContain("A first post");
+    expect(site.output()["index.html"]).toContain(post);
   });
 
   test("the command passes on its exit status and signals", async () => {

@@ -1,5 +1,5 @@
 // A handler takes the page so far and returns the page for the next step.
-import type { Page } from "../htbake.d.ts";
+import type { Page } from "htbake";
 
 const WORDS_PER_MINUTE = 200;
 

@@ -1,13 +1,13 @@
 // Imported as text, so that the compiled binary holds them.
 // @ts-expect-error: tsc takes any import of a declaration file for an import of its types.
 import contract from "../../conveyor/contract.d.ts" with { type: "text" };
-import htaccess from "./.htaccess" with { type: "text" };
-import handler from "./_Kernel/handlers/reading_time.ts" with { type: "text" };
-import layout from "./_layout.html" with { type: "text" };
-import notFound from "./404.md" with { type: "text" };
-import home from "./index.md" with { type: "text" };
-import post from "./posts/first-post.md" with { type: "text" };
-import style from "./style.css" with { type: "text" };
+import htaccess from "./plain/.htaccess" with { type: "text" };
+import handler from "./plain/_Kernel/handlers/reading_time.ts" with { type: "text" };
+import layout from "./plain/_layout.html" with { type: "text" };
+import notFound from "./plain/404.md" with { type: "text" };
+import home from "./plain/index.md" with { type: "text" };
+import post from "./plain/posts/first-post.md" with { type: "text" };
+import style from "./plain/style.css" with { type: "text" };
 
 const compilerOptions = {
   target: "esnext",
@@ -15,10 +15,12 @@ const compilerOptions = {
   strict: true,
   allowImportingTsExtensions: true,
   noEmit: true,
+  // The types are found with nothing installed.
+  paths: { htbake: ["./htbake.d.ts"] },
 };
 
 /** By path. Whatever is only for the editor is in `_Kernel`, which is never published. */
-export const STARTER_FILES: Record<string, string> = {
+export const PLAIN_STARTER: Record<string, string> = {
   ".htaccess": htaccess,
   "index.md": home,
   "404.md": notFound,
@@ -29,5 +31,3 @@ export const STARTER_FILES: Record<string, string> = {
   "_Kernel/htbake.d.ts": contract,
   "_Kernel/tsconfig.json": `${JSON.stringify({ compilerOptions }, undefined, 2)}\n`,
 };
-
-export const GITIGNORE = "_site/\n.*.htbake/\nnode_modules/\n";

@@ -1,0 +1,2 @@
+title: My blog
+description: Notes on things made, read and learned.

@@ -11,6 +11,7 @@ export function scaled(count: number): number {
 
 export interface Cost {
   seconds: number;
+  processorSeconds: number;
   megabytes: number;
 }
 
@@ -23,7 +24,7 @@ export interface Contender {
   mayFail?: boolean;
 }
 
-export function once({ command, cwd, mayFail }: Contender): Cost & { processorSeconds: number } {
+export function once({ command, cwd, mayFail }: Contender): Cost {
   const started = performance.now();
   const { success, stderr, resourceUsage } = Bun.spawnSync(command, { cwd, stdout: "ignore" });
   if (!success && !mayFail) throw new Error(`${command.join(" ")} failed: ${stderr}`);
@@ -58,6 +59,7 @@ export async function race<Name extends string>(
     name,
     {
       seconds: median(costs.map(({ seconds }) => seconds)),
+      processorSeconds: median(costs.map(({ processorSeconds }) => processorSeconds)),
       megabytes: Math.max(...costs.map(({ megabytes }) => megabytes)),
     },
   ]);

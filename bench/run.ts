@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { benchColdBuild, benchEleventy, benchHugo, benchLargeFile, benchRebuild, benchScale } from "./builds.ts";
 import { benchEdgeBuild, benchEdgeFunction } from "./edge.ts";
 import { benchEdgeAgreement } from "./edge-agreement.ts";
+import { benchFullBlog } from "./full-blog.ts";
 import { benchGrowth } from "./growth.ts";
 import { benchLogs } from "./logs.ts";
 import { benchServe, benchServeLargeFile, benchSoak } from "./serving.ts";
@@ -16,6 +17,7 @@ const BUILDS: Parts = {
   conveyor: [benchColdBuild("conveyor")],
   perl: [benchColdBuild("perl")],
   blog: [benchHugo],
+  "full-blog": [benchFullBlog],
   eleventy: [benchEleventy],
   ssi: [benchColdBuild("ssi")],
   rebuild: [benchRebuild],

@@ -8,12 +8,12 @@ const WORDS = `harbour lantern meadow orchard granite compass weather journey vi
   river timber signal engine garden winter letter bridge valley station`.split(/\s+/);
 
 const times = <T>(count: number, make: (n: number) => T): T[] => Array.from({ length: count }, (_, n) => make(n));
-const lines = (count: number, line: (n: number) => string): string => times(count, line).join("\n");
+export const lines = (count: number, line: (n: number) => string): string => times(count, line).join("\n");
 const sectionOf = (n: number): string => `s${Math.floor(n / PAGES_PER_SECTION)}`;
 const stemOf = (n: number): string => `${sectionOf(n)}/p${n}`;
 
 /** Makes up words and links, the same ones on every run. */
-class Author {
+export class Author {
   private seed = 1;
 
   constructor(private readonly pages: number) {}

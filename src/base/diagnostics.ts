@@ -23,6 +23,9 @@ export interface Diagnostic extends Partial<Place> {
   count: number;
 }
 
+/** Stands in for the file of the directives that htbake assumes. */
+export const DEFAULTS_NAME = "(defaults)";
+
 const RANK: Record<Severity, number> = { error: 0, warning: 1, notice: 2 };
 
 export function placeOf({ file, line, column }: Position, disk: Disk): Place {
@@ -71,5 +74,7 @@ export function relationOf(place: Place | undefined): string {
 }
 
 export function formatPlace({ file, line, column }: Partial<Place>): string {
+  // A line number is of no use where there is no file to open.
+  if (file === DEFAULTS_NAME) return "htbake's defaults";
   return [file, line, line && column].filter((part) => part !== undefined).join(":");
 }

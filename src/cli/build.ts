@@ -20,7 +20,7 @@ import { printDiagnostics } from "./diagnostics.ts";
 import { printFindings } from "./findings.ts";
 import { writeJobSummary } from "./job-summary.ts";
 import { progressBar } from "./progress.ts";
-import { print, printAside, printJson } from "./terminal.ts";
+import { print, printAside, printJson, wrapped } from "./terminal.ts";
 
 export const buildCommand = defineCommand({
   summary: "Write the site as static files",
@@ -28,21 +28,25 @@ export const buildCommand = defineCommand({
   flags: {
     out: { value: "DIR", description: "The output folder (default: _site)" },
     target: { value: "NAME", description: `The host to write rules for: ${Object.keys(TARGETS).join(", ")}` },
-    edge: { description: "Apply the site's real rules at the host, with a function" },
-    fallback: { value: "URL", description: "With --edge, the server that answers scripts" },
+    edge: { description: "Also write a function that applies the site's rules to each request at the host" },
+    fallback: { value: "URL", description: "With --edge, a server of yours that runs the site's scripts" },
     base: { value: "PATH", description: "The sub-path that the site is hosted under, such as /repo/" },
     "keep-going": { description: "Write what Apache would show for pages that fail, and exit 0" },
     strict: { description: "Make warnings errors" },
     clean: { description: "Also remove files in the output that htbake did not write" },
     "dry-run": { description: "Report what would happen and write nothing" },
     prerender: { value: "GLOB", repeats: true, description: "Run these scripts and publish what they print" },
-    route: { value: "URL", repeats: true, description: "Also render this URL" },
-    log: { value: "FILE", repeats: true, description: "Keep the URLs in this access log, and say how many arrive" },
+    route: { value: "URL", repeats: true, description: "Also build this URL, though no file or link names it" },
+    log: {
+      value: "FILE",
+      repeats: true,
+      description: "Read the old server's access log: keep its URLs working, and count the hits that are lost",
+    },
     ignore: { value: "GLOB", repeats: true, description: "Leave these files and URLs out" },
     mtime: { value: "file|git", description: 'Where "last modified" comes from (default: file)' },
     jobs: { value: "N", description: "The most threads to use (default: all cores, up to 8)" },
     watch: { description: "Build again after each change" },
-    poll: { value: "MS", description: "With --watch, the time between looks at the files (default: 100)" },
+    poll: { value: "MS", description: "With --watch, how often to look for changes (default: 100)" },
     quiet: { description: "Print only errors" },
     ...VERBOSE_FLAG,
     ...REPORT_FLAG,
@@ -88,7 +92,8 @@ export const buildCommand = defineCommand({
       if (quiet) printDiagnostics(diagnostics.filter(isError), source);
       else printFindings(diagnostics, { source, verbose, results: json ? {} : listResults(result, verbose) });
       if (json) printJson(result);
-      else if (!quiet) (result.ok ? print : printAside)(summarize(result, { out: out ?? "_site", report, verbose }));
+      else if (!quiet)
+        (result.ok ? print : printAside)(wrapped(summarize(result, { out: out ?? "_site", report, verbose })));
     };
 
     if (values.watch) {

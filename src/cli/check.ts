@@ -2,7 +2,7 @@ import { check } from "../inspect/check.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf, VERBOSE_FLAG } from "./command.ts";
 import { printFindings } from "./findings.ts";
 import { writeJobSummary } from "./job-summary.ts";
-import { counted, paint, print, printJson } from "./terminal.ts";
+import { counted, paint, print, printJson, wrapped } from "./terminal.ts";
 
 export const checkCommand = defineCommand({
   summary: "Find faults, running no code and writing nothing",
@@ -20,7 +20,7 @@ export const checkCommand = defineCommand({
     const tone = errors > 0 ? "bad" : warnings > 0 ? "mixed" : "good";
     writeJobSummary({ tone, headline: `${checked}: ${verdict}${rest}`, facts: [] }, result.diagnostics);
     if (values.json) printJson(result);
-    else print(`${checked}: ${paint(result.ok ? "green" : "red", verdict)}${rest}`);
+    else print(wrapped(`${checked}: ${paint(result.ok ? "green" : "red", verdict)}${rest}`));
     return result.ok ? 0 : 1;
   },
 });

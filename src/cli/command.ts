@@ -71,12 +71,12 @@ export function numberOf(text: string | undefined, flag: string, most = Number.M
   return Number(text);
 }
 
-export const SOURCE = { "[SRC]": "The document root (default: the working directory)" };
+export const SOURCE = { "[SRC]": "The site's folder, or document root (default: the working directory)" };
 
 export const SITE_FLAGS = {
   config: { value: "FILE", description: "Server configuration in httpd.conf syntax (default: SRC/htbake.conf)" },
-  directive: { value: "LINE", repeats: true, description: "One directive, as if in the root's <Directory>" },
-  origin: { value: "URL", description: "Where the site lives, such as https://example.com" },
+  directive: { value: "LINE", repeats: true, description: "One more line of Apache configuration for the whole site" },
+  origin: { value: "URL", description: "The site's public address, such as https://example.com" },
   handlers: { value: "DIR", description: "The handlers folder (default: SRC/_Kernel/handlers)" },
   publish: { value: "GLOB", repeats: true, description: "Publish these dot-folders, dumps or logs on purpose" },
   "no-exec": { description: "Run no code from the site" },

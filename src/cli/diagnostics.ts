@@ -2,7 +2,7 @@ import { isAbsolute, join, relative, sep } from "node:path";
 import { type Diagnostic, formatPlace, relationOf } from "../base/diagnostics.ts";
 import { isError } from "../base/problem.ts";
 import { bySubject } from "../inspect/report/order.ts";
-import { counted, paint, plain, printAside } from "./terminal.ts";
+import { counted, paint, plain, printAside, wrapped } from "./terminal.ts";
 
 const COLORS = { error: "red", warning: "yellow", notice: "cyan" } as const;
 
@@ -58,7 +58,7 @@ export function printAnnotations(diagnostics: Diagnostic[], source = "."): void 
 export function printDiagnostics(diagnostics: Diagnostic[], source?: string): void {
   const shown = withinLimit(diagnostics);
   const hidden = diagnostics.length - shown.length;
-  if (shown.length > 0) printAside(shown.map((diagnostic) => `${formatDiagnostic(diagnostic)}\n`).join("\n"));
+  if (shown.length > 0) printAside(wrapped(shown.map((diagnostic) => `${formatDiagnostic(diagnostic)}\n`).join("\n")));
   if (hidden > 0) printAside(`${counted(hidden, "more warning")} left out; --json lists them all\n`);
   printAnnotations(diagnostics, source);
 }

@@ -1,12 +1,28 @@
 // The steps of an explanation, cut down to those that a reader is looking for. --json has them all.
-import { formatPlace } from "../base/diagnostics.ts";
-import { DEFAULTS_NAME } from "../config/server.ts";
+import { DEFAULTS_NAME, formatPlace } from "../base/diagnostics.ts";
+import { FOLDER_TYPE } from "../engine/exchange.ts";
 import type { ExplainedStep } from "../inspect/explain.ts";
-import { counted, paint, plain } from "./terminal.ts";
+import { breakLine, counted, pageWidth, paint, plain } from "./terminal.ts";
 
 const PHASE_WIDTH = 9;
-const MESSAGE_WIDTH = 58;
+/** On a wide terminal, a place at the far edge would be hard to match with its step. */
+const MOST_COLUMNS = 100;
 const MOST_MISSES = 30;
+
+/** What Apache's own handlers do, since their names say little to a reader. */
+const HANDLERS = new Map([
+  ["default-handler", "sends the file"],
+  [FOLDER_TYPE, "the folder has no index page, so a listing is tried"],
+  ["cgi-script", "the file is a CGI script"],
+  ["send-as-is", "sends the file with the headers that it holds"],
+  ["type-map", "the file lists variants to choose from"],
+]);
+
+function inPlainWords({ phase, message }: ExplainedStep): [phase: string, message: string] {
+  if (phase === "merge") return ["config", `applies ${message === "access file" ? "the folder's rules" : message}`];
+  if (phase === "filter" && message === "INCLUDES") return [phase, "INCLUDES expands server-side includes"];
+  return [phase, (phase === "handler" && HANDLERS.get(message)) || message];
+}
 
 function isMiss({ phase, message }: ExplainedStep): boolean {
   return phase === "rewrite" && /" does not match |^condition .* fails$/.test(message);
@@ -53,15 +69,27 @@ function withFewMisses(steps: ExplainedStep[]): ExplainedStep[] {
   });
 }
 
+/** Puts the place at the right edge of the last line, or below it where there is no room. */
+function withPlace(lines: string[], place: string, columns: number): string[] {
+  const last = lines.at(-1) ?? "";
+  const room = columns - Bun.stringWidth(place);
+  const gap = room - Bun.stringWidth(last);
+  if (gap >= 2) return lines.with(-1, last + " ".repeat(gap) + paint("dim", place));
+  return [...lines, " ".repeat(Math.max(room, 0)) + paint("dim", place)];
+}
+
 function formatStep(step: ExplainedStep): string[] {
-  const { phase, message, file, line, depth, directive } = step;
+  const { file, line, depth, directive } = step;
+  const [phase, message] = inPlainWords(step);
   const indent = "  ".repeat(depth);
-  const text = indent + plain(message);
-  const place = file === undefined ? "" : `  ${paint("dim", plain(formatPlace({ file, line })))}`;
-  const shown = place ? text.padEnd(MESSAGE_WIDTH) : text;
-  const main = `  ${paint("cyan", phase.padEnd(PHASE_WIDTH))} ${isMiss(step) ? paint("dim", shown) : shown}${place}`;
-  if (!directive || !isDecisive(step)) return [main];
-  return [main, `  ${" ".repeat(PHASE_WIDTH)} ${indent}${paint("dim", "|")} ${paint("yellow", plain(directive))}`];
+  const marginOf = (label: string): string => `  ${paint("cyan", label.padEnd(PHASE_WIDTH))} ${indent}`;
+  const columns = Math.min(pageWidth(), MOST_COLUMNS) - Bun.stringWidth(marginOf(""));
+  const said = breakLine(plain(message), columns, "  ").map((text) => (isMiss(step) ? paint("dim", text) : text));
+  const quoted = directive && isDecisive(step) ? breakLine(plain(directive), columns - 2, "  ") : [];
+  return [
+    ...(file === undefined ? said : withPlace(said, plain(formatPlace({ file, line })), columns)),
+    ...quoted.map((text) => `${paint("dim", "|")} ${paint("yellow", text)}`),
+  ].map((text, index) => marginOf(index === 0 ? phase : "") + text);
 }
 
 export function formatSteps(steps: ExplainedStep[]): string[] {

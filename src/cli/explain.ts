@@ -5,7 +5,7 @@ import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { defineCommand, JSON_FLAG, SITE_FLAGS, SOURCE, siteOptionsOf } from "./command.ts";
 import { printDiagnostics } from "./diagnostics.ts";
 import { formatSteps } from "./explain-steps.ts";
-import { paint, paintStatus, plain, print, printJson } from "./terminal.ts";
+import { breakLine, pageWidth, paint, paintStatus, plain, print, printJson } from "./terminal.ts";
 
 const FACTS: Record<string, string> = {
   host: "the scheme or host name",
@@ -26,14 +26,17 @@ function describeFact(fact: string): string {
 function inBuild({ output, withheld, dynamic, publishedAs, status, diagnostics }: Explanation): string {
   if (diagnostics.some(isError)) return "fails, with the errors below";
   if (output) return `written as ${output}`;
-  if (withheld) return `withheld: ${withheld}`;
+  if (withheld) return `not published: ${withheld}`;
   if (dynamic) return `not built, since only a server can answer it: ${dynamic}`;
-  if (publishedAs) return `a source, published as ${publishedAs}`;
-  return isRedirectStatus(status) ? "a redirect, carried over as --target allows" : "nothing is written";
+  if (publishedAs) return `this file is the source of ${publishedAs}, which is published in its place`;
+  return isRedirectStatus(status)
+    ? "a redirect: a rule at the host, or a page that sends browsers on where --target has no rules"
+    : "nothing is written";
 }
 
 function format(explanation: Explanation): string {
   const { url, steps, status, headers, source, facts } = explanation;
+  const fit = (line: string, indent: number): string[] => breakLine(line, pageWidth(), " ".repeat(indent));
   const summary = {
     Source: source,
     Build: inBuild(explanation),
@@ -44,16 +47,16 @@ function format(explanation: Explanation): string {
     ...formatSteps(steps),
     "",
     `${paintStatus(status)} ${reasonPhrase(status)}`,
-    ...Object.entries(headers).map(([name, value]) => `  ${paint("dim", `${name}:`)} ${plain(value)}`),
+    ...Object.entries(headers).flatMap(([name, value]) => fit(`  ${paint("dim", `${name}:`)} ${plain(value)}`, 4)),
     "",
     ...Object.entries(summary).flatMap(([name, value]) =>
-      value ? `${paint("bold", name.padEnd(7))} ${plain(value)}` : [],
+      value ? fit(`${paint("bold", name.padEnd(7))} ${plain(value)}`, 8) : [],
     ),
   ].join("\n");
 }
 
 export const explainCommand = defineCommand({
-  summary: "Show why a URL gives what it gives",
+  summary: "Show how a URL is answered, rule by rule",
   operands: { URL: "A path such as /about/, or a full URL", ...SOURCE },
   flags: {
     header: { value: "'Name: value'", repeats: true, description: "Send this request header" },

@@ -1,9 +1,9 @@
 import { type ArgsDef, type CommandDef, renderUsage } from "citty";
 import { version } from "../../package.json";
 import type { Command } from "./command.ts";
-import { paint } from "./terminal.ts";
+import { breakLine, pageWidth, paint } from "./terminal.ts";
 
-const META = { name: "htbake", version, description: "Apache, ahead of time" };
+const META = { name: "htbake", version, description: "Builds a static site from a folder and its .htaccess files" };
 
 function toCitty(name: string, { summary, operands, flags }: Command): CommandDef {
   const args: ArgsDef = {};
@@ -20,10 +20,25 @@ function toCitty(name: string, { summary, operands, flags }: Command): CommandDe
   return { meta: { name, description: summary }, args };
 }
 
+/** Breaks a line of citty's between words. A description goes on in its own column. */
+function fitRow(line: string): string[] {
+  const [name = ""] = /^ +\S.*? {4,}/.exec(Bun.stripANSI(line)) ?? [];
+  return breakLine(line, pageWidth(), " ".repeat(name.length));
+}
+
+/** Breaks a command before a flag, so that it can still be pasted into a shell. */
+function fitExample(command: string): string {
+  const fitting = new RegExp(`^(.{1,${pageWidth() - 4}}) (?=--)`);
+  return `  ${command.length + 2 > pageWidth() ? command.replace(fitting, "$1 \\\n    ") : command}`;
+}
+
 function withExamples(usage: string, examples: string[]): string {
   const heading = paint("underline", paint("bold", "EXAMPLES"));
-  const lines = [usage.trimEnd(), "", heading, "", ...examples.map((line) => `  ${line}`)];
-  return lines.join("\n").replace(/ +$/gm, "");
+  const rows = usage
+    .trimEnd()
+    .split("\n")
+    .flatMap((line) => fitRow(line.trimEnd()));
+  return [...rows, "", heading, "", ...examples.map(fitExample)].join("\n");
 }
 
 export async function commandHelp(name: string, command: Command): Promise<string> {

@@ -5,7 +5,7 @@ import { InputError } from "../syntax/error.ts";
 import { toText } from "../syntax/text/bytes.ts";
 import { closest } from "../syntax/text/closest.ts";
 import { type Command, parseCall } from "./command.ts";
-import { paint, plain, print, printAside } from "./terminal.ts";
+import { paint, plain, print, printAside, wrapped } from "./terminal.ts";
 
 /** Each is loaded only when it is called. */
 const COMMANDS: Record<string, () => Promise<Command>> = {
@@ -52,8 +52,8 @@ export async function run(args: string[]): Promise<number | undefined> {
     return await dispatch(args);
   } catch (error) {
     const { message, hint } = explainError(error, args[0] ?? "");
-    printAside(`${paint("red", "error")}  ${plain(message)}`);
-    if (hint) printAside(`  ${paint("dim", "hint:")} ${plain(hint)}`);
+    printAside(wrapped(`${paint("red", "error")}  ${plain(message)}`));
+    if (hint) printAside(wrapped(`  ${paint("dim", "hint:")} ${plain(hint)}`));
     return error instanceof UsageError ? 2 : 1;
   }
 }

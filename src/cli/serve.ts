@@ -15,14 +15,14 @@ function openBrowser(url: string): void {
 }
 
 export const serveCommand = defineCommand({
-  summary: "Preview the site, and answer what cannot be static",
+  summary: "Preview the site with live reload, and run its scripts",
   operands: SOURCE,
   flags: {
     port: { value: "N", description: "The port (default: 8080; 0 takes any free one)" },
     host: { value: "ADDR", description: "The address to listen on (default: 127.0.0.1)" },
     "no-reload": { description: "Add nothing to any response: no live reload, no error overlay" },
-    poll: { value: "MS", description: "The time between looks at the files of open pages (default: 100)" },
-    built: { value: "DIR", description: "Answer from this build wherever its file is the right answer" },
+    poll: { value: "MS", description: "How often live reload looks for changes (default: 100)" },
+    built: { value: "DIR", description: "Send the files of this build where they are current and fit the request" },
     open: { description: "Open the site in a browser" },
     quiet: { description: "Log no requests" },
     ...SITE_FLAGS,

@@ -57,22 +57,29 @@ export function drawAside(text: string): void {
 /** On a narrower terminal, breaking lines between words would leave little of each. */
 const LEAST_COLUMNS = 60;
 
+/** The width to lay text out for: the terminal's, or else 80. */
+export function pageWidth(): number {
+  return Math.max((isatty(STDOUT) && process.stdout.columns) || 80, LEAST_COLUMNS);
+}
+
+/** Breaks a line between words, and starts each further line with `indent`. A word that is too long stays whole. */
+export function breakLine(line: string, columns: number, indent = ""): string[] {
+  // No new line may start with "::", which a CI runner would take for a command.
+  const [first = "", ...words] = line.split(/(?<=\S) (?=[^\s:\x1b])/);
+  const lines = [first];
+  for (const word of words) {
+    if (Bun.stringWidth(`${lines.at(-1)} ${word}`) <= columns) lines[lines.length - 1] += ` ${word}`;
+    else lines.push(indent + word);
+  }
+  return lines;
+}
+
 /** On a terminal, breaks long lines between words and indents the rest. A log keeps its lines whole, for grep. */
 export function wrapped(text: string): string {
   const columns = isatty(STDOUT) && isatty(STDERR) ? process.stderr.columns || 0 : 0;
   if (columns < LEAST_COLUMNS) return text;
-  const wrapLine = (line: string): string => {
-    const indent = `${/^ */.exec(line)?.[0]}   `;
-    // No new line may start with "::", which a CI runner would take for a command.
-    const [first = "", ...words] = line.split(/(?<=\S) (?=[^\s:\x1b])/);
-    const lines = [first];
-    for (const word of words) {
-      if (Bun.stringWidth(`${lines.at(-1)} ${word}`) <= columns) lines[lines.length - 1] += ` ${word}`;
-      else lines.push(indent + word);
-    }
-    return lines.join("\n");
-  };
-  return text.split("\n").map(wrapLine).join("\n");
+  const lines = text.split("\n").flatMap((line) => breakLine(line, columns, `${/^ */.exec(line)?.[0]}   `));
+  return lines.join("\n");
 }
 
 export function canRedraw(): boolean {

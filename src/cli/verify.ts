@@ -60,7 +60,10 @@ export const verifyCommand = defineCommand({
   operands: SOURCE,
   flags: {
     against: { value: "URL", description: "The old server, such as https://example.com" },
-    deployed: { value: "URL", description: "The new host, which is compared with --against or else the engine" },
+    deployed: {
+      value: "URL",
+      description: "The new host, which is compared with --against or else with htbake's own answers",
+    },
     log: { value: "FILE", repeats: true, description: "Also ask for the URLs in this access log" },
     ...DEPLOYED_FLAGS,
     prerender: { value: "GLOB", repeats: true, description: "Also run these scripts, here and on the server" },

@@ -1,4 +1,5 @@
 // Reads the server configuration: the defaults, then --config, then each --directive.
+import { DEFAULTS_NAME } from "../base/diagnostics.ts";
 import { FileDisk } from "../base/file-disk.ts";
 import type { Limits } from "../base/limits.ts";
 import { folderOf, resolvePath, withoutSlash } from "../base/paths.ts";
@@ -12,8 +13,6 @@ import { reportingAt } from "./reporting.ts";
 import { chooseHost, type VirtualHost } from "./virtual-hosts.ts";
 
 export const CONFIG_NAME = "htbake.conf";
-export const DEFAULTS_NAME = "(defaults)";
-
 /** A typical shared host. The extensions are mapped inside a section so that an .htaccess file can remove them. */
 const DEFAULTS = `DirectoryIndex index.html index.htm index.shtml index.html.var index.php index.cgi
 <Directory "/">

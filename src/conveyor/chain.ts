@@ -2,7 +2,7 @@ import { isError, PlacedError, type Problem } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
 import { CodeForbidden } from "../engine/code.ts";
-import type { Exchange } from "../engine/exchange.ts";
+import type { Exchange, HandlerLine } from "../engine/exchange.ts";
 import type { Handled } from "../engine/module.ts";
 import type { Site } from "../engine/site.ts";
 import { InputError } from "../syntax/error.ts";
@@ -18,13 +18,24 @@ export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
   const isConveyor = found.some((step) => step && !step.isStock);
   const missing = names.find((_, index) => !found[index]);
   if (missing !== undefined) {
-    const problem = { ...missingHandler(req.site, req.visit, req.settings, missing, isConveyor), at: req.handlersAt };
+    const at = lineOf(req, missing) ?? req.handlersAt;
+    const problem = { ...missingHandler(req.site, req.visit, req.settings, missing, isConveyor), at };
     if (isError(problem)) throw new PlacedError(problem.message, problem.at, problem.hint);
     req.report(problem);
   }
   const steps = found.filter((step) => step !== undefined);
   // An Action on a script is its interpreter, so nothing else runs it first.
   return !isConveyor && req.settings.get(actionsSlot).has(lower(names.at(-1) ?? "")) ? steps.slice(-1) : steps;
+}
+
+/** The line that named a handler. A handler may be named twice, so the steps that follow it tell which line it is. */
+function lineOf(req: Exchange, name: Bytes, following: Step[] = []): HandlerLine | undefined {
+  const isSame = (other: Bytes | undefined): boolean => lower(other ?? "") === lower(name);
+  let repeats = following.filter((step) => isSame(step.name)).length;
+  for (let line = req.handlersAt; line; line = line.before) {
+    if (isSame(line.handler ?? req.handler) && repeats-- === 0) return line;
+  }
+  return undefined;
 }
 
 /** These handler names are meant to be unknown: they keep an upload folder's files from being run. */
@@ -66,7 +77,7 @@ export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
   req.isConveyor = true;
   for (let index = first; index < steps.length; ) {
     const step = steps[index] as Step;
-    req.trace?.("conveyor", `${step.name} (${step.origin})`, req.handlersAt);
+    req.trace?.("conveyor", `${step.name} (${step.origin})`, lineOf(req, step.name, steps.slice(index + 1)));
     // A trace shows what each step did before it names the next, so there the steps run one by one.
     const group = req.trace ? [step] : groupAt(steps, index);
     index += group.length;

@@ -19,6 +19,12 @@ const KEPT_BYTES = 256 * 1024;
 
 export const FOLDER_TYPE = "httpd/unix-directory";
 
+/** The line that set a request's last handler. An AddHandler line also has its handler, and the line before it. */
+export interface HandlerLine extends Position {
+  handler?: Bytes;
+  before?: HandlerLine | undefined;
+}
+
 /** The handler of a request that a rule has sent elsewhere: `filename` then holds the new URL's path. */
 export const REWRITTEN = "redirect-handler";
 
@@ -71,7 +77,7 @@ export class Exchange {
   isScriptAliased = false;
   /** Handler names in order. More than one make a conveyor. */
   handlers: readonly Bytes[] = [];
-  handlersAt: Position | undefined;
+  handlersAt: HandlerLine | undefined;
   plan: Plan | undefined;
   /** Those handlers are running as a chain. */
   isConveyor = false;

@@ -81,17 +81,6 @@ function withoutRoot(phase: string, message: Bytes, root: Bytes): Bytes {
   return message.replaceAll(root, () => (isUrl ? "" : "$SITE"));
 }
 
-/** Gives each conveyor step the line that added it. The request records only the last, but the trace has them all. */
-function withOwnLines(trace: TraceStep[]): TraceStep[] {
-  const lines = new Map<Bytes | undefined, TraceStep["at"]>();
-  return trace.map((step) => {
-    const { phase, message, at } = step;
-    if (phase === "type") lines.set(/ gives the handler (.*)/.exec(message)?.[1], at);
-    const own = phase === "conveyor" ? lines.get(message.split(" ")[0]) : undefined;
-    return own && own.file === at?.file ? { ...step, at: own } : step;
-  });
-}
-
 function describe(
   { status, headers, req, visit }: Answer,
   trace: TraceStep[],
@@ -101,7 +90,7 @@ function describe(
   const path = canonical(question.target);
   const isFile = req.filename === site.root + req.uri && !req.previous && !req.notes.has("stands-in");
   const output = status === 200 && !dynamic && path !== undefined ? outputPathOf(path, req, isFile, place) : undefined;
-  const steps = withOwnLines(trace).map(({ phase, message, at, depth }) => ({
+  const steps = trace.map(({ phase, message, at, depth }) => ({
     phase,
     message: toText(withoutRoot(phase, message, site.root)),
     ...(at && placeOf(at, disk)),

@@ -28,14 +28,14 @@ ExpiresDefault A60`,
   };
   expectInOrder(await explained(files, "/p/12"), [
     "map /p/12 maps to $SITE/p/12",
-    "merge access file .htaccess",
+    "config applies the folder's rules .htaccess",
     'rewrite "p/12" does not match ^other$ .htaccess:2',
     'rewrite condition "$SITE/p" !-f holds .htaccess:3',
     "rewrite becomes /page.shtml?id=12 .htaccess:4",
     "| RewriteRule ^p/(\\d+)$ page.shtml?id=$1 [L]",
     "request internal redirect to /page.shtml?id=12",
-    "merge <Files page.shtml> .htaccess:5",
-    "filter INCLUDES",
+    "config applies <Files page.shtml> .htaccess:5",
+    "filter INCLUDES expands server-side includes",
     'include virtual="/nav.html" page.shtml:2',
     "header set Expires and Cache-Control .htaccess:9",
     "header set X-Page .htaccess:6",
@@ -59,6 +59,32 @@ test.concurrent("each step of a conveyor has its own line", async () => {
     "conveyor wraps the page in a layout _layout.html",
     "Build written as a.html",
   ]);
+});
+
+test.concurrent("a step that repeats has each of its lines, in the folder that added it", async () => {
+  const files = {
+    ".htaccess": "AddHandler one .htm",
+    "in/.htaccess": "AddHandler one .htm\nAddHandler two .htm\nAddHandler one .htm",
+    "_Kernel/handlers/one.ts": "export default (text) => text;",
+    "_Kernel/handlers/two.ts": "export default (text) => text;",
+    "in/a.htm": "",
+  };
+  const steps = (await explained(files, "/in/a.htm")).filter((line) => line.startsWith("conveyor"));
+  expect(steps.map((line) => line.split(" ").at(-1))).toEqual(["in/.htaccess:1", "in/.htaccess:2", "in/.htaccess:3"]);
+});
+
+test.concurrent("a folder's listing and htbake's defaults are named in plain words", async () => {
+  expectInOrder(await explained({ ".htaccess": "Options +Indexes", "in/a.txt": "" }, "/in/"), [
+    "access granted htbake's defaults",
+    "handler the folder has no index page, so a listing is tried",
+  ]);
+});
+
+test.concurrent("long lines are broken between words, at 80 columns", async () => {
+  await using site = makeSite({ ".htaccess": `Header set X-Words "${"word ".repeat(20)}"`, "a.html": "" });
+  const { stdout } = await site.run(["explain", "/a.html", "site"]);
+  expect(stdout.match(/(?<![-\w])word\b/g)).toHaveLength(40);
+  expect(stdout).not.toMatch(/^.{81}/m);
 });
 
 test.concurrent("a refusal shows its rule", async () => {

@@ -38,6 +38,12 @@ describe.concurrent("the command line", () => {
     expect(await run({}, [name, "--help"])).toEqual({ status: 0, stdout, stderr: "" });
   });
 
+  test.each([[[]], [["build"]], [["verify"]]])("--help of %j fits 80 columns", async (command) => {
+    const { stdout } = await run({}, [...command, "--help"]);
+    expect(stdout).toContain("USAGE");
+    expect(stdout).not.toMatch(/^.{81}/m);
+  });
+
   test("the summary goes to stdout, and warnings to stderr", async () => {
     expect(await run(BROKEN_LINK, ["build", "site"])).toEqual({
       status: 0,

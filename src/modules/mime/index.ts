@@ -1,13 +1,13 @@
 // mod_mime, which gives a file its type, language, charset and handlers by its extensions.
 import { nameOf } from "../../base/paths.ts";
 import { type Directive, directivesOf, isOn, type Use } from "../../config/directive.ts";
-import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
+import { type Exchange, FOLDER_TYPE, type HandlerLine } from "../../engine/exchange.ts";
 import { always, type Module } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { describe, extensionsOf, meaningOf } from "./describe.ts";
-import { APACHE_HANDLERS, combined, type HandlerList, type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
+import { APACHE_HANDLERS, combined, type Meaning, type MimeSettings, mimeSlot } from "./settings.ts";
 import { parseTypes } from "./types-file.ts";
 
 const directive = directivesOf(mimeSlot, "FileInfo");
@@ -39,7 +39,8 @@ function addHandler(own: MimeSettings, [name, ...extensions]: [Bytes, ...Bytes[]
   use.declare({ kind: "handler", name: handler, extensions: extensions.map(keyOf), folder: use.folder });
   for (const key of new Set(extensions.map(keyOf))) {
     const before = own.meanings.get(key)?.handlers;
-    assign(own, [key], { handlers: { names: [...(before?.names ?? []), handler], at: use.at, before } }, use);
+    const at = { ...use.at, handler, before: before?.at };
+    assign(own, [key], { handlers: { names: [...(before?.names ?? []), handler], at } }, use);
     // A conveyor that is added after RemoveHandler stays. Only for Apache's own handlers does a removal always win.
     if (APACHE_HANDLERS.test(handler)) continue;
     own.removals = own.removals.filter(({ extension, aspect }) => extension !== key || aspect !== "handlers");
@@ -75,14 +76,14 @@ function traceExtensions(req: Exchange): void {
         positions?.[aspect as keyof Meaning],
       );
     }
-    traceHandlers(req, extension, handlers);
+    traceHandlers(req, extension, handlers?.at);
   }
 }
 
-function traceHandlers(req: Exchange, extension: Bytes, list: HandlerList | undefined): void {
-  if (!list) return;
-  traceHandlers(req, extension, list.before);
-  req.trace?.("type", `.${extension} gives the handler ${list.names.at(-1)}`, list.at);
+function traceHandlers(req: Exchange, extension: Bytes, line: HandlerLine | undefined): void {
+  if (!line) return;
+  traceHandlers(req, extension, line.before);
+  req.trace?.("type", `.${extension} gives the handler ${line.handler}`, line);
 }
 
 function withParameters(type: Bytes, charset: Bytes | undefined): Bytes {

@@ -1,5 +1,6 @@
 import type { Position } from "../../base/problem.ts";
 import { defineSlot } from "../../config/settings.ts";
+import type { HandlerLine } from "../../engine/exchange.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 
 export const APACHE_HANDLERS = /^(?:cgi-script|server-parsed|send-as-is|type-map|imap-file|default-handler)$/;
@@ -20,9 +21,7 @@ export interface Meaning {
 
 export interface HandlerList {
   names: Bytes[];
-  /** The line that added the last handler. The list as it was before that line is kept too. */
-  at: Position;
-  before: HandlerList | undefined;
+  at: HandlerLine;
 }
 
 export interface MimeSettings {

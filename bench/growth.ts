@@ -33,7 +33,7 @@ const folders = (count: number, htaccess: (n: number) => string): Files => ({
 });
 
 /** Each input has its larger size, which is about ten times what a site usually has, and a way to make it. */
-export const INPUTS: Record<string, [size: number, make: (count: number) => Files]> = {
+const INPUTS: Record<string, [size: number, make: (count: number) => Files]> = {
   "files in one folder": [8000, pages],
   folders: [2000, (count) => files(count, (n) => `d${n}/index.html`)],
   "folders with a redirect": [

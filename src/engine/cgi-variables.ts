@@ -109,7 +109,7 @@ export function cgiVariables(req: Exchange): Pair[] {
 }
 
 /** Everything that a program run for this request gets. */
-export function scriptEnvironment(req: Exchange): Table {
+function scriptEnvironment(req: Exchange): Table {
   const own = cgiVariables(req);
   const inherited = [...(req.lazyVariables?.all() ?? []), ...req.env.pairs];
   if (inherited.length === 0) return new Table(own);

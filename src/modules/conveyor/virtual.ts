@@ -18,7 +18,7 @@ function ownHandlers({ site, settings }: Exchange, file: Bytes): Bytes[] {
   return handlersFor(site, settings, file).filter((name) => !site.registry.handlers.has(name));
 }
 
-export function virtualSteps(req: Exchange, file: Bytes): Step[] {
+function virtualSteps(req: Exchange, file: Bytes): Step[] {
   return ownHandlers(req, file).flatMap((name) => {
     const step = resolveStep(req.site, req.visit, req.settings, name);
     return step?.virtual && !step.isStock ? step : [];

@@ -1,7 +1,7 @@
 // What `build` prints about its result.
-import type { Audit, AuditedUrl } from "../bake/deploy/audit/result.ts";
+import type { AuditedUrl } from "../bake/deploy/audit/result.ts";
 import type { BuildResult, Difference, EdgeResult, Omission } from "../bake/result.ts";
-import { formatPlace } from "../base/diagnostics.ts";
+import { type Diagnostic, formatPlace } from "../base/diagnostics.ts";
 import { KEY_NAME } from "../edge/host.ts";
 import { byCause, type Cause, type Subject } from "../inspect/report/order.ts";
 import {
@@ -20,10 +20,16 @@ const MOST_ASKED = 5;
 /** Where little else is shown, the screen has room for more differences. */
 const MOST_DIFFERENCES = { alone: 6, crowded: 2 };
 
-function section<T>(title: string, items: T[], most: number, describe: (item: T) => string | string[]): string[] {
+function section<T>(
+  title: string,
+  items: T[],
+  most: number,
+  describe: (item: T) => string | string[],
+  last: string[] = [],
+): string[] {
   if (items.length === 0) return [];
   const shown = items.length <= most + 1 ? items : items.slice(0, most);
-  const lines = [...shown.flatMap(describe), ...moreOf(items.length - shown.length)];
+  const lines = [...shown.flatMap(describe), ...moreOf(items.length - shown.length), ...last];
   return [paint("bold", `${plain(title)} (${withCommas(items.length)})`), ...lines.map((line) => `  ${line}`), ""];
 }
 
@@ -42,9 +48,12 @@ function describeDifference(difference: Difference, most: number): string[] {
   return [withPlace(`${cause}: ${urls.join(", ")}${more}`, difference), `  ${paint("dim", plain(remedy))}`];
 }
 
+function describeHits(hits: number | undefined): string {
+  return hits ? `${counted(hits, "hit")}  ` : "";
+}
+
 function describeUrl(url: AuditedUrl): string {
-  const hits = url.hits ? `${counted(url.hits, "hit")}  ` : "";
-  return plain(`${hits}${describeRequest(url)}  was ${url.before}, now ${url.after}`);
+  return plain(`${describeHits(url.hits)}${describeRequest(url)}  was ${url.before}, now ${url.after}`);
 }
 
 function describeCause({ first, urls }: Cause): string[] {
@@ -55,39 +64,66 @@ function describeCause({ first, urls }: Cause): string[] {
   ];
 }
 
-function listLosses({ urls, traffic }: Audit, verbose: boolean): string[] {
-  if (verbose) return section("Causes of lost and changed URLs", byCause(urls), Infinity, describeCause);
-  const lost = urls.filter(({ fate }) => fate === "lost");
-  const describe = (url: AuditedUrl): string => withPlace(describeUrl(url), url);
-  return traffic
-    ? section("Lost URLs, the most asked first", lost, MOST_ASKED, describe)
-    : section("Lost URLs", lost, MOST_LISTED, describe);
+/** Lists the URLs that need a server, the most asked first. `losses` has their hits. */
+function listUnbuilt({ dynamic, edge }: BuildResult, losses: AuditedUrl[], remedies: string[], most: number): string[] {
+  const hitsByUrl = new Map<string | undefined, number>();
+  for (const { url, hits = 0 } of losses) hitsByUrl.set(url, (hitsByUrl.get(url) ?? 0) + hits);
+  const hitsOf = ({ url }: Omission): number => hitsByUrl.get(url) ?? 0;
+  const title = edge?.fallback ? `Sent on to ${edge.fallback}` : "Not built, since only a server can answer them";
+  const sorted = dynamic.toSorted((a, b) => hitsOf(b) - hitsOf(a));
+  const describe = (omission: Omission): string => describeHits(hitsOf(omission)) + describeOmission(omission);
+  return section(
+    title,
+    sorted,
+    most,
+    describe,
+    remedies.map((remedy) => `  ${paint("dim", plain(remedy))}`),
+  );
 }
 
-function listDifferences({ differences, diagnostics }: BuildResult, verbose: boolean): string[] {
-  const list = (most: number, mostUrls: number): string[] =>
-    section("What will differ on this host", differences, most, (each) => describeDifference(each, mostUrls));
-  if (verbose) return list(Infinity, Infinity);
+function listDifferences(differences: Difference[], diagnostics: Diagnostic[], verbose: boolean): string[] {
+  const list = (shown: Difference[], most: number, mostUrls: number): string[] =>
+    section("What will differ on this host", shown, most, (each) => describeDifference(each, mostUrls));
+  if (verbose) return list(differences, Infinity, Infinity);
+  // A difference that has a warning adds nothing to it but the rest of its URLs.
+  const warnings = diagnostics.filter(({ topic }) => topic === "url");
+  const others = differences.filter(({ cause }) => !warnings.some(({ message }) => message.startsWith(cause)));
   return diagnostics.length <= MOST_LISTED
-    ? list(MOST_DIFFERENCES.alone, MOST_LISTED)
-    : list(MOST_DIFFERENCES.crowded, 1);
+    ? list(others, MOST_DIFFERENCES.alone, MOST_LISTED)
+    : list(others, MOST_DIFFERENCES.crowded, 1);
+}
+
+/** A URL that needs a server is also a loss and a difference, but only the first list names it. */
+function listUrls(result: BuildResult, verbose: boolean): string[] {
+  const { dynamic, audit, differences, diagnostics } = result;
+  const most = verbose ? Infinity : audit.traffic ? MOST_ASKED : MOST_LISTED;
+  const unbuilt = new Set(dynamic.map(({ url }) => url));
+  const isAboutUnbuilt = ({ kind, urls }: Difference): boolean =>
+    kind === "script" && urls.every((url) => unbuilt.has(url));
+  const remedies = differences.filter(isAboutUnbuilt).map(({ remedy }) => remedy);
+  const { named = [], others = [] } = Object.groupBy(audit.urls, ({ url }) => (unbuilt.has(url) ? "named" : "others"));
+  const title = `${named.length > 0 ? "Other lost" : "Lost"} URLs${audit.traffic ? ", the most asked first" : ""}`;
+  const lost = others.filter(({ fate }) => fate === "lost");
+  return [
+    ...listUnbuilt(result, named, remedies, most),
+    ...(verbose
+      ? section("Causes of lost and changed URLs", byCause(others), most, describeCause)
+      : section(title, lost, most, (url) => withPlace(describeUrl(url), url))),
+    ...listDifferences(
+      differences.filter((each) => !isAboutUnbuilt(each)),
+      diagnostics,
+      verbose,
+    ),
+  ];
 }
 
 /** The lists of a build's result, by the subject that they are shown with. */
 export function listResults(result: BuildResult, verbose = false): Partial<Record<Subject, string[]>> {
-  const { ok, withheld, dynamic, audit, edge } = result;
-  const most = verbose ? Infinity : MOST_LISTED;
+  if (!result.ok && !verbose) return {};
   const describeFile = (omission: Omission): string => describeOmission({ ...omission, url: undefined });
-  const unpublished = verbose ? section("Private, and so not published", withheld, most, describeFile) : [];
-  if (!ok && !verbose) return {};
-  const scripts = edge?.fallback ? `Sent on to ${edge.fallback}` : "Not built, since only a server can answer them";
   return {
-    private: unpublished,
-    url: [
-      ...listLosses(audit, verbose),
-      ...section(scripts, dynamic, most, describeOmission),
-      ...listDifferences(result, verbose),
-    ],
+    private: verbose ? section("Private, and so not published", result.withheld, Infinity, describeFile) : [],
+    url: listUrls(result, verbose),
   };
 }
 
@@ -122,7 +158,7 @@ export function summarize(result: BuildResult, { out, report, verbose }: Summary
     counts.unchanged > 0 && `${withCommas(counts.unchanged)} unchanged`,
     counts.removed > 0 && `${withCommas(counts.removed)} removed`,
     counts.redirects > 0 && counted(counts.redirects, "redirect"),
-    counts.dynamic > 0 && `${withCommas(counts.dynamic)} dynamic`,
+    counts.dynamic > 0 && `${withCommas(counts.dynamic)} ${edge?.fallback ? "left to the server" : "not built"}`,
     ...faults,
   ];
   const details = [

@@ -29,9 +29,7 @@ function inBuild({ output, withheld, dynamic, publishedAs, status, diagnostics }
   if (withheld) return `not published: ${withheld}`;
   if (dynamic) return `not built, since only a server can answer it: ${dynamic}`;
   if (publishedAs) return `this file is the source of ${publishedAs}, which is published in its place`;
-  return isRedirectStatus(status)
-    ? "a redirect: a rule at the host, or a page that sends browsers on where --target has no rules"
-    : "nothing is written";
+  return isRedirectStatus(status) ? "a redirect; how the host makes it depends on --target" : "nothing is written";
 }
 
 function format(explanation: Explanation): string {

@@ -42,13 +42,13 @@ function describeTraffic({ audit: { traffic }, counts: { skippedHits } }: Deploy
 }
 
 export function formatDeployed(result: DeployedResult, isVerbose: boolean): string {
-  const { deployed, against = "the engine", audit, leaks, counts } = result;
+  const { deployed, against = "htbake's own answers", audit, leaks, counts } = result;
   const { kept, changed, lost } = audit.counts;
   const details = [
     `${withCommas(kept)} the same`,
     `${withCommas(changed)} arrive another way`,
     paint(lost > 0 ? "red" : "green", `${withCommas(lost)} lost`),
-    counts.skipped > 0 && `${withCommas(counts.skipped)} dynamic or ignored and not asked for`,
+    counts.skipped > 0 && `${withCommas(counts.skipped)} not asked for (scripts, or ignored)`,
   ];
   const givenOut = leaks.length > 0 ? paint("red", `${withCommas(leaks.length)} given out`) : "none given out";
   return [
@@ -64,6 +64,6 @@ export function formatDeployed(result: DeployedResult, isVerbose: boolean): stri
     ...describeFate(audit.urls, "changed", isVerbose),
     `Compared ${counted(counts.urls, "URL")} at ${deployed} with ${against}: ${details.filter(Boolean).join(", ")}`,
     ...describeTraffic(result),
-    `Looked for ${counted(counts.withheld, "withheld file")}: ${givenOut}`,
+    `Looked for ${counted(counts.withheld, "private file")}: ${givenOut}`,
   ].join("\n");
 }

@@ -38,7 +38,7 @@ function format({ ok, against, counts, urls }: VerifyResult, isVerbose: boolean)
     `${counts.same} the same`,
     counts.varying > 0 && `${counts.varying} expected to vary`,
     paint(ok ? "green" : "red", `${counts.different} different`),
-    counts.skipped > 0 && `${counts.skipped} dynamic and not asked for`,
+    counts.skipped > 0 && `${counts.skipped} not asked for (scripts)`,
   ];
   return [
     ...firstOf(worstFirst, isVerbose ? Infinity : MOST_SHOWN, describe),

@@ -1,3 +1,4 @@
+import { formatPlace } from "../base/diagnostics.ts";
 import type { Entry } from "../base/disk.ts";
 import { LimitError } from "../base/limits.ts";
 import type { Position, Problem, Severity } from "../base/problem.ts";
@@ -232,7 +233,7 @@ export class Exchange {
 
   /** Turns the client away, and notes why. */
   refuse(reason: Bytes, at?: Position, status = 403): number {
-    const place = at?.line ? ` (${this.site.disk.short(at.file)}:${at.line})` : "";
+    const place = at?.line ? ` (${formatPlace({ file: this.site.disk.short(at.file), line: at.line })})` : "";
     this.notes.set("refusal", reason + place);
     if (!this.main && this.purpose !== "error") this.visit.withheld ??= reason + place;
     this.visit.refusedAt ??= at;

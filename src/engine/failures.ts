@@ -17,7 +17,7 @@ export interface Explanation {
 
 export function explainFailure(req: Exchange, status: number): Explanation {
   const refusal = req.notes.get("refusal");
-  if (refusal) return { why: `it is withheld: ${refusal}` };
+  if (refusal) return { why: `it is private: ${refusal}` };
   if (req.notes.has("adds-slash")) return { why: "it is a folder", hint: "end the path with a slash" };
   if (isRedirectStatus(status)) return { why: `it redirects to ${req.responseHeader("Location")}` };
   if (req.isFolder) return { why: "the folder has no index page" };

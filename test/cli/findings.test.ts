@@ -60,6 +60,25 @@ describe.concurrent("the terminal", () => {
     ]);
   });
 
+  test.each([[[]], [["--verbose"]], [["--base", "/in/"]]])("%j names a script once, with what to do", async (flags) => {
+    await using site = makeSite({ "a.cgi": "#!/bin/sh" });
+    const { stdout } = await site.run(["build", "site", "--target", "netlify", ...flags]);
+    expect(stdout.match(/\/a\.cgi|--prerender|--fallback/g)).toEqual(["/a.cgi", "--prerender", "--fallback"]);
+  });
+
+  test("a page that reads the request is offered --edge", async () => {
+    await using site = makeSite({ "a.shtml": '<!--#echo var="REMOTE_ADDR" -->' });
+    const { stdout } = await site.run(["build", "site", "--target", "netlify"]);
+    expect(stdout).toMatch(/the visitor's address, but .*: \/a\.shtml\n +add --edge/);
+  });
+
+  test("a difference that has a warning is not listed again", async () => {
+    await using site = makeSite({ "a.html": "", ".htaccess": "Redirect 308 /old /a.html" });
+    const { stdout, stderr } = await site.run(["build", "site", "--target", "netlify"]);
+    expect(stderr).toContain("308");
+    expect(stdout).not.toContain("308");
+  });
+
   test("--verbose shows all, and names what is withheld and why", async () => {
     await using site = makeSite({ ...CROWDED, ".git/config": "" });
     const { stdout, stderr } = await site.run(["build", "site", "--verbose"]);

@@ -91,7 +91,7 @@ describe("page", () => {
         "/up.htm": 'cannot read "../outside.txt": it is outside the site',
         "/link.htm": 'cannot read "leak.dat": it is outside the site',
         "/gone.htm": 'cannot read "gone.txt": no such file',
-        "/denied.htm": expect.stringContaining("it is withheld"),
+        "/denied.htm": expect.stringContaining("it is private"),
       },
     ));
 

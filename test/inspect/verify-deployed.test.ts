@@ -71,7 +71,7 @@ test("a host that answers as the site does is proven, with or without the old se
   for (const more of [[], ["--against", old.url]]) {
     const { stdout, status } = await site.run(["verify", "site", "--deployed", host.url, ...more]);
     expect(stdout).toContain("0 arrive another way, 0 lost");
-    expect(stdout).toContain("5 withheld files: none given out");
+    expect(stdout).toContain("5 private files: none given out");
     expect(status).toBe(0);
   }
   expect(host.seen.requests).toContain("GET /show?page=about");

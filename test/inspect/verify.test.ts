@@ -31,7 +31,7 @@ function recorder() {
 test("a site agrees with its own server", async () => {
   await using site = makeSite({ ...FILES, "host.shtml": '<!--#echo var="HTTP_HOST" -->' });
   const { stdout, status } = await site.run(["verify", "site", "--against", (await site.serve()).url]);
-  expect(stdout).toContain("8 the same, 0 different, 1 dynamic");
+  expect(stdout).toContain("8 the same, 0 different, 1 not asked for");
   expect(status).toBe(0);
 });
 

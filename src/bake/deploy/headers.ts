@@ -95,7 +95,7 @@ export function hostedPages(resolver: UrlResolver, displaced: Set<Page>, routes:
 }
 
 /** Notes the headers that are left out, since a host would send one visitor's value to everyone. */
-export function notePerVisitorHeaders(groups: PageGroup[]): Note[] {
+export function notePerVisitorHeaders(groups: PageGroup[], remedy: string): Note[] {
   const names = new Set<Bytes>();
   const urls = groups.flatMap(({ summary, pages }) => {
     const own = summary.headers.filter(([name]) => isForOneVisitor(name, summary));
@@ -104,7 +104,7 @@ export function notePerVisitorHeaders(groups: PageGroup[]): Note[] {
     return built.map(({ url }) => url);
   });
   const cause = `headers that are made for each visitor are not sent: ${[...names].sort().join(", ")}`;
-  return noteOn(urls, { kind: "header", cause, remedy: "do it in the browser, or use htbake serve" });
+  return noteOn(urls, { kind: "header", cause, remedy });
 }
 
 /** Notes the headers, types and charsets that a host without rule files will not send. */

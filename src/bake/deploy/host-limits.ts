@@ -13,7 +13,8 @@ import type { UrlResolver } from "./resolver.ts";
 export function findScripts(groups: PageGroup[]): Finding[] {
   const urls = pagesWhere(groups, ({ dynamic }) => dynamic).map(({ url }) => url);
   const cause = "scripts and other URLs that only a server can answer are not built";
-  const remedy = "--prerender publishes what a script prints now; htbake serve runs it";
+  const remedy =
+    "publish what a script prints now with --prerender, or keep a server for it with --edge and --fallback";
   return noteOn(urls, { kind: "script", cause, remedy });
 }
 

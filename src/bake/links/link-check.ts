@@ -73,11 +73,11 @@ export function checkLinks(
     if ((withheld || dynamic) && isAnswered?.(page)) return undefined;
     const lacksOrigin = origin.host === LOCAL_ORIGIN.host && readsReferer(page.summary);
     const hint = lacksOrigin ? "if the rule is against hotlinking, name the site with --origin" : undefined;
-    if (withheld) return { what: `a withheld page: ${withheld}`, hint };
+    if (withheld) return { what: `a page that is not published: ${withheld}`, hint };
     if (dynamic)
       return {
-        what: `a dynamic page: ${dynamic}`,
-        hint: `${settings.hasFunction ? "add --fallback URL" : "only htbake serve can answer it"}, unless --prerender names it`,
+        what: `a page that needs a server: ${dynamic}`,
+        hint: `publish what it prints now with --prerender, or keep a server for it with ${settings.hasFunction ? "" : "--edge and "}--fallback`,
       };
     if (isRedirect(page)) {
       if (isLost(url))

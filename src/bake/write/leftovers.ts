@@ -35,7 +35,7 @@ export function describeLeftovers(foreign: Bytes[], pages: Page[], pageFolder: B
   const { guarded, others } = Object.groupBy(foreign, (path) => (paths.has(path) ? "guarded" : "others"));
   const problems: Problem[] = [];
   if (guarded) {
-    const message = `the output still holds files under the names of withheld pages: ${listed(guarded)}`;
+    const message = `the output still holds files that are now private: ${listed(guarded)}`;
     const hint = "htbake has no record of writing them, so delete them yourself or use --clean";
     problems.push({ severity: "warning", topic: "private", message, hint });
   }

@@ -86,7 +86,12 @@ export const basicDirectives: Directive[] = [
   directive("AuthType Basic|None", "How users sign in. Any other type refuses everyone.", (own, [type], use) => {
     own.type = lower(type) === "none" ? undefined : { value: lower(type), at: use.at };
     if (own.type && own.type.value !== "basic") {
-      use.say("warning", `AuthType ${type} cannot be evaluated, so what it guards is withheld`, undefined, "private");
+      use.say(
+        "warning",
+        `AuthType ${type} cannot be evaluated, so what it guards is not published`,
+        undefined,
+        "private",
+      );
     }
   }),
   directive("AuthName realm", "The name that the browser shows when it asks for a password.", (own, [realm], use) => {

@@ -58,7 +58,7 @@ function addRequire(_args: unknown, use: Use): void {
   const [name = "", raw = ""] = takeWord(negated ? use.raw.slice("not".length) : use.raw) ?? [];
   const provider = Object.hasOwn(PROVIDERS, name) ? PROVIDERS[name] : undefined;
   if (!provider)
-    use.say("warning", `Require ${name} cannot be evaluated, so what it guards is withheld`, undefined, "private");
+    use.say("warning", `Require ${name} cannot be evaluated, so what it guards is not published`, undefined, "private");
   addRequirement(use, provider?.(raw, use) ?? (() => "unknown"), negated);
 }
 

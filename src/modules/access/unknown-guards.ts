@@ -38,7 +38,7 @@ export function foreignGuard(name: Bytes): Directive | undefined {
       const coversMethod = use.coversMethod ?? ((): boolean => true);
       const guard = LIFTS_GUARD.test(value) ? undefined : { reason, at: use.at, coversMethod };
       use.settings.own(guardSlot)[lower(name)] = guard;
-      if (guard) use.say("warning", `${reason}, so what it guards is withheld`, undefined, "private");
+      if (guard) use.say("warning", `${reason}, so what it guards is not published`, undefined, "private");
     });
   }
   if (!AUTH_SETTINGS.test(name)) return undefined;

@@ -78,7 +78,7 @@ function warnOfWithheldPage(req: Exchange, reason: string): void {
   req.report({
     severity: "warning",
     topic: "private",
-    message: `this page is withheld, since it holds ${isCode ? "code that nothing runs" : reason}`,
+    message: `this page is not published, since it holds ${isCode ? "code that nothing runs" : reason}`,
     hint: isCode ? "have it run with AddHandler php-script, or write the code's < as &lt;" : undefined,
   });
 }

@@ -27,7 +27,7 @@ test.each(["static", "vercel"])("tells the causes apart on %s", async (target) =
   };
   const found = (await diagnosticsOf(files, { target })).map(({ file, line, message }) => `${file}:${line} ${message}`);
   expect(found).toEqual(
-    [/:1 .*a missing page/, /:2 .*withheld/, /:3 .*dynamic/, /:4 .*letter case/, /:5 .*missing/].map(
+    [/:1 .*a missing page/, /:2 .*not published/, /:3 .*needs a server/, /:4 .*letter case/, /:5 .*missing/].map(
       expect.stringMatching,
     ),
   );

@@ -16,7 +16,7 @@ test("a withheld page that is left in the output is a warning", async () => {
   site.write({ "m/.htaccess": "Require all denied", "../out/.gitignore": "" });
   const { ok, diagnostics } = await site.build({ strict: true });
   expect(ok).toBe(false);
-  expect(diagnostics.at(-1).message).toEndWith("withheld pages: m/a.html, m/b.html");
+  expect(diagnostics.at(-1).message).toEndWith("now private: m/a.html, m/b.html");
   expect((await site.build({ strict: true, clean: true })).ok).toBe(true);
 });
 

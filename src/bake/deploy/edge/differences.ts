@@ -34,7 +34,7 @@ export function findEdgeDifferences(
     }),
     ...noteOn(hasFallback ? [] : varying, {
       kind: "request",
-      cause: "pages whose code reads the request will stay as they were built",
+      cause: "the code of these pages reads the request, but every visitor will get the same copy",
       remedy: "send them to a server with --fallback URL",
     }),
     ...noteOn(shut, {

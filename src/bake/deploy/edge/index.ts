@@ -70,7 +70,10 @@ export class EdgeDeployment implements Deployment {
 
     const { differences, problems } = await groupFindings(resolver, [
       ...findEdgeDifferences(resolver, tree, fallback !== undefined),
-      ...notePerVisitorHeaders(crawl.groups.filter(({ summary }) => !summary.facts.includes("clock"))),
+      ...notePerVisitorHeaders(
+        crawl.groups.filter(({ summary }) => !summary.facts.includes("clock")),
+        "set them with Header lines, or use htbake serve",
+      ),
       ...notes,
       ...checkSizes(resolver, draft.claims, TARGETS[renderer.settings.target]),
     ]);

@@ -3,6 +3,7 @@
 import { extensionOf, folderOf } from "../../../base/paths.ts";
 import type { Fact } from "../../../engine/visit.ts";
 import { noteOn } from "../../../hosts/notes.ts";
+import type { Target } from "../../../hosts/target.ts";
 import { percent } from "../../../syntax/http/escape.ts";
 import { splitTarget, withQuery } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
@@ -12,29 +13,27 @@ import { headerOf, isRedirect, type Page, type Summary } from "../../page.ts";
 import type { Difference } from "../../result.ts";
 import type { Finding } from "../differences.ts";
 import type { UrlResolver } from "../resolver.ts";
+import { edgeRemedy } from "./left-behind.ts";
 
-const IN_BROWSER = "do it in the browser, or use htbake serve";
-
-type Subject = [kind: Difference["kind"], subject: string, remedy: string];
+/** A subject has a remedy of its own only where there is something to try besides --edge. */
+type Subject = [kind: Difference["kind"], subject: string, remedy?: string];
 
 const SUBJECTS: Partial<Record<Fact, Subject>> = {
-  query: ["query", "the query", IN_BROWSER],
-  "header:cookie": ["cookie", "a cookie", IN_BROWSER],
-  "header:user-agent": ["user-agent", "the user agent", IN_BROWSER],
+  query: ["query", "the query"],
+  "header:cookie": ["cookie", "a cookie"],
+  "header:user-agent": ["user-agent", "the user agent"],
   "header:accept-language": ["language", "the visitor's language", "link to each language's own URL"],
-  "header:*": ["request", "any request header", IN_BROWSER],
-  client: ["request", "the visitor's address", IN_BROWSER],
-  clock: ["clock", "the clock", "build on a schedule; SOURCE_DATE_EPOCH sets the time"],
-  random: ["request", "chance", IN_BROWSER],
-  script: ["script", "what a script prints", "build again when that changes, or use htbake serve"],
+  "header:*": ["request", "any request header"],
+  client: ["request", "the visitor's address"],
+  clock: ["clock", "the clock", "build on a schedule"],
+  random: ["request", "chance"],
+  script: ["script", "what a script prints", "build again when that changes"],
 };
 
 function subjectOf(fact: Fact): Subject | undefined {
   // Hosts compress by themselves.
   const isHeader = fact.startsWith("header:") && fact !== "header:accept-encoding";
-  return (
-    SUBJECTS[fact] ?? (isHeader ? ["request", `the ${fact.slice("header:".length)} header`, IN_BROWSER] : undefined)
-  );
+  return SUBJECTS[fact] ?? (isHeader ? ["request", `the ${fact.slice("header:".length)} header`] : undefined);
 }
 
 /** Negotiation reads every Accept header, and says in Vary which of them mattered. */
@@ -55,6 +54,7 @@ export async function findDependentPages(
   resolver: UrlResolver,
   groups: PageGroup[],
   byLanguage: Set<Bytes>,
+  target: Target,
 ): Promise<Finding[]> {
   const shown = new Map<Fact, Bytes[]>();
   const read = new Map<Fact, Bytes[]>();
@@ -78,8 +78,8 @@ export async function findDependentPages(
     }
   }
   return [
-    ...findingsOnPages(shown),
-    ...findingsOnRules(read),
+    ...findingsOnPages(shown, target),
+    ...findingsOnRules(read, target),
     ...findingsOnHotlinks(groups),
     ...(await findQueryLinks(resolver, groups)),
   ];
@@ -110,18 +110,22 @@ async function findQueryLinks(resolver: UrlResolver, groups: PageGroup[]): Promi
   return noteOn([...urls].sort(), { kind: "query", cause, remedy });
 }
 
-function findingsOnPages(shown: Map<Fact, Bytes[]>): Finding[] {
+function findingsOnPages(shown: Map<Fact, Bytes[]>, target: Target): Finding[] {
   return [...shown].sort().flatMap(([fact, urls]): Finding[] => {
-    const [kind, subject, remedy] = subjectOf(fact) as Subject;
-    return noteOn(urls, { kind, cause: `pages that depend on ${subject} stay as they were built`, remedy });
+    const [kind, subject, own] = subjectOf(fact) as Subject;
+    const cause = `pages depend on ${subject}, but every visitor will get the same copy`;
+    const withEdge =
+      fact === "script" ? "keep a server for it with --edge and --fallback" : edgeRemedy(target, "answer each visitor");
+    return noteOn(urls, { kind, cause, remedy: own ? `${own}, or ${withEdge}` : withEdge });
   });
 }
 
 /** Gives one finding for all the request facts that rules read. */
-function findingsOnRules(read: Map<Fact, Bytes[]>): Finding[] {
+function findingsOnRules(read: Map<Fact, Bytes[]>, target: Target): Finding[] {
   if (read.size === 0) return [];
   const subjects = [...read.keys()].sort().map((fact) => subjectOf(fact)?.[1]);
-  const cause = `rules look at ${subjects.join(", ")}; where the host has no such test, every visitor gets the answer for an anonymous one`;
+  const cause = `rules test ${subjects.join(", ")}; where the host cannot, all visitors get the same answer`;
   const urls = [...read.values()].reduce((a, b) => (a.length < b.length ? b : a));
-  return [{ kind: "rule", cause, remedy: "put bans and the like in the host's firewall", urls }];
+  const remedy = `${edgeRemedy(target, "apply them at the host")}; a ban can also go in the host's firewall`;
+  return [{ kind: "rule", cause, remedy, urls }];
 }

@@ -122,12 +122,12 @@ export class RuleFileDeployment implements Deployment {
 
     const { differences, problems } = await groupFindings(resolver, [
       ...findScripts(groups),
-      ...(await findDependentPages(resolver, groups, new Set(byLanguage.map(({ from }) => from)))),
+      ...(await findDependentPages(resolver, groups, new Set(byLanguage.map(({ from }) => from)), target)),
       ...(await noteRules(resolver, target, this.rules, this.chosen, this.conditional)),
       ...listed.notes,
       ...redirectPages.notes,
       ...notes,
-      ...notePerVisitorHeaders(groups),
+      ...notePerVisitorHeaders(groups, "if Header lines set them, add --edge; otherwise use htbake serve"),
       ...(target.rules ? [] : noteLostHeaders(resolver, groups, target)),
       ...(target.rules ? [] : [...noteErrorPages(resolver, target), ...noteMovedPages(groups, target)]),
       ...refused,

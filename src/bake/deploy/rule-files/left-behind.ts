@@ -43,8 +43,8 @@ export async function noteRules(
   return notes;
 }
 
-export function edgeRemedy({ edge }: Target): string {
-  return edge ? "add --edge to apply it at the host" : "use --edge, with a --target that runs code";
+export function edgeRemedy({ edge }: Target, purpose = "apply it at the host"): string {
+  return edge ? `add --edge to ${purpose}` : "use --edge, with a --target that runs code";
 }
 
 function sketchOf({ forms, scope }: Rule): Bytes {

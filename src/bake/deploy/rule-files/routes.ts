@@ -95,7 +95,11 @@ export async function listRoutes(
         "a redirect to something that is not a web address is left out",
         "redirect to an http or https URL",
       ),
-      ...left(toWithheld, "a redirect to a withheld page is left out", "publish the page, or remove the rule"),
+      ...left(
+        toWithheld,
+        "a redirect is left out, since it leads to a page that is not published",
+        "publish the page, or remove the rule",
+      ),
       ...left(
         toLocalPath,
         "Apache redirects to a path on its disk, so the host is given the URL of that path",

@@ -3,15 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { makeSite, readTree } from "../support/site.ts";
 
-const PUBLISHED = [
-  "403.html",
-  "404.html",
-  "500.html",
-  "index.html",
-  "posts/first-post.html",
-  "posts/first-post/index.html",
-  "style.css",
-];
+const PUBLISHED = ["403.html", "404.html", "500.html", "index.html", "posts/first-post/index.html", "style.css"];
 
 test("the new site builds with --strict and publishes only its pages", async () => {
   await using site = makeSite({ "package.json": "{}", "README.md": "# Mine", ".gitignore": "mine" });

@@ -24,6 +24,7 @@ export function toNative(path: Bytes): string | Buffer {
 
 /** An absolute path without ".", ".." and repeated slashes. A slash at the end stays. */
 function normalize(path: Bytes): Bytes {
+  if (path.startsWith("/") && !path.includes("//") && !path.includes("/.")) return path;
   const names: Bytes[] = [];
   for (const name of path.split("/")) {
     if (name === "..") names.pop();

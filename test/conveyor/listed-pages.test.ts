@@ -121,3 +121,30 @@ describe("a handler", () => {
     expect(diagnostics.map(({ message }) => message).join()).toContain("_Kernel/data/site.yaml:2: bad data file");
   });
 });
+
+test("a page that shows only its own values does not depend on its neighbours", async () => {
+  await using site = makeSite({
+    ".htaccess": "AddHandler markdown .md\nAddHandler layout .md",
+    "_layout.html": "{{ page.title }}",
+    "a.md": "---\ntitle: A\ndate: 2024-01-01\n---\n",
+    "b.md": "---\ntitle: [\n---\n",
+  });
+  const { get } = await site.serve();
+  expect(await (await get("/a.html")).text()).toBe("A");
+});
+
+test("an edit to a post reaches every list that shows its text", async () => {
+  const list = "---\nlayout: list\n---\n";
+  await using site = makeSite({
+    ".htaccess": "AddHandler markdown .md\nAddHandler layout .md",
+    "_layout.html": "{{ content }}",
+    "_list.html": '{% assign posts = "/posts/*.md" | pages %}{{ posts[0].excerpt }}',
+    "posts/a.md": "Old",
+    ...Object.fromEntries(["one", "two", "three"].map((name) => [`${name}.md`, list])),
+    "index.md": "---\nlayout: list\nlist: /posts/*.md\npage_for_each: tags\n---\n",
+  });
+  await site.build();
+  site.write({ "posts/a.md": "Newer" });
+  await site.build();
+  for (const name of ["one", "two", "three", "index"]) expect(site.output()[`${name}.html`]).toBe("<p>Newer</p>");
+});

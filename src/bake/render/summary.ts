@@ -26,10 +26,16 @@ function isSameKey(a: unknown[], b: unknown[]): boolean {
 /** Splits what an answer read into the page's own files, such as a.html and a.md, and the rest. */
 export function splitDependencies({ visit }: Answer, source: Bytes | undefined): [own: Entry[], shared: Entry[]] {
   const stem = source?.slice(0, stemLengthOf(source) + 1);
+  // A page with a clean URL depends on there being no folder of that name.
+  const bare = stem?.slice(0, -1);
   const own: Entry[] = [];
   const shared: Entry[] = [];
   for (const entry of visit.files) {
-    const list = (stem?.endsWith(".") ? entry.path.startsWith(stem) : entry.path === source) ? own : shared;
+    const { path } = entry;
+    const isOwn = stem?.endsWith(".")
+      ? path.startsWith(stem) || (path === bare && entry.kind === "missing")
+      : path === source;
+    const list = isOwn ? own : shared;
     if (list.length > MOST_COMPARED || !list.includes(entry)) list.push(entry);
   }
   return [own, shared];

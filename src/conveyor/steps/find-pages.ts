@@ -1,6 +1,7 @@
 // Finds the pages that match a pattern and that a visitor can reach, and reads their front matter.
 
 import type { Entry } from "../../base/disk.ts";
+import type { Memo } from "../../base/memo.ts";
 import { withoutExtension } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Reads } from "../../base/reads.ts";
@@ -13,6 +14,7 @@ import { decodeSource } from "../../engine/text.ts";
 import { type Fact, Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
+import { formatOrigin } from "../../syntax/http/url.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
@@ -43,8 +45,29 @@ export function fileOfPage(page: ListedPage): Bytes {
   return Reflect.get(page, FILE);
 }
 
-/** Lists a folder, given as a path from the root, for the visitor of `asker`. What that reads is noted in `reads`. */
-export function findPages(asker: Visit, folder: Bytes, glob: Bytes, reads: Reads): PageList {
+/**
+ * Lists a folder, given as a path from the root, for the visitor of `asker`. What that reads is noted in `reads`.
+ * Patterns that match the same files share one list through `known`, which must be for this visitor alone.
+ */
+export function findPages(asker: Visit, folder: Bytes, glob: Bytes, reads: Reads, known?: Memo<PageList>): PageList {
+  let files: Bytes[];
+  try {
+    files = matchingFiles(reads, asker.site.root + folder, toText(glob));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { pages: [], facts: [], problems: [], error, digest: digestOf(error.message) };
+  }
+  const read = (into: Reads): PageList => readPages(asker, folder, files, into);
+  return known
+    ? known.get(reads, [formatOrigin(asker.question.origin), folder, ...files].join("\0"), read)
+    : read(reads);
+}
+
+function digestOf(summary: string): number {
+  return 1 + Number(BigInt(Bun.hash(summary)) >> 12n);
+}
+
+function readPages(asker: Visit, folder: Bytes, matching: Bytes[], reads: Reads): PageList {
   const { site, manner } = asker;
   const question = { ...asker.question, target: "/", body: undefined, file: undefined };
   // Each page is decided in a visit of its own, so that what one page's rules looked at does not slow the others.
@@ -61,7 +84,7 @@ export function findPages(asker: Visit, folder: Bytes, glob: Bytes, reads: Reads
   try {
     // Look-ups skip SetEnvIf and the like, so they start from what a request for the folder is given.
     const { env, requestHeaders } = decideLink(newVisit(), folder);
-    for (const file of matchingFiles(reads, site.root + folder, toText(glob))) {
+    for (const file of matching) {
       const req = Object.assign(new Exchange(newVisit(), "/"), { env, requestHeaders, filename: `${site.root}/` });
       const found = readPage(req, file);
       if (!found) continue;
@@ -79,7 +102,7 @@ export function findPages(asker: Visit, folder: Bytes, glob: Bytes, reads: Reads
   const facts = [...new Set(visits.flatMap((visit) => [...visit.facts]))];
   const problems = [...new Map(visits.flatMap((visit) => visit.problems).map((one) => [one.message, one])).values()];
   const summary = JSON.stringify([sources, facts, problems.map(({ message }) => message), error?.message]);
-  return { pages, facts, problems, error, digest: 1 + Number(BigInt(Bun.hash(summary)) >> 12n) };
+  return { pages, facts, problems, error, digest: digestOf(summary) };
 }
 
 /** The `source` is all the text that the page was made from. */
@@ -91,6 +114,8 @@ function readPage(req: Exchange, file: Bytes): { page: ListedPage; source: strin
     ? publishedPathOf(sub)
     : (extension === undefined ? file : withoutExtension(file) + extension).slice(req.site.root.length);
   if (!isReachable(req, sub, path)) return undefined;
+  // A list's files are looked at again for their text, and the disk forgets no entry that something is derived from.
+  req.visit.stat(file).derived ??= new Map();
   const text = (sub.file?.size ?? 0) < MOST_BYTES ? decodeSource(sub, req.visit.read(file)) : "";
   const { data, body } = splitFrontMatter(text, file);
   const url = pageUrlOf(path);

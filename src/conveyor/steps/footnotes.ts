@@ -28,10 +28,17 @@ const PLACEHOLDER_IN_TEXT =
   /<!--.*?-->|<(pre|code|a|script|style|textarea)[\s>].*?<\/\1>|<[a-z][^<>]*>|\{\ufdd0(\d+)\}/gis;
 const END_OF_NOTE = "<!--\ufdd0-->\n";
 
+/** Such a line neither opens nor closes a block of code or HTML, so its words have no bearing on the lines below. */
+function isProse(line: string): boolean {
+  return /^[a-z\xc0-\uffff]/i.test(line) && !line.includes(">");
+}
+
 /** The numbers of the lines that start a definition, without those that only show one as an example. */
 function definitionLines(lines: string[], render: Render): Set<number> {
   // As a heading, a definition ends there, so the lines below it cannot be taken for a part of its paragraph.
-  const marked = lines.map((line, index) => line.replace(DEFINITION, `$1# ${placeholder(index)}`));
+  const marked = lines.map((line, index) =>
+    isProse(line) ? "x" : line.replace(DEFINITION, `$1# ${placeholder(index)}`),
+  );
   const found = render(marked.join("\n")).matchAll(/<h1>\{\ufdd0(\d+)\}/g);
   return new Set(Array.from(found, ([, index]) => Number(index)));
 }

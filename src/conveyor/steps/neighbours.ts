@@ -1,7 +1,7 @@
 // The pages before and after a page, by date, among those of its folder.
-import { folderOf, nameOf, withoutExtension } from "../../base/paths.ts";
-import { oncePer } from "../../syntax/once.ts";
-import { type Bytes, toText } from "../../syntax/text/bytes.ts";
+import { extensionOf, folderOf, nameOf, withoutExtension } from "../../base/paths.ts";
+import { oncePer, oncePerText } from "../../syntax/once.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { parseDate } from "./dates.ts";
 import { fileOfPage, type ListedPage } from "./find-pages.ts";
 
@@ -29,6 +29,11 @@ const timelineOf = oncePer((pages: readonly ListedPage[], home: Bytes) => {
   };
 });
 
+const patternFor = oncePerText((extension) => {
+  const own = /^\.\w+$/.test(extension) ? extension.slice(1) : "md";
+  return `{*,*/index}.{${[...new Set(["md", "markdown", "html", "htm", own])].join()}}`;
+});
+
 /** `list` gives the pages that match a pattern in a folder. Each list is put in order only once. */
 export function neighbourOf(
   file: Bytes,
@@ -36,9 +41,7 @@ export function neighbourOf(
   list: (pattern: string, folder: Bytes) => readonly ListedPage[],
 ): ListedPage | undefined {
   const home = homeOf(file);
-  const own = toText(/\.(\w+)$/.exec(file)?.[1] ?? "md");
-  const extensions = [...new Set(["md", "markdown", "html", "htm", own])].join();
-  const { dated, places, written } = timelineOf(list(`{*,*/index}.{${extensions}}`, home), home);
+  const { dated, places, written } = timelineOf(list(patternFor(extensionOf(file)), home), home);
   const place = places.get(file);
   // Where front matter links the pages, one that has no link is meant to have none.
   return place === undefined || written[side] ? undefined : dated[place + (side === "next" ? 1 : -1)];

@@ -21,26 +21,36 @@ import { Markup } from "./template.ts";
 type ListName = [origin: string, folder: Bytes, glob: Bytes];
 
 /** What is secret depends on the whole site, so a list holds only for one edition of it. */
-const listsOf = oncePer((_edition: object) => ({ built: new Memo<PageList>(), served: new Memo<PageList>() }));
+const listsOf = oncePer((_edition: object) => ({
+  built: new Memo<PageList>(),
+  builtByFiles: new Memo<PageList>(),
+  served: new Memo<PageList>(),
+}));
+/** A layout may ask for a list many times, as `tag_url` does. The keys are the file and the pattern. */
+const listsUsedBy = oncePer((_visit: Visit): Map<Bytes, Map<string, readonly ListedPage[]>> => new Map());
 const personalListsOf = oncePer((_visit: Visit): Memo<PageList> => new Memo());
 
 /**
  * The front matter and `url` of each page whose file matches. A page that this visitor cannot reach is left out.
  * The result is shared, so it must not be changed. May throw Pending.
  */
-export function listPages(
-  { site, visit, filename }: Exchange,
-  pattern: string,
-  from = filename,
-): readonly ListedPage[] {
+export function listPages(req: Exchange, pattern: string, from = req.filename): readonly ListedPage[] {
+  const byPattern = listsUsedBy(req.visit).getOrInsertComputed(from, () => new Map());
+  return byPattern.getOrInsertComputed(pattern, () => useList(req, pattern, from));
+}
+
+function useList({ site, visit }: Exchange, pattern: string, from: Bytes): readonly ListedPage[] {
   // The page's folder is no part of the pattern, whatever its name holds.
   const lead = folderOf(pattern.replace(/[*?[{].*/, ""));
   const start = resolvePath(pattern.startsWith("/") ? site.root : folderOf(from), `./${fromText(lead)}`);
   if (!isInside(site.root, start)) return [];
   const origin = formatOrigin(visit.question.origin);
   const name: ListName = [origin, start.slice(site.root.length), fromText(pattern.slice(lead.length))];
-  const isBuild = visit.manner.decisions !== undefined;
-  const list = isBuild ? builtList(site, name) : servedList(visit, name);
+  const { decisions, isDry, live } = visit.manner;
+  const isBuild = decisions !== undefined;
+  // A build also asks what its visitor would get, without rendering it.
+  const isDryRun = isDry && !live && visit.question.client.anonymous;
+  const list = isBuild ? builtList(site, name) : isDryRun ? builtList(site, name, visit) : servedList(visit, name);
   // A built page depends on the list's digest and not on its files, so an edit to a post's text leaves it alone.
   if (isBuild) visit.stat(DIGEST_PREFIX + JSON.stringify(name));
   for (const fact of list.facts) visit.facts.add(fact);
@@ -49,9 +59,10 @@ export function listPages(
   return withLazyValues(list.pages);
 }
 
+/** Liquid calls a method where a template names it. A getter would run whenever Liquid tests a page for an iterator. */
 function neighbourGetter(side: Side, fileOf: (page: ListedPage, req: Exchange) => Bytes): PropertyDescriptor {
   return {
-    get(this: ListedPage) {
+    value(this: ListedPage) {
       const req = renderedRequest();
       return req && neighbourOf(fileOf(this, req), side, (pattern, folder) => listPages(req, pattern, folder));
     },
@@ -96,11 +107,12 @@ export function withNeighbours(page: ListedPage): ListedPage {
 }
 
 /** The list that a build's anonymous visitor gets. */
-function builtList(site: Site, name: ListName): PageList {
+function builtList(site: Site, name: ListName, user = new Reads(site.disk)): PageList {
   const [origin, folder, glob] = name;
-  return listsOf(site.edition()).built.get(new Reads(site.disk), JSON.stringify(name), (reads) => {
+  const { built, builtByFiles } = listsOf(site.edition());
+  return built.get(user, JSON.stringify(name), (reads) => {
     const question = anonymousQuestion(parseOrigin(origin) as Origin, "/");
-    return findPages(new Visit(site, question, DRY), folder, glob, reads);
+    return findPages(new Visit(site, question, DRY), folder, glob, reads, builtByFiles);
   });
 }
 

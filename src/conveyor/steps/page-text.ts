@@ -1,13 +1,18 @@
 // The text of a listed page: what its conveyor makes of it up to the layout.
+import type { Reads } from "../../base/reads.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import { settle } from "../../engine/pending.ts";
 import { runIncluded } from "../../engine/run.ts";
+import type { SharedDecisions } from "../../engine/shared-decisions.ts";
 import { lookUpFile, subrequest } from "../../engine/subrequests.ts";
 import { charsetOfPage } from "../../engine/text.ts";
+import { Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
 import { findHtmlLinks } from "../../syntax/html/links.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
+import { oncePer } from "../../syntax/once.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import { fromRoot } from "./absolute-url.ts";
 import { fileOfPage, type ListedPage } from "./find-pages.ts";
@@ -36,22 +41,66 @@ function isReading(req: Exchange | undefined, file: string): boolean {
   return req !== undefined && ((req.filename === file && req.notes.has(TEXT_ONLY)) || isReading(req.main, file));
 }
 
+/** A post is in many lists, so a build keeps each text that is the same whichever page shows it. */
+const keptTexts = oncePer((_build: SharedDecisions): Map<Bytes, { text: string; reads: Reads }> => new Map());
+
+function dependOn(visit: Visit, { files, shared }: Reads): void {
+  for (const entry of files) visit.note(entry);
+  for (const reads of shared) visit.restOn(reads);
+}
+
+/** As `readPageText`, but only if this build has read the text before. */
+export function keptPageText({ visit }: Exchange, page: ListedPage): string | undefined {
+  const { decisions } = visit.manner;
+  const kept = decisions && keptTexts(decisions).get(fileOfPage(page));
+  if (kept) dependOn(visit, kept.reads);
+  return kept?.text;
+}
+
 /** The page that `req` is for comes to depend on this text. */
 export async function readPageText(req: Exchange, page: ListedPage): Promise<string> {
-  const { root, disk } = req.site;
+  const { site, question, manner } = req.visit;
   const file = fileOfPage(page);
-  if (isReading(req, file)) throw new InputError(`the text of ${disk.short(file)} needs itself`);
+  if (isReading(req, file)) throw new InputError(`the text of ${site.disk.short(file)} needs itself`);
+  const kept = keptPageText(req, page);
+  if (kept !== undefined) return kept;
+  if (manner.decisions) {
+    // A visit of its own tells what the text alone depends on.
+    const visit = new Visit(site, question, manner);
+    const sub = await lookUpText(Object.assign(Object.create(req), { visit }), file);
+    if (sub.status === 200 && sub.filters.length === 0 && sub.handlers.every(readsOnlyInput)) {
+      const text = await runForText(sub, page).finally(() => dependOn(req.visit, visit));
+      for (const fact of visit.facts) req.visit.facts.add(fact);
+      if (visit.facts.size === 0) keptTexts(manner.decisions).set(file, { text, reads: visit });
+      return text;
+    }
+  }
+  return runForText(await lookUpText(req, file), page);
+}
+
+function readsOnlyInput(step: Bytes): boolean {
+  return /^(?:markdown|highlight|layout)$/i.test(step);
+}
+
+async function lookUpText(req: Exchange, file: Bytes): Promise<Exchange> {
   // Seen from the root, the file has its own URL, whatever the URL of the page that shows it.
-  const top = Object.assign(subrequest(req, "/", "include"), { filename: `${root}/` });
+  const top = Object.assign(subrequest(req, "/", "include"), { filename: `${req.site.root}/` });
   const sub = await settle(() => lookUpFile(top, file, "include"));
   sub.notes.set(TEXT_ONLY, "1");
+  return sub;
+}
+
+async function runForText(sub: Exchange, page: ListedPage): Promise<string> {
+  const { root, disk } = sub.site;
+  const { included } = sub.visit;
+  const file = fileOfPage(page);
   const result = sub.status === 200 ? await runIncluded(sub) : { req: sub, failure: sub.status, content: "" };
   if (result.failure)
     throw new InputError(
       `cannot show the text of ${disk.short(file)}: ${explainFailure(result.req, result.failure).why}`,
     );
   // A page whose text is shown is no fragment. It stays on record only if it has includes, which may read the request.
-  if (!result.req.isParsed) req.visit.included.splice(req.visit.included.lastIndexOf(result.req.filename), 1);
+  if (!result.req.isParsed) included.splice(included.lastIndexOf(result.req.filename), 1);
   const { text } = decodeText(result.content, charsetOfPage(result.req, result.content));
   return anchorLinks(splitFrontMatter(text, file).body, String(page.url), escapePath(file.slice(root.length)));
 }

@@ -3,6 +3,7 @@
 import { withSlash } from "../../base/paths.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { publishedUrlOf } from "../../engine/published-url.ts";
+import type { Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
 import { oncePer } from "../../syntax/once.ts";
@@ -136,8 +137,13 @@ export function paginatorOf(req: Exchange): Record<string, unknown> | undefined 
   };
 }
 
+const tagsUsedBy = oncePer((_visit: Visit): Map<string, Tags> => new Map());
+
 function tagsIn(req: Exchange, folder: unknown): Tags {
-  const path = withSlash(fromText(String(folder)));
+  return tagsUsedBy(req.visit).getOrInsertComputed(String(folder), (name) => findTags(req, withSlash(fromText(name))));
+}
+
+function findTags(req: Exchange, path: Bytes): Tags {
   const list = path.startsWith("/") && !path.includes("/.") ? listPageFor(req, path) : undefined;
   if (list?.tagField !== undefined) return tagsOf(req, list);
   throw new InputError(

@@ -1,7 +1,7 @@
 // Lets a value that all pages share find the page that is using it. Liquid renders one page at a time, without waiting.
 import type { Exchange } from "../../engine/exchange.ts";
 import type { ListedPage } from "./find-pages.ts";
-import { readPageText } from "./page-text.ts";
+import { keptPageText, readPageText } from "./page-text.ts";
 
 interface Rendering {
   req: Exchange;
@@ -18,7 +18,7 @@ export function renderedRequest(): Exchange | undefined {
 
 /** A text that has not been read yet is empty for now, and the page is rendered again once it has. */
 export function shownText(page: ListedPage): string {
-  const text = current?.texts?.get(page);
+  const text = current && (current.texts?.get(page) ?? keptPageText(current.req, page));
   if (current && text === undefined) current.wanted = (current.wanted ?? new Set()).add(page);
   return text ?? "";
 }

@@ -1,10 +1,12 @@
 // Drafts: pages whose front matter says that they are not ready.
+import type { Entry } from "../../base/disk.ts";
 import { directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { splitFrontMatter } from "../../conveyor/steps/front-matter.ts";
 import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
 import { decodeSource } from "../../engine/text.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { isLocalClient } from "../access/hosts.ts";
 
 const slot = defineSlot<{ areHidden?: boolean }>(() => ({}));
@@ -30,13 +32,18 @@ function isAuthor(req: Exchange): boolean {
   return req.header("X-Forwarded-For") === undefined && req.header("Forwarded") === undefined;
 }
 
+/** Every look-up of a page asks this, so a file is read only once for as long as it does not change. */
+const holdsDraft = oncePer((file: Entry, req: Exchange): boolean => {
+  const content = req.visit.contentOf(file);
+  return MAY_BE_DRAFT.test(content) && isDraft(splitFrontMatter(decodeSource(req, content), file.path).data);
+});
+
 function hideDraft(req: Exchange): Outcome {
   const { file } = req;
   if (!req.settings.get(slot).areHidden || file?.kind !== "file" || req.handler === REWRITTEN) return undefined;
   const isPage = req.handlers.length > 0 || req.mediaType === "text/html" || req.mediaType === "text/markdown";
   if (!isPage || file.size > MOST_BYTES) return undefined;
-  const content = req.visit.contentOf(file);
-  if (!MAY_BE_DRAFT.test(content) || !isDraft(splitFrontMatter(decodeSource(req, content), file.path).data)) return;
+  if (!holdsDraft(req.visit.note(file), req)) return undefined;
   if (!isAuthor(req)) return req.refuse(DRAFT, undefined, 404);
   req.trace?.("access", "this is a draft, which only clients on this machine are shown");
   return undefined;

@@ -3,6 +3,7 @@ import type { AuditedUrl } from "../bake/deploy/audit/result.ts";
 import type { BuildResult, Difference, EdgeResult, Omission } from "../bake/result.ts";
 import { type Diagnostic, formatPlace } from "../base/diagnostics.ts";
 import { KEY_NAME } from "../edge/host.ts";
+import { SAMPLE } from "../hosts/rules/shapes.ts";
 import { byCause, type Cause, type Subject } from "../inspect/report/order.ts";
 import {
   describeFates,
@@ -104,11 +105,15 @@ function listUrls(result: BuildResult, verbose: boolean): string[] {
   const { named = [], others = [] } = Object.groupBy(audit.urls, ({ url }) => (unbuilt.has(url) ? "named" : "others"));
   const title = `${named.length > 0 ? "Other lost" : "Lost"} URLs${audit.traffic ? ", the most asked first" : ""}`;
   const lost = others.filter(({ fate }) => fate === "lost");
+  const describeLoss = (url: AuditedUrl): string[] => [
+    withPlace(describeUrl(url), url),
+    ...(url.url.includes(SAMPLE) ? [`  ${paint("dim", `${SAMPLE} stands for any name that the rule matches`)}`] : []),
+  ];
   return [
     ...listUnbuilt(result, named, remedies, most),
     ...(verbose
       ? section("Causes of lost and changed URLs", byCause(others), most, describeCause)
-      : section(title, lost, most, (url) => withPlace(describeUrl(url), url))),
+      : section(title, lost, most, describeLoss)),
     ...listDifferences(
       differences.filter((each) => !isAboutUnbuilt(each)),
       diagnostics,

@@ -145,7 +145,7 @@ describe("redirect pages", () => {
     const files = { ".htaccess": "RedirectMatch ^/a$ /", "a.html": '<a href="/a">' };
     const { result } = await built("github", files);
     expect(result.diagnostics).toMatchObject([
-      { file: ".htaccess", line: 1, message: expect.stringContaining("left behind") },
+      { file: ".htaccess", line: 1, message: expect.stringContaining("a redirect is left out") },
       { file: "a.html", message: expect.stringContaining("will not make") },
     ]);
   });

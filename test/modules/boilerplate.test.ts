@@ -30,5 +30,7 @@ test("a rule is not said to go by what only an earlier rule looked at", async ()
     "about.html": "about",
   });
   const { diagnostics } = await site.build();
-  expect(diagnostics.filter(({ message }) => message.includes("goes by")).map(({ line }) => line)).toEqual([7]);
+  expect(diagnostics.filter(({ message }) => message.includes("a rule that tests")).map(({ line }) => line)).toEqual([
+    7,
+  ]);
 });

@@ -139,7 +139,7 @@ export function noteLostHeaders({ base }: UrlResolver, groups: PageGroup[], { ti
     }),
     ...noteOn(withType, {
       kind: "type",
-      cause: `${title} goes by a file's extension, which gives some another type or charset`,
+      cause: `${title} chooses a file's type by its extension, so these get another type or charset`,
       remedy: "rename them and save text as UTF-8, or use a --target that has rules",
     }),
   ];

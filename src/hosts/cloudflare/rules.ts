@@ -194,7 +194,7 @@ function sparingPages(
       kind: "rule",
       severity: "warning",
       isDueToLimit: true,
-      cause: `${title} has a limit of ${MOST.static} static redirects, too few to keep the files under this rewrite visible, so it is left behind`,
+      cause: `${title} has a limit of ${MOST.static} static redirects, too few to keep the files under this rewrite visible, so the rewrite is left out`,
       remedy: "confine the rule to a folder with fewer files",
       urls: [patternWords(pattern).from],
       at: pattern.at,

@@ -82,7 +82,7 @@ function withCatchAll(
   const covered = new Set(adding(ending));
   const slashNote: Note = {
     kind: "address",
-    cause: `${TITLE} has too few redirects for one a folder, so a missing URL may get a slash before it answers 404`,
+    cause: `${TITLE} allows too few redirects to give each folder one, so a missing URL may get a slash before it answers 404`,
     remedy: "none is needed; with --edge only folders get one",
     urls: [`${base}*`],
   };

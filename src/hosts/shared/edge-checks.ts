@@ -31,7 +31,7 @@ export function noteOwnFiles(host: string, { base, ownFile }: EdgeHosting): Note
   return [
     ...noteIfOwn("_redirects", {
       kind: "rule",
-      cause: `the function answers before ${host} reads the site's own _redirects, so its lines are left behind`,
+      cause: `the function answers before ${host} reads the site's own _redirects, so its lines will not apply`,
       remedy: "write them as Redirect or RewriteRule in .htaccess",
     }),
     ...noteIfOwn("_headers", {

@@ -147,7 +147,7 @@ function emit(hosting: Hosting): Emitted {
     ({ prefix, at }): Note => ({
       kind: "rule",
       severity: "warning",
-      cause: `${TITLE} has no room for more routes, so a rule that goes by the query or a header is left behind`,
+      cause: `${TITLE} has no room for more routes, so a rule that tests the query or a header is left out`,
       remedy: "add --edge to apply it at the host",
       urls: [prefix],
       at,

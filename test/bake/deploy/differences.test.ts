@@ -26,7 +26,10 @@ test("scripts and pages that depend on the request are listed with a cause and a
     clock: ["/clock.shtml"],
   });
   const { stdout } = await site.run(["build", "site", "--out", "out"]);
-  for (const { cause, remedy } of differences) for (const text of [cause, remedy]) expect(stdout).toContain(text);
+  for (const { kind, cause, remedy } of differences) {
+    expect(stdout).toContain(kind === "script" ? "Not built, since only a server can answer them" : cause);
+    expect(stdout).toContain(remedy);
+  }
 });
 
 test("a ban list and a force-HTTPS rule flag no page by itself", async () => {
@@ -59,7 +62,7 @@ test("rules left behind are warnings at their lines", async () => {
   });
   expect((await site.build({ target: "cloudflare" })).diagnostics).toMatchObject([
     { line: 3, message: expect.stringContaining("the query") },
-    { line: 4, message: expect.stringContaining("cannot say this pattern") },
+    { line: 4, message: expect.stringContaining("cannot express this pattern") },
   ]);
 });
 

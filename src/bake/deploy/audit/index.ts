@@ -87,7 +87,7 @@ export class Auditor {
     const after = this.describeAtHost(host, simulated);
     if (apache.ending === "server") return { fate, ...NEEDS_SERVER, after };
     if (apache.ending === "proxy")
-      return { fate, cause: "a proxy rule is left behind", remedy: edgeRemedy(target), after };
+      return { fate, cause: "a proxy rule will not apply at the host", remedy: edgeRemedy(target), after };
     if (fate === "changed") return { fate, ...reasonForChange(apache, host, target), after };
     const capturing = simulated.capturingPattern(apache, host);
     const reason = reasonForLoss(probe, host, target, capturing && toText(formatPosition(this.resolver, capturing.at)));

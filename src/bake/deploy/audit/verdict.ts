@@ -114,7 +114,7 @@ export function reasonForLoss(
   const names = Object.keys(probe.headers ?? {});
   const read = names.length > 0 ? [`the ${names.join(", ")} header${names.length > 1 ? "s" : ""}`] : [];
   if (probe.url.includes("?")) read.unshift("the query");
-  if (read.length > 0) return { cause: `${title} does not go by ${read.join(" and ")} as Apache does`, remedy };
+  if (read.length > 0) return { cause: `${title} does not test ${read.join(" and ")} as Apache does`, remedy };
   return host.ending === "error"
     ? { cause: `${title} has no rule or file for these URLs`, remedy: `name them with --route, or ${remedy}` }
     : { cause: `${title} leads these URLs to another page`, remedy };

@@ -70,7 +70,7 @@ function judgeTranslated(
   if (isApproximate)
     return {
       severity: "warning",
-      cause: `${title} cannot say this pattern, so it gets a simpler one that does not match quite the same URLs`,
+      cause: `${title} cannot express this pattern, so it gets a simpler one that does not match quite the same URLs`,
       remedy: `write it more simply, or ${LIST_URLS}`,
     };
   if (isPartial)
@@ -89,12 +89,12 @@ async function judge(resolver: UrlResolver, rule: Rule, target: Target): Promise
   if (effect === "proxy")
     return {
       severity: "warning",
-      cause: "a proxy rule is left behind",
+      cause: "a proxy rule will not apply at the host",
       remedy: edgeRemedy(target),
     };
   if (conditional && isForOrigin(rule))
     return {
-      cause: "rules that choose the scheme or the host name are left behind",
+      cause: "rules that choose the scheme or the host name will not apply at the host",
       remedy: "turn on HTTPS and set the domains at the host",
     };
   const unmet = conditional ? await unmetCondition(resolver, rule, rules?.hasLanguages === true) : undefined;
@@ -102,7 +102,7 @@ async function judge(resolver: UrlResolver, rule: Rule, target: Target): Promise
   if (unmet) {
     return {
       severity: effect === "status" ? undefined : "warning",
-      cause: `a rule that goes by ${unmet} is left behind`,
+      cause: `a rule that tests ${unmet} will not apply at the host`,
       remedy: edgeRemedy(target),
     };
   }
@@ -119,7 +119,7 @@ async function judge(resolver: UrlResolver, rule: Rule, target: Target): Promise
   if (isMove) return { cause: "of the URLs below a redirected path, only those of known pages are redirected", remedy };
   return {
     severity: "warning",
-    cause: `${title} cannot say this pattern, so only the URLs that the build knows of are redirected`,
+    cause: `${title} cannot express this pattern, so only the URLs that the build knows of are redirected`,
     remedy,
   };
 }

@@ -115,7 +115,7 @@ function notesOn(target: Target, paged: Bytes[], lost: Bytes[], gone: Route[]): 
     ...noteOn(lost, {
       kind: "rule",
       severity: "warning",
-      cause: "a redirect is left behind, since its page cannot have the file that it needs",
+      cause: "a redirect is left out, since the page that would make it cannot be written at its path",
       remedy: "rename what is in its way, or use another --target",
     }),
     ...Array.from(byStatus, ([status, routes]) => ({

@@ -30,7 +30,8 @@ function toHtml(markdown: string): string {
   return /\.[mM][daDA]/.test(markdown) ? html.replace(LOCAL_MARKDOWN_LINK, "$1.html") : html;
 }
 
-export function convertMarkdown(text: string, file: Bytes): Converted {
+/** `known` holds the HTML of texts that may be converted more than once. */
+export function convertMarkdown(text: string, file: Bytes, known?: Map<string, string>): Converted {
   const { data, body } = splitFrontMatter(text, file);
-  return { data, html: toHtml(body) };
+  return { data, html: known ? known.getOrInsertComputed(body, toHtml) : toHtml(body) };
 }

@@ -19,6 +19,7 @@ import { type Bytes, toText } from "../../syntax/text/bytes.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
 const MOST_BYTES = 4 * 1024 * 1024;
+const MOST_KEPT_BYTES = 16 * 1024 * 1024;
 
 /** A page's front matter and its `url`. */
 export type ListedPage = Readonly<Record<string, unknown>>;
@@ -84,7 +85,9 @@ function readPages(asker: Visit, folder: Bytes, matching: Bytes[], reads: Reads)
   try {
     // Look-ups skip SetEnvIf and the like, so they start from what a request for the folder is given.
     const { env, requestHeaders } = decideLink(newVisit(), folder);
+    let room = MOST_KEPT_BYTES;
     for (const file of matching) {
+      room -= keepAtHand(reads, file, room);
       const req = Object.assign(new Exchange(newVisit(), "/"), { env, requestHeaders, filename: `${site.root}/` });
       const found = readPage(req, file);
       if (!found) continue;
@@ -105,6 +108,22 @@ function readPages(asker: Visit, folder: Bytes, matching: Bytes[], reads: Reads)
   return { pages, facts, problems, error, digest: digestOf(summary) };
 }
 
+/** The checks of a listed file, its text and its digest all need its bytes. Returns how many were kept for them. */
+function keepAtHand(reads: Reads, file: Bytes, room: number): number {
+  const entry = reads.stat(file);
+  if (entry.kind !== "file" || entry.link || entry.size > Math.min(room, MOST_BYTES)) return 0;
+  try {
+    entry.content = reads.contentOf(entry);
+  } catch (error) {
+    // That is reported only if the visitor may see the page.
+    if (error instanceof InputError) return 0;
+    throw error;
+  }
+  // The disk forgets no entry that something is derived from.
+  entry.derived ??= new Map();
+  return entry.size;
+}
+
 /** The `source` is all the text that the page was made from. */
 function readPage(req: Exchange, file: Bytes): { page: ListedPage; source: string } | undefined {
   const sub = lookUpFile(req, file, "include");
@@ -114,8 +133,6 @@ function readPage(req: Exchange, file: Bytes): { page: ListedPage; source: strin
     ? publishedPathOf(sub)
     : (extension === undefined ? file : withoutExtension(file) + extension).slice(req.site.root.length);
   if (!isReachable(req, sub, path)) return undefined;
-  // A list's files are looked at again for their text, and the disk forgets no entry that something is derived from.
-  req.visit.stat(file).derived ??= new Map();
   const text = (sub.file?.size ?? 0) < MOST_BYTES ? decodeSource(sub, req.visit.read(file)) : "";
   const { data, body } = splitFrontMatter(text, file);
   const url = pageUrlOf(path);

@@ -1,4 +1,5 @@
 // Shares the rendering out between this thread and workers, once there is enough of it to pay for starting them.
+import { msSpentOnLists } from "../../conveyor/steps/page-list.ts";
 import type { Job, Page } from "../page.ts";
 import { OutputError } from "../write/stage.ts";
 import { nextTurn } from "./overlap.ts";
@@ -14,6 +15,9 @@ const SLOW_MS = 600;
 const PLAIN_PAGE_MS = 0.1;
 /** The first pages run in the interpreter, so they are slower. */
 const COLD_PAGE_MS = 0.4;
+
+/** A worker repeats a site's lists and the texts in them, which takes about this many times as long as the lists alone. */
+const LIST_REPEAT_FACTOR = 8;
 
 const PAGES_OF_LARGE_SITE = 25_000;
 
@@ -51,7 +55,7 @@ export class WorkerPool {
     this.pages = new Array(jobs.length);
     this.next = 0;
     this.planned += jobs.length;
-    this.lastPaced = { time: performance.now(), next: 0 };
+    this.lastPaced = { time: this.pageClock(), next: 0 };
     this.expect(jobs.length);
     for (const worker of this.workers) this.feed(worker);
     await this.renderHere();
@@ -101,13 +105,19 @@ export class WorkerPool {
     }
   }
 
+  /** A clock that stands still while lists are made, since that is no work that threads could share. */
+  private pageClock(): number {
+    return performance.now() - msSpentOnLists(this.renderer.site);
+  }
+
   private growIfSlow(): void {
     const { lastPaced, next } = this;
-    const time = performance.now();
+    const time = this.pageClock();
     if (time - lastPaced.time < SLOW_MS / 3) return;
     const pageMs = (time - lastPaced.time) / (next - lastPaced.next);
     const usualMs = lastPaced.next === 0 ? COLD_PAGE_MS : PLAIN_PAGE_MS;
-    if ((pageMs - usualMs) * (this.jobs.length - next) > SLOW_MS) this.growTo(this.threads);
+    const workerMs = SLOW_MS + LIST_REPEAT_FACTOR * msSpentOnLists(this.renderer.site);
+    if ((pageMs - usualMs) * (this.jobs.length - next) > workerMs) this.growTo(this.threads);
     this.lastPaced = { time, next };
   }
 

@@ -25,6 +25,7 @@ const listsOf = oncePer((_edition: object) => ({
   built: new Memo<PageList>(),
   builtByFiles: new Memo<PageList>(),
   served: new Memo<PageList>(),
+  spentMs: 0,
 }));
 /** A layout may ask for a list many times, as `tag_url` does. The keys are the file and the pattern. */
 const listsUsedBy = oncePer((_visit: Visit): Map<Bytes, Map<string, readonly ListedPage[]>> => new Map());
@@ -112,8 +113,16 @@ function builtList(site: Site, name: ListName, user = new Reads(site.disk)): Pag
   const { built, builtByFiles } = listsOf(site.edition());
   return built.get(user, JSON.stringify(name), (reads) => {
     const question = anonymousQuestion(parseOrigin(origin) as Origin, "/");
-    return findPages(new Visit(site, question, DRY), folder, glob, reads, builtByFiles);
+    const started = performance.now();
+    const list = findPages(new Visit(site, question, DRY), folder, glob, reads, builtByFiles);
+    listsOf(site.edition()).spentMs += performance.now() - started;
+    return list;
   });
+}
+
+/** How long this thread has taken to make a build's lists. Each further thread has to make them again. */
+export function msSpentOnLists(site: Site): number {
+  return listsOf(site.edition()).spentMs;
 }
 
 /** Visitors share a list unless a rule for one of its pages looks at the request. */

@@ -1,4 +1,4 @@
-// Markdown to HTML. It needs no request, so another thread can do it beforehand.
+// Markdown to HTML.
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { renderWithFootnotes } from "./footnotes.ts";
 import { splitFrontMatter } from "./front-matter.ts";

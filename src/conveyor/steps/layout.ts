@@ -3,7 +3,6 @@ import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import { publishedUrlOf } from "../../engine/published-url.ts";
 import { charsetOfPage, finalContentType } from "../../engine/text.ts";
 import { InputError } from "../../syntax/error.ts";
-import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText, isAscii } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
@@ -38,9 +37,6 @@ function isNone(name: unknown): boolean {
   return name === false || name === null || name === "none";
 }
 
-/** Pages that share a decision may share its request too, and then their layouts are looked for only once. */
-const knownLayouts = oncePer((_req: Exchange): Map<unknown, Template[]> => new Map());
-
 /** Finds the layout of that name, and then each layout that wraps the one before. */
 function layoutsOf(req: Exchange, first: unknown): Template[] {
   const layouts: Template[] = [];
@@ -55,7 +51,7 @@ function applyLayouts(req: Exchange, own: Record<string, unknown>, body: string)
   let data = own;
   let html = body;
   const name = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;
-  for (const layout of knownLayouts(req).getOrInsertComputed(name, () => layoutsOf(req, name))) {
+  for (const layout of layoutsOf(req, name)) {
     req.trace?.("conveyor", "wraps the page in a layout", { file: layout.file });
     data = { ...layout.data, ...data };
     const page = { url: publishedUrlOf(req), ...data };

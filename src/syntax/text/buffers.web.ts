@@ -34,6 +34,14 @@ export function fromBuffer(buffer: Uint8Array): Bytes {
   return bytes;
 }
 
+export function decodeUtf8(bytes: Bytes): string | undefined {
+  try {
+    return strictUtf8.decode(toBuffer(bytes));
+  } catch {
+    return undefined;
+  }
+}
+
 export function encodeUtf8(text: string): Bytes {
   return fromBuffer(new TextEncoder().encode(text));
 }

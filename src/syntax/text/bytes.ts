@@ -1,6 +1,6 @@
-import { encodeUtf8, isAscii, toBuffer } from "./buffers.ts";
+import { decodeUtf8, encodeUtf8, isAscii } from "./buffers.ts";
 
-export { fromBuffer, isAscii, isUtf8, toBuffer } from "./buffers.ts";
+export { decodeUtf8, fromBuffer, isAscii, isUtf8, toBuffer } from "./buffers.ts";
 
 /**
  * A string with one character per byte. Apache works on bytes, so URLs, file names, directives, headers
@@ -9,7 +9,6 @@ export { fromBuffer, isAscii, isUtf8, toBuffer } from "./buffers.ts";
 export type Bytes = string;
 
 const CAPITAL = /[A-Z]/;
-const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Text as its UTF-8 bytes. */
 export function fromText(text: string): Bytes {
@@ -18,12 +17,7 @@ export function fromText(text: string): Bytes {
 
 /** Bytes as text for people: UTF-8 where they are that, Latin-1 otherwise. */
 export function toText(bytes: Bytes): string {
-  if (isAscii(bytes)) return bytes;
-  try {
-    return strictUtf8.decode(toBuffer(bytes));
-  } catch {
-    return bytes;
-  }
+  return isAscii(bytes) ? bytes : (decodeUtf8(bytes) ?? bytes);
 }
 
 export function toHex(bytes: Bytes): string {

@@ -1,6 +1,6 @@
 import { HtmlCursor } from "../html/cursor.ts";
 import { nameLookup } from "../html/names.ts";
-import { type Bytes, isAscii, isUtf8, lower, toBuffer } from "./bytes.ts";
+import { type Bytes, decodeUtf8, isAscii, lower } from "./bytes.ts";
 import { type Codec, LATIN_1, legacyCodec, UTF_8 } from "./codecs.ts";
 import { BYTE_ORDER_MARKS, decodeUtf16, encodeUtf16, sniffUtf16, type Utf16 } from "./unicode.ts";
 
@@ -33,7 +33,7 @@ export function detectCharset(bytes: Bytes, hints: CharsetHints): string {
   const inner = resolve(OPENING_DECLARATION.exec(bytes)?.[1] ?? (hints.markup ? metaCharset(bytes) : undefined));
   // A declaration that could be read as ASCII is wrong to say UTF-16.
   if (inner && !isUtf16(inner)) return inner;
-  return resolve(hints.fallback) || (isAscii(bytes) || isUtf8(toBuffer(bytes)) ? "utf-8" : "iso-8859-1");
+  return resolve(hints.fallback) || (isAscii(bytes) || decodeUtf8(bytes) !== undefined ? "utf-8" : "iso-8859-1");
 }
 
 function resolveLabel(label: string, aliases: CharsetHints["aliases"]): string {
@@ -104,7 +104,7 @@ function statedOrder(charset: string): Utf16 | undefined {
 }
 
 function findCodec(charset: string): Codec | undefined {
-  const name = canonical(charset);
+  const name = charset === "utf-8" ? "utf8" : canonical(charset);
   if (name === "utf8") return UTF_8;
   if (name === "iso88591" || name === "latin1") return LATIN_1;
   return legacyCodec(name) ?? legacyCodec(`x${name}`);

@@ -1,4 +1,4 @@
-import { type Bytes, fromText, isUtf8, toBuffer } from "./bytes.ts";
+import { type Bytes, decodeUtf8, fromText, isUtf8, toBuffer } from "./bytes.ts";
 import { converterFor } from "./converters.ts";
 
 /** A charset that agrees with ASCII. For any bytes at all, `encode(decode(bytes))` is those bytes. */
@@ -38,8 +38,8 @@ export const LATIN_1: Codec = {
 
 export const UTF_8: Codec = {
   decode(bytes) {
-    const buffer = toBuffer(bytes);
-    if (isUtf8(buffer) && !STAND_IN_AS_UTF8.test(bytes)) return utf8.decode(buffer);
+    const text = decodeUtf8(bytes);
+    if (text !== undefined && !(bytes.includes("\xf4") && STAND_IN_AS_UTF8.test(bytes))) return text;
     return bytes.replace(
       /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g,
       (unit) =>

@@ -21,8 +21,8 @@ export function withSitemaps(options: SiteOptions, ask: Asker): Asker {
     });
     return running;
   };
-  return (site, question, manner) => {
+  return (site, question, policy) => {
     site.keep(publishedPages).find = find;
-    return ask(site, question, manner);
+    return ask(site, question, policy);
   };
 }

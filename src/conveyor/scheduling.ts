@@ -36,5 +36,5 @@ function isAwaited(req: Exchange | undefined): boolean {
 
 export function schedulingOf(req: Exchange): Scheduling {
   if (isAwaited(req)) return "immediate";
-  return req.visit.manner.live ? "live" : "batched";
+  return req.visit.policy.live ? "live" : "batched";
 }

@@ -10,7 +10,7 @@ import { Assets } from "./assets.ts";
 import { rebaseBody, rebaseHeaders } from "./base.ts";
 import { askFallback } from "./fallback.ts";
 import type { EdgeFunction, EdgeHost } from "./host.ts";
-import { type EdgeManner, NeedsServer } from "./published.ts";
+import { type EdgePolicy, NeedsServer } from "./published.ts";
 import { isPersonal, keepPrivate, replyOf, toResponse, wholeFileOf } from "./respond.ts";
 import type { EdgeSite } from "./site.ts";
 import { sitesOf } from "./sites.ts";
@@ -51,9 +51,9 @@ function statusResponse(status: number): Response {
 async function respond(site: EdgeSite, question: Question, host: EdgeHost): Promise<Response> {
   const { base } = site.snapshot;
   const assets = new Assets(site, host);
-  const manner: EdgeManner = { live: true, mayRun: () => false, errorDocuments: true, assets };
+  const policy: EdgePolicy = { live: true, mayRun: () => false, errorDocuments: true, assets };
   try {
-    const result = await answer(site, question, manner);
+    const result = await answer(site, question, policy);
     logErrors(result);
     if (base !== "/") rebaseBody(result, base);
     const reply = await replyOf(result);

@@ -6,7 +6,7 @@ import { takeIndexName } from "../engine/generated.ts";
 import type { Handled, Module, Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
-import type { Manner } from "../engine/visit.ts";
+import type { Policy } from "../engine/visit.ts";
 import { allowsMethod, pathInfoSlot } from "../modules/core/default-handler.ts";
 import { ssiSlot } from "../modules/include/settings.ts";
 import { escapePath, unescapePercent } from "../syntax/http/escape.ts";
@@ -18,7 +18,7 @@ import type { EdgeSite } from "./site.ts";
 import type { BuiltPage, FileRecord } from "./snapshot.ts";
 import type { SnapshotEntry } from "./snapshot-disk.ts";
 
-export interface EdgeManner extends Manner {
+export interface EdgePolicy extends Policy {
   assets: Assets;
 }
 
@@ -129,7 +129,7 @@ function handleWithoutFile(req: Exchange): Handled {
 }
 
 function assetsOf({ visit }: Exchange): Assets {
-  return (visit.manner as EdgeManner).assets;
+  return (visit.policy as EdgePolicy).assets;
 }
 
 async function sendBuilt(

@@ -18,7 +18,7 @@ import { follow, run, start } from "./run.ts";
 import type { Site } from "./site.ts";
 import { statusPage } from "./status-page.ts";
 import { finalContentType } from "./text.ts";
-import { type Manner, type Question, Visit } from "./visit.ts";
+import { type Policy, type Question, Visit } from "./visit.ts";
 
 export interface Answer {
   status: number;
@@ -48,16 +48,16 @@ export interface ErrorDocument {
 export const errorDocuments = defineSlot<Record<number, ErrorDocument>>(() => ({}));
 
 /** `decided` is the question's request, where a shared decision has made that ready to run. */
-export async function answer(site: Site, question: Question, manner: Manner, decided?: Exchange): Promise<Answer> {
+export async function answer(site: Site, question: Question, policy: Policy, decided?: Exchange): Promise<Answer> {
   if (!decided && question.keepsSlashes === undefined && mayKeepSlashes(site, question))
-    return answerWithSlashes(site, question, manner);
-  const visit = decided?.visit ?? new Visit(site, question, manner);
+    return answerWithSlashes(site, question, policy);
+  const visit = decided?.visit ?? new Visit(site, question, policy);
   try {
     if (site.isBroken) {
       visit.restOn(site.config.reader.reads);
       return generated(new Exchange(visit, question.target), 500);
     }
-    const refusal = manner.live ? checkRequestHead(site.config.settings, question) : undefined;
+    const refusal = policy.live ? checkRequestHead(site.config.settings, question) : undefined;
     if (refusal) {
       visit.facts.add("header:*");
       return await answerFailure(new Exchange(visit, question.target), refusal, true);
@@ -67,16 +67,16 @@ export async function answer(site: Site, question: Question, manner: Manner, dec
   } catch (thrown) {
     if (!(thrown instanceof Pending)) throw thrown;
     await thrown.ready;
-    manner.trace?.splice(0);
-    return answer(site, question, manner);
+    policy.trace?.splice(0);
+    return answer(site, question, policy);
   }
 }
 
-async function answerWithSlashes(site: Site, question: Question, manner: Manner): Promise<Answer> {
-  const dry: Manner = { live: manner.live, mayRun: () => false, errorDocuments: false, isDry: true };
+async function answerWithSlashes(site: Site, question: Question, policy: Policy): Promise<Answer> {
+  const dry: Policy = { live: policy.live, mayRun: () => false, errorDocuments: false, isDry: true };
   const kept = await answer(site, { ...question, keepsSlashes: true }, dry);
   const merged = await answer(site, { ...question, keepsSlashes: false }, dry);
-  const result = await answer(site, { ...question, keepsSlashes: !evadesRule(kept, merged) }, manner);
+  const result = await answer(site, { ...question, keepsSlashes: !evadesRule(kept, merged) }, policy);
   for (const { visit } of [kept, merged]) {
     for (const entry of visit.allFiles()) result.visit.note(entry);
     for (const fact of visit.facts) result.visit.facts.add(fact);
@@ -102,12 +102,12 @@ function firstRequest(visit: Visit): Exchange {
 export async function answerFailure(req: Exchange, status: number, mayRedirect = false): Promise<Answer> {
   const document = req.settings.get(errorDocuments)[status];
   if (!document || document.kind === "default") return generated(req, status);
-  if (document.kind !== "external" && !req.visit.manner.errorDocuments) return generated(req, status);
+  if (document.kind !== "external" && !req.visit.policy.errorDocuments) return generated(req, status);
   const value = document.value(req);
   req.trace?.("error", `${status} is answered by ${value}`, document.at);
   if (document.kind === "text") return generated(req, status, value);
   if (document.kind === "external") {
-    if (!req.visit.manner.errorDocuments) return generated(req, status);
+    if (!req.visit.policy.errorDocuments) return generated(req, status);
     req.headers.set("Location", value);
     return generated(req, 302);
   }

@@ -121,7 +121,7 @@ export class Exchange {
     /** Path and query, still encoded. */
     readonly target: Bytes,
   ) {
-    const { site, question, manner } = visit;
+    const { site, question, policy } = visit;
     const { path, query } = splitTarget(target);
     this.site = site;
     this.uri = path;
@@ -130,7 +130,7 @@ export class Exchange {
     this.requestHeaders = question.headers.copy();
     this.settings = site.config.settings;
     this.trace =
-      manner.trace && ((phase, message, at) => manner.trace?.push({ phase, message, at, depth: this.depth }));
+      policy.trace && ((phase, message, at) => policy.trace?.push({ phase, message, at, depth: this.depth }));
   }
 
   get handler(): Bytes | undefined {

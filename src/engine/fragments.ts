@@ -39,7 +39,7 @@ export function sharedFragment({ site, visit, trace, depth }: Exchange, url: Byt
   if (trace || depth >= depthLimitOf(site)) return undefined;
   return knownFragments(site.edition()).get(visit, url, (reads) => {
     // The target has a query, so that a look at the request line counts as a fact too.
-    const own = new Visit(site, { ...visit.question, target: "/?", body: undefined }, visit.manner);
+    const own = new Visit(site, { ...visit.question, target: "/?", body: undefined }, visit.policy);
     const fragment = decide(own, url);
     // The problems are not kept, since each page that meets them reports them for itself.
     reads.files.push(...own.allFiles());

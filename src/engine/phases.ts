@@ -32,7 +32,7 @@ function statusOf(phase: Phase, req: Exchange): number | undefined {
 export function prepare(req: Exchange): number | undefined {
   try {
     const status = decide(req);
-    if (status === undefined) req.visit.manner.decisions?.learn(req);
+    if (status === undefined) req.visit.policy.decisions?.learn(req);
     return status;
   } catch (error) {
     return failWith(req, error);

@@ -23,7 +23,7 @@ export function isLeftOut({ site, uri, file }: Exchange): boolean {
 
 /** Decides a request of its own, up to its handler. */
 function decideAlone(asker: Visit, question: Question): Exchange {
-  const { live, mayRun } = asker.manner;
+  const { live, mayRun } = asker.policy;
   const visit = new Visit(asker.site, question, { live, mayRun, errorDocuments: false, isDry: true });
   visit.verified = asker.verified;
   let req = new Exchange(visit, question.target);
@@ -40,7 +40,7 @@ const decisionsOf = oncePer((_build: SharedDecisions): Map<Bytes, Exchange> => n
 
 /** Decides a request of its own, and notes for `asker` what the decision read. */
 function decideFor(asker: Visit, question: Question): Exchange {
-  const { live, decisions } = asker.manner;
+  const { live, decisions } = asker.policy;
   const decide = (): Exchange => decideAlone(asker, question);
   const key = formatOrigin(question.origin) + question.target;
   const req = decisions ? decisionsOf(decisions).getOrInsertComputed(key, decide) : decide();

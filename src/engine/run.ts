@@ -14,7 +14,7 @@ const DEFAULT_REDIRECTS = 10;
 const PAGE_RANK = 20;
 
 export async function run(req: Exchange): Promise<Result> {
-  if (req.visit.manner.isDry && req.handler !== REWRITTEN) return { req, failure: undefined };
+  if (req.visit.policy.isDry && req.handler !== REWRITTEN) return { req, failure: undefined };
   try {
     runPhase("addFilters", req);
     const refusal = req.requestBody && req.inputFilters.length > 0 ? await filterInput(req) : undefined;
@@ -49,11 +49,11 @@ export async function runIncluded(sub: Exchange): Promise<Result & { content: By
 }
 
 /** Prepares and runs the request that `create` makes. It is made again if preparing it has to wait. */
-export function start({ manner }: Visit, create: () => Exchange): Result | Promise<Result> {
+export function start({ policy }: Visit, create: () => Exchange): Result | Promise<Result> {
   const prepared = settle((): Result => {
     const req = create();
     return { req, failure: prepare(req) };
-  }, manner.trace);
+  }, policy.trace);
   return prepared instanceof Promise ? prepared.then(runIfReady) : runIfReady(prepared);
 }
 

@@ -15,7 +15,7 @@ import { CLEAN_URL } from "./published-url.ts";
 import { isSelectedByName, serverSections } from "./sections.ts";
 import type { Site } from "./site.ts";
 import { copyDecision } from "./subrequests.ts";
-import { type Manner, type Question, Visit } from "./visit.ts";
+import { type Policy, type Question, Visit } from "./visit.ts";
 
 const ORDINARY_FOLDER = /^\/(?:[\w-][\w.-]*\/)*$/;
 /** A plain name with one extension, or with the slash of a clean URL. */
@@ -63,19 +63,19 @@ export class SharedDecisions {
       !(req.notes.has(CLEAN_URL) && site.disk.look(site.root + stemOf(target)).kind === "missing")
     )
       return;
-    const folder = this.folderOf(site, visit.question, visit.manner);
+    const folder = this.folderOf(site, visit.question, visit.policy);
     if (req.settings !== folder?.settings || !ORDINARY_NAME.test(target.slice(folder.url.length))) return;
     const known = this.known.getOrInsertComputed(folder.settings, () => new Map());
     known.getOrInsertComputed(endingOf(target), () => decisionOf(req, folder));
   }
 
   /** Returns a request for `file` that is ready to run, if an earlier decision holds for it. */
-  decide(site: Site, question: Question, manner: Manner, file: Entry): Exchange | undefined {
+  decide(site: Site, question: Question, policy: Policy, file: Entry): Exchange | undefined {
     const { target } = question;
-    const folder = this.folderOf(site, question, manner);
+    const folder = this.folderOf(site, question, policy);
     const decision = folder && this.known.get(folder.settings)?.get(endingOf(target));
     if (!decision) return undefined;
-    const req = new Exchange(new Visit(site, question, manner), target);
+    const req = new Exchange(new Visit(site, question, policy), target);
     req.visit.shared.push(folder.reads, decision.reads);
     if (!findsSameFiles(req, file, folder, decision)) return undefined;
     copyDecision(req, decision.decided);
@@ -90,9 +90,9 @@ export class SharedDecisions {
     }
   }
 
-  private folderOf(site: Site, question: Question, manner: Manner): UniformFolder | undefined {
+  private folderOf(site: Site, question: Question, policy: Policy): UniformFolder | undefined {
     const url = parentOf(question.target);
-    if (url !== this.last?.url) this.last = { url, folder: uniformFolderAt(new Visit(site, question, manner), url) };
+    if (url !== this.last?.url) this.last = { url, folder: uniformFolderAt(new Visit(site, question, policy), url) };
     return this.last.folder;
   }
 }

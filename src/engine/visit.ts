@@ -45,7 +45,7 @@ export interface TraceStep {
 }
 
 /** How the asker wants a question dealt with. */
-export interface Manner {
+export interface Policy {
   /** A server is running, so its status pages and back ends are there to be asked. */
   live: boolean;
   /** Whether a script that is asked for by its own URL may run. */
@@ -92,7 +92,7 @@ export class Visit extends Reads {
   constructor(
     readonly site: Site,
     readonly question: Question,
-    public manner: Manner,
+    public policy: Policy,
   ) {
     super(site.disk);
     this.time = site.setup.now ?? Date.now();

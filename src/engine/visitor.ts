@@ -8,14 +8,14 @@ import { oncePer } from "../syntax/once.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import { type Answer, answer } from "./answer.ts";
 import type { Site } from "./site.ts";
-import type { Client, Manner, Question } from "./visit.ts";
+import type { Client, Policy, Question } from "./visit.ts";
 
 /** A public address that belongs to no one, and is in no range that people use for examples. */
 export const ANONYMOUS: Client = { address: "192.88.99.201", port: 49_152, anonymous: true };
 
 export const LOCAL_ORIGIN: Origin = { scheme: "http", host: "localhost", port: 80 };
 
-export const DRY: Manner = { live: false, mayRun: () => false, errorDocuments: false, isDry: true };
+export const DRY: Policy = { live: false, mayRun: () => false, errorDocuments: false, isDry: true };
 
 /** Behind a load balancer, a site's force-HTTPS rule goes by this header alone. */
 function noteScheme(headers: Table, { scheme }: Origin): void {
@@ -61,16 +61,16 @@ function otherOrigin({ status, headers, visit }: Answer): Origin | undefined {
 export async function answerAtHome(
   site: Site,
   question: Question,
-  manner: Manner,
+  policy: Policy,
   mayMove: (origin: Origin, target: Bytes, asked: Bytes) => boolean,
 ): Promise<Answer> {
-  const first = await answer(site, question, manner);
+  const first = await answer(site, question, policy);
   let last = first;
   for (let hop = 0; hop < MOST_HOPS; hop++) {
     const origin = otherOrigin(last);
     const location = last.headers.get("Location") ?? "";
     if (!origin || !mayMove(origin, targetOf(location), question.target)) return last;
-    const next = await answer(site, movedTo(question, origin), manner);
+    const next = await answer(site, movedTo(question, origin), policy);
     if (next.headers.get("Location") === location) return last;
     last = next;
   }

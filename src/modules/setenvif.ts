@@ -65,7 +65,7 @@ function matching(usage: string, summary: string, header?: Bytes): Directive {
 
 function groupsOf(rule: Rule, req: Exchange): Groups | undefined {
   const { visit } = req;
-  return rule.isForTransport && !visit.manner.live ? visit.unrecorded(() => rule.match(req)) : rule.match(req);
+  return rule.isForTransport && !visit.policy.live ? visit.unrecorded(() => rule.match(req)) : rule.match(req);
 }
 
 function applyRules(req: Exchange, isServer: boolean): void {

@@ -19,16 +19,16 @@ export interface BuiltPage {
 export type BuiltPages = (site: Site, question: Question) => BuiltPage | undefined;
 
 export function preferring(built: BuiltPages, ask: Asker): Asker {
-  return async (site, question, manner) => {
+  return async (site, question, policy) => {
     const page = isRead(question.method) ? built(site, question) : undefined;
-    if (!page) return ask(site, question, manner);
+    if (!page) return ask(site, question, policy);
     // Access rules and redirects apply to this client as they always do.
-    const decision = await ask(site, question, { ...manner, isDry: true, errorDocuments: false });
+    const decision = await ask(site, question, { ...policy, isDry: true, errorDocuments: false });
     const { req, visit, status } = decision;
     const body = visit.stat(page.file);
     const isSamePage =
       status === 200 && (req.isFile ? req.filename : undefined) === page.source && body.kind === "file";
-    if (!isSamePage) return ask(site, question, manner);
+    if (!isSamePage) return ask(site, question, policy);
     // The manifest is not among what the engine read, so the reply must not be kept.
     visit.facts.add("handler");
     return { ...decision, headers: page.headers, body } satisfies Answer;

@@ -3,7 +3,7 @@
 import { type Answer, answer } from "../engine/answer.ts";
 import type { Site } from "../engine/site.ts";
 import { type Survey, surveyOf } from "../engine/survey.ts";
-import type { Manner, Question } from "../engine/visit.ts";
+import type { Policy, Question } from "../engine/visit.ts";
 import { answerAtHome, findHome, isSameTarget, LOCAL_ORIGIN, movedTo } from "../engine/visitor.ts";
 import { formatOrigin, type Origin, parseOrigin, targetOf } from "../syntax/http/url.ts";
 import { oncePer } from "../syntax/once.ts";
@@ -19,11 +19,11 @@ const homeOf = oncePer(async (_survey: Survey, site: Site): Promise<Origin | und
   return isPreview(home) && !site.setup.origin ? undefined : home;
 });
 
-export async function answerPreview(site: Site, question: Question, manner: Manner): Promise<Answer> {
-  if (!isPreview(question.origin) || site.isBroken) return answer(site, question, manner);
+export async function answerPreview(site: Site, question: Question, policy: Policy): Promise<Answer> {
+  if (!isPreview(question.origin) || site.isBroken) return answer(site, question, policy);
   const home = await homeOf(surveyOf(site), site);
   const asked = home ? movedTo(question, home) : question;
-  const result = await answerAtHome(site, asked, manner, (_origin, target) => isSameTarget(target, question.target));
+  const result = await answerAtHome(site, asked, policy, (_origin, target) => isSameTarget(target, question.target));
   const location = result.headers.get("Location") ?? "";
   const destination = parseOrigin(location);
   const ownHosts = [home, site.config.origin].map((origin) => origin?.host);

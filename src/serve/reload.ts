@@ -136,8 +136,8 @@ export class LiveReload {
 
 /** A page gets a script that its file's date and ETag say nothing of, so it must never count as "not modified". */
 export function withFreshPages(ask: Asker): Asker {
-  return async (site, question, manner) => {
-    const answer = await ask(site, question, manner);
+  return async (site, question, policy) => {
+    const answer = await ask(site, question, policy);
     if (answer.headers.get("Content-Type")?.startsWith("text/html")) {
       answer.headers.delete("ETag");
       answer.headers.delete("Last-Modified");

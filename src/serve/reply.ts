@@ -9,7 +9,7 @@ import { deliver } from "../engine/http/delivery.ts";
 import { readBody, toQuestion } from "../engine/http/question.ts";
 import type { Site } from "../engine/site.ts";
 import { statusPage } from "../engine/status-page.ts";
-import { type Client, type Manner, type Question, Visit } from "../engine/visit.ts";
+import { type Client, type Policy, type Question, Visit } from "../engine/visit.ts";
 import { escapeHtml } from "../syntax/http/escape.ts";
 import { fromText, toBuffer } from "../syntax/text/bytes.ts";
 
@@ -26,9 +26,9 @@ export interface Served {
   visit: Visit | undefined;
 }
 
-export type Asker = (site: Site, question: Question, manner: Manner) => Promise<Answer>;
+export type Asker = (site: Site, question: Question, policy: Policy) => Promise<Answer>;
 
-const LIVE: Manner = { live: true, mayRun: () => true, errorDocuments: true };
+const LIVE: Policy = { live: true, mayRun: () => true, errorDocuments: true };
 /** Larger files go from the disk to the socket without passing through memory. */
 const MOST_HELD_BYTES = 256 * 1024;
 const SHOWN_BY_BROWSERS = /^(?:text|image|audio|video|font)\/|^application\/(?:json|javascript|wasm)\b/;

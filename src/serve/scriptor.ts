@@ -53,9 +53,9 @@ export class Scriptor {
   runUri(uri: string, filename?: string): Promise<Response> {
     const { origin = LOCAL_ORIGIN } = this.setup;
     const url = new URL(uri.replace(/^\/+/, "/"), formatOrigin(origin));
-    return this.respond(new Request(url.href), (site, question, manner) => {
+    return this.respond(new Request(url.href), (site, question, policy) => {
       const file = filename === undefined ? undefined : fileDiskOf(site).named(this.locate(filename));
-      return answer(site, { ...question, file }, manner);
+      return answer(site, { ...question, file }, policy);
     });
   }
 

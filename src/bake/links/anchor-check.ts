@@ -25,8 +25,8 @@ const MOST_SUGGESTIONS = 100;
 /** A dry run keeps no bodies, so there a page is made again, unless that would run the site's code twice. */
 async function remade(site: Site, origin: Origin, { url, summary }: Page): Promise<Bytes | undefined> {
   if (summary.facts.includes("script") || summary.facts.includes("handler")) return undefined;
-  const manner = { live: false, mayRun: () => false, errorDocuments: false };
-  const { status, body, visit } = await answer(site, anonymousQuestion(origin, url), manner);
+  const policy = { live: false, mayRun: () => false, errorDocuments: false };
+  const { status, body, visit } = await answer(site, anonymousQuestion(origin, url), policy);
   if (status !== 200 || body instanceof ReadableStream) return undefined;
   return typeof body === "string" ? body : visit.contentOf(body);
 }

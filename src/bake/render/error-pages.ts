@@ -87,8 +87,8 @@ function isRespelled({ req, headers }: Answer): boolean {
   return stemOf(targetOf(location)) === stemOf(req.target);
 }
 
-function requestAt({ site, settings, manner }: Renderer, url: Bytes): Exchange {
-  const visit = new Visit(site, anonymousQuestion(settings.origin, url), { ...manner, errorDocuments: true });
+function requestAt({ site, settings, policy }: Renderer, url: Bytes): Exchange {
+  const visit = new Visit(site, anonymousQuestion(settings.origin, url), { ...policy, errorDocuments: true });
   const req = new Exchange(visit, url);
   req.uri = unescapePercent(url);
   const mount = mountsOf(site, surveyOf(site)).findLast((alias) => req.uri.startsWith(withSlash(alias.url)));

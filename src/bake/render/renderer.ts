@@ -8,7 +8,7 @@ import { type Answer, answer, answerFailure } from "../../engine/answer.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { SharedDecisions } from "../../engine/shared-decisions.ts";
 import type { Site } from "../../engine/site.ts";
-import type { Manner, Question } from "../../engine/visit.ts";
+import type { Policy, Question } from "../../engine/visit.ts";
 import { anonymousQuestion, answerAtHome, isSameTarget } from "../../engine/visitor.ts";
 import type { TargetName } from "../../hosts/index.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
@@ -40,7 +40,7 @@ const MOST_IN_FLIGHT = 64;
 const READ_AHEAD = 64;
 
 export class Renderer {
-  readonly manner: Manner;
+  readonly policy: Policy;
   readonly recorder: Recorder;
   private readonly decisions = new SharedDecisions();
   /** The extensions of files that have been read, and not just copied. Others like them are read as they are found. */
@@ -57,7 +57,7 @@ export class Renderer {
     const isNamed = compileGlobs(settings.prerender);
     const mayRun = ({ uri, filename, visit }: Exchange): boolean =>
       [uri, site.disk.short(filename), unescapePercent(visit.question.target)].some(isNamed);
-    this.manner = { live: false, mayRun, errorDocuments: false, decisions: this.decisions };
+    this.policy = { live: false, mayRun, errorDocuments: false, decisions: this.decisions };
     this.recorder = new Recorder(settings, stage);
   }
 
@@ -96,13 +96,13 @@ export class Renderer {
 
   /** A page is made by a decision that it shares with others or, failing that, by a full request. */
   private request(job: Job, file: Entry | undefined): Promise<Answer> {
-    const { site, manner } = this;
+    const { site, policy } = this;
     const question = anonymousQuestion(this.settings.origin, job.variant?.map ?? job.likelyUrl ?? job.url);
     question.variant = job.variant?.name;
-    const decided = file && this.decisions.decide(site, question, manner, file);
-    if (decided) return answer(site, question, manner, decided);
+    const decided = file && this.decisions.decide(site, question, policy, file);
+    if (decided) return answer(site, question, policy, decided);
     if (file) fileDiskOf(site).remember(file);
-    return answerAtHome(site, question, manner, this.mayMove);
+    return answerAtHome(site, question, policy, this.mayMove);
   }
 
   private async pageOf(job: Job, first: Answer): Promise<Page> {
@@ -133,7 +133,7 @@ export class Renderer {
   }
 
   ask(url: Bytes): Promise<Answer> {
-    return answerAtHome(this.site, this.questionFor(url), this.manner, this.mayMove);
+    return answerAtHome(this.site, this.questionFor(url), this.policy, this.mayMove);
   }
 
   questionFor(url: Bytes, referer = this.referers.get(url)): Question {
@@ -166,6 +166,6 @@ function warnOfRival(req: Exchange, file: Bytes): void {
 }
 
 function showFailure({ req, status }: Answer): Promise<Answer> {
-  req.visit.manner = { ...req.visit.manner, errorDocuments: true };
+  req.visit.policy = { ...req.visit.policy, errorDocuments: true };
   return answerFailure(req, status);
 }

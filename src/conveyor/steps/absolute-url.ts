@@ -13,7 +13,7 @@ const NO_ORIGIN: Problem = {
 /** The origin and the base, with no slash at the end. */
 function siteAddress({ site, visit }: Exchange): string {
   const origin = formatOrigin(visit.origin());
-  const isBuild = visit.manner.decisions !== undefined;
+  const isBuild = visit.policy.decisions !== undefined;
   const isUnknown = isBuild && !site.setup.origin && origin === formatOrigin(LOCAL_ORIGIN);
   if (isUnknown && !visit.problems.includes(NO_ORIGIN)) visit.report(NO_ORIGIN);
   return origin + (site.setup.base ?? "/").slice(0, -1);

@@ -69,12 +69,12 @@ function digestOf(summary: string): number {
 }
 
 function readPages(asker: Visit, folder: Bytes, matching: Bytes[], reads: Reads): PageList {
-  const { site, manner } = asker;
+  const { site, policy } = asker;
   const question = { ...asker.question, target: "/", body: undefined, file: undefined };
   // Each page is decided in a visit of its own, so that what one page's rules looked at does not slow the others.
   const visits: Visit[] = [];
   const newVisit = (): Visit => {
-    const visit = Object.assign(new Visit(site, question, manner), { verified: asker.verified });
+    const visit = Object.assign(new Visit(site, question, policy), { verified: asker.verified });
     visits.push(visit);
     return visit;
   };

@@ -4,7 +4,7 @@ import { type Answer, answer } from "../../engine/answer.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { Pending } from "../../engine/pending.ts";
 import { CLEAN_URL, publishedPathOf } from "../../engine/published-url.ts";
-import type { Fact, Manner, Question, Visit } from "../../engine/visit.ts";
+import type { Fact, Policy, Question, Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
@@ -31,8 +31,8 @@ const PAGE_HEADERS = /^(?:if-|content-|range$|accept-encoding$|transfer-encoding
 
 /** A build works each one out once, and a server once for each request. */
 const knownFingerprints = oncePer((_owner: object): Map<Bytes, Fingerprint | Pending | Error> => new Map());
-/** The URLs whose fingerprints are waiting for a request that is made in this manner. */
-const waitingFor = new WeakMap<Manner, Bytes[]>();
+/** The URLs whose fingerprints are waiting for a request that is made under this policy. */
+const waitingFor = new WeakMap<Policy, Bytes[]>();
 
 async function digestOf({ body, visit }: Answer): Promise<string> {
   const hasher = new Bun.CryptoHasher("sha256");
@@ -42,15 +42,15 @@ async function digestOf({ body, visit }: Answer): Promise<string> {
   return hasher.digest("hex").slice(0, 10);
 }
 
-async function fetchFingerprint({ site, question: page, manner: outer }: Visit, first: Bytes): Promise<Fingerprint> {
-  const manner: Manner = { live: outer.live, mayRun: outer.mayRun, errorDocuments: false };
-  waitingFor.set(manner, [...(waitingFor.get(outer) ?? []), first]);
+async function fetchFingerprint({ site, question: page, policy: outer }: Visit, first: Bytes): Promise<Fingerprint> {
+  const policy: Policy = { live: outer.live, mayRun: outer.mayRun, errorDocuments: false };
+  waitingFor.set(policy, [...(waitingFor.get(outer) ?? []), first]);
   const { origin, client } = page;
   const headers = new Table(page.headers.pairs.filter(([name]) => !PAGE_HEADERS.test(name)));
   const result: Fingerprint = { digest: undefined, reads: new FingerprintReads(site.disk), isUnrepeatable: false };
   for (let target = first, hop = 0; hop < MOST_REDIRECTS; hop++) {
     const question: Question = { method: "GET", target, origin, client, headers };
-    const found = await answer(site, question, manner);
+    const found = await answer(site, question, policy);
     if (found.status === 200) result.digest = await digestOf(found);
     // Its problems are left out, as they are reported where the URL itself is asked for.
     for (const entry of found.visit.allFiles()) result.reads.note(entry);
@@ -63,7 +63,7 @@ async function fetchFingerprint({ site, question: page, manner: outer }: Visit, 
 }
 
 function fingerprintOf(visit: Visit, target: Bytes): Fingerprint {
-  const known = knownFingerprints(visit.manner.decisions ?? visit.question);
+  const known = knownFingerprints(visit.policy.decisions ?? visit.question);
   const found = known.getOrInsertComputed(target, () => {
     const keep = (result: Fingerprint | Error): unknown => known.set(target, result);
     return new Pending(fetchFingerprint(visit, target).then(keep, keep));
@@ -79,7 +79,7 @@ export function fingerprinted(req: Exchange, url: string): string {
   const from = req.notes.has(CLEAN_URL) ? publishedPathOf(req) : req.uri;
   const { pathname, search } = new URL(url, `http://localhost${escapePath(from)}`);
   const target = pathname + search;
-  if (waitingFor.get(visit.manner)?.includes(target)) throw new InputError(`${target} would hold its own fingerprint`);
+  if (waitingFor.get(visit.policy)?.includes(target)) throw new InputError(`${target} would hold its own fingerprint`);
   const { digest, reads, isUnrepeatable } = fingerprintOf(visit, target);
   visit.restOn(reads);
   if (isUnrepeatable) visit.facts.add("handler");

@@ -14,7 +14,7 @@ const conversions = new WeakMap<SharedDecisions, Map<string, string>>();
 
 /** A build that shows pages' text in lists needs each one twice, so from the first such text on it keeps the HTML. */
 function conversionsFor({ visit, notes }: Exchange): Map<string, string> | undefined {
-  const build = visit.manner.decisions;
+  const build = visit.policy.decisions;
   if (!build) return undefined;
   const known = notes.has(TEXT_ONLY) ? conversions.getOrInsertComputed(build, () => new Map()) : conversions.get(build);
   return known && known.size < MOST_KEPT ? known : undefined;

@@ -47,7 +47,7 @@ function useList({ site, visit }: Exchange, pattern: string, from: Bytes): reado
   if (!isInside(site.root, start)) return [];
   const origin = formatOrigin(visit.question.origin);
   const name: ListName = [origin, start.slice(site.root.length), fromText(pattern.slice(lead.length))];
-  const { decisions, isDry, live } = visit.manner;
+  const { decisions, isDry, live } = visit.policy;
   const isBuild = decisions !== undefined;
   // A build also asks what its visitor would get, without rendering it.
   const isDryRun = isDry && !live && visit.question.client.anonymous;
@@ -128,7 +128,7 @@ export function msSpentOnLists(site: Site): number {
 /** Visitors share a list unless a rule for one of its pages looks at the request. */
 function servedList(visit: Visit, name: ListName): PageList {
   const [, folder, glob] = name;
-  const key = JSON.stringify([visit.manner.live, name]);
+  const key = JSON.stringify([visit.policy.live, name]);
   let own: PageList | undefined;
   const find = (reads: Reads): PageList => {
     own = findPages(visit, folder, glob, reads);

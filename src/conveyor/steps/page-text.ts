@@ -51,7 +51,7 @@ function dependOn(visit: Visit, { files, shared }: Reads): void {
 
 /** As `readPageText`, but only if this build has read the text before. */
 export function keptPageText({ visit }: Exchange, page: ListedPage): string | undefined {
-  const { decisions } = visit.manner;
+  const { decisions } = visit.policy;
   const kept = decisions && keptTexts(decisions).get(fileOfPage(page));
   if (kept) dependOn(visit, kept.reads);
   return kept?.text;
@@ -59,19 +59,19 @@ export function keptPageText({ visit }: Exchange, page: ListedPage): string | un
 
 /** The page that `req` is for comes to depend on this text. */
 export async function readPageText(req: Exchange, page: ListedPage): Promise<string> {
-  const { site, question, manner } = req.visit;
+  const { site, question, policy } = req.visit;
   const file = fileOfPage(page);
   if (isReading(req, file)) throw new InputError(`the text of ${site.disk.short(file)} needs itself`);
   const kept = keptPageText(req, page);
   if (kept !== undefined) return kept;
-  if (manner.decisions) {
+  if (policy.decisions) {
     // A visit of its own tells what the text alone depends on.
-    const visit = new Visit(site, question, manner);
+    const visit = new Visit(site, question, policy);
     const sub = await lookUpText(Object.assign(Object.create(req), { visit }), file);
     if (sub.status === 200 && sub.filters.length === 0 && sub.handlers.every(readsOnlyInput)) {
       const text = await runForText(sub, page).finally(() => dependOn(req.visit, visit));
       for (const fact of visit.facts) req.visit.facts.add(fact);
-      if (visit.facts.size === 0) keptTexts(manner.decisions).set(file, { text, reads: visit });
+      if (visit.facts.size === 0) keptTexts(policy.decisions).set(file, { text, reads: visit });
       return text;
     }
   }

@@ -76,16 +76,16 @@ export function isSecret(found: Exchange, entry: Entry): boolean {
 
 function isShown(view: View, found: Exchange, entry: Entry): boolean {
   const { status, visit } = found;
-  const showsForbidden = view.flags.has("showforbidden") && visit.manner.live;
+  const showsForbidden = view.flags.has("showforbidden") && visit.policy.live;
   const isListed = status === 200 || isRedirectStatus(status) || (showsForbidden && (status === 401 || status === 403));
   return isListed && found.exists && !isSecret(found, entry);
 }
 
 /** A server lists what Apache does, redirects and scripts too. A build lists only what it publishes. */
 function isPublished(req: Exchange, found: Exchange, name: Bytes): boolean {
-  const { manner } = req.visit;
-  if (manner.live) return true;
-  const isUnbuilt = !name.endsWith("/") && isScript(found) && !manner.mayRun(found);
+  const { policy } = req.visit;
+  if (policy.live) return true;
+  const isUnbuilt = !name.endsWith("/") && isScript(found) && !policy.mayRun(found);
   return !isUnbuilt && isReachable(req, found, req.uri + name);
 }
 

@@ -66,7 +66,7 @@ async function isRouted(req: Exchange, folder: Bytes, index: Bytes): Promise<boo
       if (route === undefined) continue;
       // A build asks for the routes afresh, and reuses the page of one only while it is still among them. That is no
       // help for a folder that exists, which the build asks for in any case.
-      const isBuiltAsRoute = req.visit.manner.decisions && !req.isFolder && !req.main && !route.endsWith(index);
+      const isBuiltAsRoute = req.visit.policy.decisions && !req.isFolder && !req.main && !route.endsWith(index);
       if (step.isPure && isBuiltAsRoute && !wasUnrepeatable) req.visit.facts.delete("handler");
       return true;
     }

@@ -84,7 +84,7 @@ function filterOf(name: string, compressor: Compressor): Filter {
     if (!isWholeAnswer(req) || !compressor.isWanted(req) || isEncoded(req)) return undefined;
     req.headers.append("Vary", "Accept-Encoding");
     req.notes.set("compressible", "1");
-    return req.visit.manner.live ? compress(req, compressor) : undefined;
+    return req.visit.policy.live ? compress(req, compressor) : undefined;
   };
   return { name, stage: "page", apply };
 }

@@ -32,7 +32,7 @@ function buffer(req: Exchange): void {
 function limitRate(req: Exchange): void {
   const bytesIn = (variable: string): number => leadingInteger(req.variable(variable) ?? "") * KIB;
   const perTick = Math.ceil(bytesIn("rate-limit") / TICKS_A_SECOND);
-  if (req.main || !req.visit.manner.live || perTick <= 0) return;
+  if (req.main || !req.visit.policy.live || perTick <= 0) return;
   let allowance = Math.max(perTick, bytesIn("rate-initial-burst"));
   pipeBody(req, async function* (chunks) {
     for await (let rest of chunks) {

@@ -51,7 +51,7 @@ const sendWhole: Filter = {
   name: "FilterProtocol",
   stage: Number.MAX_SAFE_INTEGER,
   apply(req) {
-    if (req.visit.manner.live && !req.main && req.header("Range") !== undefined) pipeBody(req, (chunks) => chunks);
+    if (req.visit.policy.live && !req.main && req.header("Range") !== undefined) pipeBody(req, (chunks) => chunks);
   },
 };
 

@@ -52,7 +52,7 @@ function includeOne(document: Document, element: SsiElement, how: Bytes, path: B
   req.trace?.("include", `${how}="${path}"`, document.positionOf(element));
   const found = settle(
     () => (how !== "file" && path.startsWith("/") && sharedFragment(req, path)) || lookUp(document, how, path),
-    visit.manner.trace,
+    visit.policy.trace,
   );
   if (found instanceof Promise) return found.then((late) => insert(document, element, path, late));
   return insert(document, element, path, found);

@@ -42,7 +42,7 @@ async function takeAnswer(req: Exchange, { status, headers, body }: Incoming): P
 export async function forward(req: Exchange): Promise<Handled> {
   if (!req.filename.startsWith(NOT_A_FILE)) return 404;
   const { visit, site, settings, method, requestBody: body } = req;
-  if (!visit.manner.live) {
+  if (!visit.policy.live) {
     visit.dynamic ??= "a back end";
     // A back end's failure is not reported against a page that includes it.
     req.hasFailed = true;

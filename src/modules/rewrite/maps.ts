@@ -21,7 +21,7 @@ function parseMap(content: Bytes): Map<Bytes, Bytes> {
 function pickOne(req: Exchange, choices: Bytes[] | undefined): Bytes | undefined {
   if (choices && choices.length > 1) req.visit.facts.add("random");
   // A build has to give the same files each time.
-  return choices?.[req.visit.manner.live ? Math.floor(Math.random() * choices.length) : 0];
+  return choices?.[req.visit.policy.live ? Math.floor(Math.random() * choices.length) : 0];
 }
 
 export function lookUpMap(req: Exchange, name: Bytes, key: Bytes): Bytes | undefined {

@@ -53,7 +53,7 @@ export function shellCommand(line: Bytes): Bytes[] {
 export async function runProgram(req: Exchange, program: Program): Promise<Bytes> {
   permitCode(req.site, "a program");
   req.visit.facts.add("script");
-  if (req.visit.manner.live) return runNow(req, program);
+  if (req.visit.policy.live) return runNow(req, program);
   // A build has many pages in flight, but runs their programs in turn, since they may share files.
   const queue = req.site.keep(programQueue);
   const output = queue.last.then(() => runNow(req, program));

@@ -14,7 +14,7 @@ export function checkScript(req: Exchange, kind: string): number | undefined {
   if (!req.exists || (req.pathInfo && req.settings.get(pathInfoSlot).accept === "off")) return 404;
   if (!req.isFile) return 403;
   // Asked for by its own URL, a script may send mail or write data.
-  if (req.purpose !== "client" || req.visit.manner.mayRun(req)) return undefined;
+  if (req.purpose !== "client" || req.visit.policy.mayRun(req)) return undefined;
   req.visit.dynamic = kind;
   return 503;
 }

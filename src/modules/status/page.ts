@@ -15,7 +15,7 @@ td{font-family:ui-monospace,monospace}`;
 export function whileLive(what: string, render: (req: Exchange, words: URLSearchParams) => Bytes): Handler {
   return (req): Handled => {
     if (!isRead(req.method)) return undefined;
-    if (!req.visit.manner.live) {
+    if (!req.visit.policy.live) {
       req.visit.dynamic = what;
       return 503;
     }

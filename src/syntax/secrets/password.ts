@@ -7,7 +7,7 @@ const DES = /^[./A-Za-z\d]{13}$/;
 /** The system's `crypt` has this limit too. The work of SHA-crypt grows with the square of the length. */
 const MAX_PASSWORD_LENGTH = 511;
 
-/** The password hashed in the manner of `hash`, with the same salt. */
+/** The password hashed in the same way as `hash`, with the same salt. */
 function hashLike(password: Bytes, hash: Bytes): Bytes | undefined {
   if (hash.startsWith("{SHA}")) return `{SHA}${toBase64(digest("sha1", password))}`;
   if (DES.test(hash)) {

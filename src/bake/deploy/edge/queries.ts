@@ -45,7 +45,7 @@ export async function buildQueries(resolver: UrlResolver, renderer: Renderer): P
     for (const target of targets) {
       if (!target.includes("?") || seen.size === seen.add(pageKey(target)).size) continue;
       const { req, status } = await resolver.ask(target);
-      if (status !== 200 || !isScript(req) || !renderer.manner.mayRun(req) || crawl.isIgnored(splitTarget(target).path))
+      if (status !== 200 || !isScript(req) || !renderer.policy.mayRun(req) || crawl.isIgnored(splitTarget(target).path))
         continue;
       if (found.pages.length === limit) {
         const { message, hint } = new LimitError("not every query that links name is built", "discovered-urls", limit);

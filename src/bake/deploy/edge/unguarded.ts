@@ -62,7 +62,7 @@ export class UnguardedSite {
     const { req, visit } = fresh;
     const names = req.filters.map((filter) => (typeof filter === "string" ? filter : filter.name).toUpperCase());
     if (!req.plan || names.join() !== "INCLUDES") return undefined;
-    visit.manner = { ...DRY, isDry: false };
+    visit.policy = { ...DRY, isDry: false };
     const ready = reopened(fresh, 200);
     ready.body = undefined;
     ready.filters = [];

@@ -4,7 +4,7 @@ import { declared } from "../../../config/declarations.ts";
 import type { Answer } from "../../../engine/answer.ts";
 import type { Site } from "../../../engine/site.ts";
 import { surveyOf } from "../../../engine/survey.ts";
-import type { Fact, Manner, TraceStep } from "../../../engine/visit.ts";
+import type { Fact, Policy, TraceStep } from "../../../engine/visit.ts";
 import { anonymousQuestion, answerAtHome, DRY, isSameTarget } from "../../../engine/visitor.ts";
 import { type Origin, targetOf } from "../../../syntax/http/url.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
@@ -18,8 +18,8 @@ export interface Scenario {
 
 const IDENTIFIES_VISITOR: Fact[] = ["client", "header:cookie", "header:authorization"];
 
-function ask({ site, origin }: Scenario, url: Bytes, manner: Manner = DRY): Promise<Answer> {
-  return answerAtHome(site, anonymousQuestion(origin, url), manner, (_to, target, asked) =>
+function ask({ site, origin }: Scenario, url: Bytes, policy: Policy = DRY): Promise<Answer> {
+  return answerAtHome(site, anonymousQuestion(origin, url), policy, (_to, target, asked) =>
     isSameTarget(target, asked),
   );
 }

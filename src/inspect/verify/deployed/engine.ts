@@ -9,7 +9,7 @@ import type { Position } from "../../../base/problem.ts";
 import type { Answer } from "../../../engine/answer.ts";
 import type { LocalSite } from "../../../engine/local-site.ts";
 import type { Site } from "../../../engine/site.ts";
-import type { Fact, Manner } from "../../../engine/visit.ts";
+import type { Fact, Policy } from "../../../engine/visit.ts";
 import { answerAtHome, DRY, isSameTarget } from "../../../engine/visitor.ts";
 import { describe } from "../../../modules/mime/describe.ts";
 import { openSite, type SiteOptions } from "../../../modules/open.ts";
@@ -82,12 +82,12 @@ export class Engine {
     return this.crawl.isIgnored(splitTarget(url).path);
   }
 
-  private ask(site: Site, probe: Probe, manner: Manner): Promise<Answer> {
+  private ask(site: Site, probe: Probe, policy: Policy): Promise<Answer> {
     const { origin, isOriginFixed } = this.settings;
     return answerAtHome(
       site,
       questionOf(origin, probe),
-      manner,
+      policy,
       (to, target, asked) => isSameTarget(target, asked) && (to.host === origin.host || !isOriginFixed),
     );
   }

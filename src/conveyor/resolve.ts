@@ -5,7 +5,6 @@ import { nameOf } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
 import { asLocal } from "../engine/as-local.ts";
-import { settle } from "../engine/pending.ts";
 import type { Site } from "../engine/site.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
 import {
@@ -29,13 +28,8 @@ import { layoutStep } from "./steps/layout.ts";
 import { markdownStep } from "./steps/markdown.ts";
 import { minifyStep } from "./steps/minify/index.ts";
 
-/** Where the step has to wait, as for a fingerprint, it alone starts again, and not the scripts before it. */
-function retried(step: Step): Step {
-  return { ...step, run: (req) => settle(() => step.run(req)) as ReturnType<Step["run"]> };
-}
-
 export const BUILT_IN_STEPS: ReadonlyMap<Bytes, Step> = new Map(
-  [perlStep, scriptStep, markdownStep, retried(layoutStep), highlightStep, bundleStep, minifyStep].map((step) => [
+  [perlStep, scriptStep, markdownStep, layoutStep, highlightStep, bundleStep, minifyStep].map((step) => [
     step.name,
     step,
   ]),

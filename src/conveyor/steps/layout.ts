@@ -1,5 +1,6 @@
 import { folderOf } from "../../base/paths.ts";
 import { charsetOf, type Exchange } from "../../engine/exchange.ts";
+import { settle } from "../../engine/pending.ts";
 import { publishedUrlOf } from "../../engine/published-url.ts";
 import { charsetOfPage, finalContentType } from "../../engine/text.ts";
 import { InputError } from "../../syntax/error.ts";
@@ -83,5 +84,6 @@ function wrap(req: Exchange, content: Bytes): "done" | Promise<"done"> {
 export const layoutStep: Step = {
   name: "layout",
   origin: "built in",
-  run: (req) => (req.notes.has(TEXT_ONLY) ? "stop" : (req.withContent(wrap) as "done" | Promise<"done">)),
+  // Where the layout has to wait, as for a fingerprint, it alone starts again, and not the scripts before it.
+  run: (req) => settle(() => (req.notes.has(TEXT_ONLY) ? "stop" : req.withContent(wrap))) as ReturnType<Step["run"]>,
 };

@@ -1,6 +1,18 @@
 // A fresh checkout with the last output and its state restored, as in CI.
 import { expect, test } from "bun:test";
-import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from "node:fs";
+import {
+  chmodSync,
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { makeSite, readTree, writeFiles } from "../support/site.ts";
 
@@ -63,6 +75,22 @@ async function restored(files, { change, date = 2000, options, isMoved = true } 
 
 test.each([true, false])("nothing is rendered or written again (moved: %p)", async (isMoved) => {
   expect(await restored(SITE, { isMoved })).toMatchObject({ rendered: 0, written: 0, isSettled: true });
+});
+
+test("a move between folders with and without capitals changes nothing", async () => {
+  const folder = join(realpathSync(tmpdir()), `htbake-test-${crypto.randomUUID()}`);
+  await using site = makeSite();
+  using _ = { [Symbol.dispose]: () => rmSync(folder, { recursive: true }) };
+  const buildIn = async (name) => {
+    await settled();
+    return (await site.build({ source: join(folder, name, "site"), out: join(folder, name, "out") })).counts;
+  };
+  writeFiles(join(folder, "Upper/site"), { ".htaccess": "AuthUserFile /home/somebody/passwords", "a.html": "a" });
+  await buildIn("Upper");
+  renameSync(join(folder, "Upper"), join(folder, "lower"));
+  expect((await buildIn("lower")).rendered).toBe(0);
+  renameSync(join(folder, "lower"), join(folder, "Upper"));
+  expect((await buildIn("Upper")).rendered).toBe(0);
 });
 
 test("an edge function gets the new dates", async () => {

@@ -7,7 +7,7 @@ import { asLocal } from "../../engine/as-local.ts";
 import type { Site } from "../../engine/site.ts";
 import { surveyOf } from "../../engine/survey.ts";
 import { secretsKey } from "../../modules/secrets/named.ts";
-import type { Bytes } from "../../syntax/text/bytes.ts";
+import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import type { RenderSettings } from "../render/renderer.ts";
 import { digestOfContents, hasContents, readContents } from "./contents.ts";
 import type { Move } from "./move.ts";
@@ -33,7 +33,7 @@ export function fingerprintOf(site: Site, settings: RenderSettings, steps: strin
     [...site.config.reader.reads.allFiles()].map((entry) => [back(entry.path), identify(entry)]),
     // These make a file secret, or a source, from anywhere in the tree.
     declared(declarations, "private").map(({ path }) => [back(path), back(disk.look(path).link), disk.look(path).kind]),
-    secretsKey(site).map((part) => (typeof part === "string" ? back(part) : part)),
+    secretsKey(site).map((part) => (typeof part === "string" && move ? move.back(part, lower) : part)),
     declared(declarations, "action").map(({ url }) => url),
     [...new Set(declared(declarations, "handler").map(({ name }) => name))],
     [...skipped]

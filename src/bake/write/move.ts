@@ -1,7 +1,7 @@
 // A site that has moved to another folder since the last build, as a checkout in CI often has.
 import { folderOf, isInside, nameOf, toNativeText } from "../../base/paths.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
-import { type Bytes, fromText, lower } from "../../syntax/text/bytes.ts";
+import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 
 export interface Place {
   /** The document root as the configuration names it. */
@@ -64,12 +64,14 @@ export class Move {
     return { others, isStillTried: now.includes(start) };
   }
 
-  /** Gives the name that a path had, in lower case if it is given so. */
-  readonly back = (path: Bytes): Bytes =>
-    replaceFolder(path, this.now.root, this.before.root) ??
-    replaceFolder(path, this.to, this.from) ??
-    replaceFolder(path, lower(this.now.root), lower(this.before.root)) ??
-    path;
+  /** Gives the name that a path had. `spell` is what has been done to the path, such as turning it to lower case. */
+  back(path: Bytes, spell = (folder: Bytes): Bytes => folder): Bytes {
+    return (
+      replaceFolder(path, spell(this.now.root), spell(this.before.root)) ??
+      replaceFolder(path, spell(this.to), spell(this.from)) ??
+      path
+    );
+  }
 
   /** Whether a text names the old place or the new one. */
   isNamedIn(text: Bytes): boolean {

@@ -1,6 +1,6 @@
-// Reads and writes with as few system calls as can be, for a build that has thousands of small files to get through.
-import { closeSync, constants, fstatSync, openSync, readSync, type Stats, writeSync } from "node:fs";
-import { type Bytes, toBuffer } from "../syntax/text/bytes.ts";
+// Reads with as few system calls as can be, for a build that has thousands of small files to get through.
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import type { Bytes } from "../syntax/text/bytes.ts";
 
 const SMALL_BYTES = 64 * 1024;
 
@@ -34,16 +34,5 @@ export function readFilePart(path: string | Buffer, length: number, from: number
     return "";
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
-  }
-}
-
-export function writeBytes(path: string | Buffer, bytes: Bytes): void {
-  const buffer = bytes.length <= SMALL_BYTES ? scratch : toBuffer(bytes);
-  if (buffer === scratch) scratch.write(bytes, "latin1");
-  const descriptor = openSync(path, "w");
-  try {
-    for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, buffer, done, bytes.length - done);
-  } finally {
-    closeSync(descriptor);
   }
 }

@@ -2,6 +2,8 @@
 const TUNING = {
   // A build is over before JavaScriptCore's top optimizer has paid for itself, and meanwhile that takes a core.
   BUN_JSC_useFTLJIT: "0",
+  // Collecting beside the program slows its every write to an object, and a build does not mind a pause.
+  BUN_JSC_useConcurrentGC: "0",
   // Huge pages spare nine page faults in ten.
   MIMALLOC_ALLOW_THP: "1",
   MIMALLOC_PURGE_DELAY: "1000",

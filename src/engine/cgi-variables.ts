@@ -6,6 +6,7 @@ import { APACHE_VERSION } from "../config/version.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { type Pair, Table } from "../syntax/http/table.ts";
 import { mergeSlashes, withQuery } from "../syntax/http/url.ts";
+import { oncePerText } from "../syntax/once.ts";
 import { type Bytes, fromText, upper } from "../syntax/text/bytes.ts";
 import type { Exchange } from "./exchange.ts";
 import { lookUpUrl } from "./subrequests.ts";
@@ -99,12 +100,23 @@ export function cgiVariable(req: Exchange, name: Bytes): Bytes | undefined {
     : undefined;
 }
 
+/** The HTTP_ variables of a request's headers. Of a header that is repeated, the last value counts. */
+function headerVariables(req: Exchange): Pair[] {
+  const values = new Map<Bytes, Bytes>();
+  for (const [header, value] of req.requestHeaders.pairs)
+    if (isPassed(req, header)) values.set(variableNameOf(header), value);
+  return [...values];
+}
+
+const variableNameOf = oncePerText((header) => `HTTP_${upper(header).replaceAll("-", "_")}`);
+
+/** This does not record that the headers were read. */
 export function cgiVariables(req: Exchange): Pair[] {
-  const pairs: Pair[] = [];
-  const add = (name: Bytes, value: Bytes | undefined): unknown => value !== undefined && pairs.push([name, value]);
-  const headers = req.requestHeaders.pairs.map(([name]) => `HTTP_${upper(name).replaceAll("-", "_")}`);
-  for (const name of new Set(headers)) add(name, cgiVariable(req, name));
-  for (const [name, valueFor] of VARIABLES) add(name, valueFor(req));
+  const pairs = headerVariables(req);
+  VARIABLES.forEach((valueFor, name) => {
+    const value = valueFor(req);
+    if (value !== undefined) pairs.push([name, value]);
+  });
   return pairs;
 }
 

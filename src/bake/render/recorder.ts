@@ -20,12 +20,7 @@ import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
 /** A larger page is copied without a look at its links, unless they have to be moved. */
 const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
 
-/** Bodies are written this many bytes at a time, since a run of like system calls is quicker than one now and then. */
-const HELD_BYTES = 256 * 1024;
-
 export class Recorder {
-  private readonly unwritten: Parameters<Stage["write"]>[] = [];
-  private heldBytes = 0;
   private readonly summarizer = new Summarizer();
   private readonly linkCollector: LinkCollector;
 
@@ -36,7 +31,7 @@ export class Recorder {
     this.linkCollector = new LinkCollector(settings.origin, settings.base);
   }
 
-  /** The body is staged for `output`, if that is given, by the next `flush` at the latest. */
+  /** The body is staged for `output`, if that is given, once `Stage.written` resolves. */
   async record(job: Job, url: Bytes, answer: Answer, output: Bytes | undefined): Promise<Page> {
     const { req, visit, headers, body } = answer;
     const content = output === undefined ? undefined : typeof body === "string" ? body : await this.contentOf(answer);
@@ -65,11 +60,6 @@ export class Recorder {
     return page;
   }
 
-  flush(): void {
-    this.heldBytes = 0;
-    for (const write of this.unwritten.splice(0)) this.stage.write(...write);
-  }
-
   /** Notes the links and the charset of a page or a style sheet, and returns it with its links under the base. */
   private scan(page: Page, req: Exchange, body: Bytes): Bytes {
     const syntax = linkSyntaxOf(req);
@@ -92,10 +82,7 @@ export class Recorder {
     // A page that gains an extension may want the path of another file.
     const hasOwnName = isOwnPlace && extensionOf(output) === extensionOf(url);
     page.staged = this.stage.placeFor(output, hasOwnName && (url === job.url || req.source !== undefined));
-    if (page.staged === undefined) return;
-    this.unwritten.push([output, page.staged, body]);
-    this.heldBytes += typeof body === "string" ? body.length : 0;
-    if (this.heldBytes > HELD_BYTES) this.flush();
+    if (page.staged !== undefined) this.stage.writeInBackground(output, page.staged, body);
   }
 
   /** A file stays on the disk unless its links are wanted. The result is undefined if it cannot be read. */

@@ -64,12 +64,12 @@ export class Renderer {
   /** The pages come in the order of the jobs. `hasWaited` says that one of them waited for a handler or a program. */
   async render(jobs: Job[]): Promise<{ pages: Page[]; hasWaited: boolean }> {
     const files: (Entry | undefined)[] = [];
-    const { results, hasWaited } = await mapOverlapping(jobs, this.mostInFlight, (job, index) => {
+    const rendered = mapOverlapping(jobs, this.mostInFlight, (job, index) => {
       if (index === files.length)
         for (const next of jobs.slice(index, index + READ_AHEAD)) files.push(this.sourceOf(next));
       return this.renderPage(job, files[index]);
     });
-    this.recorder.flush();
+    const { results, hasWaited } = await rendered.finally(() => this.stage.written());
     return { pages: results, hasWaited };
   }
 
@@ -77,7 +77,7 @@ export class Renderer {
   async renderLinked(job: Job, referer: Bytes): Promise<Page> {
     this.referers.set(job.url, referer);
     const page = await this.pageOf(job, await this.ask(job.url));
-    this.recorder.flush();
+    await this.stage.written();
     page.summary = { ...page.summary, needsReferer: true };
     return page;
   }

@@ -1,22 +1,25 @@
 // New files wait here until the build is known to be good, so the output never holds a half-written one.
-import { constants, copyFileSync, mkdirSync } from "node:fs";
+import { constants, copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { copyFile, writeFile } from "node:fs/promises";
 import type { Entry } from "../../base/disk.ts";
 import type { FileDisk } from "../../base/file-disk.ts";
 import { folderOf, toNative } from "../../base/paths.ts";
 import { describeFileError } from "../../base/reads.ts";
-import { writeBytes } from "../../base/small-files.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 
 /** The output cannot be written. Unlike a fault of one page, this ends the build. */
 export class OutputError extends InputError {}
 
+function cannotWrite(path: Bytes, error: unknown, hint?: Bytes): OutputError {
+  return new OutputError(`cannot write ${path}: ${fromText(describeFileError(error))}`, hint);
+}
+
 export function writing<T>(path: Bytes, work: () => T, hint?: Bytes): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new OutputError(`cannot write ${path}: ${fromText(describeFileError(error))}`, hint);
+    throw error instanceof InputError ? error : cannotWrite(path, error, hint);
   }
 }
 
@@ -32,9 +35,18 @@ export function isCopyDigest(digest: string | undefined): boolean {
   return digest?.startsWith("file ") === true;
 }
 
+/** Waking a thread takes longer than writing a file, so it is given many at once. */
+const FILES_PER_BATCH = 64;
+/** A body stays in memory until it is written, so past this many bytes a write is waited for. */
+const MOST_PENDING_BYTES = 16 * 1024 * 1024;
+
 export class Stage {
   private readonly made = new Set<Bytes>();
   private count = 0;
+  private readonly queued: Parameters<Stage["write"]>[] = [];
+  private readonly started: Promise<void>[] = [];
+  private pendingBytes = 0;
+  private failure: OutputError | undefined;
 
   constructor(
     /** Undefined for a dry run. */
@@ -58,14 +70,47 @@ export class Stage {
   write(output: Bytes, path: Bytes, body: Bytes | FileCopy): void {
     writing(output, () => {
       this.makeFolder(folderOf(path));
-      if (typeof body === "string") writeBytes(toNative(path), body);
+      if (typeof body === "string") writeFileSync(toNative(path), body, "latin1");
       else copyFileSync(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
     });
+  }
+
+  /** Leaves the writing to Bun's own threads. Any failure is thrown by `written`. */
+  writeInBackground(output: Bytes, path: Bytes, body: Bytes | FileCopy): void {
+    this.pendingBytes += typeof body === "string" ? body.length : 0;
+    if (this.pendingBytes > MOST_PENDING_BYTES) this.write(output, path, body);
+    else if (this.queued.push([output, path, body]) === FILES_PER_BATCH) this.startQueued();
+  }
+
+  /** Resolves once every file is on the disk. */
+  async written(): Promise<void> {
+    this.startQueued();
+    await Promise.all(this.started.splice(0));
+    this.pendingBytes = 0;
+    if (this.failure) throw this.failure;
   }
 
   makeFolder(folder: Bytes): void {
     if (this.made.has(folder)) return;
     mkdirSync(toNative(folder), { recursive: true });
     this.made.add(folder);
+  }
+
+  private startQueued(): void {
+    for (const [output, path, body] of this.queued.splice(0)) {
+      const fail = (error: unknown): void => {
+        this.failure ??= cannotWrite(output, error);
+      };
+      try {
+        this.makeFolder(folderOf(path));
+        const done =
+          typeof body === "string"
+            ? writeFile(toNative(path), body, "latin1")
+            : copyFile(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
+        this.started.push(done.catch(fail));
+      } catch (error) {
+        fail(error);
+      }
+    }
   }
 }

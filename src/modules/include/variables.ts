@@ -39,6 +39,7 @@ export class PageVariables implements LazyVariables {
   }
 
   all(): Pair[] {
+    for (const [name] of this.page.requestHeaders.pairs) this.page.header(name);
     const own = [...DOCUMENT_VARIABLES.keys()].flatMap((name): Pair[] => {
       const value = this.get(name);
       return value === undefined ? [] : [[name, value]];

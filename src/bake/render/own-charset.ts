@@ -10,13 +10,13 @@ export interface OwnCharset {
 
 /** Browsers look at 1,024 bytes first, but also heed a declaration that comes later in the head. */
 const HEAD_BYTES = 4096;
-const MAY_NAME_ANOTHER = /charset(?!=["']?utf-8)/i;
+const NAMES_ANOTHER = /charset\s*[="'][\s="']*(?!utf-?8)\w/i;
 const XML_DECLARATION = /^\s*<\?xml/;
 
 /** Returns undefined for a body that names UTF-8, or names no charset. */
 export function ownCharsetOf(body: Bytes): OwnCharset | undefined {
   const head = body.slice(0, HEAD_BYTES);
-  if (!MAY_NAME_ANOTHER.test(head) && !XML_DECLARATION.test(head)) return undefined;
+  if (!NAMES_ANOTHER.test(head) && !XML_DECLARATION.test(head)) return undefined;
   const name = detectCharset(head, { markup: true, fallback: "utf-8" });
   if (!/^(?!utf-?8$)[\w.:-]+$/.test(name)) return undefined;
   // ISO-2022 has only ASCII's bytes, and switches by escapes. A slice would keep the whole page in memory.

@@ -1,10 +1,13 @@
 // Liquid prints, sorts and compares dates by their one meaning, whatever the machine's zone.
 import type * as LiquidJs from "liquidjs";
+import { formatTime } from "../../syntax/text/time.ts";
 import { parseDate, parseLooseDate, type WrittenDate } from "./dates.ts";
 import { type FilterCall, wrapFilter } from "./wrap-filter.ts";
 
 const CONVERSION = /%[-_0^#:]*\d*[EO]?(.)/g;
 const MINUTE = 60_000;
+/** Liquid and the C library agree on these conversions, in years of four digits. */
+const COMMON_FORMAT = /^(?:[^%]|%[aAbBFT]|%-?[deHIjmMSyY]){0,200}$/;
 
 /** What a filter takes for a date: also "now", seconds since 1970, and any text that JavaScript can read as one. */
 function dateOf(input: unknown, now: () => number): WrittenDate | undefined {
@@ -32,8 +35,10 @@ function onMachine(clock: Date): Date {
 
 /** Liquid reads a date's fields in the machine's zone, so it is given a date that has the right ones there. */
 function print(strftime: FilterCall, { time, offset }: WrittenDate, format: string, zone: unknown): unknown {
-  const printLocal = (local: Date, part: string): unknown => strftime(local, part, local.getTimezoneOffset());
   const clock = new Date(time + offset * MINUTE);
+  const year = clock.getUTCFullYear();
+  if (year >= 1000 && year <= 9999 && COMMON_FORMAT.test(format)) return formatTime(format, clock.getTime(), "gmt");
+  const printLocal = (local: Date, part: string): unknown => strftime(local, part, local.getTimezoneOffset());
   let local = onMachine(clock);
   let rest = format;
   if (/[szZ]/.test(rest))

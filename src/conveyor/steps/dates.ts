@@ -26,9 +26,9 @@ function minutesOf(sign = "+", hours = "0", minutes = "0"): number {
 }
 
 function parseNumeric(found: RegExpExecArray): WrittenDate | undefined {
-  const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0, fraction = 0] = found
-    .slice(1, 8)
-    .map((part) => Number(part ?? 0));
+  const part = (group: number): number => Number(found[group] ?? 0);
+  const [year, month, day] = [part(1), part(2), part(3)];
+  const [hour, minute, second, fraction] = [part(4), part(5), part(6), part(7)];
   if (month < 1 || month > 12 || day < 1 || day > 31 || hour > 24 || minute > 59 || second > 60) return undefined;
   const offset = minutesOf(found[8], found[9], found[10]);
   const midnight = new Date(0).setUTCFullYear(year, month - 1, day);

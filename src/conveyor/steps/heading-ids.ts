@@ -1,9 +1,8 @@
 // Ids for the headings of a page that was written in Markdown.
 
 const HEADING = /<h([1-6])>(.*?)<\/h\1>/gs;
-/** A heading that is more than plain English words. Bun's id for it is not GitHub's. */
-const RICH_HEADING = /<h[1-6] id="[^"]*">(?![a-zA-Z\d]+(?: [a-zA-Z\d]+)*<\/h)/;
-const NUMBERED_ID = /-\d+">/;
+/** The id of a heading, and its text if that is plain English words. */
+const ID_AND_WORDS = /<h[1-6] id="([^"]*)">([a-zA-Z\d]+(?: [a-zA-Z\d]+)*(?=<\/h))?/g;
 const HEADING_ID = /(<h[1-6]) id="[^"]*"/g;
 const WRITTEN_ID = /<[a-z][^<>]*?\sid=(?:"([^"]*)"|'([^']*)'|([^\s>]+))/gi;
 const CHOSEN_ID = /\s*(\{#([\p{L}\p{N}_][\p{L}\p{M}\p{N}_:.-]*)\})$/u;
@@ -56,14 +55,10 @@ export function withHeadingIds(html: string, markdown: string): string {
   );
 }
 
-/** Bun numbers a repeated "Step" as `step-1`, even where another heading is "Step 1". */
-function repeatsAnId(html: string): boolean {
-  if (!NUMBERED_ID.test(html)) return false;
-  const ids = html.match(/ id="[^"]*"/g) ?? [];
-  return new Set(ids).size < ids.length;
-}
-
-/** Keeps the ids that Bun gave to the headings, if they are the ones that `withHeadingIds` would give. */
+/** Bun's id for a heading is GitHub's only if the heading is plain words, and Bun has not had to add a number. */
 export function withCorrectedIds(html: string, markdown: string): string {
-  return RICH_HEADING.test(html) || repeatsAnId(html) ? withHeadingIds(html.replace(HEADING_ID, "$1"), markdown) : html;
+  ID_AND_WORDS.lastIndex = 0;
+  for (let found = ID_AND_WORDS.exec(html); found; found = ID_AND_WORDS.exec(html))
+    if (found[1]?.length !== found[2]?.length) return withHeadingIds(html.replace(HEADING_ID, "$1"), markdown);
+  return html;
 }

@@ -8,6 +8,7 @@ import { Pending } from "../../engine/pending.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
+import type { Compiled } from "./compile-liquid/index.ts";
 import { operatorsWithDates, setUpDates } from "./date-filters.ts";
 import { setUpEscaping } from "./escaping.ts";
 import { findTemplate } from "./find-template.ts";
@@ -17,12 +18,14 @@ import { escapeValue, loadTemplate, type Template } from "./template.ts";
 
 interface Engine {
   liquid: LiquidJs.Liquid;
+  compile(template: Template): Compiled[];
   /** The page and the layout being rendered. Rendering is synchronous, so there is only one at a time. */
   current: { req: Exchange; file: Bytes; values?: Map<string, unknown> } | undefined;
 }
 
 function engineOf(site: Site): Engine {
   const library: typeof LiquidJs = require("liquidjs");
+  const { compileLiquid }: typeof import("./compile-liquid/index.ts") = require("./compile-liquid/index.ts");
   const current = (): NonNullable<Engine["current"]> => engine.current as NonNullable<Engine["current"]>;
   const globals = {};
   for (const [name, compute] of Object.entries(VALUES)) {
@@ -43,25 +46,31 @@ function engineOf(site: Site): Engine {
     memoryLimit: site.limits["page-bytes"],
   });
   // Partials are found and cached here, as layouts are, in place of Liquid's own reading of the disk.
-  liquid._parsePartialFile = liquid._parseLayoutFile = function* (name) {
+  const findPartial = (name: string): Compiled[] => {
     const { req, file } = current();
     const partial = findTemplate(req, folderOf(file), fromText(name), "partial");
     if (!partial) throw new Error(`there is no partial "${name}"`);
-    yield;
     return partsOf(req, loadTemplate(req, partial));
+  };
+  liquid._parsePartialFile = liquid._parseLayoutFile = function* (name) {
+    yield;
+    return findPartial(name);
   };
   setUpEscaping(liquid, library);
   setUpDates(liquid, library, () => current().req.visit.now());
   for (const [name, filter] of Object.entries(FILTERS))
     liquid.registerFilter(name, (input, ...args) => filter(current().req, input, ...args));
   cacheListFilters(liquid, library.toValueSync, Object.keys(FILTERS));
-  const engine: Engine = { liquid, current: undefined };
+  const engine: Engine = {
+    liquid,
+    compile: ({ source, file }) => compileLiquid(liquid.parse(source, toText(file)), findPartial),
+    current: undefined,
+  };
   return engine;
 }
 
-function partsOf(req: Exchange, template: Template): LiquidJs.Template[] {
-  const { file, source } = template;
-  template.parts ??= placing(req, file, () => req.site.keep(engineOf).liquid.parse(source, toText(file)));
+function partsOf(req: Exchange, template: Template): Compiled[] {
+  template.parts ??= placing(req, template.file, () => req.site.keep(engineOf).compile(template));
   return template.parts;
 }
 

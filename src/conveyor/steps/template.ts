@@ -1,10 +1,10 @@
 // Reads each layout or partial once, and escapes the values that go into it.
-import type * as LiquidJs from "liquidjs";
 import type { Entry } from "../../base/disk.ts";
 import type { Exchange } from "../../engine/exchange.ts";
 import { decodeSource } from "../../engine/text.ts";
 import { escapeHtml } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { Compiled } from "./compile-liquid/index.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
 /** Text that is HTML already. Filters and `raw` see its value, and the page gets its HTML. */
@@ -39,8 +39,8 @@ export interface Template {
   file: Bytes;
   data: Record<string, unknown>;
   source: string;
-  /** The source is parsed when it is first needed. */
-  parts?: LiquidJs.Template[];
+  /** The source is compiled when it is first needed. */
+  parts?: Compiled[];
 }
 
 export function escapeValue(value: unknown): string {

@@ -37,37 +37,41 @@ function clockOffset(minutesEast: number): number {
 }
 
 /** An ISO week belongs to the year of its Thursday. */
-function isoWeek({ clock }: Moment): { year: number; week: number } {
+function isoWeek(clock: Date): { year: number; week: number } {
   const thursday = new Date(clock.getTime() + (4 - (clock.getUTCDay() || 7)) * DAY);
   const year = thursday.getUTCFullYear();
   return { year, week: Math.floor((thursday.getTime() - Date.UTC(year, 0)) / (7 * DAY)) + 1 };
 }
 
-/** A numeric conversion's value and its usual number of digits. */
-function numberFor(letter: string, moment: Moment): [value: number, digits: number] | undefined {
-  const { clock } = moment;
-  const [year, weekday] = [clock.getUTCFullYear(), clock.getUTCDay()];
-  const daysBefore = Math.floor((clock.getTime() - Date.UTC(year, 0)) / DAY);
-  if (letter === "Y") return [year, 1];
-  if (letter === "C") return [Math.floor(year / 100), 2];
-  if (letter === "y") return [year % 100, 2];
-  if (letter === "m") return [clock.getUTCMonth() + 1, 2];
-  if ("de".includes(letter)) return [clock.getUTCDate(), 2];
-  if (letter === "j") return [daysBefore + 1, 3];
-  if (letter === "w") return [weekday, 1];
-  if (letter === "u") return [weekday || 7, 1];
-  // Week 1 starts on the year's first Sunday, or on its first Monday.
-  if (letter === "U") return [Math.floor((daysBefore + 7 - weekday) / 7), 2];
-  if (letter === "W") return [Math.floor((daysBefore + 7 - ((weekday + 6) % 7)) / 7), 2];
-  if ("Hk".includes(letter)) return [clock.getUTCHours(), 2];
-  if ("Il".includes(letter)) return [clock.getUTCHours() % 12 || 12, 2];
-  if (letter === "M") return [clock.getUTCMinutes(), 2];
-  if (letter === "S") return [clock.getUTCSeconds(), 2];
-  if (letter === "G") return [isoWeek(moment).year, 1];
-  if (letter === "g") return [isoWeek(moment).year % 100, 2];
-  if (letter === "V") return [isoWeek(moment).week, 2];
-  return undefined;
+/** The days of the year before this one. */
+function daysBefore(clock: Date): number {
+  return Math.floor((clock.getTime() - Date.UTC(clock.getUTCFullYear(), 0)) / DAY);
 }
+
+/** Each numeric conversion's usual number of digits, and its value. */
+const NUMBERS: Record<string, [digits: number, numberOf: (clock: Date) => number]> = {
+  Y: [1, (clock) => clock.getUTCFullYear()],
+  C: [2, (clock) => Math.floor(clock.getUTCFullYear() / 100)],
+  y: [2, (clock) => clock.getUTCFullYear() % 100],
+  m: [2, (clock) => clock.getUTCMonth() + 1],
+  d: [2, (clock) => clock.getUTCDate()],
+  e: [2, (clock) => clock.getUTCDate()],
+  j: [3, (clock) => daysBefore(clock) + 1],
+  w: [1, (clock) => clock.getUTCDay()],
+  u: [1, (clock) => clock.getUTCDay() || 7],
+  // Week 1 starts on the year's first Sunday, or on its first Monday.
+  U: [2, (clock) => Math.floor((daysBefore(clock) + 7 - clock.getUTCDay()) / 7)],
+  W: [2, (clock) => Math.floor((daysBefore(clock) + 7 - ((clock.getUTCDay() + 6) % 7)) / 7)],
+  H: [2, (clock) => clock.getUTCHours()],
+  k: [2, (clock) => clock.getUTCHours()],
+  I: [2, (clock) => clock.getUTCHours() % 12 || 12],
+  l: [2, (clock) => clock.getUTCHours() % 12 || 12],
+  M: [2, (clock) => clock.getUTCMinutes()],
+  S: [2, (clock) => clock.getUTCSeconds()],
+  G: [1, (clock) => isoWeek(clock).year],
+  g: [2, (clock) => isoWeek(clock).year % 100],
+  V: [2, (clock) => isoWeek(clock).week],
+};
 
 function nameFor(letter: string, { clock }: Moment): string {
   const name = ("aA".includes(letter) ? WEEKDAYS[clock.getUTCDay()] : MONTHS[clock.getUTCMonth()]) ?? "";
@@ -114,9 +118,9 @@ function converterOf([whole, flags = "", widthText, modifier = "", letter = ""]:
   if (!letter || MODIFIED[modifier]?.includes(letter) === false) return unknown;
   if (letter === "z")
     return ({ minutesEast }) => padText(minutesEast < 0 ? "-" : "+") + padNumber(Math.abs(clockOffset(minutesEast)), 4);
+  const [digits = 0, numberOf] = NUMBERS[letter] ?? [];
+  if (numberOf) return ({ clock }) => padNumber(numberOf(clock), digits);
   return (moment) => {
-    const number = numberFor(letter, moment);
-    if (number) return padNumber(number[0], number[1]);
     const text = textFor(letter, flags, moment);
     return text === undefined ? unknown : padText(text);
   };
@@ -131,7 +135,8 @@ function expand(format: Bytes, moment: Moment): Bytes {
 /** The C library's `strftime` in the C locale, as Apache calls it. */
 export function formatTime(format: Bytes, ms: number, zone: "local" | "gmt"): Bytes {
   const minutesEast = zone === "gmt" ? 0 : localMinutesEast(ms);
-  const zoned = zone === "gmt" ? format.replace(/%./gs, (pair) => (pair === "%Z" ? "GMT" : pair)) : format;
+  const zoned =
+    zone === "gmt" && format.includes("%Z") ? format.replace(/%./gs, (pair) => (pair === "%Z" ? "GMT" : pair)) : format;
   const text = expand(zoned, { ms, minutesEast, clock: new Date(ms + minutesEast * 60_000) });
   return text.length < MAX_LENGTH ? text : "";
 }

@@ -3,6 +3,7 @@ import type { Fact } from "../engine/visit.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import type { Pair } from "../syntax/http/table.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
+import type { LinkList } from "./links/link-list.ts";
 import type { OwnCharset } from "./render/own-charset.ts";
 
 /** A URL to ask for. */
@@ -60,8 +61,8 @@ export interface Page {
   summary: Summary;
   /** The page's own files. Those that it shares with other pages are in its summary. */
   dependencies: readonly Dependency[];
-  /** The site's URLs that it links to, as written. */
-  links: readonly Bytes[];
+  /** The site's URLs that it links to, in order. Pages share the list for a menu, and a URL may repeat. */
+  links: readonly LinkList[];
   lastModified?: Bytes | undefined;
   etag?: Bytes | undefined;
   problems?: Problem[] | undefined;

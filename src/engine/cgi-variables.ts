@@ -6,7 +6,7 @@ import { APACHE_VERSION } from "../config/version.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { type Pair, Table } from "../syntax/http/table.ts";
 import { mergeSlashes, withQuery } from "../syntax/http/url.ts";
-import { oncePerText } from "../syntax/once.ts";
+import { oncePer } from "../syntax/once.ts";
 import { type Bytes, fromText, upper } from "../syntax/text/bytes.ts";
 import type { Exchange } from "./exchange.ts";
 import { lookUpUrl } from "./subrequests.ts";
@@ -86,33 +86,31 @@ function pathTranslated(req: Exchange): Bytes | undefined {
 }
 
 /** Headers that have variables of their own, or that a script must not be able to mistake for its settings. */
-function isPassed(req: Exchange, header: Bytes): boolean {
-  if (/^(?:proxy-)?authorization$/i.test(header)) return req.settings.get(cgiSlot).passAuth === true;
-  return /^[a-z\d-]+$/i.test(header) && !/^(?:content-type|content-length|proxy)$/i.test(header);
+const NOT_PASSED = /[^a-z\d-]|^(?:content-type|content-length|proxy|)$/i;
+
+function isPassed(req: Exchange, variable: Bytes): boolean {
+  const isCredentials = variable === "HTTP_AUTHORIZATION" || variable === "HTTP_PROXY_AUTHORIZATION";
+  return !isCredentials || req.settings.get(cgiSlot).passAuth === true;
 }
 
 export function cgiVariable(req: Exchange, name: Bytes): Bytes | undefined {
   const folded = upper(name);
   if (!folded.startsWith("HTTP_")) return VARIABLES.get(folded)?.(req);
   const header = folded.slice("HTTP_".length).replaceAll("_", "-");
-  return isPassed(req, header) && req.header(header) !== undefined
+  return !NOT_PASSED.test(header) && isPassed(req, folded) && req.header(header) !== undefined
     ? req.requestHeaders.getAll(header).at(-1)
     : undefined;
 }
 
-/** The HTTP_ variables of a request's headers. Of a header that is repeated, the last value counts. */
-function headerVariables(req: Exchange): Pair[] {
-  const values = new Map<Bytes, Bytes>();
-  for (const [header, value] of req.requestHeaders.pairs)
-    if (isPassed(req, header)) values.set(variableNameOf(header), value);
-  return [...values];
-}
-
-const variableNameOf = oncePerText((header) => `HTTP_${upper(header).replaceAll("-", "_")}`);
+/** Of a header that is repeated, the last value counts. All of a build's requests have the same headers. */
+const headerVariablesOf = oncePer((headers: readonly Pair[]): Pair[] => {
+  const named = headers.filter(([name]) => !NOT_PASSED.test(name));
+  return [...new Map(named.map(([name, value]) => [`HTTP_${upper(name).replaceAll("-", "_")}`, value]))];
+});
 
 /** This does not record that the headers were read. */
 export function cgiVariables(req: Exchange): Pair[] {
-  const pairs = headerVariables(req);
+  const pairs = headerVariablesOf(req.requestHeaders.pairs).filter((pair) => isPassed(req, pair[0]));
   VARIABLES.forEach((valueFor, name) => {
     const value = valueFor(req);
     if (value !== undefined) pairs.push([name, value]);

@@ -15,12 +15,15 @@ import { closest } from "../../syntax/text/closest.ts";
 import type { Crawl } from "../list/crawl.ts";
 import { headerOf, isRedirect, type Page } from "../page.ts";
 import { anchorOf, anchorsIn, hasAnchor } from "./anchors.ts";
+import { linksIn } from "./link-list.ts";
 import { linkLocator } from "./link-position.ts";
 import { baseOf, destinationOf, resolveLink } from "./resolve.ts";
 
 const MOST_REDIRECTS = 20;
 /** Looking for a similar name costs much more than the check, so only the first notices get a suggestion. */
 const MOST_SUGGESTIONS = 100;
+
+const hasFragment = (links: Bytes): boolean => links.includes("#");
 
 /** A dry run keeps no bodies, so there a page is made again, unless that would run the site's code twice. */
 async function remade(site: Site, origin: Origin, { url, summary }: Page): Promise<Bytes | undefined> {
@@ -68,11 +71,8 @@ export async function checkAnchors(
   const known = new Map<Page, Set<Bytes> | undefined>();
   const problems = new Map<string, Problem>();
   const soundFromRoot = new Set<Bytes>();
-  let plainLinks: readonly Bytes[] | undefined;
   for (const page of crawl.pages) {
-    if (page.links === plainLinks) continue;
-    const links = page.links.filter((link) => link.includes("#"));
-    if (links.length === 0) plainLinks = page.links;
+    const links = page.links.filter(hasFragment).flatMap(linksIn).filter(hasFragment);
     if (links.length === 0 || page.kind === "logged" || included.has(page.source ?? "")) continue;
     const from = baseOf(page, origin);
     for (const link of links) {

@@ -26,6 +26,8 @@ function variantJobs({ url: map, summary }: Page): Job[] {
 
 export class Discovery {
   readonly problems: Problem[] = [];
+  /** Where the links that have been followed lead. */
+  readonly linkedPaths = new Set<Bytes>();
   private readonly seen = new Set<Bytes>();
   private readonly waiting: Job[] = [];
   private readonly digests = new Set<string | undefined>();
@@ -58,7 +60,10 @@ export class Discovery {
     this.found += linked.filter(({ output }) => output !== undefined).length;
     // One page that is given for any URL would otherwise lead to new URLs from each of them.
     const isOriginal = ({ kind, digest }: Page): boolean => kind !== "link" || !this.digests.has(digest);
-    for (const { path } of linksOf(groups, this.origin, isOriginal)) urls.add(path);
+    for (const { path } of linksOf(groups, this.origin, isOriginal)) {
+      urls.add(path);
+      this.linkedPaths.add(path);
+    }
     for (const { digest } of linked) this.digests.add(digest);
     const fresh = [...urls].filter((url) => !this.seen.has(url) && !this.isSettled(url));
     const endless = fresh.find(isEndless);

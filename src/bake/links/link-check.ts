@@ -95,25 +95,28 @@ export function checkLinks(
     return status >= 500 ? undefined : missing(url);
   }
 
+  const faults = new Map<Bytes, Fault>();
+  for (const path of crawl.linkedPaths) {
+    const fault = faultOf(path);
+    if (fault) faults.set(path, fault);
+  }
+  if (faults.size === 0) return [];
+
   // A fragment's relative links are meant for the pages that include it.
   const fragments = new Set(crawl.groups.flatMap(({ summary }) => summary.included));
   const isWhole = ({ kind, source, summary }: Page): boolean =>
     kind !== "logged" && (source ? !fragments.has(source) : summary.status < 500);
   const groups = [...crawl.groups, ...groupsOf(crawl.errorPages.map(({ page }) => page))];
-  const checked = new Set<Bytes>();
   const problems = new Map<string, Problem>();
   for (const { page, link, path } of linksOf(groups, origin, isWhole)) {
-    if (checked.has(path)) continue;
-    checked.add(path);
-    const unqueried = faultOf(path);
+    const unqueried = faults.get(path);
+    if (!unqueried) continue;
     // The crawl knows a URL without its query, which may be just what a rule redirects.
-    const redirect = unqueried && queryRedirect?.(path, splitTarget(link.replace(/#.*/s, "")).query);
-    if (redirect === "kept") {
-      checked.delete(path);
-      continue;
-    }
-    const fault: Fault | undefined = redirect ? { ...unqueried, what: notMade, hint: undefined } : unqueried;
-    if (!fault || (path === "/" && (!page.source || page.summary.status >= 500))) continue;
+    const redirect = queryRedirect?.(path, splitTarget(link.replace(/#.*/s, "")).query);
+    if (redirect === "kept") continue;
+    faults.delete(path);
+    const fault: Fault = redirect ? { what: notMade } : unqueried;
+    if (path === "/" && (!page.source || page.summary.status >= 500)) continue;
     const at = locate(page, link);
     // A relative link in a fragment leads somewhere else from each folder, and is still one mistake.
     const cause = `${at?.file}:${at?.line}:${at?.column} ${link}`;

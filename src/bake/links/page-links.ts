@@ -1,13 +1,15 @@
 // The links of a built page that stay in the site.
 
 import type { Exchange } from "../../engine/exchange.ts";
-import { findCssLinks, findHtmlLinks } from "../../syntax/html/links.ts";
+import { findCssLinks, findHtmlLinks, type Link, type LinkVisitor, visitHtmlLinks } from "../../syntax/html/links.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
-import { formatOrigin, hasScheme, type Origin, parseOrigin } from "../../syntax/http/url.ts";
+import { formatOrigin, hasScheme, isRootRelative, type Origin, parseOrigin } from "../../syntax/http/url.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
 import { anchorOf, anchorsIn, hasAnchor } from "./anchors.ts";
+import { BoilerplateFinder } from "./boilerplate.ts";
+import { type LinkList, toLinkList } from "./link-list.ts";
 
-export const NO_LINKS: readonly Bytes[] = [];
+export const NO_LINKS: readonly LinkList[] = [];
 
 export const LINK_FINDERS = { html: findHtmlLinks, css: findCssLinks };
 export type LinkSyntax = keyof typeof LINK_FINDERS;
@@ -18,64 +20,53 @@ export function linkSyntaxOf({ mediaType, contentEncoding }: Exchange): LinkSynt
   return mediaType === "text/css" ? "css" : undefined;
 }
 
-/** What is known of one way to write a link. */
-interface Spelling {
-  /** A copy, since a slice would keep the whole page that it was cut from in memory. */
-  url: Bytes;
-  isInSite: boolean;
-  /** The number of the last page that linked to it. */
-  lastPage: number;
-}
-
-/** Past this many spellings, a site is unlikely to repeat them, and they are forgotten. */
-const MOST_SPELLINGS = 200_000;
-
-/** Pages share most of their links, so each spelling is looked into, and kept in memory, only once. */
 export class LinkCollector {
-  private readonly spellings = new Map<Bytes, Spelling>();
-  private pageNumber = 0;
-  private last = NO_LINKS;
+  private readonly finder = new BoilerplateFinder();
 
   constructor(
     private readonly origin: Origin,
     private readonly base: Bytes,
   ) {}
 
-  /**
-   * The links are as written. One that is only a fragment is listed if the page lacks that anchor. A page with the
-   * same links as the page before gets the very same list. `base` is the page's `<base href>`.
-   */
-  collect(body: Bytes, syntax: LinkSyntax): { links: readonly Bytes[]; base: Bytes | undefined } {
-    if (this.spellings.size > MOST_SPELLINGS) this.spellings.clear();
-    const page = ++this.pageNumber;
-    const links: Bytes[] = [];
+  /** A link that is only a fragment is listed if the page lacks that anchor. `base` is the page's `<base href>`. */
+  collect(body: Bytes, syntax: LinkSyntax): { links: LinkList[]; base: Bytes | undefined } {
+    const { finder } = this;
+    const lists: LinkList[] = [];
+    const own: Bytes[] = [];
     let base: Bytes | undefined;
     let anchors: Set<Bytes> | undefined;
-    for (const link of LINK_FINDERS[syntax](body)) {
-      if (link.kind !== "base" && link.url.startsWith("#")) {
-        const anchor = link.kind === "page" ? anchorOf(link.url) : undefined;
-        if (anchor === undefined) continue;
-        anchors ??= anchorsIn(body);
-        if (hasAnchor(anchors, anchor)) continue;
-      }
-      const spelling = this.spellings.get(link.url) ?? this.learn(link.url);
-      if (link.kind === "base") base ??= spelling.url;
-      else if (spelling.isInSite && spelling.lastPage !== page) {
-        spelling.lastPage = page;
-        links.push(spelling.url);
-      }
-    }
-    const { last } = this;
-    if (links.length !== last.length || links.some((url, index) => url !== last[index])) this.last = links.slice();
-    return { links: this.last, base };
-  }
 
-  private learn(written: Bytes): Spelling {
-    const copy = fromBuffer(toBuffer(written));
-    const url = this.withoutBase(copy);
-    const spelling = { url, isInSite: this.isInSite(url), lastPage: 0 };
-    this.spellings.set(copy, spelling);
-    return spelling;
+    const visitFragment = ({ kind, url }: Link): undefined => {
+      const anchor = kind === "page" ? anchorOf(url) : undefined;
+      if (anchor === undefined) return;
+      finder.endCandidate();
+      anchors ??= anchorsIn(body);
+      if (!hasAnchor(anchors, anchor)) own.push(url);
+    };
+    const visitBase = ({ url }: Link): undefined => {
+      finder.endCandidate();
+      base ??= fromBuffer(toBuffer(this.withoutBase(url)));
+    };
+    const visit: LinkVisitor = (link, tagEnd) => {
+      if (link.kind === "base") return visitBase(link);
+      if (link.url.startsWith("#")) return visitFragment(link);
+      const boilerplate = tagEnd === undefined ? undefined : finder.find(link.url, tagEnd);
+      if (boilerplate && tagEnd !== undefined) {
+        if (own.length > 0) lists.push(toLinkList(own.splice(0)));
+        lists.push(boilerplate.links);
+        return tagEnd + boilerplate.rest.length;
+      }
+      const url = this.isInSite(link.url) ? this.withoutBase(link.url) : undefined;
+      finder.add(url, tagEnd);
+      if (url !== undefined) own.push(url);
+      return undefined;
+    };
+
+    finder.startPage(body);
+    if (syntax === "html") visitHtmlLinks(body, visit);
+    else for (const link of findCssLinks(body)) visit(link);
+    finder.endCandidate();
+    return { links: lists.concat(own.length > 0 ? toLinkList(own) : []), base };
   }
 
   /** An absolute link to the site has the base in it already, and the build knows its pages without that. */
@@ -87,6 +78,7 @@ export class LinkCollector {
 
   private isInSite(url: Bytes): boolean {
     if (url.includes("<!--#")) return false;
+    if (isRootRelative(url)) return true;
     const { host } = this.origin;
     const absolute = url.startsWith("//") ? `http:${url}` : url;
     return !hasScheme(absolute) || (host !== "localhost" && parseOrigin(absolute)?.host === host);

@@ -12,6 +12,7 @@ import {
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { PageGroup } from "../groups.ts";
 import { headerOf, type Page } from "../page.ts";
+import { linksIn } from "./link-list.ts";
 
 /** The one spelling of a URL's path that a build knows it by. Undefined for one that no server would accept. */
 export function canonical(url: Bytes): Bytes | undefined {
@@ -55,7 +56,7 @@ export function* linksOf(
   let folder: Bytes | undefined;
   const doneAnywhere = new Set<Bytes>();
   /** This holds the relative links, and the whole lists of links, that have been seen in this folder. */
-  const doneHere = new Set<Bytes | readonly Bytes[]>();
+  const doneHere = new Set<Bytes>();
   for (const { pages } of groups) {
     for (const page of pages) {
       const { links } = page;
@@ -65,8 +66,7 @@ export function* linksOf(
         folder = folderOf(from);
         doneHere.clear();
       }
-      if (doneHere.has(links) || !isWanted(page)) continue;
-      doneHere.add(links);
+      if (!isWanted(page)) continue;
       for (const link of takeNew(links, doneAnywhere, doneHere)) {
         const path = resolveLink(link, from);
         if (path !== undefined) yield { page, link, path };
@@ -76,12 +76,14 @@ export function* linksOf(
 }
 
 /** Returns the links that are in neither set, and adds each to its set. */
-function takeNew(links: readonly Bytes[], fromRoot: Set<Bytes>, relative: Set<unknown>): Bytes[] {
+function takeNew(lists: Page["links"], fromRoot: Set<Bytes>, relative: Set<Bytes>): Bytes[] {
   const fresh: Bytes[] = [];
-  for (const link of links) {
-    if (fromRoot.has(link) || relative.has(link) || link.startsWith("#")) continue;
-    (link.startsWith("/") ? fromRoot : relative).add(link);
-    fresh.push(link);
+  for (const list of lists) {
+    if (relative.size === relative.add(list).size) continue;
+    for (const link of linksIn(list)) {
+      const done = link.startsWith("/") ? fromRoot : relative;
+      if (done.size !== done.add(link).size && !link.startsWith("#")) fresh.push(link);
+    }
   }
   return fresh;
 }
@@ -99,5 +101,5 @@ export function destinationOf(page: Page, origin: Origin): Bytes | undefined {
 
 /** Whether a page's links would lead elsewhere if it were in another folder. */
 export function hasRelativeLinks({ summary: { base }, links }: Page): boolean {
-  return base === undefined && links.some((link) => !/^[/?#]/.test(link) && !hasScheme(link));
+  return base === undefined && links.flatMap(linksIn).some((link) => !/^[/?#]/.test(link) && !hasScheme(link));
 }

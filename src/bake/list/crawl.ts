@@ -49,6 +49,10 @@ export class Crawl {
     );
   }
 
+  get linkedPaths(): ReadonlySet<Bytes> {
+    return this.discovery.linkedPaths;
+  }
+
   get problems(): Problem[] {
     return [...this.reads.problems, ...this.discovery.problems];
   }

@@ -1,5 +1,6 @@
 // Pages in a form that is quick to turn into JSON and back, for the manifest and between threads.
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import type { LinkList } from "../links/link-list.ts";
 import type { Dependency, Page, Summary } from "../page.ts";
 
 /** 0 stands for the usual value, which follows from the URL. */
@@ -25,11 +26,10 @@ export interface PackedPages {
   pageLinks: PackedLinks;
 }
 
-/** Pages share most of their links, and often the whole list, so each is stored once. */
+/** Pages share lists of links, so each is stored once. */
 interface PackedLinks {
-  urls: Bytes[];
-  lists: number[][];
-  listOfPage: number[];
+  lists: LinkList[];
+  listsOfPage: number[][];
 }
 
 function numberOf<T>(numbers: Map<T, number>, item: T): number {
@@ -56,17 +56,14 @@ export function packPages(pages: Page[], root: Bytes): PackedPages {
 }
 
 function packLinks(pages: Page[]): PackedLinks {
-  const urls = new Map<Bytes, number>();
-  const distinct = new Map<Page["links"], number>();
-  const listOfPage = pages.map(({ links }) => numberOf(distinct, links));
-  const lists = [...distinct.keys()].map((links) => links.map((url) => numberOf(urls, url)));
-  return { urls: [...urls.keys()], lists, listOfPage };
+  const distinct = new Map<LinkList, number>();
+  const listsOfPage = pages.map(({ links }) => links.map((list) => numberOf(distinct, list)));
+  return { lists: [...distinct.keys()], listsOfPage };
 }
 
 /** Returns the links of each page. */
-function unpackLinks({ urls, lists, listOfPage }: PackedLinks): Page["links"][] {
-  const whole = lists.map((list) => list.map((number) => urls[number] as Bytes));
-  return listOfPage.map((number) => whole[number] ?? []);
+function unpackLinks({ lists, listsOfPage }: PackedLinks): Page["links"][] {
+  return listsOfPage.map((numbers) => numbers.map((number) => lists[number] as LinkList));
 }
 
 function packPage(page: Page, summary: number, root: Bytes): PackedPage {

@@ -1,6 +1,6 @@
 // Pages that are published under another extension than their source's: page.html from page.md.
 
-import type { Entry } from "../../base/disk.ts";
+import type { Entry, Listing } from "../../base/disk.ts";
 import { extensionOf, folderOf, isInside, nameOf, withoutExtension } from "../../base/paths.ts";
 import { declared } from "../../config/declarations.ts";
 import type { Settings } from "../../config/settings.ts";
@@ -32,6 +32,8 @@ const usesConveyors = oncePer(({ declarations }: Survey, site: Site): boolean =>
   declared(declarations, "handler").some(({ name }) => !site.registry.handlers.has(name)),
 );
 
+const namesByStem = oncePer((listing: Listing) => Map.groupBy(listing.keys().filter(extensionOf), withoutExtension));
+
 /** The files beside a missing one that might be published under its name. */
 function* possibleSources({ site, visit }: Exchange, settings: Settings, page: Bytes): Generator<Bytes> {
   const stem = withoutExtension(page);
@@ -42,11 +44,9 @@ function* possibleSources({ site, visit }: Exchange, settings: Settings, page: B
 
   if (!usesConveyors(surveyOf(site), site)) return;
   // A source may also have its extension in capitals, or get its conveyor from SetHandler.
-  const start = `${nameOf(stem)}.`;
-  for (const name of visit.list(folderOf(page)).keys()) {
-    const path = folderOf(page) + name;
-    if (name.startsWith(start) && withoutExtension(path) === stem && !likely.includes(path)) yield path;
-  }
+  const folder = folderOf(page);
+  for (const name of namesByStem(visit.list(folder)).get(nameOf(stem)) ?? [])
+    if (!likely.includes(folder + name)) yield folder + name;
 }
 
 /** Whether the source is published as this page. Only its name counts, not who may see it. */

@@ -42,26 +42,42 @@ const MARKUP_WITHOUT_LINK = `/[a-z][a-z\\d]*>|${START_TAG_WITHOUT_LINK}|title>[^
  */
 const NEXT_LINK = new RegExp(`<(?:a href="([^"&\\0- ]+)">|(?!${MARKUP_WITHOUT_LINK}))`, "gi");
 
-/** Every URL that a page's markup and styles refer to, in order. Empty ones are left out. */
-export function findHtmlLinks(html: Bytes): Link[] {
-  const links: Link[] = [];
+/**
+ * `tagEnd` is given for a tag that has just this link and leaves nothing open, so that what follows it is read
+ * afresh. The visitor may then return the end of a later such tag, to pass over all links up to there.
+ */
+export type LinkVisitor = (link: Link, tagEnd?: number) => number | undefined;
+
+/** Visits every URL that a page's markup and styles refer to, in order. Empty ones are left out. */
+export function visitHtmlLinks(html: Bytes, visit: LinkVisitor): void {
   const cursor = new HtmlCursor(html);
-  NEXT_LINK.lastIndex = 0;
-  for (let found = NEXT_LINK.exec(html); found; found = NEXT_LINK.exec(html)) {
+  for (let from = 0; ; ) {
+    NEXT_LINK.lastIndex = from;
+    const found = NEXT_LINK.exec(html);
+    if (!found) return;
     const url = found[1];
     if (url !== undefined) {
-      const end = NEXT_LINK.lastIndex - '">'.length;
-      links.push({ url, start: end - url.length, end, kind: "page" });
+      const tagEnd = NEXT_LINK.lastIndex;
+      const end = tagEnd - '">'.length;
+      from = visit({ url, start: end - url.length, end, kind: "page" }, tagEnd) ?? tagEnd;
       continue;
     }
     cursor.end = found.index;
     do {
       const type = cursor.next();
-      if (!type) return links;
+      if (!type) return;
+      const links: Link[] = [];
       addLinksOfToken(links, cursor, type);
+      const tagEnd = links.length === 1 && type === "start" && !cursor.rawText ? cursor.end : undefined;
+      from = cursor.end;
+      for (const link of links) from = visit(link, tagEnd) ?? from;
     } while (cursor.rawText);
-    NEXT_LINK.lastIndex = cursor.end;
   }
+}
+
+export function findHtmlLinks(html: Bytes): Link[] {
+  const links: Link[] = [];
+  visitHtmlLinks(html, (link) => void links.push(link));
   return links;
 }
 

@@ -1,4 +1,5 @@
 // Builds a page for each query that a link gives to a script of --prerender, such as index.php?page=about.
+
 import { LimitError } from "../../../base/limits.ts";
 import type { Problem } from "../../../base/problem.ts";
 import { pageKey } from "../../../edge/published.ts";
@@ -7,6 +8,7 @@ import { percent } from "../../../syntax/http/escape.ts";
 import { splitTarget, withQuery } from "../../../syntax/http/url.ts";
 import { sha256Hex } from "../../../syntax/secrets/hashes.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { linksIn } from "../../links/link-list.ts";
 import { baseOf, resolveLink } from "../../links/resolve.ts";
 import type { Page } from "../../page.ts";
 import { pageFolderOf } from "../../render/output-path.ts";
@@ -22,7 +24,7 @@ export interface QueryPages {
 
 function targetsOf(page: Page, { origin }: UrlResolver): Bytes[] {
   const from = baseOf(page, origin);
-  return page.links.flatMap((link) => {
+  return [...new Set(page.links.flatMap(linksIn))].flatMap((link) => {
     const path = from === undefined ? undefined : resolveLink(link, from);
     return path === undefined ? [] : withQuery(path, splitTarget(link).query?.replace(/[^!-~]/g, percent) || undefined);
   });

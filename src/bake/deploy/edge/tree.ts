@@ -1,4 +1,5 @@
 // Goes over every file and folder of a built site, and says what the snapshot has of each.
+
 import { folderOf, nameOf, withoutSlash } from "../../../base/paths.ts";
 import type { FileRecord, View } from "../../../edge/snapshot.ts";
 import { asLocal } from "../../../engine/as-local.ts";
@@ -12,6 +13,7 @@ import { readRules } from "../../../hosts/rules/rules.ts";
 import { SAMPLE } from "../../../hosts/rules/shapes.ts";
 import { escapePath, unescapePercent } from "../../../syntax/http/escape.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
+import { linksIn } from "../../links/link-list.ts";
 import type { UrlResolver } from "../resolver.ts";
 import type { AssetStore } from "./asset-store.ts";
 import { type Audience, AudienceFinder } from "./audience.ts";
@@ -187,7 +189,7 @@ export class SiteTree {
     const files = [...this.files.facts];
     const isPrivate = ([, { open, audience }]: (typeof files)[number]): boolean => !open && audience !== "shadowed";
     const nameOfFolder = (path: Bytes): Bytes => nameOf(withoutSlash(path));
-    const links = new Set(this.resolver.crawl.pages.flatMap(({ links }) => links));
+    const links = new Set([...new Set(this.resolver.crawl.pages.flatMap(({ links }) => links))].flatMap(linksIn));
     return new PrivateNames(
       new Set([...files.filter(isPrivate).map(([path]) => nameOf(path)), ...[...hidden].map(nameOfFolder)]),
       [

@@ -100,7 +100,6 @@ export function checkLinks(
     const fault = faultOf(path);
     if (fault) faults.set(path, fault);
   }
-  if (faults.size === 0) return [];
 
   // A fragment's relative links are meant for the pages that include it.
   const fragments = new Set(crawl.groups.flatMap(({ summary }) => summary.included));
@@ -109,6 +108,7 @@ export function checkLinks(
   const groups = [...crawl.groups, ...groupsOf(crawl.errorPages.map(({ page }) => page))];
   const problems = new Map<string, Problem>();
   for (const { page, link, path } of linksOf(groups, origin, isWhole)) {
+    if (faults.size === 0) break;
     const unqueried = faults.get(path);
     if (!unqueried) continue;
     // The crawl knows a URL without its query, which may be just what a rule redirects.

@@ -79,7 +79,7 @@ test.skipIf(process.platform === "win32").each([
   site.write(Object.fromEntries(Array.from({ length: others }, (_, n) => [`a${n}.shtml`, ""])));
   site.write({ "a.shtml": "new", "b.shtml": "x".repeat(60_000) });
   // A limit on file size fails a write as a full disk does.
-  const command = `trap '' XFSZ; ulimit -f 50; exec "$0" "$1" build site --out out --jobs 2`;
+  const command = `trap '' XFSZ; ulimit -f 50; exec "$0" "$1" build site --out out --jobs 3`;
   const child = Bun.spawnSync(["sh", "-c", command, process.execPath, MAIN], { cwd: site.folder });
   expect([child.exitCode, child.stderr.toString()]).toEqual([1, expect.stringContaining("cannot write b.shtml")]);
   expect(site.output()["a.shtml"]).toBe("old");

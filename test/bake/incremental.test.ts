@@ -181,7 +181,7 @@ test("any number of threads gives the same output and report", async () => {
   });
   await settled();
   const alone = await site.build({ jobs: 1, keepGoing: true });
-  for (const jobs of [2, 3]) {
+  for (const jobs of [3, 4]) {
     const out = join(site.folder, `threads${jobs}`);
     const shared = await site.build({ jobs, keepGoing: true, out });
     expect(readTree(out)).toEqual(site.output());
@@ -190,7 +190,7 @@ test("any number of threads gives the same output and report", async () => {
 
   overwrite(join(site.source, "s1/p1.md"), "edited");
   overwrite(join(site.out, "s2/p2.png"), "tampered");
-  const { counts } = await site.build({ jobs: 2, keepGoing: true });
+  const { counts } = await site.build({ jobs: 3, keepGoing: true });
   expect(counts.reused).toBeGreaterThan(3000);
-  expect(site.output()).toEqual({ ...readTree(join(site.folder, "threads2")), "s1/p1.html": "<p>edited</p>\n" });
+  expect(site.output()).toEqual({ ...readTree(join(site.folder, "threads3")), "s1/p1.html": "<p>edited</p>\n" });
 });

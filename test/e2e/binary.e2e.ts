@@ -38,7 +38,7 @@ test("each of a build's threads starts a worker for handlers", async () => {
 export default (input: string) => input + " " + threadId;`,
     ...Object.fromEntries(names.map((name) => [name, name])),
   });
-  await machine.run([htbake, "build", "--jobs", "3", "--out", site.out], site.source);
+  await machine.run([htbake, "build", "--jobs", "4", "--out", site.out], site.source);
   const output = site.output();
   expect(names.map((name) => output[name].split(" ")[0])).toEqual(names);
   expect(new Set(names.map((name) => output[name].split(" ")[1])).size).toBeGreaterThan(1);

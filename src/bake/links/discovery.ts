@@ -60,9 +60,10 @@ export class Discovery {
     this.found += linked.filter(({ output }) => output !== undefined).length;
     // One page that is given for any URL would otherwise lead to new URLs from each of them.
     const isOriginal = ({ kind, digest }: Page): boolean => kind !== "link" || !this.digests.has(digest);
-    for (const { path } of linksOf(groups, this.origin, isOriginal)) {
+    for (const { page, path } of linksOf(groups, this.origin, isOriginal)) {
       urls.add(path);
-      this.linkedPaths.add(path);
+      // The engine's own pages link to the root, whether or not the site has a page there.
+      if (path !== "/" || page.source) this.linkedPaths.add(path);
     }
     for (const { digest } of linked) this.digests.add(digest);
     const fresh = [...urls].filter((url) => !this.seen.has(url) && !this.isSettled(url));

@@ -8,13 +8,15 @@ import type { Renderer } from "./renderer.ts";
 
 /** A worker takes about as long to warm up as this many plain pages take to render. */
 const JOBS_PER_WORKER = 2000;
+/** The compiler, the writes and the handlers keep a core busy, so a worker on the last core takes longer to pay. */
+const JOBS_FOR_LAST_CORE = 20_000;
 /** Each worker takes some 60 MB, so more than these are started only for slow pages. */
 const MOST_WORKERS_FOR_PLAIN_PAGES = 3;
 /** Fewer pages are still worth every worker if they would take this much longer than plain ones. */
 const SLOW_MS = 600;
-const PLAIN_PAGE_MS = 0.1;
+const PLAIN_PAGE_MS = 0.25;
 /** The first pages run in the interpreter, so they are slower. */
-const COLD_PAGE_MS = 0.4;
+const COLD_PAGE_MS = 0.6;
 
 /** A worker repeats a site's lists and the texts in them, which takes about this many times as long as the lists alone. */
 const LIST_REPEAT_FACTOR = 8;
@@ -46,7 +48,8 @@ export class WorkerPool {
 
   /** Starts the workers that so many jobs are worth. Called early, it lets them start while the jobs are listed. */
   expect(jobs: number): void {
-    this.growTo(Math.min(Math.floor(jobs / JOBS_PER_WORKER), MOST_WORKERS_FOR_PLAIN_PAGES));
+    const freeCores = this.threads - (jobs < JOBS_FOR_LAST_CORE ? 2 : 1);
+    this.growTo(Math.min(Math.floor(jobs / JOBS_PER_WORKER), MOST_WORKERS_FOR_PLAIN_PAGES, freeCores));
   }
 
   /** The pages come in the order of the jobs, whichever thread rendered them. */

@@ -42,7 +42,7 @@ async function runInWorker(req: Exchange, steps: WorkerStep[], cursor: Cursor): 
     kind: "handle" as const,
     handlers: `[${steps.map(({ handler }) => handler).join()}]`,
     heldData: held?.key,
-    data: splitData(req.data).sent,
+    data: req.data && splitData(req.data).sent,
   });
   const workerJob: WorkerJob = { job, services: servicesFor(req) };
 

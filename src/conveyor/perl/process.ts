@@ -32,12 +32,8 @@ export function askPerlNow(job: PerlJob, limits: Limits): PerlResult | undefined
   return parts.length < 3 ? undefined : decodeResult(parts);
 }
 
-/** This many jobs keep perl busy for about a millisecond, or longer. */
-const PLENTY_OF_JOBS = 16;
-
 class PerlProcess implements Runner<PerlJob> {
   private isAlive = true;
-  private unanswered = 0;
   private readonly mark = crypto.randomUUID();
   private readonly child: Child;
   private lastJob: PerlJob | undefined;
@@ -56,7 +52,6 @@ class PerlProcess implements Runner<PerlJob> {
   }
 
   send(jobs: PerlJob[]): void {
-    this.unanswered += jobs.length;
     void this.write(encodeJobs(jobs, this.lastJob));
     this.lastJob = jobs.at(-1);
   }
@@ -92,7 +87,6 @@ class PerlProcess implements Runner<PerlJob> {
         if (output === undefined) output = field + part;
         else {
           checkSize(output.length);
-          this.unanswered--;
           this.events.onResult(decodeResult([output, field + part]));
           output = undefined;
         }
@@ -101,8 +95,6 @@ class PerlProcess implements Runner<PerlJob> {
       field += rest.slice(0, -mark.length);
       unsure = rest.slice(-mark.length);
       checkSize(field.length);
-      // Each read has a cost, so while perl has plenty to do, its results are left to gather.
-      if (this.unanswered > PLENTY_OF_JOBS && parts.length > 0) await Bun.sleep(1);
     }
     throw new InputError("perl exited");
   }

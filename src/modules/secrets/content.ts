@@ -54,7 +54,8 @@ function examine({ site }: Exchange, file: Entry): Findings {
     file.content?.slice(from, from + length) ?? disk.readPart(file.path, Math.min(length, file.size - from), from);
   const bytes = read(START_BYTES, 0);
   if (isKeyFile(bytes)) return { certain: PRIVATE_KEY };
-  const isPlain = !/[\0\r]|^[\xef\xfe\xff]/.test(bytes);
+  const hasZeros = bytes.includes("\0");
+  const isPlain = !hasZeros && !bytes.includes("\r") && !/^[\xef\xfe\xff]/.test(bytes);
   const start = isPlain ? bytes : readSavedText(bytes);
   if (startsAsPhp(start)) return { certain: SCRIPT_SOURCE };
   // An editor's swap file is binary, and has the text further on.
@@ -64,7 +65,7 @@ function examine({ site }: Exchange, file: Entry): Findings {
   const found: Findings = { isProgram: isProgram(start), startsAsMarkup: /^\s*</.test(start) };
   for (let from = 0; from < file.size; from += CHUNK_BYTES) {
     const chunk = file.size <= START_BYTES ? bytes : read(CHUNK_BYTES + OVERLAP_BYTES, from);
-    const text = bytes.includes("\0") ? chunk.replaceAll("\0", "") : chunk;
+    const text = hasZeros ? chunk.replaceAll("\0", "") : chunk;
     if (from === 0 && isCgiProgram(text)) return { certain: SCRIPT_SOURCE };
     if (text.includes("<?") && holdsPhp(text)) {
       found.hasPhp = true;

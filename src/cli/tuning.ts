@@ -2,6 +2,12 @@
 const TUNING = {
   // A build is over before JavaScriptCore's top optimizer has paid for itself, and meanwhile that takes a core.
   BUN_JSC_useFTLJIT: "0",
+  // Its first compiler pays for itself sooner than it assumes.
+  BUN_JSC_thresholdForJITAfterWarmUp: "100",
+  BUN_JSC_thresholdForJITSoon: "30",
+  // On a machine with much memory, the heap would otherwise grow to three times what it holds.
+  BUN_JSC_heapGrowthMaxIncrease: "0.6",
+  BUN_JSC_largeHeapSize: String(32 * 1024 * 1024),
   // Collecting beside the program slows its every write to an object, and a build does not mind a pause.
   BUN_JSC_useConcurrentGC: "0",
   // Huge pages spare nine page faults in ten.

@@ -5,9 +5,9 @@ const TUNING = {
   // Its first compiler pays for itself sooner than it assumes.
   BUN_JSC_thresholdForJITAfterWarmUp: "100",
   BUN_JSC_thresholdForJITSoon: "30",
-  // On a machine with much memory, the heap would otherwise grow to three times what it holds.
+  // A small heap is collected less often, and a large one does not grow to three times what it holds.
+  BUN_JSC_largeHeapSize: String(48 * 1024 * 1024),
   BUN_JSC_heapGrowthMaxIncrease: "0.6",
-  BUN_JSC_largeHeapSize: String(32 * 1024 * 1024),
   // Collecting beside the program slows its every write to an object, and a build does not mind a pause.
   BUN_JSC_useConcurrentGC: "0",
   // Huge pages spare nine page faults in ten.

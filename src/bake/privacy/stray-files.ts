@@ -47,7 +47,7 @@ export function warnOfStrayFiles(site: Site, crawl: Crawl, origin: Origin): Prob
     ({ kind, url, output, source = "" }) =>
       kind === "file" &&
       output !== undefined &&
-      !output.endsWith(".html") &&
+      !/\.s?html?$/.test(output) &&
       looksPrivate(nameOf(output), origin.host) &&
       ![site.disk.short(source), unescapePercent(url)].some((path) => isMeantToBePublished(site, path)),
   );

@@ -61,15 +61,17 @@ export class Renderer {
     this.recorder = new Recorder(settings, stage);
   }
 
-  /** The pages come in the order of the jobs. `hasWaited` says that one of them waited for a handler or a program. */
+  /**
+   * The pages come in the order of the jobs, and are on the disk once `stage.written` resolves. `hasWaited` says that
+   * one of them waited for a handler or a program.
+   */
   async render(jobs: Job[]): Promise<{ pages: Page[]; hasWaited: boolean }> {
     const files: (Entry | undefined)[] = [];
-    const rendered = mapOverlapping(jobs, this.mostInFlight, (job, index) => {
+    const { results, hasWaited } = await mapOverlapping(jobs, this.mostInFlight, (job, index) => {
       if (index === files.length)
         for (const next of jobs.slice(index, index + READ_AHEAD)) files.push(this.sourceOf(next));
       return this.renderPage(job, files[index]);
     });
-    const { results, hasWaited } = await rendered.finally(() => this.stage.written());
     return { pages: results, hasWaited };
   }
 

@@ -62,6 +62,7 @@ export class WorkerPool {
     this.expect(jobs.length);
     for (const worker of this.workers) this.feed(worker);
     await this.renderHere();
+    await this.renderer.stage.written();
     while (!this.failure && this.workers.some(({ isBusy }) => isBusy)) {
       await new Promise<void>((wake) => {
         this.wake = wake;
@@ -76,9 +77,10 @@ export class WorkerPool {
     if (this.rendered >= PAGES_OF_LARGE_SITE) await this.close();
   }
 
-  /** Resolves once no worker is still writing. */
+  /** Resolves once no thread is still writing. */
   async close(): Promise<void> {
     await Promise.all(this.workers.splice(0).map((worker) => worker.close()));
+    await this.renderer.stage.idle;
   }
 
   private get hasJobsLeft(): boolean {

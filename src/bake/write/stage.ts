@@ -40,11 +40,20 @@ const FILES_PER_BATCH = 64;
 /** A body stays in memory until it is written, so past this many bytes a write is waited for. */
 const MOST_PENDING_BYTES = 16 * 1024 * 1024;
 
+interface QueuedFile {
+  output: Bytes;
+  path: Bytes;
+  body: Bytes | FileCopy;
+}
+
+const sizeOf = (body: Bytes | FileCopy): number => (typeof body === "string" ? body.length : 0);
+
 export class Stage {
   private readonly made = new Set<Bytes>();
+  /** Resolves once the writes that have been started are over, whether or not they failed. */
+  idle: Promise<void> = Promise.resolve();
   private count = 0;
-  private readonly queued: Parameters<Stage["write"]>[] = [];
-  private readonly started: Promise<void>[] = [];
+  private readonly queued: QueuedFile[] = [];
   private pendingBytes = 0;
   private failure: OutputError | undefined;
 
@@ -75,18 +84,21 @@ export class Stage {
     });
   }
 
-  /** Leaves the writing to Bun's own threads. Any failure is thrown by `written`. */
+  /** Leaves the writing to Bun's own threads. A failure is thrown by a later call, or by `written`. */
   writeInBackground(output: Bytes, path: Bytes, body: Bytes | FileCopy): void {
-    this.pendingBytes += typeof body === "string" ? body.length : 0;
-    if (this.pendingBytes > MOST_PENDING_BYTES) this.write(output, path, body);
-    else if (this.queued.push([output, path, body]) === FILES_PER_BATCH) this.startQueued();
+    if (this.failure) throw this.failure;
+    if (this.pendingBytes + sizeOf(body) > MOST_PENDING_BYTES) {
+      this.write(output, path, body);
+      return;
+    }
+    this.pendingBytes += sizeOf(body);
+    if (this.queued.push({ output, path, body }) === FILES_PER_BATCH) this.startQueued();
   }
 
   /** Resolves once every file is on the disk. */
   async written(): Promise<void> {
     this.startQueued();
-    await Promise.all(this.started.splice(0));
-    this.pendingBytes = 0;
+    await this.idle;
     if (this.failure) throw this.failure;
   }
 
@@ -97,20 +109,26 @@ export class Stage {
   }
 
   private startQueued(): void {
-    for (const [output, path, body] of this.queued.splice(0)) {
-      const fail = (error: unknown): void => {
-        this.failure ??= cannotWrite(output, error);
-      };
-      try {
-        this.makeFolder(folderOf(path));
-        const done =
-          typeof body === "string"
-            ? writeFile(toNative(path), body, "latin1")
-            : copyFile(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
-        this.started.push(done.catch(fail));
-      } catch (error) {
-        fail(error);
-      }
+    const batch = this.queued.splice(0);
+    const bytes = batch.reduce((sum, { body }) => sum + sizeOf(body), 0);
+    const outputs = batch.map(({ output }) => output);
+    const results = Promise.allSettled(batch.map((file) => this.start(file)));
+    this.idle = Promise.all([results, this.idle]).then(([settled]) => {
+      this.pendingBytes -= bytes;
+      settled.forEach((result, index) => {
+        if (result.status === "rejected") this.failure ??= cannotWrite(outputs[index] as Bytes, result.reason);
+      });
+    });
+  }
+
+  private start({ path, body }: QueuedFile): Promise<void> {
+    try {
+      this.makeFolder(folderOf(path));
+    } catch (error) {
+      return Promise.reject(error);
     }
+    return typeof body === "string"
+      ? writeFile(toNative(path), body, "latin1")
+      : copyFile(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
   }
 }

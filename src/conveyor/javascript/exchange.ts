@@ -7,14 +7,19 @@ import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { charsetSlot } from "../../engine/text.ts";
 import { isRead } from "../../syntax/http/methods.ts";
-import { Table } from "../../syntax/http/table.ts";
+import { type Pair, Table } from "../../syntax/http/table.ts";
 import { formatOrigin } from "../../syntax/http/url.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, toText } from "../../syntax/text/bytes.ts";
 import { stepError } from "../failure.ts";
 import { noteRequestReads } from "../request-reads.ts";
 import type { Outcome, Start, Used } from "./messages.ts";
 import { dataForHandlers } from "./queries.ts";
 import { charsetsToJson } from "./run-handlers.ts";
+
+// The pages of a build share these.
+const jsonOfPairs = oncePer((pairs: readonly Pair[]): string => JSON.stringify(pairs));
+const jsonOfCharsets = oncePer(charsetsToJson);
 
 export function startOf(req: Exchange, content: Bytes): Start {
   const { site, visit, method } = req;
@@ -26,14 +31,14 @@ export function startOf(req: Exchange, content: Bytes): Start {
     exists: req.isFile,
     url: formatOrigin(visit.question.origin) + visit.question.target,
     method,
-    requestHeaders: JSON.stringify(req.requestHeaders.pairs),
+    requestHeaders: jsonOfPairs(req.requestHeaders.pairs),
     requestBody: isRead(method) ? undefined : req.requestBody,
     env: JSON.stringify(environmentOf(req).pairs),
-    charsets: charsetsToJson(req.settings.get(charsetSlot)),
+    charsets: jsonOfCharsets(req.settings.get(charsetSlot)),
     content,
     status: req.status,
     contentType: req.contentType,
-    headers: JSON.stringify(req.headers.pairs),
+    headers: jsonOfPairs(req.headers.pairs),
     data: req.data,
   };
 }

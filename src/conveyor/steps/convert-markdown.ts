@@ -14,7 +14,9 @@ const LOCAL_MARKDOWN_LINK =
   /(<a\s(?:[^<>]*\s)?href=["'](?![a-z][a-z\d+.-]*:|\/\/)[^"<>?#]*?)\.(?:md|markdown)(?=["'?#])/gi;
 
 function render(markdown: string, ids = false): string {
-  return Bun.markdown.html(markdown, { autolinks: true, headings: { ids } });
+  // Looking for bare addresses takes a fifth of the time.
+  const autolinks = markdown.includes("://") || markdown.includes("@") || /www\./i.test(markdown);
+  return Bun.markdown.html(markdown, { autolinks, headings: { ids } });
 }
 
 function renderWithIds(markdown: string): string {

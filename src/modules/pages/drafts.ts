@@ -12,8 +12,8 @@ import { isLocalClient } from "../access/hosts.ts";
 const slot = defineSlot<{ areHidden?: boolean }>(() => ({}));
 
 const DRAFT = "a draft";
-/** Most pages never use either word, and are spared the parser. UTF-16 has zeros between the letters. */
-const MAY_BE_DRAFT = /draft|published|\0/;
+/** Most pages never use either word but to say no, and are spared the parser. UTF-16 has zeros between the letters. */
+const MAY_BE_DRAFT = /draft(?!: false\b)|published(?!: true\b)|\0/;
 const MOST_BYTES = 16 * 1024 * 1024;
 
 /** Older YAML reads "yes" and "no" as booleans, and pages that were written for it mean them so. */

@@ -1,7 +1,5 @@
 // Streams access logs, and keeps nothing of them but the URLs that were answered and how often.
 import { createReadStream } from "node:fs";
-import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
 import { messageOf, UsageError } from "../../../base/problem.ts";
 import type { Bytes } from "../../../syntax/text/bytes.ts";
 import { parseLogLine } from "./log-line.ts";
@@ -48,8 +46,13 @@ async function* contentOf(file: string): AsyncGenerator<Buffer> {
     throw new Error(`it is packed with ${compressor}; unpack it, or pack it with gzip`);
   }
   const isGzipped = first[0] === 0x1f && first[1] === 0x8b;
+  yield* isGzipped ? gunzipped(whole()) : whole();
+}
+
+async function* gunzipped(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  const [{ pipeline }, { createGunzip }] = await Promise.all([import("node:stream"), import("node:zlib")]);
   // An error of either stream is thrown to the reader of the last.
-  yield* isGzipped ? pipeline(whole(), createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : whole();
+  yield* pipeline(chunks, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
 }
 
 function countLine(logs: Logs, text: Bytes, start: number): void {

@@ -1,6 +1,6 @@
 // The steps of an explanation, cut down to those that a reader is looking for. --json has them all.
 import { DEFAULTS_NAME, formatPlace } from "../base/diagnostics.ts";
-import { FOLDER_TYPE } from "../engine/exchange.ts";
+import { FOLDER_TYPE } from "../engine/request.ts";
 import type { ExplainedStep } from "../inspect/explain.ts";
 import { breakLine, counted, pageWidth, paint, plain } from "./terminal.ts";
 

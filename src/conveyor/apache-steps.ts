@@ -1,7 +1,8 @@
 // Apache's own handlers, and Actions on CGI scripts, as steps.
-import type { Exchange } from "../engine/exchange.ts";
+
 import { explainFailure } from "../engine/failures.ts";
 import type { Handled } from "../engine/module.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import { follow, runHandler } from "../engine/run.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { withQuery } from "../syntax/http/url.ts";
@@ -24,7 +25,7 @@ export function actionStep(name: Bytes, action: Action): Step {
   };
 }
 
-async function runAction(req: Exchange, name: Bytes, { url, isVirtual, at }: Action): Promise<Handled> {
+async function runAction(req: ServerRequest, name: Bytes, { url, isVirtual, at }: Action): Promise<Handled> {
   if (!req.exists && !isVirtual && req.body === undefined) return 404;
   req.env.set("HANDLER", name);
   req.at = at;

@@ -2,8 +2,8 @@ import { isError, PlacedError, type Problem } from "../base/problem.ts";
 import type { Reads } from "../base/reads.ts";
 import type { Settings } from "../config/settings.ts";
 import { CodeForbidden } from "../engine/code.ts";
-import type { Exchange, HandlerLine } from "../engine/exchange.ts";
 import type { Handled } from "../engine/module.ts";
+import type { HandlerLine, ServerRequest } from "../engine/request.ts";
 import type { Site } from "../engine/site.ts";
 import { InputError } from "../syntax/error.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
@@ -13,7 +13,7 @@ import { BUILT_IN_STEPS, resolveStep } from "./resolve.ts";
 import type { Cursor, Ending, Step } from "./step.ts";
 
 /** The steps that a request's handler names stand for. This may throw Pending while a module loads. */
-export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
+export function stepsOf(req: ServerRequest, names: readonly Bytes[]): Step[] {
   const found = names.map((name) => resolveStep(req.site, req.visit, req.settings, name));
   const isConveyor = found.some((step) => step && !step.isStock);
   const missing = names.find((_, index) => !found[index]);
@@ -29,7 +29,7 @@ export function stepsOf(req: Exchange, names: readonly Bytes[]): Step[] {
 }
 
 /** The line that named a handler. A handler may be named twice, so the steps that follow it tell which line it is. */
-function lineOf(req: Exchange, name: Bytes, following: Step[] = []): HandlerLine | undefined {
+function lineOf(req: ServerRequest, name: Bytes, following: Step[] = []): HandlerLine | undefined {
   const isSame = (other: Bytes | undefined): boolean => lower(other ?? "") === lower(name);
   let repeats = following.filter((step) => isSame(step.name)).length;
   for (let line = req.handlersAt; line; line = line.before) {
@@ -70,7 +70,7 @@ function groupAt(steps: Step[], start: number): Step[] {
   return steps.slice(start, end);
 }
 
-export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
+export async function runSteps(req: ServerRequest, steps: Step[]): Promise<Handled> {
   // With no file to start from, the conveyor starts at the first step that can do without one.
   const first = req.hasContent ? 0 : steps.findIndex(({ virtual }) => virtual);
   if (first === -1) return 404;
@@ -97,7 +97,7 @@ export async function runSteps(req: Exchange, steps: Step[]): Promise<Handled> {
 }
 
 /** Names both the place in the handler and the page that it was making. */
-function failStep(req: Exchange, { name, file }: Step, error: InputError): 500 {
+function failStep(req: ServerRequest, { name, file }: Step, error: InputError): 500 {
   const page = { file: req.filename };
   const at = (error instanceof PlacedError && error.at) || (file ? { file } : page);
   const message = `the handler ${name} failed: ${error.message}`;

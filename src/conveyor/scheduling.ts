@@ -1,6 +1,6 @@
 // Decides how soon a page's job must get a worker or a process.
 import { availableParallelism } from "node:os";
-import type { Exchange } from "../engine/exchange.ts";
+import type { ServerRequest } from "../engine/request.ts";
 
 /**
  * - A "batched" job is part of a build, and may queue behind other jobs in the same runner.
@@ -17,10 +17,10 @@ export const MOST_RUNNERS: Record<Scheduling, number> = {
 };
 
 /** For each request, how many pieces of work its handler or launcher is waiting for. */
-const awaitedCounts = new WeakMap<Exchange, number>();
+const awaitedCounts = new WeakMap<ServerRequest, number>();
 
 /** Does work that the request's handler or launcher waits for, such as an include. */
-export async function whileAwaited<T>(req: Exchange, work: () => Promise<T>): Promise<T> {
+export async function whileAwaited<T>(req: ServerRequest, work: () => Promise<T>): Promise<T> {
   const count = (change: number): unknown => awaitedCounts.set(req, (awaitedCounts.get(req) ?? 0) + change);
   count(1);
   try {
@@ -30,11 +30,11 @@ export async function whileAwaited<T>(req: Exchange, work: () => Promise<T>): Pr
   }
 }
 
-function isAwaited(req: Exchange | undefined): boolean {
+function isAwaited(req: ServerRequest | undefined): boolean {
   return req !== undefined && (Boolean(awaitedCounts.get(req)) || isAwaited(req.previous ?? req.main));
 }
 
-export function schedulingOf(req: Exchange): Scheduling {
+export function schedulingOf(req: ServerRequest): Scheduling {
   if (isAwaited(req)) return "immediate";
   return req.visit.policy.live ? "live" : "batched";
 }

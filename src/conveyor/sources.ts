@@ -3,7 +3,7 @@
 import { folderOf, isInside } from "../base/paths.ts";
 import { declared } from "../config/declarations.ts";
 import { asLocal } from "../engine/as-local.ts";
-import type { Exchange } from "../engine/exchange.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import type { Site } from "../engine/site.ts";
 import type { Survey } from "../engine/survey.ts";
 import { oncePer } from "../syntax/once.ts";
@@ -46,7 +46,7 @@ const TEMPLATE_NAME = /^_.*\.html?$|\.liquid$/;
 const TEMPLATE_FOLDER = /\/_(?:layouts|includes|partials)\//;
 
 /** Whether a folder at or above the path has a `_layout.html`. Layouts are then in use, if only as a filter. */
-function hasLayoutAbove(req: Exchange, path: Bytes): boolean {
+function hasLayoutAbove(req: ServerRequest, path: Bytes): boolean {
   const folder = folderOf(path);
   if (!isInside(req.site.root, folder)) return false;
   return req.visit.stat(`${folder}_layout.html`).kind === "file" || hasLayoutAbove(req, folder.slice(0, -1));
@@ -57,7 +57,7 @@ export function runsAsProgram(handlers: readonly Bytes[]): boolean {
   return handlers.some((name) => /^(?:perl|(?:\w+-)?script)$/i.test(name));
 }
 
-export function handlerSourceReason(req: Exchange, survey: Survey, path: Bytes, name: Bytes): string | undefined {
+export function handlerSourceReason(req: ServerRequest, survey: Survey, path: Bytes, name: Bytes): string | undefined {
   const { site } = req;
   const sources = sourcesOf(survey, site);
   if (sources.code.some((code) => isInside(code, path))) return "a handler";

@@ -1,5 +1,5 @@
-import type { Exchange } from "../engine/exchange.ts";
 import type { Handled } from "../engine/module.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 
 export type Ending = Handled | "stop";
@@ -26,9 +26,9 @@ export interface Step {
   renames?: RegExp;
   routes?: (() => Promise<Bytes[]>) | undefined;
   /** "stop" ends the conveyor with the body as it is. */
-  run(req: Exchange): Ending | Promise<Ending>;
+  run(req: ServerRequest): Ending | Promise<Ending>;
   /** Consecutive steps that have the same function here are run by one call to it, in place of `run`. */
-  runTogether?(req: Exchange, steps: Step[], cursor: Cursor): Promise<Ending>;
+  runTogether?(req: ServerRequest, steps: Step[], cursor: Cursor): Promise<Ending>;
 }
 
 /** The extension that these steps give to the page that they make from a file. */

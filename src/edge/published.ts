@@ -1,10 +1,10 @@
 // The edge's stand-in for the secrets and conveyor modules: it gives out what the build has published, and nothing
 // else.
 import { isInside } from "../base/paths.ts";
-import { type Exchange, FOLDER_TYPE, type Purpose, REWRITTEN } from "../engine/exchange.ts";
 import { takeIndexName } from "../engine/generated.ts";
 import type { Handled, Module, Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
+import { FOLDER_TYPE, type Purpose, REWRITTEN, type ServerRequest } from "../engine/request.ts";
 import { lookUpFile } from "../engine/subrequests.ts";
 import type { Policy } from "../engine/visit.ts";
 import { allowsMethod, pathInfoSlot } from "../modules/core/default-handler.ts";
@@ -24,7 +24,7 @@ export interface EdgePolicy extends Policy {
 
 /** Ends the engine's work on a request that is to go to the fallback. */
 export class NeedsServer {
-  constructor(readonly req: Exchange) {}
+  constructor(readonly req: ServerRequest) {}
 }
 
 /** The one spelling of a URL that a built page is known by. */
@@ -34,7 +34,7 @@ export function pageKey(target: Bytes): Bytes {
   return withQuery(respell(path), query ? query.replaceAll("+", " ").replace(/[^&=]+/g, respell) : undefined);
 }
 
-function guard(req: Exchange): Outcome {
+function guard(req: ServerRequest): Outcome {
   const { purpose, site } = req;
   const file: SnapshotEntry | undefined = req.file;
   if (!file || !req.exists || req.handler === REWRITTEN) return undefined;
@@ -53,7 +53,7 @@ function guard(req: Exchange): Outcome {
 }
 
 /** A page and its source are one thing, so what is refused under one name is refused under the other. */
-function refusalOfTwin(req: Exchange, name: Bytes, purpose: Purpose = "source"): Outcome {
+function refusalOfTwin(req: ServerRequest, name: Bytes, purpose: Purpose = "source"): Outcome {
   const twin = lookUpFile(req, name, purpose);
   if (twin.hasFailed) return twin.status;
   if (!twin.notes.has("refusal")) return undefined;
@@ -62,18 +62,18 @@ function refusalOfTwin(req: Exchange, name: Bytes, purpose: Purpose = "source"):
 }
 
 /** Whether a request may go to the fallback. A refusal never does, since that server may not know the reason for it. */
-function mayForward(req: Exchange): boolean {
+function mayForward(req: ServerRequest): boolean {
   if (req.main) return mayForward(req.main);
   const hasFallback = (req.site as EdgeSite).snapshot.fallback !== undefined;
   return hasFallback && (req.purpose !== "error" || req.status === 404);
 }
 
-function leaveToServer(req: Exchange): number {
+function leaveToServer(req: ServerRequest): number {
   if (mayForward(req)) throw new NeedsServer(req);
   return 501;
 }
 
-function pageForUrl(req: Exchange): BuiltPage | undefined {
+function pageForUrl(req: ServerRequest): BuiltPage | undefined {
   if (req.main || req.purpose === "error") return undefined;
   const { pages } = (req.site as EdgeSite).contents;
   const key = pages.size === 0 ? "" : pageKey(req.visit.question.target);
@@ -88,7 +88,7 @@ function needsServer(record: FileRecord | undefined): boolean {
   return record !== undefined && !record.content && record.text === undefined && !record.page;
 }
 
-function handle(req: Exchange): Handled | Promise<Handled> {
+function handle(req: ServerRequest): Handled | Promise<Handled> {
   if (req.handler === REWRITTEN || req.filename.startsWith(NOT_A_FILE)) return undefined;
   const file: SnapshotEntry | undefined = req.isFile ? req.file : undefined;
   const record = file?.record;
@@ -111,7 +111,7 @@ function handle(req: Exchange): Handled | Promise<Handled> {
 }
 
 /** Whether the engine must read the file's content. Any other file is streamed from the host to the visitor. */
-function isOpenedByEngine({ main, filters, handler, mediaType, site }: Exchange): boolean {
+function isOpenedByEngine({ main, filters, handler, mediaType, site }: ServerRequest): boolean {
   const name = handler ?? mediaType;
   if (main || (name !== "default-handler" && site.registry.handlers.has(name))) return true;
   const isNamed = filters.some((filter) =>
@@ -122,18 +122,18 @@ function isOpenedByEngine({ main, filters, handler, mediaType, site }: Exchange)
   return isNamed || (mayBeChosen && /^text\/|xml|json|script/.test(mediaType));
 }
 
-function handleWithoutFile(req: Exchange): Handled {
+function handleWithoutFile(req: ServerRequest): Handled {
   const { serverHandlers } = (req.site as EdgeSite).snapshot;
   if (req.handlers.some((name) => serverHandlers.includes(name.toLowerCase()))) return leaveToServer(req);
   return req.mediaType === FOLDER_TYPE && req.handler === "cgi-script" ? 403 : undefined;
 }
 
-function assetsOf({ visit }: Exchange): Assets {
+function assetsOf({ visit }: ServerRequest): Assets {
   return (visit.policy as EdgePolicy).assets;
 }
 
 async function sendBuilt(
-  req: Exchange,
+  req: ServerRequest,
   { asset, type, headers = [], hasIncludes, ranCode, varies }: BuiltPage,
 ): Promise<Handled> {
   const isScriptsTurn = ranCode && !isRead(req.method);
@@ -159,7 +159,7 @@ async function sendBuilt(
 
 export const published: Module = { names: [], directives: [], hooks: { guard }, handle };
 
-function generatedFrom(req: Exchange): Bytes | undefined {
+function generatedFrom(req: ServerRequest): Bytes | undefined {
   return req.isFile || req.previous || req.handler === REWRITTEN ? undefined : pageForUrl(req)?.generatedFrom;
 }
 

@@ -7,13 +7,13 @@ import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { Table } from "../syntax/http/table.ts";
 import { decodePath, hasScheme } from "../syntax/http/url.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
-import { type Body, Exchange } from "./exchange.ts";
 import { explainFailure } from "./failures.ts";
 import { checkRequestHead } from "./http/request-limits.ts";
 import type { Result } from "./module.ts";
 import { Pending } from "./pending.ts";
 import { failWith, runPhase } from "./phases.ts";
 import { evadesRule, mayKeepSlashes } from "./repeated-slashes.ts";
+import { type Body, ServerRequest } from "./request.ts";
 import { follow, run, start } from "./run.ts";
 import type { Site } from "./site.ts";
 import { statusPage } from "./status-page.ts";
@@ -27,7 +27,7 @@ export interface Answer {
   /** The body is the engine's own page for the status. */
   isGenerated: boolean;
   /** The request that answered, after any internal redirects. */
-  req: Exchange;
+  req: ServerRequest;
   visit: Visit;
   /** The state of `req` before the response headers were applied to it. */
   unfinished?: Unfinished;
@@ -41,26 +41,26 @@ interface Unfinished {
 
 export interface ErrorDocument {
   kind: "local" | "external" | "text" | "default";
-  value(req: Exchange): Bytes;
+  value(req: ServerRequest): Bytes;
   at: Position;
 }
 
 export const errorDocuments = defineSlot<Record<number, ErrorDocument>>(() => ({}));
 
 /** `decided` is the question's request, where a shared decision has made that ready to run. */
-export async function answer(site: Site, question: Question, policy: Policy, decided?: Exchange): Promise<Answer> {
+export async function answer(site: Site, question: Question, policy: Policy, decided?: ServerRequest): Promise<Answer> {
   if (!decided && question.keepsSlashes === undefined && mayKeepSlashes(site, question))
     return answerWithSlashes(site, question, policy);
   const visit = decided?.visit ?? new Visit(site, question, policy);
   try {
     if (site.isBroken) {
       visit.restOn(site.config.reader.reads);
-      return generated(new Exchange(visit, question.target), 500);
+      return generated(new ServerRequest(visit, question.target), 500);
     }
     const refusal = policy.live ? checkRequestHead(site.config.settings, question) : undefined;
     if (refusal) {
       visit.facts.add("header:*");
-      return await answerFailure(new Exchange(visit, question.target), refusal, true);
+      return await answerFailure(new ServerRequest(visit, question.target), refusal, true);
     }
     const { req, failure } = await (decided ? run(decided) : start(visit, () => firstRequest(visit)));
     return failure === undefined ? finished(req) : await answerFailure(req, failure, true);
@@ -84,9 +84,9 @@ async function answerWithSlashes(site: Site, question: Question, policy: Policy)
   return result;
 }
 
-function firstRequest(visit: Visit): Exchange {
+function firstRequest(visit: Visit): ServerRequest {
   const { target, body, file } = visit.question;
-  const req = new Exchange(visit, target);
+  const req = new ServerRequest(visit, target);
   req.requestBody = body;
   if (file) {
     req.filename = file;
@@ -99,7 +99,7 @@ function firstRequest(visit: Visit): Exchange {
  * What the site answers when `req` fails with a status: its ErrorDocument, or a page of the engine's.
  * With `mayRedirect`, a rewrite rule that redirects the ErrorDocument redirects the client.
  */
-export async function answerFailure(req: Exchange, status: number, mayRedirect = false): Promise<Answer> {
+export async function answerFailure(req: ServerRequest, status: number, mayRedirect = false): Promise<Answer> {
   const document = req.settings.get(errorDocuments)[status];
   if (!document || document.kind === "default") return generated(req, status);
   if (document.kind !== "external" && !req.visit.policy.errorDocuments) return generated(req, status);
@@ -135,7 +135,7 @@ function isRewriteRedirect({ req, failure = 0 }: Result): boolean {
 }
 
 /** Takes an answer's request back to before it was finished, to end it with another status and no body. */
-export function reopened({ req, unfinished }: Answer, status: number): Exchange {
+export function reopened({ req, unfinished }: Answer, status: number): ServerRequest {
   if (unfinished) {
     req.headers = new Table(unfinished.headers);
     req.errorHeaders = new Table(unfinished.errorHeaders);
@@ -147,7 +147,7 @@ export function reopened({ req, unfinished }: Answer, status: number): Exchange 
 }
 
 /** The answer of a request whose body is complete. */
-export function finished(req: Exchange): Answer {
+export function finished(req: ServerRequest): Answer {
   const unfinished = { headers: req.headers.pairs, errorHeaders: req.errorHeaders.pairs, contentType: req.contentType };
   try {
     runPhase("finish", req);
@@ -172,7 +172,7 @@ export function finished(req: Exchange): Answer {
   };
 }
 
-function generated(req: Exchange, status: number, text?: Bytes): Answer {
+function generated(req: ServerRequest, status: number, text?: Bytes): Answer {
   const location = isRedirectStatus(status) ? req.responseHeader("Location") : undefined;
   const allowed = req.headers.get("Allow");
   req.status = status;
@@ -193,11 +193,11 @@ function generated(req: Exchange, status: number, text?: Bytes): Answer {
   return { status, headers: foldVary(headers, req), body, isGenerated: text === undefined, req, visit: req.visit };
 }
 
-function allHeaders({ errorHeaders, headers }: Exchange): Table {
+function allHeaders({ errorHeaders, headers }: ServerRequest): Table {
   return new Table(errorHeaders.pairs.length > 0 ? [...errorHeaders.pairs, ...headers.pairs] : headers.pairs);
 }
 
-function foldVary(headers: Table, req: Exchange): Table {
+function foldVary(headers: Table, req: ServerRequest): Table {
   if (req.env.has("force-no-vary")) headers.delete("Vary");
   if (!headers.has("Vary")) return headers;
   const names = new Table();

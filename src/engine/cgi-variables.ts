@@ -8,7 +8,7 @@ import { type Pair, Table } from "../syntax/http/table.ts";
 import { mergeSlashes, withQuery } from "../syntax/http/url.ts";
 import { oncePer } from "../syntax/once.ts";
 import { type Bytes, fromText, upper } from "../syntax/text/bytes.ts";
-import type { Exchange } from "./exchange.ts";
+import type { ServerRequest } from "./request.ts";
 import { lookUpUrl } from "./subrequests.ts";
 
 export const SERVER_SOFTWARE = `Apache/${APACHE_VERSION} (htbake)`;
@@ -20,7 +20,7 @@ export const cgiSlot = defineSlot<{
   qualifyRedirect?: boolean;
 }>(() => ({}));
 
-const VARIABLES = new Map<Bytes, (req: Exchange) => Bytes | undefined>(
+const VARIABLES = new Map<Bytes, (req: ServerRequest) => Bytes | undefined>(
   Object.entries({
     CONTENT_TYPE: (req) => (req.requestBody === undefined ? undefined : req.header("Content-Type")),
     CONTENT_LENGTH: (req) => (req.requestBody === undefined ? undefined : req.header("Content-Length")),
@@ -57,24 +57,24 @@ const VARIABLES = new Map<Bytes, (req: Exchange) => Bytes | undefined>(
     SCRIPT_NAME: scriptName,
     PATH_INFO: (req) => req.pathInfo || undefined,
     PATH_TRANSLATED: pathTranslated,
-  } satisfies Record<string, (req: Exchange) => Bytes | undefined>),
+  } satisfies Record<string, (req: ServerRequest) => Bytes | undefined>),
 );
 
-function earlierUser(req: Exchange | undefined): Bytes | undefined {
+function earlierUser(req: ServerRequest | undefined): Bytes | undefined {
   return req && (req.user ?? earlierUser(req.previous));
 }
 
-export function requestedTarget({ visit }: Exchange): Bytes {
+export function requestedTarget({ visit }: ServerRequest): Bytes {
   if (visit.question.target.includes("?")) visit.facts.add("query");
   return visit.question.target;
 }
 
-function scriptName({ uri, pathInfo, main }: Exchange): Bytes {
+function scriptName({ uri, pathInfo, main }: ServerRequest): Bytes {
   const path = mergeSlashes(uri);
   return pathInfo && !main && path.endsWith(pathInfo) ? path.slice(0, -pathInfo.length) : uri;
 }
 
-function pathTranslated(req: Exchange): Bytes | undefined {
+function pathTranslated(req: ServerRequest): Bytes | undefined {
   if (!req.pathInfo) return undefined;
   const standIn = req.previous?.notes.get("content-file");
   if (standIn) return req.site.disk.forProgram(standIn);
@@ -88,12 +88,12 @@ function pathTranslated(req: Exchange): Bytes | undefined {
 /** Headers that have variables of their own, or that a script must not be able to mistake for its settings. */
 const NOT_PASSED = /[^a-z\d-]|^(?:content-type|content-length|proxy|)$/i;
 
-function isPassed(req: Exchange, variable: Bytes): boolean {
+function isPassed(req: ServerRequest, variable: Bytes): boolean {
   const isCredentials = variable === "HTTP_AUTHORIZATION" || variable === "HTTP_PROXY_AUTHORIZATION";
   return !isCredentials || req.settings.get(cgiSlot).passAuth === true;
 }
 
-export function cgiVariable(req: Exchange, name: Bytes): Bytes | undefined {
+export function cgiVariable(req: ServerRequest, name: Bytes): Bytes | undefined {
   const folded = upper(name);
   if (!folded.startsWith("HTTP_")) return VARIABLES.get(folded)?.(req);
   const header = folded.slice("HTTP_".length).replaceAll("_", "-");
@@ -109,7 +109,7 @@ const headerVariablesOf = oncePer((headers: readonly Pair[]): Pair[] => {
 });
 
 /** This does not record that the headers were read. */
-export function cgiVariables(req: Exchange): Pair[] {
+export function cgiVariables(req: ServerRequest): Pair[] {
   const pairs = headerVariablesOf(req.requestHeaders.pairs).filter((pair) => isPassed(req, pair[0]));
   VARIABLES.forEach((valueFor, name) => {
     const value = valueFor(req);
@@ -119,7 +119,7 @@ export function cgiVariables(req: Exchange): Pair[] {
 }
 
 /** Everything that a program run for this request gets. */
-function scriptEnvironment(req: Exchange): Table {
+function scriptEnvironment(req: ServerRequest): Table {
   const own = cgiVariables(req);
   const inherited = [...(req.lazyVariables?.all() ?? []), ...req.env.pairs];
   if (inherited.length === 0) return new Table(own);
@@ -127,6 +127,6 @@ function scriptEnvironment(req: Exchange): Table {
 }
 
 /** Running a program is a fact by itself, so the request's facts that go into its variables are not recorded. */
-export function environmentOf(req: Exchange): Table {
+export function environmentOf(req: ServerRequest): Table {
   return req.visit.unrecorded(() => scriptEnvironment(req));
 }

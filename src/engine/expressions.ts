@@ -6,7 +6,7 @@ import type { IpRange } from "../syntax/http/ip.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import { formatTime } from "../syntax/text/time.ts";
 import { cgiVariable, requestedTarget } from "./cgi-variables.ts";
-import type { Exchange } from "./exchange.ts";
+import type { ServerRequest } from "./request.ts";
 import { lookUpFile, lookUpUrl } from "./subrequests.ts";
 
 const TIME_FORMATS: Record<string, string> = {
@@ -20,7 +20,7 @@ const TIME_FORMATS: Record<string, string> = {
   TIME_WDAY: "%w",
 };
 
-const VARIABLES: Record<string, (req: Exchange) => Bytes | undefined> = {
+const VARIABLES: Record<string, (req: ServerRequest) => Bytes | undefined> = {
   REQUEST_URI: (req) => req.uri,
   DOCUMENT_URI: (req) => req.variable("DOCUMENT_URI") ?? req.uri,
   REQUEST_FILENAME: (req) => req.filename || req.uri,
@@ -44,31 +44,31 @@ const VARIABLES: Record<string, (req: Exchange) => Bytes | undefined> = {
   SERVER_PROTOCOL_VERSION_MINOR: (req) => String(versionPart(req, 1)),
 };
 
-function versionPart({ visit }: Exchange, index: 0 | 1): number {
+function versionPart({ visit }: ServerRequest, index: 0 | 1): number {
   return Number(visit.httpVersion().split(".")[index] ?? 0);
 }
 
 /** `%{NAME}`, for a name in upper case. */
-export function serverVariable(req: Exchange, name: string): Bytes {
+export function serverVariable(req: ServerRequest, name: string): Bytes {
   const format = TIME_FORMATS[name];
   if (format) return formatTime(format, req.visit.now(), "local");
   const own = VARIABLES[name];
   return (own ? own(req) : cgiVariable(req, name)) ?? "";
 }
 
-export function isClientIn(req: Exchange, range: IpRange): boolean {
+export function isClientIn(req: ServerRequest, range: IpRange): boolean {
   const { address, anonymous } = req.visit.client();
   return anonymous ? range.isEveryone : range.contains(address);
 }
 
 /** What a rule's file test sees. */
-export function testedFile(req: Exchange, path: Bytes): Entry {
+export function testedFile(req: ServerRequest, path: Bytes): Entry {
   const entry = req.visit.stat(path);
   return (entry.kind === "missing" && req.site.registry.ask((module) => module.standInFor?.(req, path))) || entry;
 }
 
 /** Whether a subrequest for it would get anywhere. */
-export function isAccessible(req: Exchange, target: Bytes, as: "url" | "file"): boolean {
+export function isAccessible(req: ServerRequest, target: Bytes, as: "url" | "file"): boolean {
   // A subrequest that tests its own URL would go round for ever.
   if (target === "" || req.main?.uri === req.uri) return false;
   if (as === "url") return lookUpUrl(req, target, "probe").status < 400;
@@ -76,7 +76,7 @@ export function isAccessible(req: Exchange, target: Bytes, as: "url" | "file"): 
   return sub.status < 300 && sub.exists;
 }
 
-export function variableOf(req: Exchange, name: Bytes, source: "request" | "note" | "os" | "any"): Bytes {
+export function variableOf(req: ServerRequest, name: Bytes, source: "request" | "note" | "os" | "any"): Bytes {
   if (source === "note") return req.notes.get(name) ?? "";
   if (source === "request") return req.variable(name) ?? "";
   if (source === "os") return req.visit.variable(name) ?? "";
@@ -85,7 +85,7 @@ export function variableOf(req: Exchange, name: Bytes, source: "request" | "note
 
 /** `onVary` hears of each request header that the result depends on. By default they go into the Vary header. */
 export function scopeOf(
-  req: Exchange,
+  req: ServerRequest,
   onVary: (header: Bytes) => void = (header) => req.headers.append("Vary", header),
 ): ExprScope {
   req.visit.hasEvaluated = true;
@@ -110,7 +110,7 @@ export function scopeOf(
 }
 
 /** A scope for places where Apache adds nothing to Vary. */
-export function quietScopeOf(req: Exchange): ExprScope {
+export function quietScopeOf(req: ServerRequest): ExprScope {
   return scopeOf(req, () => undefined);
 }
 

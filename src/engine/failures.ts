@@ -6,8 +6,8 @@ import type { Reads } from "../base/reads.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { oncePer } from "../syntax/once.ts";
 import { type Bytes, toText } from "../syntax/text/bytes.ts";
-import type { Exchange } from "./exchange.ts";
 import { Pending } from "./pending.ts";
+import type { ServerRequest } from "./request.ts";
 import { lookUpFile } from "./subrequests.ts";
 
 export interface Explanation {
@@ -15,7 +15,7 @@ export interface Explanation {
   hint?: Bytes | undefined;
 }
 
-export function explainFailure(req: Exchange, status: number): Explanation {
+export function explainFailure(req: ServerRequest, status: number): Explanation {
   const refusal = req.notes.get("refusal");
   if (refusal) return { why: `it is private: ${refusal}` };
   if (req.notes.has("adds-slash")) return { why: "it is a folder", hint: "end the path with a slash" };
@@ -29,7 +29,7 @@ export function explainFailure(req: Exchange, status: number): Explanation {
 }
 
 /** A file that would be refused is no help to name. */
-function isUsable(req: Exchange, path: Bytes): boolean {
+function isUsable(req: ServerRequest, path: Bytes): boolean {
   try {
     return !lookUpFile(req, path, req.purpose).notes.has("refusal");
   } catch (thrown) {

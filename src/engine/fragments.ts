@@ -4,13 +4,13 @@ import { Memo } from "../base/memo.ts";
 import { Table } from "../syntax/http/table.ts";
 import { oncePer } from "../syntax/once.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
-import { Exchange } from "./exchange.ts";
 import { runPhase } from "./phases.ts";
+import { ServerRequest } from "./request.ts";
 import { copyDecision, depthLimitOf, lookUpUrl, subrequest } from "./subrequests.ts";
 import { Visit } from "./visit.ts";
 
 export interface Fragment {
-  decided: Exchange;
+  decided: ServerRequest;
   /** The bytes to include, if the answer is just a small file. */
   content: Bytes | undefined;
 }
@@ -35,7 +35,7 @@ class WatchedTable extends Table {
 const knownFragments = oncePer((_edition: object): Memo<Fragment | undefined> => new Memo());
 
 /** The decision for an absolute URL, if it is the same for every page. May throw Pending. */
-export function sharedFragment({ site, visit, trace, depth }: Exchange, url: Bytes): Fragment | undefined {
+export function sharedFragment({ site, visit, trace, depth }: ServerRequest, url: Bytes): Fragment | undefined {
   if (trace || depth >= depthLimitOf(site)) return undefined;
   return knownFragments(site.edition()).get(visit, url, (reads) => {
     // The target has a query, so that a look at the request line counts as a fact too.
@@ -49,7 +49,7 @@ export function sharedFragment({ site, visit, trace, depth }: Exchange, url: Byt
 
 function decide(visit: Visit, url: Bytes): Fragment | undefined {
   const { site, question } = visit;
-  const page = new Exchange(visit, "/");
+  const page = new ServerRequest(visit, "/");
   let isPersonal = false;
   page.env = new WatchedTable(() => {
     isPersonal = true;
@@ -73,7 +73,7 @@ function decide(visit: Visit, url: Bytes): Fragment | undefined {
 export const asIs = (content: Bytes): Bytes => content;
 
 /** A subrequest of `page` that is ready to run. */
-export function repeat(page: Exchange, decided: Exchange): Exchange {
+export function repeat(page: ServerRequest, decided: ServerRequest): ServerRequest {
   const sub = subrequest(page, decided.target, "include");
   copyDecision(sub, decided);
   return sub;

@@ -4,7 +4,7 @@ import type { Directive, Vocabulary } from "../config/directive.ts";
 import type { ConfigNode } from "../config/parse.ts";
 import type { Settings, Slot } from "../config/settings.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
-import type { Exchange, Purpose } from "./exchange.ts";
+import type { Purpose, ServerRequest } from "./request.ts";
 
 /** Undefined lets the next module have its turn, "done" ends the phase, and a status ends the request. */
 export type Outcome = undefined | "done" | number;
@@ -14,12 +14,12 @@ export type Handled = Outcome | { redirect: Bytes; asGet?: boolean; purpose?: Pu
 
 /** The request that ended up answering and, if it has no body to give, the status it failed with. */
 export interface Result {
-  req: Exchange;
+  req: ServerRequest;
   failure: number | undefined;
 }
 
-export type Hook = (req: Exchange) => Outcome | void;
-export type Handler = (req: Exchange) => Handled | Promise<Handled>;
+export type Hook = (req: ServerRequest) => Outcome | void;
+export type Handler = (req: ServerRequest) => Handled | Promise<Handled>;
 
 /** The conveyor or the Action that has been found for a request. */
 export interface Plan {
@@ -40,7 +40,7 @@ export interface Filter {
   stage: FilterStage;
   at?: Position | undefined;
   /** Replaces `req.body`. A status ends the request. */
-  apply(req: Exchange): Outcome | void | Promise<Outcome | void>;
+  apply(req: ServerRequest): Outcome | void | Promise<Outcome | void>;
 }
 
 /** The phases are listed in the order they run. Up to "guard" they decide what answers the URL, and run none of it. */
@@ -85,20 +85,20 @@ export interface Module {
    * folder with these settings where it also says yes. Expressions, and what its "recheck" sees to, do not count.
    * Where a module does not say, the answer is no.
    */
-  ignoresNames?(req: Exchange): boolean;
+  ignoresNames?(req: ServerRequest): boolean;
   /** Sees each request before the handler that it names does. */
   handle?: Handler;
   handlers?: Record<string, Handler>;
-  findFilter?(name: Bytes, req: Exchange): Filter | undefined;
-  findInputFilter?(name: Bytes, req: Exchange): InputFilter | undefined;
+  findFilter?(name: Bytes, req: ServerRequest): Filter | undefined;
+  findInputFilter?(name: Bytes, req: ServerRequest): InputFilter | undefined;
   /** If a file may also answer under other names in its folder, this returns what lists them for a build to try. */
   otherNames?(settings: Settings): ((name: Bytes, siblings: Listing) => Bytes[]) | undefined;
   /** The file that answers in place of a missing one. */
-  standInFor?(req: Exchange, path: Bytes): Entry | undefined;
+  standInFor?(req: ServerRequest, path: Bytes): Entry | undefined;
   /** Whether the module may make a page for this request, though its file is missing. */
-  mayMakePage?(req: Exchange): boolean;
+  mayMakePage?(req: ServerRequest): boolean;
   /** Runs a line in the system's shell, in the folder of the requested file, and gives what it prints. */
-  runCommand?(req: Exchange, line: Bytes, at: Position): Promise<Bytes>;
+  runCommand?(req: ServerRequest, line: Bytes, at: Position): Promise<Bytes>;
   /** Directives that the module recognizes but does not carry out. */
   passesOver?(name: Bytes): Directive | undefined;
   salvage?: Vocabulary["salvage"];
@@ -136,7 +136,7 @@ export class Registry implements Vocabulary {
     return bound;
   }
 
-  findFilter(name: Bytes, req: Exchange): Filter | undefined {
+  findFilter(name: Bytes, req: ServerRequest): Filter | undefined {
     for (const find of this.filterFinders) {
       const filter = find(name, req);
       if (filter) return filter;

@@ -4,16 +4,16 @@ import { InputError } from "../syntax/error.ts";
 import { decodePath } from "../syntax/http/url.ts";
 import { MatchLimitError } from "../syntax/pcre/index.ts";
 import { CodeForbidden } from "./code.ts";
-import type { Exchange } from "./exchange.ts";
 import type { Outcome, Phase } from "./module.ts";
 import { walkSlot } from "./options.ts";
+import type { ServerRequest } from "./request.ts";
 import { applyLocations, applyProxies } from "./sections.ts";
 import { walkToFile } from "./walk.ts";
 
 /** The file name of a request that is answered by another server. */
 export const NOT_A_FILE = "proxy:";
 
-export function runPhase(phase: Phase, req: Exchange): Outcome {
+export function runPhase(phase: Phase, req: ServerRequest): Outcome {
   for (const { when, hook } of req.site.registry.hooks(phase)) {
     if (when && !req.settings.has(when)) continue;
     const outcome = hook(req);
@@ -23,13 +23,13 @@ export function runPhase(phase: Phase, req: Exchange): Outcome {
   return undefined;
 }
 
-function statusOf(phase: Phase, req: Exchange): number | undefined {
+function statusOf(phase: Phase, req: ServerRequest): number | undefined {
   const outcome = runPhase(phase, req);
   return outcome === "done" ? undefined : outcome;
 }
 
 /** Gives a status where the request ends here. One that comes with a file name skips the translation of its URL. */
-export function prepare(req: Exchange): number | undefined {
+export function prepare(req: ServerRequest): number | undefined {
   try {
     const status = decide(req);
     if (status === undefined) req.visit.policy.decisions?.learn(req);
@@ -39,7 +39,7 @@ export function prepare(req: Exchange): number | undefined {
   }
 }
 
-function decide(req: Exchange): number | undefined {
+function decide(req: ServerRequest): number | undefined {
   return (
     (req.main ? undefined : (statusOf("early", req) ?? statusOf("start", req))) ??
     (req.filename ? undefined : translate(req)) ??
@@ -53,7 +53,7 @@ function decide(req: Exchange): number | undefined {
 }
 
 /** Bad input fails the request, so a rule that cannot be evaluated never lets anyone in. */
-export function failWith(req: Exchange, error: unknown): number {
+export function failWith(req: ServerRequest, error: unknown): number {
   if (error instanceof CodeForbidden) {
     req.visit.dynamic ??= error.message;
     req.hasFailed = true;
@@ -69,7 +69,7 @@ export function failWith(req: Exchange, error: unknown): number {
   throw error;
 }
 
-function translate(req: Exchange): number | undefined {
+function translate(req: ServerRequest): number | undefined {
   // Only the client's own URL has been checked for rules that its repeated slashes would evade.
   const keepsSlashes = req.visit.question.keepsSlashes && !req.main && !req.previous;
   const uri = decodePath(req.uri, req.settings.get(walkSlot).encodedSlashes, keepsSlashes);
@@ -82,7 +82,7 @@ function translate(req: Exchange): number | undefined {
   return undefined;
 }
 
-export function mapToStorage(req: Exchange): number | undefined {
+export function mapToStorage(req: ServerRequest): number | undefined {
   req.settings = req.site.config.settings;
   req.trace?.("map", `${req.uri} maps to ${req.filename}`);
   const isProxied = req.filename.startsWith(NOT_A_FILE);

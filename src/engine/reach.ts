@@ -6,9 +6,9 @@ import { isRedirectStatus } from "../syntax/http/statuses.ts";
 import { formatOrigin, parseOrigin, targetOf, withQuery } from "../syntax/http/url.ts";
 import { oncePer } from "../syntax/once.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
-import { Exchange, REWRITTEN } from "./exchange.ts";
 import { prepare } from "./phases.ts";
 import { CLEAN_URL } from "./published-url.ts";
+import { REWRITTEN, ServerRequest } from "./request.ts";
 import { ignoresNames, type SharedDecisions } from "./shared-decisions.ts";
 import { redirected } from "./subrequests.ts";
 import { type Question, Visit } from "./visit.ts";
@@ -17,16 +17,16 @@ import { isSameTarget, movedTo } from "./visitor.ts";
 const MOST_HOPS = 10;
 
 /** Whether --ignore covers the URL or the file that a look-up has found. */
-export function isLeftOut({ site, uri, file }: Exchange): boolean {
+export function isLeftOut({ site, uri, file }: ServerRequest): boolean {
   return site.isIgnored(uri) || (file !== undefined && site.isIgnored(site.disk.short(file.path)));
 }
 
 /** Decides a request of its own, up to its handler. */
-function decideAlone(asker: Visit, question: Question): Exchange {
+function decideAlone(asker: Visit, question: Question): ServerRequest {
   const { live, mayRun } = asker.policy;
   const visit = new Visit(asker.site, question, { live, mayRun, errorDocuments: false, isDry: true });
   visit.verified = asker.verified;
-  let req = new Exchange(visit, question.target);
+  let req = new ServerRequest(visit, question.target);
   req.status = prepare(req) ?? 200;
   for (let hop = 0; hop < MOST_HOPS && req.status === 200 && req.handler === REWRITTEN; hop++) {
     req = redirected(req, withQuery(req.filename, req.query), false);
@@ -36,12 +36,12 @@ function decideAlone(asker: Visit, question: Question): Exchange {
 }
 
 /** A build's visitor and disk stay the same, so a listing on every page costs one decision for each entry. */
-const decisionsOf = oncePer((_build: SharedDecisions): Map<Bytes, Exchange> => new Map());
+const decisionsOf = oncePer((_build: SharedDecisions): Map<Bytes, ServerRequest> => new Map());
 
 /** Decides a request of its own, and notes for `asker` what the decision read. */
-function decideFor(asker: Visit, question: Question): Exchange {
+function decideFor(asker: Visit, question: Question): ServerRequest {
   const { live, decisions } = asker.policy;
-  const decide = (): Exchange => decideAlone(asker, question);
+  const decide = (): ServerRequest => decideAlone(asker, question);
   const key = formatOrigin(question.origin) + question.target;
   const req = decisions ? decisionsOf(decisions).getOrInsertComputed(key, decide) : decide();
   const { visit } = req;
@@ -58,12 +58,12 @@ function linkQuestion({ question }: Visit, path: Bytes): Question {
 }
 
 /** Decides the request that this visitor would make by following a link to a decoded URL path. */
-export function decideLink(visit: Visit, path: Bytes): Exchange {
+export function decideLink(visit: Visit, path: Bytes): ServerRequest {
   return decideFor(visit, linkQuestion(visit, path));
 }
 
 /** The request that ends up answering this visitor at a decoded URL path, after any redirects within the site. */
-function arrivalAt({ visit }: Exchange, path: Bytes): Exchange | undefined {
+function arrivalAt({ visit }: ServerRequest, path: Bytes): ServerRequest | undefined {
   let question = linkQuestion(visit, path);
   for (let hop = 0; hop < MOST_HOPS; hop++) {
     const req = decideFor(visit, question);
@@ -78,7 +78,7 @@ function arrivalAt({ visit }: Exchange, path: Bytes): Exchange | undefined {
 }
 
 /** Whether a link to `path` leads the visitor of `req` to the file or folder that the subrequest `found` is for. */
-export function isReachable(req: Exchange, found: Exchange, path: Bytes): boolean {
+export function isReachable(req: ServerRequest, found: ServerRequest, path: Bytes): boolean {
   if (isLeftOut(found) || req.site.isIgnored(path)) return false;
   // Where no rule looks at names or at the visitor, a request of its own would be decided as the subrequest was.
   // A folder that shares a page's clean URL may have rules of its own.

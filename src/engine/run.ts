@@ -1,19 +1,19 @@
 // Runs what the phases decided on: the handler, then the filters.
 
 import type { Bytes } from "../syntax/text/bytes.ts";
-import { type Exchange, type Purpose, REWRITTEN } from "./exchange.ts";
 import { asIs } from "./fragments.ts";
 import type { Filter, Handled, Result } from "./module.ts";
 import { walkSlot } from "./options.ts";
 import { settle } from "./pending.ts";
 import { failWith, prepare, runPhase } from "./phases.ts";
+import { type Purpose, REWRITTEN, type ServerRequest } from "./request.ts";
 import { redirected } from "./subrequests.ts";
 import type { Visit } from "./visit.ts";
 
 const DEFAULT_REDIRECTS = 10;
 const PAGE_RANK = 20;
 
-export async function run(req: Exchange): Promise<Result> {
+export async function run(req: ServerRequest): Promise<Result> {
   if (req.visit.policy.isDry && req.handler !== REWRITTEN) return { req, failure: undefined };
   try {
     runPhase("addFilters", req);
@@ -41,7 +41,7 @@ export async function run(req: Exchange): Promise<Result> {
 }
 
 /** Runs a subrequest for its output. */
-export async function runIncluded(sub: Exchange): Promise<Result & { content: Bytes }> {
+export async function runIncluded(sub: ServerRequest): Promise<Result & { content: Bytes }> {
   const { req, failure } = await run(sub);
   if (failure) return { req, failure, content: "" };
   req.visit.included.push(req.filename);
@@ -49,7 +49,7 @@ export async function runIncluded(sub: Exchange): Promise<Result & { content: By
 }
 
 /** Prepares and runs the request that `create` makes. It is made again if preparing it has to wait. */
-export function start({ policy }: Visit, create: () => Exchange): Result | Promise<Result> {
+export function start({ policy }: Visit, create: () => ServerRequest): Result | Promise<Result> {
   const prepared = settle((): Result => {
     const req = create();
     return { req, failure: prepare(req) };
@@ -62,7 +62,7 @@ function runIfReady(prepared: Result): Result | Promise<Result> {
 }
 
 /** An internal redirect. */
-export async function follow(from: Exchange, target: Bytes, asGet = false, purpose?: Purpose): Promise<Result> {
+export async function follow(from: ServerRequest, target: Bytes, asGet = false, purpose?: Purpose): Promise<Result> {
   const limit = from.settings.get(walkSlot).maxRedirects ?? DEFAULT_REDIRECTS;
   let count = 0;
   for (let req = from.previous; req; req = req.previous) count++;
@@ -81,7 +81,7 @@ export async function follow(from: Exchange, target: Bytes, asGet = false, purpo
   });
 }
 
-function handle(req: Exchange, from = 0): Handled | Promise<Handled> {
+function handle(req: ServerRequest, from = 0): Handled | Promise<Handled> {
   const { interceptors } = req.site.registry;
   for (let index = from; index < interceptors.length; index++) {
     const handled = interceptors[index]?.(req);
@@ -92,7 +92,7 @@ function handle(req: Exchange, from = 0): Handled | Promise<Handled> {
 }
 
 /** Runs a handler of Apache's by name. If there is none, or it declines, the file is sent as it is. */
-export function runHandler(req: Exchange, name: Bytes): Handled | Promise<Handled> {
+export function runHandler(req: ServerRequest, name: Bytes): Handled | Promise<Handled> {
   const { handlers } = req.site.registry;
   const named = handlers.get(name);
   req.trace?.("handler", named ? name : req.exists ? "default-handler" : "there is no such file", req.handlersAt);
@@ -105,13 +105,13 @@ export function splitFilters(names: Bytes): Bytes[] {
   return names.split(";").filter((name) => name !== "");
 }
 
-export function findFilter(req: Exchange, name: Bytes): Filter | undefined {
+export function findFilter(req: ServerRequest, name: Bytes): Filter | undefined {
   const filter = req.site.registry.findFilter(name, req);
   if (!filter) req.say("warning", `there is no output filter "${name}", so it is skipped`);
   return filter;
 }
 
-function resolveFilters(req: Exchange): Filter[] {
+function resolveFilters(req: ServerRequest): Filter[] {
   const filters: Filter[] = [];
   for (const named of req.filters) {
     const filter = typeof named === "string" ? findFilter(req, named) : named;
@@ -124,7 +124,7 @@ function rankOf({ stage }: Filter): number {
   return stage === "content" ? 10 : stage === "page" ? PAGE_RANK : stage;
 }
 
-async function filterInput(req: Exchange): Promise<number | undefined> {
+async function filterInput(req: ServerRequest): Promise<number | undefined> {
   // The first one named is the nearest to the handler.
   for (const name of req.inputFilters.toReversed()) {
     const filter = await settle(() => req.site.registry.ask((module) => module.findInputFilter?.(name, req)));

@@ -7,7 +7,7 @@ import { oncePer } from "../syntax/once.ts";
 import type { Pattern } from "../syntax/pcre/index.ts";
 import { type Bytes, upper } from "../syntax/text/bytes.ts";
 import { indexByPrefix } from "../syntax/text/prefix-index.ts";
-import type { Exchange } from "./exchange.ts";
+import type { ServerRequest } from "./request.ts";
 
 export interface Section {
   /** The opening line, such as `<Files "*.txt">`. */
@@ -22,7 +22,7 @@ export interface PathSection extends Section {
 
 export interface ConditionalSection extends Section {
   /** An <Else> section has no test. */
-  test: ((req: Exchange) => boolean) | undefined;
+  test: ((req: ServerRequest) => boolean) | undefined;
   /** Applies only if no earlier branch of its chain did. */
   isAlternative: boolean;
 }
@@ -55,7 +55,7 @@ const indexOf = oncePer((sections: PathSection[]) =>
 
 /** Merges the matching sections with each other, in order, on top of `merged`. */
 export function mergeMatching(
-  req: Exchange,
+  req: ServerRequest,
   sections: PathSection[],
   subject: Bytes,
   merged?: Settings,
@@ -79,16 +79,16 @@ export function mergeMatching(
   return merged;
 }
 
-export function isSelectedByName(req: Exchange, settings: Settings, name: Bytes): boolean {
+export function isSelectedByName(req: ServerRequest, settings: Settings, name: Bytes): boolean {
   return mergeMatching(req, settings.get(filesSections), name) !== undefined;
 }
 
-export function applyFiles(req: Exchange): void {
+export function applyFiles(req: ServerRequest): void {
   req.settings = req.settings.with(mergeMatching(req, req.settings.get(filesSections), nameOf(req.filename)));
 }
 
 /** <Proxy> stands where <Directory> does for a file. It sees the URL decoded, so no other spelling slips past it. */
-export function applyProxies(req: Exchange, url: Bytes): void {
+export function applyProxies(req: ServerRequest, url: Bytes): void {
   const { proxies } = req.site.config.settings.get(serverSections);
   const subject = unescapePercent(url.replace(/\?.*/s, "")).replace(/(?<!^\w+:)\/{2,}/g, "/");
   req.settings = req.settings.with(mergeMatching(req, proxies, subject));
@@ -96,13 +96,13 @@ export function applyProxies(req: Exchange, url: Bytes): void {
 }
 
 /** <Location>, then <If>, which always has the last word. */
-export function applyLocations(req: Exchange): void {
+export function applyLocations(req: ServerRequest): void {
   const { locations } = req.site.config.settings.get(serverSections);
   req.settings = req.settings.with(mergeMatching(req, locations, req.uri));
   applyConditionals(req, req.settings);
 }
 
-function applyConditionals(req: Exchange, holder: Settings): void {
+function applyConditionals(req: ServerRequest, holder: Settings): void {
   if (!holder.has(conditionalSections)) return;
   let merged: Settings | undefined;
   let isTaken = false;

@@ -8,10 +8,10 @@ import type { Settings } from "../config/settings.ts";
 import { InputError } from "../syntax/error.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import { asLocal } from "./as-local.ts";
-import { Exchange } from "./exchange.ts";
 import type { Module } from "./module.ts";
 import { mapToStorage, runPhase } from "./phases.ts";
 import { CLEAN_URL } from "./published-url.ts";
+import { ServerRequest } from "./request.ts";
 import { isSelectedByName, serverSections } from "./sections.ts";
 import type { Site } from "./site.ts";
 import { copyDecision } from "./subrequests.ts";
@@ -38,7 +38,7 @@ interface UniformFolder {
 }
 
 interface Decision {
-  decided: Exchange;
+  decided: ServerRequest;
   /** The extension of the file that answers, which is ".md" where the URL's is ".html". */
   fileExtension: Bytes;
   /** The other files of the same stem that the decision looked for. It holds only where they are of the same kinds. */
@@ -54,7 +54,7 @@ export class SharedDecisions {
   private last: { url: Bytes; folder: UniformFolder | undefined } | undefined;
 
   /** Takes note of a request that has been decided and is ready to run. */
-  learn(req: Exchange): void {
+  learn(req: ServerRequest): void {
     const { site, visit, target } = req;
     if (req.main || req.previous || visit.question.file || !req.isFile) return;
     // A clean URL that is a real folder too is unlike its neighbours.
@@ -70,12 +70,12 @@ export class SharedDecisions {
   }
 
   /** Returns a request for `file` that is ready to run, if an earlier decision holds for it. */
-  decide(site: Site, question: Question, policy: Policy, file: Entry): Exchange | undefined {
+  decide(site: Site, question: Question, policy: Policy, file: Entry): ServerRequest | undefined {
     const { target } = question;
     const folder = this.folderOf(site, question, policy);
     const decision = folder && this.known.get(folder.settings)?.get(endingOf(target));
     if (!decision) return undefined;
-    const req = new Exchange(new Visit(site, question, policy), target);
+    const req = new ServerRequest(new Visit(site, question, policy), target);
     req.visit.shared.push(folder.reads, decision.reads);
     if (!findsSameFiles(req, file, folder, decision)) return undefined;
     copyDecision(req, decision.decided);
@@ -98,7 +98,7 @@ export class SharedDecisions {
 }
 
 /** Whether nothing so far has depended on the request's name, and no module could tell its neighbours apart. */
-export function ignoresNames(req: Exchange): boolean {
+export function ignoresNames(req: ServerRequest): boolean {
   const { site, visit, settings } = req;
   const { locations, directoryPatterns } = site.config.settings.get(serverSections);
   const isIndifferent = (module: Module): boolean | undefined =>
@@ -112,7 +112,7 @@ export function ignoresNames(req: Exchange): boolean {
 
 function uniformFolderAt(visit: Visit, url: Bytes): UniformFolder | undefined {
   if (!ORDINARY_FOLDER.test(url)) return undefined;
-  const probe = new Exchange(visit, url);
+  const probe = new ServerRequest(visit, url);
   const path = visit.site.root + url;
   probe.filename = path;
   const isReached = mapToStorage(probe) === undefined && probe.isFolder && !probe.isBehindLink;
@@ -120,7 +120,7 @@ function uniformFolderAt(visit: Visit, url: Bytes): UniformFolder | undefined {
   return listing && { url, path, settings: probe.settings, listing, reads: visit };
 }
 
-function decisionOf(req: Exchange, folder: UniformFolder): Decision | undefined {
+function decisionOf(req: ServerRequest, folder: UniformFolder): Decision | undefined {
   const { visit, settings, target, site } = req;
   const stem = site.root + stemOf(target);
   const files = [...new Set(visit.files)].filter((entry) => !folder.reads.files.includes(entry));
@@ -137,7 +137,7 @@ function decisionOf(req: Exchange, folder: UniformFolder): Decision | undefined 
 
   const reads = new Reads(visit.disk);
   reads.shared.push(...visit.shared.filter((other) => !folder.reads.shared.includes(other)));
-  const decided = new Exchange(visit, target);
+  const decided = new ServerRequest(visit, target);
   copyDecision(decided, req);
   const others = files.flatMap(({ path, kind }) =>
     path === req.filename ? [] : { extension: path.slice(stem.length), kind },
@@ -146,7 +146,7 @@ function decisionOf(req: Exchange, folder: UniformFolder): Decision | undefined 
 }
 
 /** Whether the request's files are like those that the decision found. It notes them in the request's record. */
-function findsSameFiles(req: Exchange, file: Entry, folder: UniformFolder, decision: Decision): boolean {
+function findsSameFiles(req: ServerRequest, file: Entry, folder: UniformFolder, decision: Decision): boolean {
   const asked = req.target.slice(folder.url.length);
   if (!ORDINARY_NAME.test(asked)) return false;
   const stem = stemOf(asked);

@@ -2,20 +2,20 @@ import { LimitError } from "../base/limits.ts";
 import { folderOf, isInside, resolvePath } from "../base/paths.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
-import { Exchange, type Purpose, REWRITTEN } from "./exchange.ts";
 import { walkSlot } from "./options.ts";
 import { failWith, prepare } from "./phases.ts";
+import { type Purpose, REWRITTEN, ServerRequest } from "./request.ts";
 import type { Site } from "./site.ts";
 
 /** Finds what would answer a URL, which may be relative to `main`'s. A status other than 200 means nothing would. */
-export function lookUpUrl(main: Exchange, url: Bytes, purpose: Purpose, ownsQuery = false): Exchange {
+export function lookUpUrl(main: ServerRequest, url: Bytes, purpose: Purpose, ownsQuery = false): ServerRequest {
   const sub = subrequest(main, url.startsWith("/") ? url : escapePath(folderOf(main.uri)) + url, purpose);
   sub.ownsQuery = ownsQuery;
   return lookUp(sub);
 }
 
 /** Finds what would answer for a file name, which may be relative to `main`'s file. */
-export function lookUpFile(main: Exchange, file: Bytes, purpose: Purpose, keepsQuery = false): Exchange {
+export function lookUpFile(main: ServerRequest, file: Bytes, purpose: Purpose, keepsQuery = false): ServerRequest {
   const sub = subrequest(main, "", purpose);
   if (keepsQuery) [sub.query, sub.ownsQuery] = [main.query, main.ownsQuery];
   const folder = folderOf(main.filename);
@@ -30,8 +30,8 @@ export function lookUpFile(main: Exchange, file: Bytes, purpose: Purpose, keepsQ
   return lookUp(sub);
 }
 
-export function subrequest(main: Exchange, target: Bytes, purpose: Purpose): Exchange {
-  const sub = new Exchange(main.visit, target);
+export function subrequest(main: ServerRequest, target: Bytes, purpose: Purpose): ServerRequest {
+  const sub = new ServerRequest(main.visit, target);
   sub.main = main;
   sub.depth = main.depth + 1;
   sub.purpose = purpose;
@@ -49,7 +49,7 @@ export function depthLimitOf({ config, limits }: Site): number {
 
 const ERRANDS: Partial<Record<Purpose, string>> = { include: "reads", source: "looks for the source" };
 
-function lookUp(sub: Exchange): Exchange {
+function lookUp(sub: ServerRequest): ServerRequest {
   const limit = depthLimitOf(sub.site);
   sub.trace?.("request", `${ERRANDS[sub.purpose] ?? "looks up"} ${sub.target || sub.uri}`);
   if (sub.depth <= limit) sub.status = prepare(sub) ?? 200;
@@ -58,7 +58,7 @@ function lookUp(sub: Exchange): Exchange {
 }
 
 /** Gives `req` the file, settings, type and handlers that were found for `sub`. */
-function takeDecision(req: Exchange, sub: Exchange): void {
+function takeDecision(req: ServerRequest, sub: ServerRequest): void {
   req.uri = sub.uri;
   req.query = sub.query;
   req.settings = sub.settings;
@@ -79,7 +79,7 @@ function takeDecision(req: Exchange, sub: Exchange): void {
 }
 
 /** Gives `req` all that deciding has set on `from`. The two share only values that are never changed in place. */
-export function copyDecision(req: Exchange, from: Exchange): void {
+export function copyDecision(req: ServerRequest, from: ServerRequest): void {
   takeDecision(req, from);
   req.plan = from.plan;
   req.isCleared = from.isCleared;
@@ -92,7 +92,7 @@ export function copyDecision(req: Exchange, from: Exchange): void {
 }
 
 /** Makes `req` stand for what its subrequest found, as when a folder turns out to have an index. */
-export function adopt(req: Exchange, sub: Exchange): void {
+export function adopt(req: ServerRequest, sub: ServerRequest): void {
   takeDecision(req, sub);
   req.notes.set("stands-in", "1");
   req.user ??= sub.user;
@@ -101,20 +101,20 @@ export function adopt(req: Exchange, sub: Exchange): void {
   adoptHeaders(req, sub);
 }
 
-export function adoptHeaders(req: Exchange, sub: Exchange): void {
+export function adoptHeaders(req: ServerRequest, sub: ServerRequest): void {
   req.headers.pairs = [...sub.headers.pairs, ...req.headers.pairs];
   req.errorHeaders.pairs = [...sub.errorHeaders.pairs, ...req.errorHeaders.pairs];
 }
 
 /** Ends `req` in the way that a look-up for it ended. */
-export function failLike(req: Exchange, found: Exchange): number {
+export function failLike(req: ServerRequest, found: ServerRequest): number {
   const refusal = found.notes.get("refusal");
   return refusal ? req.refuse(refusal, undefined, found.status) : found.status;
 }
 
 /** The request to carry on with after an internal redirect. */
-export function redirected(previous: Exchange, target: Bytes, asGet: boolean): Exchange {
-  const req = new Exchange(previous.visit, target);
+export function redirected(previous: ServerRequest, target: Bytes, asGet: boolean): ServerRequest {
+  const req = new ServerRequest(previous.visit, target);
   req.previous = previous;
   req.main = previous.main;
   req.depth = previous.depth;

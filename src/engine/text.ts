@@ -2,7 +2,7 @@
 import { defineSlot } from "../config/settings.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import { decodeEvident, decodeText, detectCharset } from "../syntax/text/charset.ts";
-import { charsetOf, type Exchange, mediaTypeOf } from "./exchange.ts";
+import { charsetOf, mediaTypeOf, type ServerRequest } from "./request.ts";
 
 export interface CharsetSettings {
   /** AddDefaultCharset. "" turns it off. */
@@ -16,7 +16,7 @@ export interface CharsetSettings {
 export const charsetSlot = defineSlot<CharsetSettings>(() => ({}));
 
 /** The Content-Type that the client will get. */
-export function finalContentType(req: Exchange): Bytes | undefined {
+export function finalContentType(req: ServerRequest): Bytes | undefined {
   return withDefaultCharset(req.contentType, req.settings.get(charsetSlot));
 }
 
@@ -26,12 +26,12 @@ function withDefaultCharset(contentType: Bytes | undefined, { added }: CharsetSe
   return takesDefault ? `${contentType}; charset=${added}` : contentType;
 }
 
-export function charsetOfPage(req: Exchange, content: Bytes): string {
+export function charsetOfPage(req: ServerRequest, content: Bytes): string {
   return charsetOfContent(content, req.contentType, req.settings.get(charsetSlot));
 }
 
 /** Whether it took xml2EncDefault or xml2EncAlias to find that charset, so that a client could not. */
-export function needsLabel(req: Exchange, content: Bytes, charset: string): boolean {
+export function needsLabel(req: ServerRequest, content: Bytes, charset: string): boolean {
   const { added, fallback, aliases } = req.settings.get(charsetSlot);
   if (!fallback && !aliases) return false;
   return (
@@ -50,7 +50,7 @@ export function charsetOfContent(content: Bytes, contentType: Bytes | undefined,
  * A file that is only the source of a page, such as Markdown or a layout, as text. It is saved however its author's
  * editor chose, so what the site declares counts only where the bytes themselves leave a doubt.
  */
-export function decodeSource(req: Exchange, content: Bytes, file = req.filename): string {
+export function decodeSource(req: ServerRequest, content: Bytes, file = req.filename): string {
   const evident = decodeEvident(content);
   if (evident !== undefined) return evident;
   const declared = charsetOf(finalContentType(req)) ?? req.settings.get(charsetSlot).fallback;
@@ -65,7 +65,7 @@ const CHARACTER_OR_STRAY =
   /[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}|([\x80-\xff])/g;
 
 /** Text in an older charset seldom looks like UTF-8 by chance, so where much of it does, the rest was pasted in. */
-function decodeDamagedUtf8(req: Exchange, content: Bytes, file: Bytes): string | undefined {
+function decodeDamagedUtf8(req: ServerRequest, content: Bytes, file: Bytes): string | undefined {
   const found = [...content.matchAll(CHARACTER_OR_STRAY)];
   const strays = found.filter(([, stray]) => stray);
   const [first] = strays;

@@ -4,7 +4,7 @@ import { Reads } from "../base/reads.ts";
 import type { Table } from "../syntax/http/table.ts";
 import type { Origin } from "../syntax/http/url.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
-import type { Exchange } from "./exchange.ts";
+import type { ServerRequest } from "./request.ts";
 import type { SharedDecisions } from "./shared-decisions.ts";
 import type { Site } from "./site.ts";
 
@@ -49,7 +49,7 @@ export interface Policy {
   /** A server is running, so its status pages and back ends are there to be asked. */
   live: boolean;
   /** Whether a script that is asked for by its own URL may run. */
-  mayRun(req: Exchange): boolean;
+  mayRun(req: ServerRequest): boolean;
   /** Whether a failure is worth rendering its ErrorDocument. */
   errorDocuments: boolean;
   /** Stops short of the handler: only the status, and what would answer, are wanted. */

@@ -3,9 +3,9 @@
 import type { Entry } from "../base/disk.ts";
 import { isInside } from "../base/paths.ts";
 import { normalizePath } from "../syntax/http/url.ts";
-import type { Exchange } from "./exchange.ts";
 import { type Folder, folderAt } from "./folders.ts";
 import { hasOption, Option } from "./options.ts";
+import type { ServerRequest } from "./request.ts";
 import { applyFiles, mergeMatching, serverSections } from "./sections.ts";
 import type { Site } from "./site.ts";
 
@@ -17,7 +17,7 @@ const lastWay = (site: Site): { folder: Folder; steps: Entry[]; epoch: number } 
 });
 
 /** Splits `req.filename` into the file and its path info. Gives a status if the way there is barred. */
-export function walkToFile(req: Exchange): number | undefined {
+export function walkToFile(req: ServerRequest): number | undefined {
   const { site, visit } = req;
   const path = normalizePath(req.filename);
   if (path === undefined) return 403;
@@ -61,7 +61,7 @@ function isLink({ link }: Entry): boolean {
   return link !== undefined;
 }
 
-function checkEntry(req: Exchange, entry: Entry, { settings }: Folder): number | undefined {
+function checkEntry(req: ServerRequest, entry: Entry, { settings }: Folder): number | undefined {
   if (entry.kind === "unreadable") {
     req.say("error", "cannot read this: permission denied", { file: entry.path });
     return 403;
@@ -75,7 +75,7 @@ function checkEntry(req: Exchange, entry: Entry, { settings }: Folder): number |
   return hasOption(settings, Option.FollowSymLinks) ? undefined : req.refuse("a symlink, and Options forbids those");
 }
 
-function traceMerges(req: Exchange, folder: Folder): void {
+function traceMerges(req: ServerRequest, folder: Folder): void {
   if (folder.parent) traceMerges(req, folder.parent);
   for (const { label, at } of folder.sections) req.trace?.("merge", label, at);
 }

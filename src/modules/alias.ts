@@ -2,9 +2,9 @@ import { folderOf, resolvePath, withoutSlash } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import { type Args, type Directive, directivesOf, isConditional, switchesOf, type Use } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
-import type { Exchange } from "../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../engine/expressions.ts";
 import type { Module, Outcome } from "../engine/module.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import { InputError } from "../syntax/error.ts";
 import type { Template } from "../syntax/expr/index.ts";
 import { escapePath, substituteGroups } from "../syntax/http/escape.ts";
@@ -58,7 +58,7 @@ const indexOf = oncePer((mappings: Mapping[]) =>
 );
 
 /** The first mapping that covers the request, and where it leads. */
-function firstMatch(req: Exchange, mappings: Mapping[]): [Mapping, Bytes] | undefined {
+function firstMatch(req: ServerRequest, mappings: Mapping[]): [Mapping, Bytes] | undefined {
   if (mappings.length === 0) return undefined;
   for (const position of indexOf(mappings)(req.uri)) {
     const mapping = mappings[position] as Mapping;
@@ -88,7 +88,7 @@ function mapped({ from, to, status }: Mapping, uri: Bytes): Bytes | undefined {
   return to + (status ? escapePath(uri.slice(from.length)) : uri.slice(from.length));
 }
 
-function redirect(req: Exchange, mappings: Mapping[]): Outcome {
+function redirect(req: ServerRequest, mappings: Mapping[]): Outcome {
   const { redirectAll, relative } = req.settings.get(slot);
   const [rule, target] = redirectAll
     ? [redirectAll, escapeTarget(redirectAll.to?.(quietScopeOf(req)) ?? "")]
@@ -104,7 +104,7 @@ function redirect(req: Exchange, mappings: Mapping[]): Outcome {
   return rule.status;
 }
 
-function translate(req: Exchange): Outcome {
+function translate(req: ServerRequest): Outcome {
   const { serverRedirects, aliases, aliasAll, preservePath } = req.settings.get(slot);
   const status = redirect(req, serverRedirects);
   if (status) return status;
@@ -125,7 +125,7 @@ function translate(req: Exchange): Outcome {
 }
 
 /** No mapping covers this folder or a file in it. */
-function passesFolderBy({ settings, uri }: Exchange): boolean {
+function passesFolderBy({ settings, uri }: ServerRequest): boolean {
   const { serverRedirects, aliases, folderRedirects } = settings.get(slot);
   const folder = folderOf(uri);
   const mayCover = ({ from }: Mapping): boolean =>

@@ -1,9 +1,9 @@
 import { directivesOf, isOn, switchesOf } from "../config/directive.ts";
 import { defineSlot, type Settings } from "../config/settings.ts";
-import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../engine/module.ts";
 import { NOT_A_FILE } from "../engine/phases.ts";
 import { isLeftOut } from "../engine/reach.ts";
+import { REWRITTEN, type ServerRequest } from "../engine/request.ts";
 import { adopt, adoptHeaders, failLike, lookUpUrl } from "../engine/subrequests.ts";
 import { InputError } from "../syntax/error.ts";
 import { escapePath } from "../syntax/http/escape.ts";
@@ -28,7 +28,7 @@ export function indexNames(settings: Settings): Bytes[] {
   return settings.get(slot).indexes ?? [];
 }
 
-function findIndex(req: Exchange): Outcome {
+function findIndex(req: ServerRequest): Outcome {
   const { indexes = [], addSlash = true, checkHandler, redirect, fallback } = req.settings.get(slot);
   if (!req.isFolder) return fallback && req.file && !req.exists && !req.handler ? standIn(req, [fallback]) : undefined;
   if (!req.uri.endsWith("/")) {
@@ -43,8 +43,8 @@ function findIndex(req: Exchange): Outcome {
 }
 
 /** Answers with the first of `names` that exists. */
-function standIn(req: Exchange, names: Bytes[], redirect?: number): Outcome {
-  let failed: Exchange | undefined;
+function standIn(req: ServerRequest, names: Bytes[], redirect?: number): Outcome {
+  let failed: ServerRequest | undefined;
   for (const [index, name] of names.entries()) {
     const sub = lookUpUrl(req, withQuery(name, req.query), req.purpose, req.ownsQuery);
     if (req.purpose === "client" && sub.isFile && isLeftOut(sub)) continue;

@@ -3,8 +3,8 @@ import type { Reads } from "../base/reads.ts";
 import { type Args, directivesOf, type Use } from "../config/directive.ts";
 import { logicalLines, splitWords, trimBlanks } from "../config/parse.ts";
 import { defineMapSlot } from "../config/settings.ts";
-import type { Exchange } from "../engine/exchange.ts";
 import { always, type Module } from "../engine/module.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import { InputError } from "../syntax/error.ts";
 import type { Pair } from "../syntax/http/table.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
@@ -16,7 +16,7 @@ type Setting = { value: Bytes } | "unset" | "passed";
 const slot = defineMapSlot<Bytes, Setting>();
 const directive = directivesOf(slot, "FileInfo");
 
-function setVariables(req: Exchange): void {
+function setVariables(req: ServerRequest): void {
   for (const [name, setting] of req.settings.get(slot)) {
     if (setting === "unset") continue;
     const value = setting === "passed" ? req.visit.variable(name) : setting.value;

@@ -2,8 +2,8 @@
 import type { Position } from "../base/problem.ts";
 import { directivesOf, switchesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
-import type { Exchange } from "../engine/exchange.ts";
 import type { Module } from "../engine/module.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import { InputError } from "../syntax/error.ts";
 import { httpDate } from "../syntax/http/date.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
@@ -45,7 +45,7 @@ function parseLifetime(text: Bytes, at: Position): Lifetime {
   return { from: base.startsWith("m") ? "modification" : "access", seconds, at };
 }
 
-function addExpiry(req: Exchange): void {
+function addExpiry(req: ServerRequest): void {
   const { active, byType, otherwise } = req.settings.get(slot);
   if (!active || req.status >= 400 || req.responseHeader("Expires") !== undefined) return;
   const lifetime = byType.get(req.mediaType) ?? byType.get(req.mediaType.replace(/\/.*/, "/*")) ?? otherwise;

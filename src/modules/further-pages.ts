@@ -5,11 +5,11 @@ import { isInside, withoutExtension, withSlash } from "../base/paths.ts";
 import { pageUrlOf } from "../conveyor/steps/find-pages.ts";
 import { layoutExtensions, listPageFor } from "../conveyor/steps/list-page.ts";
 import { type Place, pageCount, places, tagsOf } from "../conveyor/steps/pagination.ts";
-import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { GENERATED, INDEX, takeIndexName } from "../engine/generated.ts";
 import { always, type Handled, type Module, type Outcome } from "../engine/module.ts";
 import { CLEAN_URL } from "../engine/published-url.ts";
 import { decideLink, isReachable } from "../engine/reach.ts";
+import { REWRITTEN, type ServerRequest } from "../engine/request.ts";
 import { failLike, lookUpFile } from "../engine/subrequests.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { withQuery } from "../syntax/http/url.ts";
@@ -19,9 +19,9 @@ import { describe } from "./mime/describe.ts";
 import { isCleanPage } from "./pages/clean-pages.ts";
 
 /** For each request for a further page, the look-up of its list page's file. */
-const sources = new WeakMap<Exchange, Exchange>();
+const sources = new WeakMap<ServerRequest, ServerRequest>();
 
-function hasIndex({ site, visit, settings, filename }: Exchange): boolean {
+function hasIndex({ site, visit, settings, filename }: ServerRequest): boolean {
   const isThere = (name: Bytes): boolean => visit.stat(withSlash(filename) + name).kind === "file";
   return indexNames(settings).some(
     (name) => isThere(name) || layoutExtensions(site).some((last) => isThere(`${withoutExtension(name)}.${last}`)),
@@ -29,7 +29,7 @@ function hasIndex({ site, visit, settings, filename }: Exchange): boolean {
 }
 
 /** The folder, as a path from the root, whose index is asked for and is missing. */
-function folderAskedFor(req: Exchange): Bytes | undefined {
+function folderAskedFor(req: ServerRequest): Bytes | undefined {
   const { site } = req;
   // Lists are made of look-ups, so those must not ask for lists in turn.
   if (req.isFile || !req.file || (req.main && (req.purpose !== "include" || !req.target))) return undefined;
@@ -42,7 +42,7 @@ function folderAskedFor(req: Exchange): Bytes | undefined {
 let isFinding = false;
 
 /** Making a list decides a request for its folder, which would otherwise lead back to the list. */
-function findPlace(req: Exchange, folder: Bytes): Place | undefined {
+function findPlace(req: ServerRequest, folder: Bytes): Place | undefined {
   if (isFinding) return undefined;
   isFinding = true;
   try {
@@ -52,7 +52,7 @@ function findPlace(req: Exchange, folder: Bytes): Place | undefined {
   }
 }
 
-function placeAt(req: Exchange, folder: Bytes): Place | undefined {
+function placeAt(req: ServerRequest, folder: Bytes): Place | undefined {
   const [, first = folder, digits] = /^(.*\/)page\/([2-9]|[1-9]\d+)\/$/s.exec(folder) ?? [];
   const number = Number(digits ?? 1);
   const whole = digits ? listPageFor(req, first) : undefined;
@@ -64,12 +64,12 @@ function placeAt(req: Exchange, folder: Bytes): Place | undefined {
   return list && tag && number <= pageCount(req, list, tag) ? { list, tag, number } : undefined;
 }
 
-function refuseLike(req: Exchange, refused: Exchange): number {
+function refuseLike(req: ServerRequest, refused: ServerRequest): number {
   for (const value of refused.errorHeaders.getAll("WWW-Authenticate")) req.errorHeaders.set("WWW-Authenticate", value);
   return failLike(req, refused);
 }
 
-function takePlace(req: Exchange): Outcome {
+function takePlace(req: ServerRequest): Outcome {
   const folder = req.handler === REWRITTEN ? undefined : folderAskedFor(req);
   const place = folder === undefined ? undefined : findPlace(req, folder);
   const { site, visit } = req;
@@ -104,7 +104,7 @@ function takePlace(req: Exchange): Outcome {
 }
 
 /** Only the steps see the list page's file. To everything else this is a virtual page, and not a copy of that file. */
-async function runConveyor(req: Exchange, source: Exchange): Promise<Handled> {
+async function runConveyor(req: ServerRequest, source: ServerRequest): Promise<Handled> {
   const { file, filename } = req;
   req.file = source.file;
   req.filename = source.filename;
@@ -116,7 +116,7 @@ async function runConveyor(req: Exchange, source: Exchange): Promise<Handled> {
 }
 
 /** To a rule that tests for a file or a folder, a further page is there. */
-function standInFor(req: Exchange, path: Bytes): Entry | undefined {
+function standInFor(req: ServerRequest, path: Bytes): Entry | undefined {
   const folder = path === req.filename ? folderAskedFor(req) : undefined;
   const place = folder === undefined ? undefined : findPlace(req, folder);
   return place && req.visit.stat(req.uri.endsWith(`/${INDEX}`) ? place.list.file : req.site.root);

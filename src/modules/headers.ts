@@ -1,9 +1,9 @@
 import type { Position } from "../base/problem.ts";
 import { defineDirective, oneOf, type Use } from "../config/directive.ts";
 import { defineListSlot } from "../config/settings.ts";
-import type { Exchange } from "../engine/exchange.ts";
 import { conditionIn, quietScopeOf, scopeOf, templateIn } from "../engine/expressions.ts";
 import { always, type Module } from "../engine/module.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import { HASH_SOURCE, verbatimSlot } from "../engine/verbatim.ts";
 import { InputError } from "../syntax/error.ts";
 import { substituteGroups } from "../syntax/http/escape.ts";
@@ -17,10 +17,10 @@ interface Rule {
   table: "requestHeaders" | "headers" | "errorHeaders";
   action: (typeof ACTIONS)[number];
   name: Bytes;
-  value(req: Exchange): Bytes;
+  value(req: ServerRequest): Bytes;
   /** The header names of `echo`, or what `edit` replaces. */
   pattern: Pattern | undefined;
-  holds: ((req: Exchange) => boolean) | undefined;
+  holds: ((req: ServerRequest) => boolean) | undefined;
   isEarly: boolean;
   isContentType: boolean;
   at: Position;
@@ -73,7 +73,7 @@ function parseCondition(word: Bytes, use: Use): Rule["holds"] {
 
 const ESCAPES: Record<string, Bytes> = { "\\\\": "\\", "\\r": "\r", "\\n": "\n", "\\t": "\t", "%%": "%" };
 
-const FORMATS: Record<string, (req: Exchange, argument: Bytes) => Bytes> = {
+const FORMATS: Record<string, (req: ServerRequest, argument: Bytes) => Bytes> = {
   e: (req, name) => req.variable(name) ?? "(null)",
   s: () => "(null)",
   t: (req) => `t=${req.visit.now() * 1000}`,
@@ -91,7 +91,7 @@ function parseValue(text: Bytes, use: Use): Rule["value"] {
     const format = FORMATS[letter];
     if (!format)
       throw new InputError(`"${part}" is not a format that a header value can use`, "write %% for a percent sign");
-    return (req: Exchange) => format(req, argument);
+    return (req: ServerRequest) => format(req, argument);
   });
   const fixed = parts.every((part) => typeof part === "string") ? parts.join("") : undefined;
   return (req) => fixed ?? parts.map((part) => (typeof part === "string" ? part : part(req))).join("");
@@ -105,7 +105,7 @@ function edit(text: Bytes, pattern: Pattern, replacement: Bytes, all: boolean): 
   return text.slice(0, match.index) + substituteGroups(replacement, match.groups) + editedRest;
 }
 
-function carryOut(req: Exchange, table: Table, rule: Rule): void {
+function carryOut(req: ServerRequest, table: Table, rule: Rule): void {
   const { action, name, pattern } = rule;
   const value = rule.value(req);
   const isType = rule.table !== "requestHeaders" && rule.isContentType;
@@ -133,7 +133,7 @@ function tokensOf(list: Bytes | undefined): Bytes[] {
   return (list?.match(/(?:"[^"]*"|[^,])+/g) ?? []).map((token) => token.trimStart());
 }
 
-function applyRules(req: Exchange, tables: Rule["table"][], isEarly = false): void {
+function applyRules(req: ServerRequest, tables: Rule["table"][], isEarly = false): void {
   for (const table of tables) {
     for (const rule of req.settings.get(slot)) {
       if (rule.table !== table || rule.isEarly !== isEarly) continue;

@@ -2,8 +2,8 @@
 
 import { directivesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
-import type { Exchange } from "../engine/exchange.ts";
 import type { Handled, Module } from "../engine/module.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { headAsGet } from "../syntax/http/methods.ts";
 import { withQuery } from "../syntax/http/url.ts";
@@ -12,7 +12,7 @@ import type { Bytes } from "../syntax/text/bytes.ts";
 /** A URL by request method. */
 const methodsSlot = defineSlot<Record<string, Bytes>>(() => ({}));
 
-export function scriptForMethod(req: Exchange): Handled {
+export function scriptForMethod(req: ServerRequest): Handled {
   const method = headAsGet(req.method);
   const script = req.settings.get(methodsSlot)[method];
   if (!script || req.handler || req.previous?.previous || (method === "GET" && req.readQuery() === undefined))

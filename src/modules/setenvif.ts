@@ -2,15 +2,15 @@
 import type { Position } from "../base/problem.ts";
 import { type Directive, defineDirective, type Use } from "../config/directive.ts";
 import { defineListSlot } from "../config/settings.ts";
-import type { Exchange } from "../engine/exchange.ts";
 import { conditionIn, scopeOf, serverVariable } from "../engine/expressions.ts";
 import type { Module } from "../engine/module.ts";
+import type { ServerRequest } from "../engine/request.ts";
 import { substituteGroups } from "../syntax/http/escape.ts";
 import { compilePattern, type Groups } from "../syntax/pcre/index.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
 
 interface Rule {
-  match(req: Exchange): Groups | undefined;
+  match(req: ServerRequest): Groups | undefined;
   /** `name`, `name=value` or `!name`. */
   assignments: Bytes[];
   /** Rules at the top of the server configuration run before the URL is mapped. */
@@ -33,7 +33,7 @@ const ATTRIBUTES = new Map(
   }),
 );
 
-function readerOf(attribute: Bytes): (req: Exchange) => Bytes | undefined {
+function readerOf(attribute: Bytes): (req: ServerRequest) => Bytes | undefined {
   const variable = ATTRIBUTES.get(lower(attribute));
   if (variable) return (req) => serverVariable(req, variable);
   if (/^[\w-]+$/.test(attribute)) return (req) => req.header(attribute) ?? req.env.get(attribute);
@@ -63,12 +63,12 @@ function matching(usage: string, summary: string, header?: Bytes): Directive {
   });
 }
 
-function groupsOf(rule: Rule, req: Exchange): Groups | undefined {
+function groupsOf(rule: Rule, req: ServerRequest): Groups | undefined {
   const { visit } = req;
   return rule.isForTransport && !visit.policy.live ? visit.unrecorded(() => rule.match(req)) : rule.match(req);
 }
 
-function applyRules(req: Exchange, isServer: boolean): void {
+function applyRules(req: ServerRequest, isServer: boolean): void {
   for (const rule of req.settings.get(slot)) {
     req.at = rule.at;
     const groups = rule.isServer === isServer && groupsOf(rule, req);
@@ -95,7 +95,7 @@ export const setenvif: Module = {
       "FileInfo",
       ([source, ...assignments], use) => {
         const condition = conditionIn(use, source);
-        const match = (req: Exchange): Groups | undefined => {
+        const match = (req: ServerRequest): Groups | undefined => {
           const scope = scopeOf(req);
           return condition(scope) ? scope.groups : undefined;
         };

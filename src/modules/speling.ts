@@ -4,8 +4,8 @@ import type { Listing } from "../base/disk.ts";
 import { folderOf, nameOf, withoutExtension } from "../base/paths.ts";
 import { switchesOf } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
-import { type Exchange, REWRITTEN } from "../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../engine/module.ts";
+import { REWRITTEN, type ServerRequest } from "../engine/request.ts";
 import { escapeHtml, escapePath } from "../syntax/http/escape.ts";
 import { isRead } from "../syntax/http/methods.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
@@ -67,7 +67,7 @@ function nearFiles(listing: Listing, typed: Bytes): Bytes[] {
 }
 
 /** The name that a file has in URLs, unless this client may not know of it. */
-function visibleName(req: Exchange, file: Bytes): Bytes | undefined {
+function visibleName(req: ServerRequest, file: Bytes): Bytes | undefined {
   const entry = req.visit.stat(folderOf(req.filename) + file);
   if (entry.kind !== "file" && entry.kind !== "folder") return undefined;
   const found = lookUpPublished(req, entry.kind === "folder" ? `${file}/` : file, "probe");
@@ -77,7 +77,7 @@ function visibleName(req: Exchange, file: Bytes): Bytes | undefined {
 }
 
 /** Lists the names that the visitor may have meant, the best first. */
-function candidatesFor(req: Exchange, typed: Bytes, settings: SpellingSettings): Candidate[] {
+function candidatesFor(req: ServerRequest, typed: Bytes, settings: SpellingSettings): Candidate[] {
   const files = nearFiles(req.visit.list(folderOf(req.filename)), typed).filter((file) =>
     isWorthLookingUp(typed, file),
   );
@@ -91,7 +91,7 @@ function candidatesFor(req: Exchange, typed: Bytes, settings: SpellingSettings):
   return candidates.sort((a, b) => MISTAKES.indexOf(a.mistake) - MISTAKES.indexOf(b.mistake));
 }
 
-function correct(req: Exchange): Outcome {
+function correct(req: ServerRequest): Outcome {
   if (req.file?.kind !== "missing" || req.main || req.handler === REWRITTEN || !isRead(req.method)) return undefined;
   const settings = req.settings.get(slot);
   const typed = nameOf(req.filename);

@@ -4,7 +4,7 @@ import { toNative } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { answer } from "../../engine/answer.ts";
-import { mediaTypeOf } from "../../engine/exchange.ts";
+import { mediaTypeOf } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import { anonymousQuestion } from "../../engine/visitor.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";

@@ -1,6 +1,6 @@
 // The links of a built page that stay in the site.
 
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { findCssLinks, findHtmlLinks, type Link, type LinkVisitor, visitHtmlLinks } from "../../syntax/html/links.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
 import { formatOrigin, hasScheme, isRootRelative, type Origin, parseOrigin } from "../../syntax/http/url.ts";
@@ -14,7 +14,7 @@ export const NO_LINKS: readonly LinkList[] = [];
 export const LINK_FINDERS = { html: findHtmlLinks, css: findCssLinks };
 export type LinkSyntax = keyof typeof LINK_FINDERS;
 
-export function linkSyntaxOf({ mediaType, contentEncoding }: Exchange): LinkSyntax | undefined {
+export function linkSyntaxOf({ mediaType, contentEncoding }: ServerRequest): LinkSyntax | undefined {
   if (contentEncoding !== undefined) return undefined;
   if (isHtmlType(mediaType)) return "html";
   return mediaType === "text/css" ? "css" : undefined;

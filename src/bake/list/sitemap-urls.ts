@@ -1,5 +1,5 @@
 // Which of a build's URLs belong in a sitemap: one for each page that is published.
-import { mediaTypeOf } from "../../engine/exchange.ts";
+import { mediaTypeOf } from "../../engine/request.ts";
 import type { Origin } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { PageGroup } from "../groups.ts";

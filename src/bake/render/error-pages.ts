@@ -2,9 +2,9 @@
 import { isInside, withoutSlash, withSlash } from "../../base/paths.ts";
 import { declared } from "../../config/declarations.ts";
 import { type Answer, answerFailure } from "../../engine/answer.ts";
-import { Exchange } from "../../engine/exchange.ts";
 import { mountsOf, urlsOfPath } from "../../engine/mounts.ts";
 import { mapToStorage } from "../../engine/phases.ts";
+import { ServerRequest } from "../../engine/request.ts";
 import { type Survey, surveyOf } from "../../engine/survey.ts";
 import { Visit } from "../../engine/visit.ts";
 import { anonymousQuestion } from "../../engine/visitor.ts";
@@ -87,9 +87,9 @@ function isRespelled({ req, headers }: Answer): boolean {
   return stemOf(targetOf(location)) === stemOf(req.target);
 }
 
-function requestAt({ site, settings, policy }: Renderer, url: Bytes): Exchange {
+function requestAt({ site, settings, policy }: Renderer, url: Bytes): ServerRequest {
   const visit = new Visit(site, anonymousQuestion(settings.origin, url), { ...policy, errorDocuments: true });
-  const req = new Exchange(visit, url);
+  const req = new ServerRequest(visit, url);
   req.uri = unescapePercent(url);
   const mount = mountsOf(site, surveyOf(site)).findLast((alias) => req.uri.startsWith(withSlash(alias.url)));
   req.filename = `${mount?.path}/${req.uri.slice(withSlash(mount?.url ?? "").length)}`;

@@ -2,9 +2,9 @@
 
 import { extensionOf, nameOf } from "../../base/paths.ts";
 import type { Answer } from "../../engine/answer.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { CLEAN_URL } from "../../engine/published-url.ts";
 import { isLeftOut } from "../../engine/reach.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { isHidden } from "../../engine/selection.ts";
 import { TARGETS } from "../../hosts/index.ts";
 import { describe } from "../../modules/mime/describe.ts";
@@ -24,7 +24,7 @@ export function outputOf(job: Job, url: Bytes, { req, visit }: Answer, settings:
 }
 
 /** A page that is given in place of a missing image or style sheet. */
-function isCatchAll({ kind, url }: Job, req: Exchange): boolean {
+function isCatchAll({ kind, url }: Job, req: ServerRequest): boolean {
   const type = kind === "link" && req.mediaType === "text/html" ? describe(req.settings, nameOf(url)).type : undefined;
   return (
     type !== undefined && /^(?:image|font|audio|video)\/|css|javascript/.test(type) && nameOf(req.uri) !== nameOf(url)
@@ -40,7 +40,7 @@ export function pageFolderOf({ target, base, hasFunction }: Place): Bytes {
 }
 
 /** Where a URL's page goes in the output folder. A file of the tree keeps its name if the host can show it so. */
-export function outputPathOf(url: Bytes, { mediaType }: Exchange, isFile: boolean, place: Place): Bytes {
+export function outputPathOf(url: Bytes, { mediaType }: ServerRequest, isFile: boolean, place: Place): Bytes {
   const path = pageFolderOf(place) + unescapePercent(url).slice(1);
   if (url.endsWith("/")) return `${path}index.html`;
   if (mediaType !== "text/html") return path;

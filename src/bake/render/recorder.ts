@@ -3,8 +3,8 @@ import type { Entry } from "../../base/disk.ts";
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { extensionOf } from "../../base/paths.ts";
 import type { Answer } from "../../engine/answer.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { failWith } from "../../engine/phases.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { LINK_FINDERS, LinkCollector, linkSyntaxOf, NO_LINKS } from "../links/page-links.ts";
@@ -61,7 +61,7 @@ export class Recorder {
   }
 
   /** Notes the links and the charset of a page or a style sheet, and returns it with its links under the base. */
-  private scan(page: Page, req: Exchange, body: Bytes): Bytes {
+  private scan(page: Page, req: ServerRequest, body: Bytes): Bytes {
     const syntax = linkSyntaxOf(req);
     if (!syntax) return body;
     warnOfUnparsedIncludes(req, body);
@@ -73,7 +73,7 @@ export class Recorder {
   }
 
   /** Nothing is written if the output already holds these bytes. */
-  private stageBody(page: Page, job: Job, req: Exchange, output: Bytes, body: Bytes | FileCopy): void {
+  private stageBody(page: Page, job: Job, req: ServerRequest, output: Bytes, body: Bytes | FileCopy): void {
     page.output = output;
     page.digest = digestOf(body);
     if (output === job.previous?.output && page.digest === job.previous.digest) return;

@@ -5,7 +5,7 @@ import { fileDiskOf } from "../../base/file-disk.ts";
 import { compileGlobs } from "../../base/globs.ts";
 import { extensionOf } from "../../base/paths.ts";
 import { type Answer, answer, answerFailure } from "../../engine/answer.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { SharedDecisions } from "../../engine/shared-decisions.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Policy, Question } from "../../engine/visit.ts";
@@ -55,7 +55,7 @@ export class Renderer {
     private readonly mostInFlight = MOST_IN_FLIGHT,
   ) {
     const isNamed = compileGlobs(settings.prerender);
-    const mayRun = ({ uri, filename, visit }: Exchange): boolean =>
+    const mayRun = ({ uri, filename, visit }: ServerRequest): boolean =>
       [uri, site.disk.short(filename), unescapePercent(visit.question.target)].some(isNamed);
     this.policy = { live: false, mayRun, errorDocuments: false, decisions: this.decisions };
     this.recorder = new Recorder(settings, stage);
@@ -157,7 +157,7 @@ function alsoDependingOn(answer: Answer, other: Answer): Answer {
 }
 
 /** Two files can be published under one name, such as a.md and a.html. */
-function warnOfRival(req: Exchange, file: Bytes): void {
+function warnOfRival(req: ServerRequest, file: Bytes): void {
   const [winner, loser] = [req.filename, file].map((path) => req.site.disk.short(path));
   req.say(
     "warning",

@@ -1,12 +1,12 @@
 import { extensionOf } from "../../base/paths.ts";
 import { positionAt } from "../../base/problem.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 
 const SSI_ELEMENT = /<!--#(?:include|echo|set|if|config|exec|flastmod|fsize)\s+\w+\s*=/;
 
 /** The likeliest reason is that the old server's configuration turned includes on, and it is not in the tree. */
-export function warnOfUnparsedIncludes(req: Exchange, body: Bytes): void {
+export function warnOfUnparsedIncludes(req: ServerRequest, body: Bytes): void {
   const found =
     !req.isParsed && req.mediaType === "text/html" && req.isFile && body.includes("!--#") && SSI_ELEMENT.exec(body);
   if (!found) return;

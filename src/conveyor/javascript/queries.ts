@@ -2,9 +2,9 @@
 import { Memo } from "../../base/memo.ts";
 import { PlacedError } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
-import { Exchange } from "../../engine/exchange.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import { settle } from "../../engine/pending.ts";
+import { ServerRequest } from "../../engine/request.ts";
 import { runIncluded } from "../../engine/run.ts";
 import type { Site } from "../../engine/site.ts";
 import { lookUpUrl } from "../../engine/subrequests.ts";
@@ -22,7 +22,7 @@ import { excerptOfText, readPageText } from "../steps/page-text.ts";
 import { siteData } from "../steps/site-data.ts";
 import type { Ask, SentData, Services } from "./messages.ts";
 
-export function servicesFor(req: Exchange): Services {
+export function servicesFor(req: ServerRequest): Services {
   const ask: Ask = (query) =>
     whileAwaited(req, () =>
       "url" in query ? include(req, query.url) : pagesAsJson(req, query.pattern, query.withText),
@@ -35,10 +35,10 @@ export function servicesFor(req: Exchange): Services {
 export function servicesForRoutes(site: Site): Services {
   const question = anonymousQuestion(site.setup.origin ?? site.config.origin ?? LOCAL_ORIGIN, "/");
   const visit = new Visit(site, question, { live: false, mayRun: () => false, errorDocuments: false });
-  return servicesFor(Object.assign(new Exchange(visit, "/"), { filename: `${site.root}/` }));
+  return servicesFor(Object.assign(new ServerRequest(visit, "/"), { filename: `${site.root}/` }));
 }
 
-async function include(req: Exchange, url: string): Promise<string> {
+async function include(req: ServerRequest, url: string): Promise<string> {
   req.visit.countInclude();
   const sub = await settle(() => lookUpUrl(req, fromText(url), "include"));
   const result = sub.status === 200 ? await runIncluded(sub) : { req: sub, failure: sub.status, content: "" };
@@ -49,7 +49,7 @@ async function include(req: Exchange, url: string): Promise<string> {
 
 const jsonOf = oncePer((pages: readonly ListedPage[]): string => JSON.stringify(pages));
 
-async function pagesAsJson(req: Exchange, pattern: string, withText: boolean): Promise<string> {
+async function pagesAsJson(req: ServerRequest, pattern: string, withText: boolean): Promise<string> {
   const pages = await settle(() => listPages(req, pattern));
   if (!withText) return jsonOf(pages);
   const full: ListedPage[] = [];

@@ -1,6 +1,6 @@
 // Takes a page through consecutive handlers. This runs in a worker, or in place for a function given to the library.
 
-import { charsetOf } from "../../engine/exchange.ts";
+import { charsetOf } from "../../engine/request.ts";
 import { type CharsetSettings, charsetOfContent } from "../../engine/text.ts";
 import { Table } from "../../syntax/http/table.ts";
 import { capitalized, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";

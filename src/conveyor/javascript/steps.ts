@@ -12,12 +12,12 @@ import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { stepError } from "../failure.ts";
 import type { Step } from "../step.ts";
-import { startOf, takeOutcome } from "./exchange.ts";
 import { hostOf } from "./host.ts";
 import type { HandlerAddress, Settled, Traits } from "./messages.ts";
 import { type AnyHandler, callHandler, type Relay, routesOf, traitsOf } from "./page.ts";
 import { servicesFor, servicesForRoutes } from "./queries.ts";
 import { type Callable, runHandlers } from "./run-handlers.ts";
+import { startOf, takeOutcome } from "./start-and-outcome.ts";
 import { failureOf } from "./thrown.ts";
 import { workerStep } from "./worker-steps.ts";
 

@@ -1,15 +1,15 @@
 // Steps that run in a worker. Those that follow one another cross to it together, as one job.
 
 import { permitCode } from "../../engine/code.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { stepError } from "../failure.ts";
 import { schedulingOf } from "../scheduling.ts";
 import type { Cursor, Ending, Step } from "../step.ts";
-import { startOf, takeOutcome } from "./exchange.ts";
 import { type HandlerWorker, hostOf, type WorkerJob } from "./host.ts";
 import type { HandleJob, HandleResult, WorkerHandler } from "./messages.ts";
 import { splitData } from "./page-data.ts";
 import { servicesFor } from "./queries.ts";
+import { startOf, takeOutcome } from "./start-and-outcome.ts";
 
 interface WorkerStep extends Step {
   /** This is the step's `WorkerHandler`, as JSON. */
@@ -18,7 +18,7 @@ interface WorkerStep extends Step {
 }
 
 /** Where the values of a page's data that cannot be sent have stayed. Its next job goes to that worker if it can. */
-const heldData = new WeakMap<Exchange, { worker: HandlerWorker | undefined; key: string }>();
+const heldData = new WeakMap<ServerRequest, { worker: HandlerWorker | undefined; key: string }>();
 
 export function workerStep(handler: WorkerHandler, isPure: boolean, description: Omit<Step, "run">): Step {
   const step: WorkerStep = {
@@ -32,7 +32,7 @@ export function workerStep(handler: WorkerHandler, isPure: boolean, description:
   return step;
 }
 
-async function runInWorker(req: Exchange, steps: WorkerStep[], cursor: Cursor): Promise<Ending> {
+async function runInWorker(req: ServerRequest, steps: WorkerStep[], cursor: Cursor): Promise<Ending> {
   const { site, visit } = req;
   if (steps.some(({ isScript }) => isScript)) permitCode(site, "the handler script");
   const host = site.keep(hostOf);

@@ -3,8 +3,8 @@
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { extensionOf, folderOf, isInside, resolvePath, withoutSlash } from "../../base/paths.ts";
 import { type ConfigNode, parseConfig, splitWords } from "../../config/parse.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { accessFileNames } from "../../engine/options.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import type { PerlCall } from "../perl/messages.ts";
 import { isStockName } from "../resolve.ts";
@@ -17,7 +17,7 @@ export interface Conveyor {
   notFoundUrl?: Bytes | undefined;
 }
 
-export function conveyorOf(page: Exchange, configured: readonly Bytes[], calls: PerlCall[]): Conveyor {
+export function conveyorOf(page: ServerRequest, configured: readonly Bytes[], calls: PerlCall[]): Conveyor {
   const { site, visit, settings } = page;
   const conveyor: Conveyor = { names: configured, subs: [] };
   const locate = (path: Bytes): Bytes => fileDiskOf(site).named(withoutSlash(resolvePath("/", path)));
@@ -44,7 +44,7 @@ export function conveyorOf(page: Exchange, configured: readonly Bytes[], calls: 
   return { ...conveyor, names: [...dropped, ...conveyor.names] };
 }
 
-function isFor({ filename }: Exchange, extension: Bytes): boolean {
+function isFor({ filename }: ServerRequest, extension: Bytes): boolean {
   return lower(extension.replace(/^\.?/, ".")) === lower(extensionOf(filename));
 }
 
@@ -58,7 +58,7 @@ function flattened(nodes: ConfigNode[]): ConfigNode[] {
 }
 
 /** Takes the handlers and the 404 document from a file of directives. Its handlers follow `kept`. */
-function applyFile(page: Exchange, conveyor: Conveyor, file: Bytes, kept: readonly Bytes[]): void {
+function applyFile(page: ServerRequest, conveyor: Conveyor, file: Bytes, kept: readonly Bytes[]): void {
   const { site, visit } = page;
   if (visit.stat(file).kind !== "file") {
     page.say("warning", `the launcher reads ${site.disk.short(file)}, which is not there`, { file });

@@ -7,9 +7,9 @@ import { Settings } from "../../config/settings.ts";
 import { errorDocuments } from "../../engine/answer.ts";
 import { environmentOf, requestedTarget } from "../../engine/cgi-variables.ts";
 import { permitCode } from "../../engine/code.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { settle } from "../../engine/pending.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { runHandler } from "../../engine/run.ts";
 import type { Site } from "../../engine/site.ts";
 import { failLike, lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
@@ -30,7 +30,7 @@ const ROUTINE_READS = ["SERVER_NAME", "REQUEST_URI"];
 const HEADER_BLOCK = /^(?:[\w-]+:.*\r?\n)+\r?\n/;
 
 /** Gives the step that runs the launcher, or undefined where none of the names leads to one that has to run. */
-export function launcherStep(req: Exchange, names: readonly Bytes[]): Step | undefined {
+export function launcherStep(req: ServerRequest, names: readonly Bytes[]): Step | undefined {
   const { site, visit, settings } = req;
   const file = names.map((name) => launcherFor(site, visit, settings, name)).findLast(Boolean);
   if (!file) return undefined;
@@ -62,7 +62,7 @@ function launchesOf(site: Site): Launches {
 }
 
 /** A launcher is written as a CGI script, so each page gets a fresh process. Only so many of them run at once. */
-async function launchInTurn(req: Exchange, launcher: Bytes): Promise<Handled> {
+async function launchInTurn(req: ServerRequest, launcher: Bytes): Promise<Handled> {
   const { site } = req;
   const { running, waiting } = site.keep(launchesOf);
   const most = MOST_RUNNERS[schedulingOf(req)];
@@ -81,7 +81,7 @@ async function launchInTurn(req: Exchange, launcher: Bytes): Promise<Handled> {
   }
 }
 
-async function launch(req: Exchange, launcher: Bytes, perl: PerlPool): Promise<Handled> {
+async function launch(req: ServerRequest, launcher: Bytes, perl: PerlPool): Promise<Handled> {
   const { site, visit } = req;
   visit.facts.add("handler");
   const [file, folder] = [site.disk.forProgram(launcher), site.disk.forProgram(folderOf(launcher))];
@@ -105,7 +105,7 @@ async function launch(req: Exchange, launcher: Bytes, perl: PerlPool): Promise<H
   return HEADER_BLOCK.test(printed[0] ?? "") ? takeHeaders(req) : "done";
 }
 
-async function takeHeaders(req: Exchange): Promise<Handled> {
+async function takeHeaders(req: ServerRequest): Promise<Handled> {
   const { method } = req;
   // The send-as-is handler answers only GET.
   req.method = "GET";
@@ -116,7 +116,7 @@ async function takeHeaders(req: Exchange): Promise<Handled> {
 }
 
 /** The request itself, or the look-up of another page that `run_uri` names. */
-function pageOf(req: Exchange, uri = "", file = ""): Exchange {
+function pageOf(req: ServerRequest, uri = "", file = ""): ServerRequest {
   if (file) {
     const path = fileDiskOf(req.site).named(resolvePath("/", file));
     return path === req.filename + req.pathInfo ? req : lookUpFile(req, path, "include");
@@ -125,7 +125,7 @@ function pageOf(req: Exchange, uri = "", file = ""): Exchange {
   return own.includes(splitTarget(uri).path) ? req : lookUpUrl(req, uri, "include");
 }
 
-async function runUri(req: Exchange, launcher: Bytes, perl: PerlPool, calls: PerlCall[]): Promise<Handled> {
+async function runUri(req: ServerRequest, launcher: Bytes, perl: PerlPool, calls: PerlCall[]): Promise<Handled> {
   const [, uri, file] = calls.at(-1) ?? [];
   const page = await settle(() => pageOf(req, uri, file));
   if (page !== req && page.status !== 200) return failLike(req, page);
@@ -145,7 +145,7 @@ async function runUri(req: Exchange, launcher: Bytes, perl: PerlPool, calls: Per
   return "done";
 }
 
-function stepOf({ site, visit, settings }: Exchange, launcher: Bytes, conveyor: Conveyor, name: Bytes): Step {
+function stepOf({ site, visit, settings }: ServerRequest, launcher: Bytes, conveyor: Conveyor, name: Bytes): Step {
   if (conveyor.subs.includes(name)) {
     const origin = site.disk.short(launcher);
     return { name, origin, file: launcher, virtual: true, run: (req) => runPerl(req, "sub", launcher, name) };
@@ -157,7 +157,7 @@ function stepOf({ site, visit, settings }: Exchange, launcher: Bytes, conveyor: 
   throw new InputError(`there is no handler "${name}"`, hint);
 }
 
-function setNotFoundUrl(req: Exchange, launcher: Bytes, url: Bytes): void {
+function setNotFoundUrl(req: ServerRequest, launcher: Bytes, url: Bytes): void {
   const own = new Settings();
   const kind = hasScheme(url) ? "external" : url.startsWith("/") ? "local" : "text";
   own.own(errorDocuments)[404] = { kind, value: () => url, at: { file: launcher } };

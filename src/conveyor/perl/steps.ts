@@ -5,8 +5,8 @@ import { Reads } from "../../base/reads.ts";
 import { trimBlanks } from "../../config/parse.ts";
 import { environmentOf } from "../../engine/cgi-variables.ts";
 import { permitCode } from "../../engine/code.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import type { Pair } from "../../syntax/http/table.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -24,10 +24,10 @@ function perlOf(site: Site): { pool: PerlPool; loaded: Reads } {
 }
 
 /** The process of the launcher that is waiting for a request's conveyor. That conveyor's Perl steps run there. */
-export const launchedIn = new WeakMap<Exchange, PerlPool>();
+export const launchedIn = new WeakMap<ServerRequest, PerlPool>();
 
 /** The page as Apache names it to the script of an Action. */
-export function pageVariables({ site, uri, filename, pathInfo }: Exchange): Pair[] {
+export function pageVariables({ site, uri, filename, pathInfo }: ServerRequest): Pair[] {
   return [
     ["REDIRECT_URL", uri],
     ["PATH_TRANSLATED", site.disk.forProgram(filename + pathInfo)],
@@ -35,7 +35,7 @@ export function pageVariables({ site, uri, filename, pathInfo }: Exchange): Pair
 }
 
 /** Notes what the code read, and reports what it said. `folder` was its working directory. */
-export function takeResult(req: Exchange, result: PerlResult, file: Bytes, folder: Bytes, loaded: Reads): void {
+export function takeResult(req: ServerRequest, result: PerlResult, file: Bytes, folder: Bytes, loaded: Reads): void {
   const { visit } = req;
   const locate = (path: Bytes): Bytes => fileDiskOf(visit).named(resolvePath(folder, path));
   for (const path of result.required) watch(loaded, locate(path));
@@ -61,7 +61,7 @@ function currentPerl(site: Site): ReturnType<typeof perlOf> {
 }
 
 /** A launcher's process has the environment already, apart from the page's file. */
-function variablesOf(req: Exchange): Pair[] {
+function variablesOf(req: ServerRequest): Pair[] {
   if (launchedIn.has(req)) return [["SCRIPT_FILENAME", req.site.disk.forProgram(req.filename)]];
   const { pairs } = environmentOf(req);
   return pageVariables(req)
@@ -71,7 +71,7 @@ function variablesOf(req: Exchange): Pair[] {
 
 /** Calls the sub `name` of `file` or, for a page, runs the content as the program `file`. */
 export async function runPerl(
-  req: Exchange,
+  req: ServerRequest,
   kind: "page" | "handler" | "sub",
   file: Bytes,
   name = "",
@@ -101,7 +101,7 @@ export async function runPerl(
 }
 
 /** Consecutive handlers get the same environment, so it is built once. */
-async function runHandlers(req: Exchange, steps: Step[], cursor: Cursor): Promise<Handled> {
+async function runHandlers(req: ServerRequest, steps: Step[], cursor: Cursor): Promise<Handled> {
   const variables = variablesOf(req);
   for (const step of steps) {
     cursor.step = step;

@@ -1,6 +1,6 @@
 import type { Problem } from "../../base/problem.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { publishedUrlOf } from "../../engine/published-url.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { LOCAL_ORIGIN } from "../../engine/visitor.ts";
 import { formatOrigin, hasScheme } from "../../syntax/http/url.ts";
 
@@ -11,7 +11,7 @@ const NO_ORIGIN: Problem = {
 };
 
 /** The origin and the base, with no slash at the end. */
-function siteAddress({ site, visit }: Exchange): string {
+function siteAddress({ site, visit }: ServerRequest): string {
   const origin = formatOrigin(visit.origin());
   const isBuild = visit.policy.decisions !== undefined;
   const isUnknown = isBuild && !site.setup.origin && origin === formatOrigin(LOCAL_ORIGIN);
@@ -27,7 +27,7 @@ export function fromRoot(link: string, pageUrl: string): string {
 }
 
 /** A build moves only root-relative links under the base, so the result gets it once. */
-export function absoluteUrl(req: Exchange, link: string): string {
+export function absoluteUrl(req: ServerRequest, link: string): string {
   const path = fromRoot(link, publishedUrlOf(req));
   return /^\/(?!\/)/.test(path) ? siteAddress(req) + path : path;
 }

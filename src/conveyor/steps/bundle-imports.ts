@@ -3,9 +3,9 @@ import { basename, dirname, join, posix, relative, sep } from "node:path";
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { folderOf, fromNative, isInside } from "../../base/paths.ts";
 import { PlacedError, type Position } from "../../base/problem.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { settle } from "../../engine/pending.ts";
 import { decideLink, isLeftOut } from "../../engine/reach.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
 
@@ -14,12 +14,12 @@ const URL_IMPORT = /^(?:[/#]|https?:|data:)/i;
 /** Of the hidden folders there, only the stores of pnpm and Bun hold packages. */
 const IN_PACKAGE = /\/node_modules\/(?!\.(?!pnpm\/|bun\/))/;
 
-function isInPackage({ site }: Exchange, file: Bytes): boolean {
+function isInPackage({ site }: ServerRequest, file: Bytes): boolean {
   return IN_PACKAGE.test(isInside(site.root, file) ? file.slice(site.root.length) : file);
 }
 
 /** Why a file must stay out of the bundle, if it must. May throw Pending. */
-function objectionTo(req: Exchange, file: Bytes): Bytes | undefined {
+function objectionTo(req: ServerRequest, file: Bytes): Bytes | undefined {
   const { site, visit } = req;
   if (isInPackage(req, file)) return undefined;
   if (!isInside(site.root, file)) return "it is outside the site";
@@ -37,7 +37,7 @@ function objectionTo(req: Exchange, file: Bytes): Bytes | undefined {
 }
 
 /** A plugin that notes each file that the bundler reads, and gathers an error for each that it may not read. */
-export function importGuard(req: Exchange, entry: string): { plugin: Bun.BunPlugin; refusals: PlacedError[] } {
+export function importGuard(req: ServerRequest, entry: string): { plugin: Bun.BunPlugin; refusals: PlacedError[] } {
   const { visit } = req;
   const disk = fileDiskOf(req.site);
   const named = (path: string): Bytes => disk.named(fromNative(path));

@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { extensionOf, fromNative } from "../../base/paths.ts";
 import { PlacedError } from "../../base/problem.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { decodeSource } from "../../engine/text.ts";
 import { InputError } from "../../syntax/error.ts";
 import { fromText, isAscii, lower } from "../../syntax/text/bytes.ts";
@@ -16,7 +16,7 @@ const SCRIPT = /^\.(?:[jt]sx?|m[jt]s)$/i;
 /** Bun would fill these in from the machine that builds. */
 const CONSTANTS = { __dirname: '"/"', __filename: '"/index.js"', "process.env.NODE_ENV": '"production"' };
 
-async function build(req: Exchange, entry: string, text: string, format: "esm" | "iife"): Promise<string> {
+async function build(req: ServerRequest, entry: string, text: string, format: "esm" | "iife"): Promise<string> {
   const { plugin, refusals } = importGuard(req, entry);
   const { success, logs, outputs } = await Bun.build({
     entrypoints: [entry],
@@ -51,7 +51,7 @@ async function build(req: Exchange, entry: string, text: string, format: "esm" |
 }
 
 /** A script that need not be a module keeps its names to itself, so that a plain `<script>` can load it too. */
-async function buildScript(req: Exchange, entry: string, text: string): Promise<string> {
+async function buildScript(req: ServerRequest, entry: string, text: string): Promise<string> {
   const code = await build(req, entry, text, "esm");
   const { exports, imports } = new Bun.Transpiler({ loader: "js" }).scan(code);
   if (exports.length + imports.length > 0 || code.includes("import.meta")) return code;
@@ -59,7 +59,7 @@ async function buildScript(req: Exchange, entry: string, text: string): Promise<
   return build(req, entry, text, "iife").catch(() => code);
 }
 
-async function run(req: Exchange): Promise<"done"> {
+async function run(req: ServerRequest): Promise<"done"> {
   const extension = lower(extensionOf(req.filename));
   req.body ??= req.file;
   if (extension !== ".css" && !SCRIPT.test(extension)) return "done";

@@ -5,9 +5,9 @@ import type { Memo } from "../../base/memo.ts";
 import { withoutExtension } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import type { Reads } from "../../base/reads.ts";
-import { Exchange } from "../../engine/exchange.ts";
 import { CLEAN_URL, publishedPathOf } from "../../engine/published-url.ts";
 import { decideLink, isReachable } from "../../engine/reach.ts";
+import { ServerRequest } from "../../engine/request.ts";
 import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import { decodeSource } from "../../engine/text.ts";
@@ -88,7 +88,7 @@ function readPages(asker: Visit, folder: Bytes, matching: Bytes[], reads: Reads)
     let room = MOST_KEPT_BYTES;
     for (const file of matching) {
       room -= keepAtHand(reads, file, room);
-      const req = Object.assign(new Exchange(newVisit(), "/"), { env, requestHeaders, filename: `${site.root}/` });
+      const req = Object.assign(new ServerRequest(newVisit(), "/"), { env, requestHeaders, filename: `${site.root}/` });
       const found = readPage(req, file);
       if (!found) continue;
       pages.push(found.page);
@@ -125,7 +125,7 @@ function keepAtHand(reads: Reads, file: Bytes, room: number): number {
 }
 
 /** The `source` is all the text that the page was made from. */
-function readPage(req: Exchange, file: Bytes): { page: ListedPage; source: string } | undefined {
+function readPage(req: ServerRequest, file: Bytes): { page: ListedPage; source: string } | undefined {
   const sub = lookUpFile(req, file, "include");
   if (sub.status !== 200 || !sub.isFile) return undefined;
   const extension = sub.notes.get("published-extension");

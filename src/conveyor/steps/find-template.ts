@@ -2,7 +2,7 @@ import type { Entry } from "../../base/disk.ts";
 import { Memo } from "../../base/memo.ts";
 import { folderOf, isInside, nameOf, resolvePath } from "../../base/paths.ts";
 import type { Reads } from "../../base/reads.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -19,7 +19,12 @@ const FOLDERS = { layout: ["_layouts"], partial: ["_includes", "_partials"] };
 const candidates = (): Memo<Candidate[]> => new Memo();
 
 /** The nearest file up the tree that `name` can stand for: itself, with "_" before it, or in a folder for its kind. */
-export function findTemplate(req: Exchange, from: Bytes, name: Bytes, kind: keyof typeof FOLDERS): Bytes | undefined {
+export function findTemplate(
+  req: ServerRequest,
+  from: Bytes,
+  name: Bytes,
+  kind: keyof typeof FOLDERS,
+): Bytes | undefined {
   const found = req.site
     .keep(candidates)
     .get(req.visit, `${kind} ${from} ${name}`, (reads) => candidatesFor(reads, from, name, FOLDERS[kind]));
@@ -52,7 +57,7 @@ function candidateAt(root: Bytes, { kind, path, link }: Entry): Candidate[] {
 }
 
 /** A template goes into pages, so one that is not marked must be a file that anyone may read. */
-function isPublicText(req: Exchange, path: Bytes): boolean {
+function isPublicText(req: ServerRequest, path: Bytes): boolean {
   const { status, handlers } = lookUpFile(req, path, "include");
   return status === 200 && !runsAsProgram(handlers);
 }

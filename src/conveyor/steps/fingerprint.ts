@@ -1,9 +1,9 @@
 // A URL that changes whenever its answer does, so that browsers may keep that answer for good.
 import { Reads } from "../../base/reads.ts";
 import { type Answer, answer } from "../../engine/answer.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { Pending } from "../../engine/pending.ts";
 import { CLEAN_URL, publishedPathOf } from "../../engine/published-url.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Fact, Policy, Question, Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
@@ -73,7 +73,7 @@ function fingerprintOf(visit: Visit, target: Bytes): Fingerprint {
 }
 
 /** Adds a digest of what the URL answers to its query. A URL of another site stays as it is. May throw Pending. */
-export function fingerprinted(req: Exchange, url: string): string {
+export function fingerprinted(req: ServerRequest, url: string): string {
   const { visit } = req;
   if (url === "" || hasScheme(url) || url.startsWith("//")) return url;
   const from = req.notes.has(CLEAN_URL) ? publishedPathOf(req) : req.uri;

@@ -1,5 +1,5 @@
 // Marks up the code in a page with highlight.js. The colours come from the site's own style sheet.
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { charsetOfPage } from "../../engine/text.ts";
 import { HtmlCursor } from "../../syntax/html/cursor.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
@@ -84,7 +84,7 @@ function withThemeClass(written: string, start: string, double?: string, single?
   return /(?:^|\s)hljs(?:\s|$)|"/.test(classes) ? written : `${start}"${classes} hljs"`;
 }
 
-async function run(req: Exchange): Promise<"done"> {
+async function run(req: ServerRequest): Promise<"done"> {
   req.body ??= req.file;
   if (!isHtmlType(req.mediaType)) return "done";
   const content = await req.readContent();

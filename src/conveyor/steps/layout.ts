@@ -1,7 +1,7 @@
 import { folderOf } from "../../base/paths.ts";
-import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import { settle } from "../../engine/pending.ts";
 import { publishedUrlOf } from "../../engine/published-url.ts";
+import { charsetOf, type ServerRequest } from "../../engine/request.ts";
 import { charsetOfPage, finalContentType } from "../../engine/text.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type Bytes, fromText, isAscii } from "../../syntax/text/bytes.ts";
@@ -19,7 +19,7 @@ import { loadTemplate, Markup, type Template } from "./template.ts";
 
 const DEFAULT_LAYOUT = "_layout.html";
 
-function findLayout(req: Exchange, name: unknown, used: Bytes[]): Bytes {
+function findLayout(req: ServerRequest, name: unknown, used: Bytes[]): Bytes {
   const from = folderOf(used.at(-1) ?? req.filename);
   const wanted = fromText(String(name));
   let file = findTemplate(req, from, wanted, "layout");
@@ -39,7 +39,7 @@ function isNone(name: unknown): boolean {
 }
 
 /** Finds the layout of that name, and then each layout that wraps the one before. */
-function layoutsOf(req: Exchange, first: unknown): Template[] {
+function layoutsOf(req: ServerRequest, first: unknown): Template[] {
   const layouts: Template[] = [];
   for (let name = first; name !== undefined && !isNone(name); name = layouts.at(-1)?.data.layout) {
     const used = layouts.map(({ file }) => file);
@@ -48,7 +48,7 @@ function layoutsOf(req: Exchange, first: unknown): Template[] {
   return layouts;
 }
 
-function applyLayouts(req: Exchange, own: Record<string, unknown>, body: string): string {
+function applyLayouts(req: ServerRequest, own: Record<string, unknown>, body: string): string {
   let data = own;
   let html = body;
   const name = data.layout === undefined ? DEFAULT_LAYOUT : data.layout;
@@ -61,7 +61,7 @@ function applyLayouts(req: Exchange, own: Record<string, unknown>, body: string)
   return html;
 }
 
-function wrap(req: Exchange, content: Bytes): "done" | Promise<"done"> {
+function wrap(req: ServerRequest, content: Bytes): "done" | Promise<"done"> {
   const isFirst = typeof req.body !== "string";
   // After an earlier step, a page that is all ASCII may hold examples of <meta> but has no charset of its own.
   const charset =

@@ -1,5 +1,5 @@
 // Syntax that other generators act on in a page's own text, and that htbake publishes as it is written.
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { lineOf } from "../failure.ts";
 
 const SCRIPT_FRONT_MATTER = /^\s*---(js|javascript|json|node|toml|yaml)[ \t]*\r?\n/;
@@ -18,7 +18,7 @@ function without(text: string, pattern: RegExp): string {
 }
 
 /** `text` is the page's source. Code samples in it do not count. */
-export function noteLeftovers(req: Exchange, text: string, syntax: "markdown" | "html"): void {
+export function noteLeftovers(req: ServerRequest, text: string, syntax: "markdown" | "html"): void {
   const language = SCRIPT_FRONT_MATTER.exec(text)?.[1];
   if (!language && !(text.includes("{") && TEMPLATE.test(text))) return;
   if (!req.isFile || !req.handlers.every((name) => BUILT_IN.test(name))) return;

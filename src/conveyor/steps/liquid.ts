@@ -3,8 +3,8 @@
 import type * as LiquidJs from "liquidjs";
 import { folderOf } from "../../base/paths.ts";
 import { messageOf, PlacedError } from "../../base/problem.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { Pending } from "../../engine/pending.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
@@ -20,7 +20,7 @@ interface Engine {
   liquid: LiquidJs.Liquid;
   compile(template: Template): Compiled[];
   /** The page and the layout being rendered. Rendering is synchronous, so there is only one at a time. */
-  current: { req: Exchange; file: Bytes; values?: Map<string, unknown> } | undefined;
+  current: { req: ServerRequest; file: Bytes; values?: Map<string, unknown> } | undefined;
 }
 
 function engineOf(site: Site): Engine {
@@ -69,12 +69,12 @@ function engineOf(site: Site): Engine {
   return engine;
 }
 
-function partsOf(req: Exchange, template: Template): Compiled[] {
+function partsOf(req: ServerRequest, template: Template): Compiled[] {
   template.parts ??= placing(req, template.file, () => req.site.keep(engineOf).compile(template));
   return template.parts;
 }
 
-export function renderLiquid(req: Exchange, template: Template, values: Record<string, unknown>): string {
+export function renderLiquid(req: ServerRequest, template: Template, values: Record<string, unknown>): string {
   const { file } = template;
   const engine = req.site.keep(engineOf);
   const parts = partsOf(req, template);
@@ -85,7 +85,7 @@ export function renderLiquid(req: Exchange, template: Template, values: Record<s
 /** Jekyll takes the name of a partial without quotes. */
 const BARE_NAME = /\b(?:include|render|layout)\s+([\w./-]+)/;
 
-function placing<T>(req: Exchange, file: Bytes, work: () => T): T {
+function placing<T>(req: ServerRequest, file: Bytes, work: () => T): T {
   try {
     return work();
   } catch (error) {

@@ -3,7 +3,7 @@ import type { Entry } from "../../base/disk.ts";
 import { folderOf, isInside, nameOf, withoutExtension } from "../../base/paths.ts";
 import { PlacedError } from "../../base/problem.ts";
 import { declared } from "../../config/declarations.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Survey, surveyOf } from "../../engine/survey.ts";
 import { decodeSource } from "../../engine/text.ts";
@@ -35,7 +35,7 @@ export function asksForPages(data: Readonly<Record<string, unknown>>): boolean {
   return typeof list === "string" && list.includes("*") && (per_page ?? page_for_each ?? null) !== null;
 }
 
-function parse(req: Exchange, file: Bytes): ListPage | undefined {
+function parse(req: ServerRequest, file: Bytes): ListPage | undefined {
   const text = decodeSource(req, req.visit.read(file));
   const data = /per_page|page_for_each/.test(text) ? splitFrontMatter(text, file).data : {};
   if (!asksForPages(data)) return undefined;
@@ -67,10 +67,10 @@ function parse(req: Exchange, file: Bytes): ListPage | undefined {
   };
 }
 
-const parsed = oncePer((entry: Entry, req: Exchange): ListPage | null => parse(req, entry.path) ?? null);
+const parsed = oncePer((entry: Entry, req: ServerRequest): ListPage | null => parse(req, entry.path) ?? null);
 
 /** What a file's front matter asks for. Throws an InputError for a mistake in it. */
-export function readListPage(req: Exchange, file: Bytes): ListPage | undefined {
+export function readListPage(req: ServerRequest, file: Bytes): ListPage | undefined {
   const entry = req.visit.stat(file);
   const isPage = entry.kind === "file" && entry.size < MOST_BYTES && isInside(req.site.root, file);
   return (isPage && parsed(entry, req)) || undefined;
@@ -92,7 +92,7 @@ export function layoutExtensions(site: Site): Bytes[] {
 }
 
 /** The list page whose further pages are in a folder, which is given as a path from the root and need not exist. */
-export function listPageFor(req: Exchange, folder: Bytes): ListPage | undefined {
+export function listPageFor(req: ServerRequest, folder: Bytes): ListPage | undefined {
   const stems = folder === "/" ? ["/index"] : [`${folder}index`, folder.slice(0, -1)];
   for (const stem of stems) {
     for (const extension of layoutExtensions(req.site)) {

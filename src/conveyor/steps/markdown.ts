@@ -1,4 +1,4 @@
-import { charsetOf, type Exchange } from "../../engine/exchange.ts";
+import { charsetOf, type ServerRequest } from "../../engine/request.ts";
 import type { SharedDecisions } from "../../engine/shared-decisions.ts";
 import { decodeSource, finalContentType } from "../../engine/text.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -13,14 +13,14 @@ const MOST_KEPT = 2000;
 const conversions = new WeakMap<SharedDecisions, Map<string, string>>();
 
 /** A build that shows pages' text in lists needs each one twice, so from the first such text on it keeps the HTML. */
-function conversionsFor({ visit, notes }: Exchange): Map<string, string> | undefined {
+function conversionsFor({ visit, notes }: ServerRequest): Map<string, string> | undefined {
   const build = visit.policy.decisions;
   if (!build) return undefined;
   const known = notes.has(TEXT_ONLY) ? conversions.getOrInsertComputed(build, () => new Map()) : conversions.get(build);
   return known && known.size < MOST_KEPT ? known : undefined;
 }
 
-function render(req: Exchange, content: Bytes): "done" {
+function render(req: ServerRequest, content: Bytes): "done" {
   const text = decodeSource(req, content);
   noteLeftovers(req, text, "markdown");
   const { data, html } = convertMarkdown(text, req.filename, conversionsFor(req));

@@ -3,8 +3,8 @@ import { DIGEST_PREFIX, isDigestPath } from "../../base/disk.ts";
 import { Memo } from "../../base/memo.ts";
 import { folderOf, isInside, resolvePath } from "../../base/paths.ts";
 import { Reads } from "../../base/reads.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { Pending, settle } from "../../engine/pending.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import { Visit } from "../../engine/visit.ts";
 import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
@@ -35,12 +35,12 @@ const personalListsOf = oncePer((_visit: Visit): Memo<PageList> => new Memo());
  * The front matter and `url` of each page whose file matches. A page that this visitor cannot reach is left out.
  * The result is shared, so it must not be changed. May throw Pending.
  */
-export function listPages(req: Exchange, pattern: string, from = req.filename): readonly ListedPage[] {
+export function listPages(req: ServerRequest, pattern: string, from = req.filename): readonly ListedPage[] {
   const byPattern = listsUsedBy(req.visit).getOrInsertComputed(from, () => new Map());
   return byPattern.getOrInsertComputed(pattern, () => useList(req, pattern, from));
 }
 
-function useList({ site, visit }: Exchange, pattern: string, from: Bytes): readonly ListedPage[] {
+function useList({ site, visit }: ServerRequest, pattern: string, from: Bytes): readonly ListedPage[] {
   // The page's folder is no part of the pattern, whatever its name holds.
   const lead = folderOf(pattern.replace(/[*?[{].*/, ""));
   const start = resolvePath(pattern.startsWith("/") ? site.root : folderOf(from), `./${fromText(lead)}`);
@@ -61,7 +61,7 @@ function useList({ site, visit }: Exchange, pattern: string, from: Bytes): reado
 }
 
 /** Liquid calls a method where a template names it. A getter would run whenever Liquid tests a page for an iterator. */
-function neighbourGetter(side: Side, fileOf: (page: ListedPage, req: Exchange) => Bytes): PropertyDescriptor {
+function neighbourGetter(side: Side, fileOf: (page: ListedPage, req: ServerRequest) => Bytes): PropertyDescriptor {
   return {
     value(this: ListedPage) {
       const req = renderedRequest();

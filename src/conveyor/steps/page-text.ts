@@ -1,8 +1,8 @@
 // The text of a listed page: what its conveyor makes of it up to the layout.
 import type { Reads } from "../../base/reads.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import { settle } from "../../engine/pending.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { runIncluded } from "../../engine/run.ts";
 import type { SharedDecisions } from "../../engine/shared-decisions.ts";
 import { lookUpFile, subrequest } from "../../engine/subrequests.ts";
@@ -37,7 +37,7 @@ function anchorLinks(html: string, pageUrl: string, fileUrl: string): string {
   return anchored + html.slice(copied);
 }
 
-function isReading(req: Exchange | undefined, file: string): boolean {
+function isReading(req: ServerRequest | undefined, file: string): boolean {
   return req !== undefined && ((req.filename === file && req.notes.has(TEXT_ONLY)) || isReading(req.main, file));
 }
 
@@ -50,7 +50,7 @@ function dependOn(visit: Visit, { files, shared }: Reads): void {
 }
 
 /** As `readPageText`, but only if this build has read the text before. */
-export function keptPageText({ visit }: Exchange, page: ListedPage): string | undefined {
+export function keptPageText({ visit }: ServerRequest, page: ListedPage): string | undefined {
   const { decisions } = visit.policy;
   const kept = decisions && keptTexts(decisions).get(fileOfPage(page));
   if (kept) dependOn(visit, kept.reads);
@@ -58,7 +58,7 @@ export function keptPageText({ visit }: Exchange, page: ListedPage): string | un
 }
 
 /** The page that `req` is for comes to depend on this text. */
-export async function readPageText(req: Exchange, page: ListedPage): Promise<string> {
+export async function readPageText(req: ServerRequest, page: ListedPage): Promise<string> {
   const { site, question, policy } = req.visit;
   const file = fileOfPage(page);
   if (isReading(req, file)) throw new InputError(`the text of ${site.disk.short(file)} needs itself`);
@@ -82,7 +82,7 @@ function readsOnlyInput(step: Bytes): boolean {
   return /^(?:markdown|highlight|layout)$/i.test(step);
 }
 
-async function lookUpText(req: Exchange, file: Bytes): Promise<Exchange> {
+async function lookUpText(req: ServerRequest, file: Bytes): Promise<ServerRequest> {
   // Seen from the root, the file has its own URL, whatever the URL of the page that shows it.
   const top = Object.assign(subrequest(req, "/", "include"), { filename: `${req.site.root}/` });
   const sub = await settle(() => lookUpFile(top, file, "include"));
@@ -90,7 +90,7 @@ async function lookUpText(req: Exchange, file: Bytes): Promise<Exchange> {
   return sub;
 }
 
-async function runForText(sub: Exchange, page: ListedPage): Promise<string> {
+async function runForText(sub: ServerRequest, page: ListedPage): Promise<string> {
   const { root, disk } = sub.site;
   const { included } = sub.visit;
   const file = fileOfPage(page);

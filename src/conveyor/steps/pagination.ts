@@ -1,8 +1,8 @@
 // The pages that a list page stands for, and what a layout sees of them: `paginator`, `tag` and the filters for tags.
 
 import { withSlash } from "../../base/paths.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { publishedUrlOf } from "../../engine/published-url.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
@@ -41,7 +41,7 @@ interface Tags {
 }
 
 /** The place of each request for a further page. */
-export const places = new WeakMap<Exchange, Place>();
+export const places = new WeakMap<ServerRequest, Place>();
 
 const ordersOf = oncePer((_pages: Pages): Map<string, Pages> => new Map());
 
@@ -64,13 +64,13 @@ function rankOf(value: unknown): number | string | undefined {
   return typeof value === "number" ? value : (parseDate(value)?.time ?? String(value).toLowerCase());
 }
 
-function pagesOf(req: Exchange, { file, pattern, order }: ListPage): Pages {
+function pagesOf(req: ServerRequest, { file, pattern, order }: ListPage): Pages {
   return inOrder(listPages(req, pattern, file), order);
 }
 
 const knownTags = oncePer((_pages: Pages): Map<string, Tags> => new Map());
 
-export function tagsOf(req: Exchange, list: ListPage): Tags {
+export function tagsOf(req: ServerRequest, list: ListPage): Tags {
   const { folder, tagField = "" } = list;
   const pages = pagesOf(req, list);
   return knownTags(pages).getOrInsertComputed(`${folder}\0${tagField}`, () => {
@@ -85,23 +85,23 @@ export function tagsOf(req: Exchange, list: ListPage): Tags {
 }
 
 /** An empty list still has its first page. */
-export function pageCount(req: Exchange, list: ListPage, tag: Tag | undefined): number {
+export function pageCount(req: ServerRequest, list: ListPage, tag: Tag | undefined): number {
   return Math.max(1, Math.ceil((tag?.pages ?? pagesOf(req, list)).length / list.perPage));
 }
 
 /** The URLs of a list's parts or a tag's, from the second on. */
-function laterUrls(req: Exchange, list: ListPage, tag: Tag | undefined): Bytes[] {
+function laterUrls(req: ServerRequest, list: ListPage, tag: Tag | undefined): Bytes[] {
   const folder = tag?.url ?? escapePath(list.folder);
   return Array.from({ length: pageCount(req, list, tag) - 1 }, (_, index) => `${folder}page/${index + 2}/`);
 }
 
-function placeOf(req: Exchange): Place | undefined {
+function placeOf(req: ServerRequest): Place | undefined {
   const list = req.data && asksForPages(req.data) ? readListPage(req, req.filename) : undefined;
   return places.get(req) ?? (list && { list, tag: undefined, number: 1 });
 }
 
 /** Tells a build of a list page's further pages, so that they need no link. */
-export function announcePages(req: Exchange): void {
+export function announcePages(req: ServerRequest): void {
   const list = req.data?.list === undefined || places.has(req) ? undefined : placeOf(req)?.list;
   if (!list) return;
   const urls =
@@ -111,11 +111,11 @@ export function announcePages(req: Exchange): void {
   req.visit.routes = [...(req.visit.routes ?? []), ...urls];
 }
 
-export function currentTag(req: Exchange): Tag | undefined {
+export function currentTag(req: ServerRequest): Tag | undefined {
   return places.get(req)?.tag;
 }
 
-export function paginatorOf(req: Exchange): Record<string, unknown> | undefined {
+export function paginatorOf(req: ServerRequest): Record<string, unknown> | undefined {
   const place = placeOf(req);
   if (!place || (place.list.tagField !== undefined && !place.tag)) return undefined;
   const { list, tag, number } = place;
@@ -139,11 +139,11 @@ export function paginatorOf(req: Exchange): Record<string, unknown> | undefined 
 
 const tagsUsedBy = oncePer((_visit: Visit): Map<string, Tags> => new Map());
 
-function tagsIn(req: Exchange, folder: unknown): Tags {
+function tagsIn(req: ServerRequest, folder: unknown): Tags {
   return tagsUsedBy(req.visit).getOrInsertComputed(String(folder), (name) => findTags(req, withSlash(fromText(name))));
 }
 
-function findTags(req: Exchange, path: Bytes): Tags {
+function findTags(req: ServerRequest, path: Bytes): Tags {
   const list = path.startsWith("/") && !path.includes("/.") ? listPageFor(req, path) : undefined;
   if (list?.tagField !== undefined) return tagsOf(req, list);
   throw new InputError(
@@ -152,11 +152,11 @@ function findTags(req: Exchange, path: Bytes): Tags {
 }
 
 /** The filter `tags`. */
-export function allTags(req: Exchange, folder: unknown): Tag[] {
+export function allTags(req: ServerRequest, folder: unknown): Tag[] {
   return tagsIn(req, folder).all;
 }
 
 /** The filter `tag_url`. A name that no listed page has gives nothing. */
-export function tagUrl(req: Exchange, name: unknown, folder: unknown = "/tags/"): Bytes | undefined {
+export function tagUrl(req: ServerRequest, name: unknown, folder: unknown = "/tags/"): Bytes | undefined {
   return tagsIn(req, folder).byKey.get(tagKey(name))?.url;
 }

@@ -1,10 +1,10 @@
 // Lets a value that all pages share find the page that is using it. Liquid renders one page at a time, without waiting.
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { ListedPage } from "./find-pages.ts";
 import { keptPageText, readPageText } from "./page-text.ts";
 
 interface Rendering {
-  req: Exchange;
+  req: ServerRequest;
   /** The texts of other pages that have been read for it, and those that it has asked for since. */
   texts?: Map<ListedPage, string>;
   wanted?: Set<ListedPage> | undefined;
@@ -12,7 +12,7 @@ interface Rendering {
 
 let current: Rendering | undefined;
 
-export function renderedRequest(): Exchange | undefined {
+export function renderedRequest(): ServerRequest | undefined {
   return current?.req;
 }
 
@@ -43,6 +43,6 @@ async function readWanted(rendering: Rendering): Promise<void> {
 }
 
 /** Calls `render` until it has had every text that it shows. */
-export function renderWithTexts(req: Exchange, render: () => string): string | Promise<string> {
+export function renderWithTexts(req: ServerRequest, render: () => string): string | Promise<string> {
   return attempt({ req }, render);
 }

@@ -1,6 +1,6 @@
 // Reads each layout or partial once, and escapes the values that go into it.
 import type { Entry } from "../../base/disk.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { decodeSource } from "../../engine/text.ts";
 import { escapeHtml } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -51,7 +51,7 @@ export function escapeValue(value: unknown): string {
 
 const templatesOf = (): WeakMap<Entry, Template> => new WeakMap();
 
-export function loadTemplate(req: Exchange, file: Bytes): Template {
+export function loadTemplate(req: ServerRequest, file: Bytes): Template {
   const templates = req.site.keep(templatesOf);
   const entry = req.visit.stat(file);
   let template = templates.get(entry);
@@ -62,7 +62,7 @@ export function loadTemplate(req: Exchange, file: Bytes): Template {
   return template;
 }
 
-function readTemplate(req: Exchange, file: Bytes): Template {
+function readTemplate(req: ServerRequest, file: Bytes): Template {
   const { data, body, lines } = splitFrontMatter(decodeSource(req, req.visit.read(file), file), file);
   // A comment in place of the front matter keeps the line numbers of errors right.
   const source = lines ? `{% comment %}${"\n".repeat(lines)}{% endcomment %}${body}` : body;

@@ -1,5 +1,5 @@
 // A page's table of contents, for its layout.
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { charsetOfPage } from "../../engine/text.ts";
 import { HtmlCursor } from "../../syntax/html/cursor.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -52,7 +52,7 @@ export function tableOfContents(html: string, deepest = 3): Markup | undefined {
 const printsToc = (template: Bytes): boolean => /\{\{-?\s*toc\b/.test(template);
 
 /** To a layout that only tests `toc`, it is a switch in front matter, and must stay off for pages that lack it. */
-export function tocOfPage(req: Exchange): Markup | undefined {
+export function tocOfPage(req: ServerRequest): Markup | undefined {
   const { visit } = req;
   const templates = visit.files.filter(
     ({ kind, path }) => kind === "file" && path !== req.filename && /\.(?:html?|liquid)$/.test(path),

@@ -3,8 +3,8 @@ import type { Position } from "../../base/problem.ts";
 import { type Directive, directivesOf, switchesOf } from "../../config/directive.ts";
 import { splitWords, trimBlanks } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../../engine/expressions.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Template } from "../../syntax/expr/index.ts";
 import { verifyPassword } from "../../syntax/secrets/password.ts";
 import { type Bytes, fromBase64, lower } from "../../syntax/text/bytes.ts";
@@ -37,12 +37,12 @@ function parseRecords(content: Bytes): [name: Bytes, value: Bytes][] {
   });
 }
 
-function recordsOf(req: Exchange, file: Located<Bytes>): [Bytes, Bytes][] {
+function recordsOf(req: ServerRequest, file: Located<Bytes>): [Bytes, Bytes][] {
   req.at = file.at;
   return req.visit.parsed(file.value, parseRecords);
 }
 
-export function groupsOfUser(req: Exchange): Bytes[] {
+export function groupsOfUser(req: ServerRequest): Bytes[] {
   const { groups } = req.settings.get(authSlot);
   const records = groups ? recordsOf(req, groups) : [];
   return records
@@ -50,14 +50,14 @@ export function groupsOfUser(req: Exchange): Bytes[] {
     .map(([name]) => lower(trimBlanks(name)));
 }
 
-export function challenge(req: Exchange, reason: Bytes, at: Position | undefined): number {
+export function challenge(req: ServerRequest, reason: Bytes, at: Position | undefined): number {
   const realm = req.settings.get(authSlot).realm?.(quietScopeOf(req)) ?? "";
   req.errorHeaders.set("WWW-Authenticate", `Basic realm="${realm.replace(/["\\]/g, "\\$&")}"`);
   return req.refuse(reason, at, 401);
 }
 
 /** Sets `req.user`, or gives the status that says why not. `at` is the rule that asks for a user. */
-export function authenticate(req: Exchange, at: Position | undefined): number | undefined {
+export function authenticate(req: ServerRequest, at: Position | undefined): number | undefined {
   const { type, realm, users, providers } = req.settings.get(authSlot);
   if (!type || !realm) {
     const message = `this needs a user, but no ${type ? "AuthName" : "AuthType"} is set`;

@@ -2,8 +2,8 @@
 import type { Position } from "../../base/problem.ts";
 import { type Directive, directivesOf, oneOf, type Use } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { isClientIn } from "../../engine/expressions.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { parseIpRange } from "../../syntax/http/ip.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
@@ -15,7 +15,7 @@ interface Limited<T> {
   at: Position;
 }
 
-type ClientTest = (req: Exchange) => boolean;
+type ClientTest = (req: ServerRequest) => boolean;
 
 interface CompatSettings {
   orders: Limited<"deny,allow" | "allow,deny" | "mutual-failure">[];
@@ -35,7 +35,7 @@ function limited<T>(value: T, { coversMethod, at }: Use): Limited<T> {
   return { value, coversMethod, at };
 }
 
-function covers(req: Exchange, { coversMethod }: Limited<unknown>): boolean {
+function covers(req: ServerRequest, { coversMethod }: Limited<unknown>): boolean {
   return coversMethod?.(req.method) ?? true;
 }
 
@@ -55,7 +55,7 @@ function parseClient(word: Bytes): ClientTest {
 }
 
 /** The directive that turns this client away, if one does. */
-export function compatRefusal(req: Exchange): Position | undefined {
+export function compatRefusal(req: ServerRequest): Position | undefined {
   if (!req.settings.has(slot)) return undefined;
   const { orders, allows, denies } = req.settings.get(slot);
   const matches = (rule: Limited<ClientTest>): boolean => covers(req, rule) && rule.value(req);
@@ -65,7 +65,7 @@ export function compatRefusal(req: Exchange): Position | undefined {
   return denial ?? (allows.some(matches) ? undefined : order.at);
 }
 
-export function satisfiesAny(req: Exchange): boolean {
+export function satisfiesAny(req: ServerRequest): boolean {
   return req.settings.get(slot).satisfies.findLast((rule) => covers(req, rule))?.value === "any";
 }
 

@@ -1,6 +1,6 @@
 import { lookUpAddresses, lookUpNames } from "../../base/system.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { Pending } from "../../engine/pending.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { isLoopback } from "../../syntax/http/ip.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
@@ -23,13 +23,13 @@ function addressesOf(name: string): string[] {
   return resolved(`name ${name}`, () => lookUpAddresses(name));
 }
 
-export function isLocalClient(req: Exchange): boolean {
+export function isLocalClient(req: ServerRequest): boolean {
   const { address, anonymous } = req.visit.client();
   return !anonymous && isLoopback(address);
 }
 
 /** Whoever owns an address can claim any name for it, so a name counts only if it leads back to the address. */
-function namesOfClient(req: Exchange): string[] {
+function namesOfClient(req: ServerRequest): string[] {
   const { address, anonymous } = req.visit.client();
   if (anonymous) return [];
   if (isLoopback(address)) return ["localhost"];
@@ -38,13 +38,13 @@ function namesOfClient(req: Exchange): string[] {
   );
 }
 
-export function isClientInDomain(req: Exchange, domain: Bytes): boolean {
+export function isClientInDomain(req: ServerRequest, domain: Bytes): boolean {
   const wanted = lower(domain);
   const suffix = wanted.startsWith(".") ? wanted : `.${wanted}`;
   return namesOfClient(req).some((name) => lower(name) === wanted || lower(name).endsWith(suffix));
 }
 
-export function isClientAt(req: Exchange, name: Bytes): boolean {
+export function isClientAt(req: ServerRequest, name: Bytes): boolean {
   const { address, anonymous } = req.visit.client();
   return !anonymous && addressesOf(name).includes(address);
 }

@@ -1,7 +1,7 @@
 import { directivesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { headAsGet } from "../../syntax/http/methods.ts";
 import { authenticate, authSlot, basicDirectives, challenge } from "./basic.ts";
 import { compatDirectives, compatRefusal, satisfiesAny } from "./compat.ts";
@@ -10,7 +10,7 @@ import { foreignGuard, guardSlot, salvageGuard } from "./unknown-guards.ts";
 
 const methodsSlot = defineSlot<{ allowed?: string[] | undefined }>(() => ({}));
 
-function checkAccess(req: Exchange): Outcome {
+function checkAccess(req: ServerRequest): Outcome {
   // A page that explains a refusal is not refused by the very same rules.
   const { previous } = req;
   if (req.purpose === "error" && previous?.settings === req.settings && previous.notes.has("refusal")) return undefined;
@@ -31,7 +31,7 @@ function checkAccess(req: Exchange): Outcome {
   return refusal ? req.refuse("denied by Order, Allow and Deny", refusal) : checkRequirements(req);
 }
 
-function checkRequirements(req: Exchange): Outcome {
+function checkRequirements(req: ServerRequest): Outcome {
   const { rules } = req.settings.get(requireSlot);
   if (!rules) return undefined;
   let { verdict, at } = decide(req, rules);

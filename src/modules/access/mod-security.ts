@@ -5,15 +5,15 @@ import { nameOf } from "../../base/paths.ts";
 import type { Position } from "../../base/problem.ts";
 import { directivesOf, type Use } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { isClientIn, serverVariable } from "../../engine/expressions.ts";
 import type { Module, Outcome } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { parseIpRange } from "../../syntax/http/ip.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
 import { type Bytes, lower, upper } from "../../syntax/text/bytes.ts";
 
-type Test = (req: Exchange) => boolean;
+type Test = (req: ServerRequest) => boolean;
 
 /** A rule, with the rules that are chained to it. */
 interface Chain {
@@ -30,7 +30,7 @@ const slot = defineSlot<{ isOn?: boolean; chains: Chain[] }>(
 const directive = directivesOf(slot, "anywhere");
 
 /** The values of a variable. One that an ordinary request leaves empty, such as ARGS, has none. */
-function valuesOf(req: Exchange, variable: Bytes): Bytes[] {
+function valuesOf(req: ServerRequest, variable: Bytes): Bytes[] {
   const [, counted, name = "", key] = /^(&?)([^:]*)(?::(.*))?$/s.exec(upper(variable)) ?? [];
   if (counted) return [String(valuesOf(req, variable.slice(1)).length)];
   const header = name === "REQUEST_HEADERS" ? key : /^HTTP_(.+)/.exec(name)?.[1]?.replaceAll("_", "-");
@@ -41,7 +41,7 @@ function valuesOf(req: Exchange, variable: Bytes): Bytes[] {
   return value === "" ? [] : [value];
 }
 
-type Operator = (operand: Bytes) => (value: Bytes, req: Exchange) => boolean;
+type Operator = (operand: Bytes) => (value: Bytes, req: ServerRequest) => boolean;
 
 const OPERATORS = new Map<string, Operator>(
   Object.entries({
@@ -90,7 +90,7 @@ function addRule(chains: Chain[], test: Test, actions: Bytes, { at }: Use): void
 }
 
 /** A rule that names no action takes the server's default, which is usually to deny. */
-function checkRules(req: Exchange): Outcome {
+function checkRules(req: ServerRequest): Outcome {
   const { isOn = true, chains } = req.settings.get(slot);
   for (const { tests, actions, at } of isOn ? chains : []) {
     if (!tests.every((test) => test(req))) continue;

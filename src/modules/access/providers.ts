@@ -1,8 +1,8 @@
 // The kinds of rule that Require knows.
 import { oneOf, type Use } from "../../config/directive.ts";
 import { splitWords } from "../../config/parse.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { conditionIn, isClientIn, quietScopeOf, scopeOf, templateIn } from "../../engine/expressions.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { parseIpRange } from "../../syntax/http/ip.ts";
 import { headAsGet } from "../../syntax/http/methods.ts";
@@ -13,16 +13,16 @@ import { isClientAt, isClientInDomain, isLocalClient } from "./hosts.ts";
 /** "unknown" is a rule that htbake cannot evaluate. */
 export type Verdict = "granted" | "denied" | "neutral" | "needs-user" | "unknown";
 
-export type Test = (req: Exchange) => Verdict;
+export type Test = (req: ServerRequest) => Verdict;
 
 const holds = (passes: boolean): Verdict => (passes ? "granted" : "denied");
 
-function ofUser(passes: (req: Exchange, user: Bytes) => boolean): Test {
+function ofUser(passes: (req: ServerRequest, user: Bytes) => boolean): Test {
   return (req) => (req.user === undefined ? "needs-user" : holds(passes(req, req.user)));
 }
 
 /** Arguments that may hold `%{…}`. */
-function wordsOf(raw: Bytes, use: Use): (req: Exchange) => Bytes[] {
+function wordsOf(raw: Bytes, use: Use): (req: ServerRequest) => Bytes[] {
   const template = templateIn(use, raw);
   return (req) => splitWords(template(quietScopeOf(req)));
 }

@@ -4,7 +4,7 @@ import type { Position } from "../../base/problem.ts";
 import { type Directive, defineDirective, directivesOf, oneOf, type Use } from "../../config/directive.ts";
 import { takeWord } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { PROVIDERS, type Test, type Verdict } from "./providers.ts";
 
@@ -92,7 +92,7 @@ export interface Decision {
   at: Position | undefined;
 }
 
-export function decide(req: Exchange, rule: Requirement, within: "all" | "any" = "all"): Decision {
+export function decide(req: ServerRequest, rule: Requirement, within: "all" | "any" = "all"): Decision {
   const { test, children, negated, at } = rule;
   if (!covers(rule, req.method)) return { verdict: within === "all" ? "granted" : "neutral", at };
   let decision: Decision = { verdict: "neutral", at };

@@ -2,10 +2,10 @@
 
 import type { Entry } from "../../base/disk.ts";
 import { folderOf, withoutExtension } from "../../base/paths.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { runPhase } from "../../engine/phases.ts";
 import { CLEAN_URL } from "../../engine/published-url.ts";
 import { isReachable } from "../../engine/reach.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { lookUpPublished, publishedName } from "../published.ts";
@@ -27,7 +27,7 @@ export interface Row {
 const TITLE_WITHIN = 8191;
 
 /** An encoded file goes by its encoding, not its type. */
-export function labelOf(labels: Label[], path: Bytes, found?: Exchange): Bytes | undefined {
+export function labelOf(labels: Label[], path: Bytes, found?: ServerRequest): Bytes | undefined {
   const encoding = found?.contentEncoding;
   const subjects = { path, encoding, type: encoding ? undefined : found?.mediaType };
   return labels.find(({ by, matches }) => subjects[by] && matches(subjects[by]))?.value;
@@ -45,12 +45,12 @@ function findTitle(content: Bytes): Bytes | undefined {
   return /<title>[\r\n]*([^<]*)/i.exec(content.slice(0, TITLE_WITHIN))?.[1]?.replace(/[\r\n]/g, " ");
 }
 
-function titleOf(found: Exchange, file: Entry): Bytes | undefined {
+function titleOf(found: ServerRequest, file: Entry): Bytes | undefined {
   const isPage = found.status === 200 && found.mediaType === "text/html" && !found.contentEncoding && !isScript(found);
   return isPage ? found.visit.parsed(file.path, findTitle) : undefined;
 }
 
-function detailsOf(view: View, path: Bytes, entry: Entry, found: Exchange): Partial<Row> {
+function detailsOf(view: View, path: Bytes, entry: Entry, found: ServerRequest): Partial<Row> {
   // A folder that has an index page shows that page's date.
   const modified = found.visit.timeOf(found.visit.statFully(found.file?.path ?? entry.path));
   if (entry.kind === "folder") return { modified, isFolder: true, ...folderLabels(view, path, "DIR") };
@@ -66,15 +66,15 @@ function detailsOf(view: View, path: Bytes, entry: Entry, found: Exchange): Part
 }
 
 /** An entry counts as secret unless its look-up reached that very file, without a redirect or a refusal. */
-export function isSecret(found: Exchange, entry: Entry): boolean {
+export function isSecret(found: ServerRequest, entry: Entry): boolean {
   if (found.isCleared && found.file === entry) return false;
-  const itself: Exchange = Object.create(found);
+  const itself: ServerRequest = Object.create(found);
   Object.assign(itself, { file: entry, filename: entry.path, handlers: [], isCleared: false });
   runPhase("guard", itself);
   return !itself.isCleared;
 }
 
-function isShown(view: View, found: Exchange, entry: Entry): boolean {
+function isShown(view: View, found: ServerRequest, entry: Entry): boolean {
   const { status, visit } = found;
   const showsForbidden = view.flags.has("showforbidden") && visit.policy.live;
   const isListed = status === 200 || isRedirectStatus(status) || (showsForbidden && (status === 401 || status === 403));
@@ -82,7 +82,7 @@ function isShown(view: View, found: Exchange, entry: Entry): boolean {
 }
 
 /** A server lists what Apache does, redirects and scripts too. A build lists only what it publishes. */
-function isPublished(req: Exchange, found: Exchange, name: Bytes): boolean {
+function isPublished(req: ServerRequest, found: ServerRequest, name: Bytes): boolean {
   const { policy } = req.visit;
   if (policy.live) return true;
   const isUnbuilt = !name.endsWith("/") && isScript(found) && !policy.mayRun(found);
@@ -94,7 +94,7 @@ function isIgnored(view: View, name: Bytes): boolean {
 }
 
 /** `req.filename` ends in "/". */
-export function rowsOf(req: Exchange, view: View): Row[] {
+export function rowsOf(req: ServerRequest, view: View): Row[] {
   const rows = new Map<Bytes, Row>();
   for (const file of req.visit.list(req.filename).keys()) {
     if (isIgnored(view, file)) continue;
@@ -112,7 +112,7 @@ export function rowsOf(req: Exchange, view: View): Row[] {
   return [...rows.values()];
 }
 
-export function parentRow(req: Exchange, view: View): Row | undefined {
+export function parentRow(req: ServerRequest, view: View): Row | undefined {
   if (req.uri === "/" || isIgnored(view, "..")) return undefined;
   const labels = view.flags.has("fancyindexing") ? folderLabels(view, `${req.filename}..`, "PARENTDIR") : {};
   return { name: folderOf(req.uri.slice(0, -1)), ...labels };

@@ -1,7 +1,7 @@
 // What stands above and below a listing.
 
-import type { Exchange } from "../../engine/exchange.ts";
 import { settle } from "../../engine/pending.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { runIncluded } from "../../engine/run.ts";
 import { lookUpUrl } from "../../engine/subrequests.ts";
 import { HTML_4_DOCTYPE } from "../../syntax/html/doctype.ts";
@@ -23,12 +23,12 @@ interface Insert {
   isWhole: boolean;
 }
 
-function lookUpInsert(req: Exchange, url: Bytes): Exchange {
+function lookUpInsert(req: ServerRequest, url: Bytes): ServerRequest {
   return lookUpUrl(req, withQuery(url, req.query), "include", req.ownsQuery);
 }
 
 /** A negotiated header is text, whatever the client accepts. */
-function lookUpHeader(req: Exchange, url: Bytes): Exchange {
+function lookUpHeader(req: ServerRequest, url: Bytes): ServerRequest {
   const { requestHeaders } = req;
   req.requestHeaders = requestHeaders.copy();
   req.requestHeaders.set("Accept", "text/html, text/plain");
@@ -44,7 +44,7 @@ function lookUpHeader(req: Exchange, url: Bytes): Exchange {
 async function insertOf(
   view: View,
   url: Bytes | undefined,
-  lookUp: (url: Bytes) => Exchange,
+  lookUp: (url: Bytes) => ServerRequest,
 ): Promise<Insert | undefined> {
   if (url === undefined) return undefined;
   const found = await settle(() => lookUp(url));
@@ -69,7 +69,7 @@ function preamble(view: View, title: Bytes): Bytes {
 }
 
 /** The whole page around `listing`. */
-export async function frame(req: Exchange, view: View, listing: Bytes): Promise<Bytes> {
+export async function frame(req: ServerRequest, view: View, listing: Bytes): Promise<Bytes> {
   const title = `Index of ${escapeHtml(req.uri.slice(0, -1) || "/")}`;
   const header = await insertOf(view, view.header, (url) => lookUpHeader(req, url));
   const readme = await insertOf(view, view.readme, (url) => lookUpInsert(req, url));

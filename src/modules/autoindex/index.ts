@@ -1,9 +1,9 @@
 // mod_autoindex, which lists a folder that has no index page.
 import { withSlash } from "../../base/paths.ts";
-import { type Exchange, FOLDER_TYPE } from "../../engine/exchange.ts";
 import type { Handled, Module } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { settle } from "../../engine/pending.ts";
+import { FOLDER_TYPE, type ServerRequest } from "../../engine/request.ts";
 import { isRead } from "../../syntax/http/methods.ts";
 import { addValidators } from "../core/default-handler.ts";
 import { parentRow, rowsOf } from "./entries.ts";
@@ -13,7 +13,7 @@ import { listingDirectives } from "./settings.ts";
 import { sortRows } from "./sort.ts";
 import { viewOf } from "./view.ts";
 
-async function listFolder(req: Exchange): Promise<Handled> {
+async function listFolder(req: ServerRequest): Promise<Handled> {
   if (!req.isFolder || !isRead(req.method)) return undefined;
   // Nothing is being withheld: the folder merely has no page.
   if (!hasOption(req.settings, Option.Indexes)) return 403;

@@ -1,5 +1,5 @@
 // How one request wants its listing: the settings, as changed by the query.
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { compileWildcard } from "../../syntax/text/wildcard.ts";
@@ -21,7 +21,7 @@ function argumentsOf(query: Bytes): Partial<Record<string, Bytes>> {
   return Object.fromEntries([...query.matchAll(ARGUMENT)].map(([, argument = ""]) => [argument[0], argument.slice(2)]));
 }
 
-export function viewOf(req: Exchange): View {
+export function viewOf(req: ServerRequest): View {
   const settings = req.settings.get(listingSlot);
   const options = indexOptionsOf(req.settings);
   const flags = new Set(options.flags);

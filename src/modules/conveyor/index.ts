@@ -6,7 +6,6 @@ import { runSteps, stepsOf } from "../../conveyor/chain.ts";
 import { launcherStep } from "../../conveyor/launcher/step.ts";
 import { isStockName, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import {
   always,
   type Filter,
@@ -16,6 +15,7 @@ import {
   type Outcome,
   type Plan,
 } from "../../engine/module.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
 import { methodScripts, scriptForMethod } from "../method-scripts.ts";
@@ -27,13 +27,13 @@ import { warnOfRawMarkdown } from "./raw-markdown.ts";
 import { checkSource, findSource, sourceOfMissing, takeSource, takeSourceName } from "./sources.ts";
 import { answerWithVirtualIndex, mayBeVirtual, passMissingFolders } from "./virtual.ts";
 
-function isPlainApache({ handlers, site, settings }: Exchange): boolean {
+function isPlainApache({ handlers, site, settings }: ServerRequest): boolean {
   const [name] = handlers;
   if (name === undefined) return true;
   return handlers.length === 1 && site.registry.handlers.has(name) && !settings.get(actionsSlot).has(name);
 }
 
-function plan(req: Exchange): Outcome {
+function plan(req: ServerRequest): Outcome {
   if (req.handler === REWRITTEN) return undefined;
   const hasTypeAction = req.handlers.length === 0 && req.settings.get(actionsSlot).has(req.mediaType);
   if (isPlainApache(req) && !hasTypeAction) return undefined;
@@ -52,20 +52,20 @@ function planOf(steps: Step[]): Plan | undefined {
   const [first] = steps;
   if (!first) return undefined;
   if (first.isStock && steps.length === 1) return { run: (req) => first.run(req) as ReturnType<Handler> };
-  const refusesPathInfo = (req: Exchange): boolean =>
+  const refusesPathInfo = (req: ServerRequest): boolean =>
     (req.settings.get(pathInfoSlot).accept ?? (steps.some(({ virtual }) => virtual) ? "on" : "off")) !== "on";
   return {
     run: (req) => (req.pathInfo && req.exists && refusesPathInfo(req) ? 404 : runSteps(req, steps)),
   };
 }
 
-function handle(req: Exchange): Handled | Promise<Handled> {
+function handle(req: ServerRequest): Handled | Promise<Handled> {
   if (req.plan) return req.plan.run(req);
   return scriptForMethod(req) ?? (req.handler ? undefined : answerWithVirtualIndex(req));
 }
 
 /** An internal redirect hands the body on as it came, so that only the filters of the script's own URL change it. */
-function dropInputFilters(req: Exchange): undefined {
+function dropInputFilters(req: ServerRequest): undefined {
   if (req.inputFilters.length === 0) return;
   const { site, visit, settings, handlers } = req;
   const name = req.handler ?? req.mediaType;
@@ -75,10 +75,10 @@ function dropInputFilters(req: Exchange): undefined {
   if (name === REWRITTEN || isAction || scriptForMethod(req)) req.inputFilters = [];
 }
 
-function stepAsFilter(name: Bytes, req: Exchange): Filter | undefined {
+function stepAsFilter(name: Bytes, req: ServerRequest): Filter | undefined {
   const step = resolveStep(req.site, req.visit, req.settings, name);
   if (!step || step.isStock) return undefined;
-  const apply = async (page: Exchange): Promise<Outcome> => {
+  const apply = async (page: ServerRequest): Promise<Outcome> => {
     page.headers.delete("ETag");
     page.headers.delete("Last-Modified");
     const handled = await runSteps(page, [step]);

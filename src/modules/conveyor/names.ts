@@ -4,7 +4,7 @@ import type { Settings } from "../../config/settings.ts";
 import { libraryOf } from "../../conveyor/library.ts";
 import { BUILT_IN_STEPS, isStockName } from "../../conveyor/resolve.ts";
 import { extensionFrom } from "../../conveyor/step.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { describe } from "../mime/describe.ts";
@@ -20,7 +20,7 @@ export function handlersFor(site: Site, settings: Settings, name: Bytes): readon
   return edited(site, name, describe(settings, name).handlers?.names ?? []);
 }
 
-export function settleHandlers(req: Exchange): void {
+export function settleHandlers(req: ServerRequest): void {
   const { site, visit, settings } = req;
   if (!req.source) req.handlers = edited(site, req.filename, req.handlers);
   const names = req.handlers;

@@ -1,11 +1,11 @@
 // An AddHandler line in a deeper file starts a new chain, which is easily taken for adding to the one above.
 import { folderOf, isInside, nameOf, withoutSlash } from "../../base/paths.ts";
 import type { Step } from "../../conveyor/step.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { folderAt } from "../../engine/folders.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { describe } from "../mime/describe.ts";
 
-export function warnOfRawMarkdown(req: Exchange, steps: Step[]): void {
+export function warnOfRawMarkdown(req: ServerRequest, steps: Step[]): void {
   const { site, handlersAt: at } = req;
   if (req.mediaType !== "text/markdown" || req.main || !req.isFile || !at || !isInside(site.root, at.file)) return;
   // A step of the site's own may convert the Markdown itself.

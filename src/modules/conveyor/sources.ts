@@ -7,10 +7,10 @@ import type { Settings } from "../../config/settings.ts";
 import { libraryOf } from "../../conveyor/library.ts";
 import { resolveStep } from "../../conveyor/resolve.ts";
 import { extensionFrom, type Step } from "../../conveyor/step.ts";
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { folderAt } from "../../engine/folders.ts";
 import type { Outcome } from "../../engine/module.ts";
 import { CLEAN_URL } from "../../engine/published-url.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import { type Survey, surveyOf } from "../../engine/survey.ts";
@@ -35,7 +35,7 @@ const usesConveyors = oncePer(({ declarations }: Survey, site: Site): boolean =>
 const namesByStem = oncePer((listing: Listing) => Map.groupBy(listing.keys().filter(extensionOf), withoutExtension));
 
 /** The files beside a missing one that might be published under its name. */
-function* possibleSources({ site, visit }: Exchange, settings: Settings, page: Bytes): Generator<Bytes> {
+function* possibleSources({ site, visit }: ServerRequest, settings: Settings, page: Bytes): Generator<Bytes> {
   const stem = withoutExtension(page);
   const likely = [...settings.derive(conveyorExtensions), ...site.keep(libraryOf).edits.keys()].map(
     (extension) => `${stem}.${extension}`,
@@ -50,13 +50,13 @@ function* possibleSources({ site, visit }: Exchange, settings: Settings, page: B
 }
 
 /** Whether the source is published as this page. Only its name counts, not who may see it. */
-function isPublishedAs({ site, visit }: Exchange, settings: Settings, source: Bytes, page: Bytes): boolean {
+function isPublishedAs({ site, visit }: ServerRequest, settings: Settings, source: Bytes, page: Bytes): boolean {
   const steps = handlersFor(site, settings, nameOf(source)).map((name) => resolveStep(site, visit, settings, name));
   return extensionFrom(steps, source) === extensionOf(page);
 }
 
 /** To a rule that tests for a file, a page is there if its source is. */
-export function sourceOfMissing(req: Exchange, missing: Bytes): Entry | undefined {
+export function sourceOfMissing(req: ServerRequest, missing: Bytes): Entry | undefined {
   const page = normalizePath(missing) ?? "";
   const { site, visit } = req;
   if (!extensionOf(page) || !isInside(site.root, page) || visit.stat(folderOf(page)).kind !== "folder")
@@ -67,14 +67,14 @@ export function sourceOfMissing(req: Exchange, missing: Bytes): Entry | undefine
 }
 
 /** The file that a page is made from, given the settings of their folder. */
-export function sourceOfPage(req: Exchange, settings: Settings, page: Bytes): Entry | undefined {
+export function sourceOfPage(req: ServerRequest, settings: Settings, page: Bytes): Entry | undefined {
   for (const path of possibleSources(req, settings, page))
     if (isPublishedAs(req, settings, path, page)) return req.visit.stat(path);
   return undefined;
 }
 
 /** A page and its source are one thing, so what is refused under one name is refused under the other. */
-function refuseLike(req: Exchange, other: Exchange): Outcome {
+function refuseLike(req: ServerRequest, other: ServerRequest): Outcome {
   const refusal = other.notes.get("refusal");
   if (refusal === undefined) return undefined;
   const challenge = other.errorHeaders.get("WWW-Authenticate");
@@ -83,7 +83,7 @@ function refuseLike(req: Exchange, other: Exchange): Outcome {
 }
 
 /** `page.html` has no file, but `page.md` has a conveyor that publishes it under that name. */
-export function findSource(req: Exchange): Outcome {
+export function findSource(req: ServerRequest): Outcome {
   if (req.exists || req.pathInfo || !req.file) return undefined;
   for (const path of possibleSources(req, req.settings, req.filename)) {
     const source = lookUpFile(req, path, "source");
@@ -100,7 +100,7 @@ export function findSource(req: Exchange): Outcome {
 }
 
 /** From here on the request has the name, type and headers of the page, and the file and conveyor of its source. */
-export function takeSource(req: Exchange): void {
+export function takeSource(req: ServerRequest): void {
   const { source } = req;
   if (!source || req.exists) return;
   req.file = source.file;
@@ -110,12 +110,16 @@ export function takeSource(req: Exchange): void {
 }
 
 /** The request takes its source's file name only once the rules have run, since they are written for the page's name. */
-export function takeSourceName(req: Exchange): void {
+export function takeSourceName(req: ServerRequest): void {
   if (req.source && req.file === req.source.file && req.handler !== REWRITTEN) req.filename = req.source.filename;
 }
 
 /** Deals with a request that names a source itself. */
-export function checkSource(req: Exchange, steps: Step[], isClean?: (req: Exchange, page: Bytes) => boolean): Outcome {
+export function checkSource(
+  req: ServerRequest,
+  steps: Step[],
+  isClean?: (req: ServerRequest, page: Bytes) => boolean,
+): Outcome {
   const extension = extensionFrom(steps, req.filename);
   if (extension === undefined || req.source || !req.isFile || extension === extensionOf(req.filename)) return undefined;
   const { purpose } = req;

@@ -2,10 +2,10 @@
 import { extensionOf, folderOf, isInside, nameOf, withSlash } from "../../base/paths.ts";
 import { resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled, Outcome } from "../../engine/module.ts";
 import { settle } from "../../engine/pending.ts";
 import { mapToStorage, runPhase } from "../../engine/phases.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { withQuery } from "../../syntax/http/url.ts";
@@ -14,11 +14,11 @@ import { indexNames } from "../dir.ts";
 import { describe } from "../mime/describe.ts";
 import { handlersFor } from "./names.ts";
 
-function ownHandlers({ site, settings }: Exchange, file: Bytes): Bytes[] {
+function ownHandlers({ site, settings }: ServerRequest, file: Bytes): Bytes[] {
   return handlersFor(site, settings, file).filter((name) => !site.registry.handlers.has(name));
 }
 
-function virtualSteps(req: Exchange, file: Bytes): Step[] {
+function virtualSteps(req: ServerRequest, file: Bytes): Step[] {
   return ownHandlers(req, file).flatMap((name) => {
     const step = resolveStep(req.site, req.visit, req.settings, name);
     return step?.virtual && !step.isStock ? step : [];
@@ -26,7 +26,7 @@ function virtualSteps(req: Exchange, file: Bytes): Step[] {
 }
 
 /** The walk stops at a missing folder, but a virtual page needs none. Its own name picks its sections and access rules. */
-export function passMissingFolders(req: Exchange): Outcome {
+export function passMissingFolders(req: ServerRequest): Outcome {
   if (req.exists || !req.pathInfo || !req.file || virtualSteps(req, nameOf(req.pathInfo)).length === 0)
     return undefined;
   req.filename += req.pathInfo;
@@ -38,7 +38,11 @@ export function passMissingFolders(req: Exchange): Outcome {
 const knownRoutes = (): Map<string, { epoch: number; paths: Promise<Set<Bytes>> }> => new Map();
 
 /** A handler is asked for its routes once each time that the disk is refreshed, not once for each folder. */
-function routesOf({ site }: Exchange, { name, origin }: Step, routes: () => Promise<Bytes[]>): Promise<Set<Bytes>> {
+function routesOf(
+  { site }: ServerRequest,
+  { name, origin }: Step,
+  routes: () => Promise<Bytes[]>,
+): Promise<Set<Bytes>> {
   const known = site.keep(knownRoutes);
   const key = `${name} ${origin}`;
   let found = known.get(key);
@@ -49,7 +53,7 @@ function routesOf({ site }: Exchange, { name, origin }: Step, routes: () => Prom
   return found.paths;
 }
 
-async function isRouted(req: Exchange, folder: Bytes, index: Bytes): Promise<boolean> {
+async function isRouted(req: ServerRequest, folder: Bytes, index: Bytes): Promise<boolean> {
   const { root } = req.site;
   const declaredIn = describe(req.settings, index).handlers?.at.file ?? "";
   const base = isInside(root, declaredIn) ? folderOf(declaredIn).slice(root.length) : "/";
@@ -77,7 +81,7 @@ async function isRouted(req: Exchange, folder: Bytes, index: Bytes): Promise<boo
   return false;
 }
 
-async function findRoutedIndex(req: Exchange, indexes: Bytes[]): Promise<Handled> {
+async function findRoutedIndex(req: ServerRequest, indexes: Bytes[]): Promise<Handled> {
   const folder = withSlash(req.uri);
   for (const index of indexes) {
     if (!(await isRouted(req, folder, index))) continue;
@@ -89,14 +93,14 @@ async function findRoutedIndex(req: Exchange, indexes: Bytes[]): Promise<Handled
 }
 
 /** A handler that answers any URL would give every folder an index, so only one that its `routes` name counts. */
-export function answerWithVirtualIndex(req: Exchange): Promise<Handled> | undefined {
+export function answerWithVirtualIndex(req: ServerRequest): Promise<Handled> | undefined {
   if (req.isFile || !req.file || (!req.isFolder && extensionOf(req.uri))) return undefined;
   const indexes = indexNames(req.settings).filter((name) => !name.includes("/") && ownHandlers(req, name).length > 0);
   return indexes.length > 0 ? findRoutedIndex(req, indexes) : undefined;
 }
 
 /** Whether a handler may make this page with no file, or the index of this folder. */
-export function mayBeVirtual(req: Exchange): boolean {
+export function mayBeVirtual(req: ServerRequest): boolean {
   const indexes = extensionOf(req.uri) ? [] : indexNames(req.settings);
   return (
     virtualSteps(req, nameOf(req.filename)).length > 0 ||

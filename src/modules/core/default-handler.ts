@@ -1,9 +1,9 @@
 import type { Entry } from "../../base/disk.ts";
 import { type Directive, directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { rangeLimitsSlot } from "../../engine/http/ranges.ts";
 import type { Handled } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { httpDate } from "../../syntax/http/date.ts";
 import { isRead } from "../../syntax/http/methods.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -21,13 +21,13 @@ const KNOWN_METHODS = new Set(
 );
 
 /** Whether a file can be the answer to this method. If not, the client is told of those that it can. */
-export function allowsMethod(req: Exchange): boolean {
+export function allowsMethod(req: ServerRequest): boolean {
   if (isRead(req.method) || req.method === "POST") return true;
   req.headers.set("Allow", "GET,POST,OPTIONS,HEAD");
   return false;
 }
 
-export function defaultHandler(req: Exchange): Handled {
+export function defaultHandler(req: ServerRequest): Handled {
   if (!allowsMethod(req)) return otherMethod(req);
   // An earlier step of a conveyor has already made the page.
   if (req.body !== undefined) return "done";
@@ -39,18 +39,18 @@ export function defaultHandler(req: Exchange): Handled {
   return "done";
 }
 
-export function offerRanges({ headers, settings }: Exchange): void {
+export function offerRanges({ headers, settings }: ServerRequest): void {
   headers.set("Accept-Ranges", settings.get(rangeLimitsSlot).ranges === 0 ? "none" : "bytes");
 }
 
-function otherMethod(req: Exchange): Handled {
+function otherMethod(req: ServerRequest): Handled {
   if (req.method !== "OPTIONS") return KNOWN_METHODS.has(req.method) ? 405 : 501;
   req.body = "";
   req.filters = [];
   return "done";
 }
 
-export function addValidators(req: Exchange, file: Entry): void {
+export function addValidators(req: ServerRequest, file: Entry): void {
   req.headers.set("Last-Modified", httpDate(Math.min(file.mtimeMs, req.visit.time)));
   const { inode = false, size = true, mtime = true, digest = false } = req.settings.get(etagSlot);
   const parts = [inode && file.inode, size && file.size, (mtime || digest) && Math.round(file.mtimeMs * 1000)];

@@ -3,9 +3,9 @@ import type { Position } from "../../base/problem.ts";
 import { directivesOf, oneOf, switchesOf, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { cgiSlot } from "../../engine/cgi-variables.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { quietScopeOf, templateIn } from "../../engine/expressions.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { charsetSlot } from "../../engine/text.ts";
 import type { Template } from "../../syntax/expr/index.ts";
@@ -29,7 +29,7 @@ interface CoreSettings {
 const slot = defineSlot<CoreSettings>(() => ({}));
 const directive = directivesOf(slot, "FileInfo");
 
-function applyOverrides(req: Exchange): void {
+function applyOverrides(req: ServerRequest): void {
   const { forcedType = "none", defaultType = "none", handler } = req.settings.get(slot);
   if (forcedType !== "none") req.contentType = forcedType;
   if (defaultType !== "none") req.contentType ??= defaultType;
@@ -40,18 +40,18 @@ function applyOverrides(req: Exchange): void {
   }
 }
 
-function checkBodySize(req: Exchange): Outcome {
+function checkBodySize(req: ServerRequest): Outcome {
   const limit = bodyLimitOf(req);
   if (limit === 0 || req.requestBody === undefined) return undefined;
   return req.requestBody.length + (req.visit.question.droppedBytes ?? 0) > limit ? 413 : undefined;
 }
 
 /** Gives the value of LimitRequestBody, where 0 means no limit. */
-export function bodyLimitOf(req: Exchange): number {
+export function bodyLimitOf(req: ServerRequest): number {
   return req.settings.get(slot).bodyLimit ?? 0;
 }
 
-function addFilters(req: Exchange): void {
+function addFilters(req: ServerRequest): void {
   const { outputFilters = [], inputFilters = [] } = req.settings.get(slot);
   req.filters.push(...outputFilters);
   req.inputFilters.push(...inputFilters);

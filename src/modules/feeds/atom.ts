@@ -9,7 +9,7 @@ import { readPageText } from "../../conveyor/steps/page-text.ts";
 import { inOrder } from "../../conveyor/steps/pagination.ts";
 import { siteData } from "../../conveyor/steps/site-data.ts";
 import { namesIn } from "../../conveyor/steps/tags.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { findHtmlLinks } from "../../syntax/html/links.ts";
 import { escapeHtml, escapePath } from "../../syntax/http/escape.ts";
 import { hasScheme } from "../../syntax/http/url.ts";
@@ -39,7 +39,7 @@ function link(relation: string, url: string): string {
 }
 
 /** Many readers ignore xml:base, and it would not put a link that starts with "/" under the site's base. */
-function withAbsoluteLinks(req: Exchange, text: string, pageUrl: string): string {
+function withAbsoluteLinks(req: ServerRequest, text: string, pageUrl: string): string {
   const html = fromText(text);
   let result = "";
   let done = 0;
@@ -52,7 +52,7 @@ function withAbsoluteLinks(req: Exchange, text: string, pageUrl: string): string
   return toText(result + html.slice(done));
 }
 
-async function formatEntry(req: Exchange, { page, published, updated }: Entry): Promise<string> {
+async function formatEntry(req: ServerRequest, { page, published, updated }: Entry): Promise<string> {
   const path = String(page.url);
   const url = absoluteUrl(req, path);
   const content = withAbsoluteLinks(req, await readPageText(req, page), path);
@@ -72,7 +72,7 @@ async function formatEntry(req: Exchange, { page, published, updated }: Entry): 
 }
 
 /** No time in it comes from the clock or from a file's date, so the same sources give the same feed. */
-export async function atomFeed(req: Exchange, pattern: string, count: number): Promise<string> {
+export async function atomFeed(req: ServerRequest, pattern: string, count: number): Promise<string> {
   const entries: Entry[] = [];
   for (const page of inOrder(listPages(req, pattern), NEWEST_FIRST)) {
     const published = parseDate(page.date);

@@ -3,9 +3,9 @@ import { isInside } from "../../base/paths.ts";
 import type { Position } from "../../base/problem.ts";
 import { directivesOf, type Use, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { GENERATED } from "../../engine/generated.ts";
 import { always, type Handled, type Module, type Outcome } from "../../engine/module.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { isRead } from "../../syntax/http/methods.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
@@ -16,7 +16,7 @@ interface Generated {
   at: Position;
   /** Whether NAME-1.xml and so on are its parts. */
   hasParts: boolean;
-  make(req: Exchange, part: number | undefined): Promise<string | undefined>;
+  make(req: ServerRequest, part: number | undefined): Promise<string | undefined>;
 }
 
 const DEFAULT_ENTRIES = 20;
@@ -39,7 +39,7 @@ function declareFile(name: Bytes, use: Use, isSitemap: boolean): Bytes {
   return path;
 }
 
-function find(req: Exchange): { generated: Generated; part?: number } | undefined {
+function find(req: ServerRequest): { generated: Generated; part?: number } | undefined {
   if (req.exists || req.pathInfo || !req.settings.has(slot)) return undefined;
   const files = req.settings.get(slot);
   const whole = files[req.filename];
@@ -49,7 +49,7 @@ function find(req: Exchange): { generated: Generated; part?: number } | undefine
   return generated?.hasParts ? { generated, part: Number(digits) } : undefined;
 }
 
-async function send(req: Exchange, { at, make }: Generated, part: number | undefined): Promise<Handled> {
+async function send(req: ServerRequest, { at, make }: Generated, part: number | undefined): Promise<Handled> {
   if (!isRead(req.method)) {
     req.headers.set("Allow", "GET,HEAD");
     return 405;
@@ -62,7 +62,7 @@ async function send(req: Exchange, { at, make }: Generated, part: number | undef
 }
 
 /** It ends the phase, so that neither FallbackResource nor CheckSpelling takes the file for a missing one. */
-function plan(req: Exchange): Outcome {
+function plan(req: ServerRequest): Outcome {
   const found = req.handler === REWRITTEN ? undefined : find(req);
   if (!found) return undefined;
   req.trace?.("map", "made by a directive", found.generated.at);
@@ -81,7 +81,7 @@ export const feeds: Module = {
       (own, [name, pattern, word], use) => {
         const count = word === undefined ? DEFAULT_ENTRIES : wholeNumber(word);
         if (count === 0) throw new InputError("a feed needs a count of 1 or more");
-        const make = (req: Exchange): Promise<string> => atomFeed(req, toText(pattern), count);
+        const make = (req: ServerRequest): Promise<string> => atomFeed(req, toText(pattern), count);
         own[declareFile(name, use, false)] = { at: use.at, hasParts: false, make };
       },
     ),

@@ -2,8 +2,8 @@
 import type { Transform } from "node:stream";
 import type Zlib from "node:zlib";
 import type { Slot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { fromBuffer } from "../../syntax/text/bytes.ts";
 import { brotliSlot, type CompressorSettings, deflateSlot } from "./compression-settings.ts";
 import { accepts, alterEtag, isEncoded, isWholeAnswer, setEncodings } from "./encodings.ts";
@@ -12,7 +12,7 @@ import { pipeBody, sizeOfBody } from "./streams.ts";
 interface Compressor {
   encoding: string;
   slot: Slot<CompressorSettings>;
-  isWanted(req: Exchange): boolean;
+  isWanted(req: ServerRequest): boolean;
   /** A variable that stands in for Accept-Encoding. */
   forcedBy?: string;
   /** With `flushes`, each piece is passed on as soon as it comes. */
@@ -58,7 +58,7 @@ const brotli: Compressor = {
     }),
 };
 
-async function compress(req: Exchange, compressor: Compressor): Promise<void> {
+async function compress(req: ServerRequest, compressor: Compressor): Promise<void> {
   const { encoding, forcedBy } = compressor;
   const settings = req.settings.get(compressor.slot);
   const size = sizeOfBody(req);
@@ -80,7 +80,7 @@ async function compress(req: Exchange, compressor: Compressor): Promise<void> {
 }
 
 function filterOf(name: string, compressor: Compressor): Filter {
-  const apply = (req: Exchange): Promise<void> | undefined => {
+  const apply = (req: ServerRequest): Promise<void> | undefined => {
     if (!isWholeAnswer(req) || !compressor.isWanted(req) || isEncoded(req)) return undefined;
     req.headers.append("Vary", "Accept-Encoding");
     req.notes.set("compressible", "1");

@@ -6,8 +6,8 @@ import { type Directive, directivesOf, oneOf, type Use, wholeNumber } from "../.
 import { defineMapSlot, defineSlot } from "../../config/settings.ts";
 import { environmentOf } from "../../engine/cgi-variables.ts";
 import { CodeForbidden } from "../../engine/code.ts";
-import { type Exchange, mediaTypeOf } from "../../engine/exchange.ts";
 import type { Filter, InputFilter } from "../../engine/module.ts";
+import { mediaTypeOf, type ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { unescapedQuery } from "../include/variables.ts";
@@ -58,13 +58,17 @@ function parseDefinition(use: Use): Definition {
   };
 }
 
-function isEnabled(req: Exchange, { intype, enableenv, disableenv }: Definition, type: Bytes | undefined): boolean {
+function isEnabled(
+  req: ServerRequest,
+  { intype, enableenv, disableenv }: Definition,
+  type: Bytes | undefined,
+): boolean {
   if (intype && mediaTypeOf(intype) !== mediaTypeOf(type)) return false;
   if (enableenv && req.variable(enableenv) === undefined) return false;
   return !disableenv || req.variable(disableenv) === undefined;
 }
 
-async function runFilter(req: Exchange, { command, folder, at }: Definition, input: Bytes): Promise<Bytes> {
+async function runFilter(req: ServerRequest, { command, folder, at }: Definition, input: Bytes): Promise<Bytes> {
   const { logsStderr, isOptional } = req.settings.get(optionsSlot);
   const env = environmentOf(req);
   env.set("DOCUMENT_URI", req.uri);
@@ -81,10 +85,10 @@ async function runFilter(req: Exchange, { command, folder, at }: Definition, inp
   }
 }
 
-export function externalFilter(name: Bytes, { settings }: Exchange): Filter | undefined {
+export function externalFilter(name: Bytes, { settings }: ServerRequest): Filter | undefined {
   const definition = settings.get(definitions).get(lower(name));
   if (!definition || definition.isInput) return undefined;
-  const apply = async (req: Exchange): Promise<void> => {
+  const apply = async (req: ServerRequest): Promise<void> => {
     if (!isEnabled(req, definition, req.contentType)) return;
     req.contentType = definition.outtype ?? req.contentType;
     req.body = await runFilter(req, definition, await req.readContent());
@@ -92,7 +96,7 @@ export function externalFilter(name: Bytes, { settings }: Exchange): Filter | un
   return { name, stage: definition.stage, at: definition.at, apply };
 }
 
-export function externalInputFilter(name: Bytes, req: Exchange): InputFilter | undefined {
+export function externalInputFilter(name: Bytes, req: ServerRequest): InputFilter | undefined {
   const definition = req.settings.get(definitions).get(lower(name));
   if (!definition?.isInput) return undefined;
   return (body) => (isEnabled(req, definition, req.header("Content-Type")) ? runFilter(req, definition, body) : body);

@@ -1,7 +1,7 @@
 // Unpacks gzip, of answers and of request bodies, and never more of it than a limit allows.
 import { LimitError } from "../../base/limits.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
 import { bodyLimitOf } from "../core/index.ts";
@@ -24,7 +24,7 @@ function endsInGzip(encodings: Bytes[]): boolean {
   return /^(?:x-)?gzip$/i.test(encodings.at(-1) ?? "");
 }
 
-async function inflateAnswer(req: Exchange): Promise<void> {
+async function inflateAnswer(req: ServerRequest): Promise<void> {
   const encodings = encodingsOf(req);
   if (!isWholeAnswer(req) || !endsInGzip(encodings)) return;
   const limit = req.site.limits["page-bytes"];
@@ -39,7 +39,7 @@ async function inflateAnswer(req: Exchange): Promise<void> {
 
 export const inflateFilter: Filter = { name: "INFLATE", stage: 9, apply: inflateAnswer };
 
-export async function inflateRequest(req: Exchange, packed: Bytes): Promise<Bytes | number> {
+export async function inflateRequest(req: ServerRequest, packed: Bytes): Promise<Bytes | number> {
   const encodings = splitEncodings(req.header("Content-Encoding"));
   if (!endsInGzip(encodings) || req.header("Content-Range") !== undefined) return packed;
   const { mostBytes = bodyLimitOf(req), ratio = 200, burst = 3 } = req.settings.get(inflateSlot);

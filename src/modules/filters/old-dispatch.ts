@@ -1,11 +1,11 @@
 // Apache 2.2's test in FilterProvider, such as `resp=Content-Type $text/html`.
 
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { compilePattern } from "../../syntax/pcre/index.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { leadingInteger, relation } from "../../syntax/text/numbers.ts";
 
-function parseSubject(dispatch: Bytes): (req: Exchange) => Bytes | undefined {
+function parseSubject(dispatch: Bytes): (req: ServerRequest) => Bytes | undefined {
   const [, source = "resp", name = ""] = /^(?:(req|resp|env)=)?(.*)/is.exec(dispatch) ?? [];
   if (lower(source) === "req") return (req) => req.header(name);
   if (lower(source) === "env") return (req) => req.variable(name);
@@ -26,7 +26,7 @@ function parseMatch(match: Bytes): (value: Bytes) => boolean {
   return (value) => signs.includes(relation(leadingInteger(value), Number(number)));
 }
 
-export function parseOldDispatch(dispatch: Bytes, match: Bytes): (req: Exchange) => boolean {
+export function parseOldDispatch(dispatch: Bytes, match: Bytes): (req: ServerRequest) => boolean {
   const subjectOf = parseSubject(dispatch);
   const matches = parseMatch(match.replace(/^!/, ""));
   return (req) => {

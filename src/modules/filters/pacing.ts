@@ -2,8 +2,8 @@
 
 import { type Directive, directivesOf, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { leadingInteger } from "../../syntax/text/numbers.ts";
 import { pipeBody, sizeOfBody } from "./streams.ts";
 
@@ -12,7 +12,7 @@ const TICKS_A_SECOND = 5;
 
 const slot = defineSlot<{ bufferSize?: number }>(() => ({}));
 
-function buffer(req: Exchange): void {
+function buffer(req: ServerRequest): void {
   if (sizeOfBody(req) !== undefined) return;
   const { bufferSize = 128 * KIB } = req.settings.get(slot);
   pipeBody(req, async function* (chunks) {
@@ -29,7 +29,7 @@ function buffer(req: Exchange): void {
   });
 }
 
-function limitRate(req: Exchange): void {
+function limitRate(req: ServerRequest): void {
   const bytesIn = (variable: string): number => leadingInteger(req.variable(variable) ?? "") * KIB;
   const perTick = Math.ceil(bytesIn("rate-limit") / TICKS_A_SECOND);
   if (req.main || !req.visit.policy.live || perTick <= 0) return;

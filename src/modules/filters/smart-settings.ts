@@ -2,8 +2,8 @@
 import type { Position } from "../../base/problem.ts";
 import { type Args, type Directive, directivesOf, oneOf, type Use, wholeNumber } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { conditionIn, scopeOf } from "../../engine/expressions.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
@@ -24,7 +24,7 @@ const STAGES = new Map(Object.entries({ content_set: 20, protocol: 30, transcode
 
 export interface Provider {
   name: Bytes;
-  applies(req: Exchange): boolean;
+  applies(req: ServerRequest): boolean;
   protocol: ProtocolFlag[];
   at: Position;
 }

@@ -1,21 +1,22 @@
 // Runs the chain that AddOutputFilterByType and FilterChain have built.
-import type { Exchange } from "../../engine/exchange.ts";
+
 import type { Filter, Outcome } from "../../engine/module.ts";
 import { settle } from "../../engine/pending.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { findFilter } from "../../engine/run.ts";
 import { type Bytes, upper } from "../../syntax/text/bytes.ts";
 import { ssiSlot } from "../include/settings.ts";
 import { type ProtocolFlag, type SmartFilter, smartSlot } from "./smart-settings.ts";
 import { pipeBody } from "./streams.ts";
 
-function mayRun(req: Exchange, flags: ProtocolFlag[]): boolean {
+function mayRun(req: ServerRequest, flags: ProtocolFlag[]): boolean {
   if (!req.filename.startsWith(NOT_A_FILE)) return true;
   const isFixed = /no-transform/i.test(req.headers.get("Cache-Control") ?? "");
   return !flags.includes("proxy=no") && !(isFixed && flags.includes("proxy=transform"));
 }
 
-function followProtocol(req: Exchange, flags: ProtocolFlag[]): void {
+function followProtocol(req: ServerRequest, flags: ProtocolFlag[]): void {
   const { headers } = req;
   if (flags.includes("proxy=transform") && req.filename.startsWith(NOT_A_FILE)) {
     headers.add("Warning", `214 ${req.visit.origin().host} Transformation applied`);
@@ -31,7 +32,7 @@ function followProtocol(req: Exchange, flags: ProtocolFlag[]): void {
   if (flags.includes("byteranges=no")) headers.set("Accept-Ranges", "none");
 }
 
-async function dispatch(req: Exchange, smart: SmartFilter): Promise<Outcome> {
+async function dispatch(req: ServerRequest, smart: SmartFilter): Promise<Outcome> {
   if (req.status !== 200 && req.variable("filter-errordocs") === undefined) return undefined;
   const provider = smart.providers.findLast((one) => {
     req.at = one.at;
@@ -56,7 +57,10 @@ const sendWhole: Filter = {
 };
 
 /** `findOwn` looks among the filters that need no loading. Every other one works on content. */
-export function addSmartFilters(req: Exchange, findOwn: (name: Bytes, req: Exchange) => Filter | undefined): void {
+export function addSmartFilters(
+  req: ServerRequest,
+  findOwn: (name: Bytes, req: ServerRequest) => Filter | undefined,
+): void {
   const { chain, filters } = req.settings.get(smartSlot);
   for (const name of chain) {
     const smart = filters.get(name);

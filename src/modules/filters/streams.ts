@@ -1,14 +1,14 @@
 // Bodies as streams, for the filters that need not hold them whole.
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { toBuffer } from "../../syntax/text/bytes.ts";
 
 /** Gives the size of the body, or undefined for a stream. */
-export function sizeOfBody({ body = "" }: Exchange): number | undefined {
+export function sizeOfBody({ body = "" }: ServerRequest): number | undefined {
   if (body instanceof ReadableStream) return undefined;
   return typeof body === "string" ? body.length : body.size;
 }
 
-function chunksOf({ body = "", visit }: Exchange): () => AsyncIterable<Uint8Array> {
+function chunksOf({ body = "", visit }: ServerRequest): () => AsyncIterable<Uint8Array> {
   if (body instanceof ReadableStream) return () => body;
   if (typeof body === "string") return () => new Blob([toBuffer(body)]).stream();
   visit.checkReadable(body.path);
@@ -17,7 +17,7 @@ function chunksOf({ body = "", visit }: Exchange): () => AsyncIterable<Uint8Arra
 
 /** Nothing is opened until the client reads, so an answer to HEAD or a 304 costs nothing. */
 export function pipeBody(
-  req: Exchange,
+  req: ServerRequest,
   transform: (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>,
 ): void {
   const { body } = req;

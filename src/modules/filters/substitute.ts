@@ -1,8 +1,8 @@
 import type { Position } from "../../base/problem.ts";
 import { type Directive, directivesOf, switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapeRegex, substituteGroups } from "../../syntax/http/escape.ts";
 import { allMatches, compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
@@ -74,7 +74,7 @@ function applyRule({ pattern, replacement, isLiteral, isQuick }: Rule, text: Byt
   return isQuick ? pieces.filter((piece) => piece !== "") : [pieces.join("")];
 }
 
-async function substitute(req: Exchange): Promise<void> {
+async function substitute(req: ServerRequest): Promise<void> {
   const { rules, longestLine = 1024 * 1024 } = req.settings.get(slot);
   if (rules.length === 0) return;
   let output = "";

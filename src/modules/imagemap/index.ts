@@ -1,8 +1,8 @@
 // mod_imagemap, which redirects a click on a server-side image map.
 import { directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled, Module } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type MapLine, type Point, parseImageMap } from "../../syntax/html/image-map.ts";
 import { isRead } from "../../syntax/http/methods.ts";
@@ -21,7 +21,7 @@ function clickOf(query: Bytes = ""): Point | undefined {
 }
 
 /** Works out the lines one by one, so a fault counts only once it is reached. Gives the base that held last. */
-function* readItems(req: Exchange, lines: MapLine[]): Generator<Item, Bytes> {
+function* readItems(req: ServerRequest, lines: MapLine[]): Generator<Item, Bytes> {
   let base = resolveTarget(req, req.settings.get(slot).base ?? "map");
   for (const line of lines) {
     req.at = { file: req.filename, line: line.line };
@@ -37,7 +37,7 @@ function* readItems(req: Exchange, lines: MapLine[]): Generator<Item, Bytes> {
 }
 
 /** The first area that holds the click, or else the nearest point, or else the default. */
-function targetOfClick(req: Exchange, lines: MapLine[], click: Point | undefined): Bytes {
+function targetOfClick(req: ServerRequest, lines: MapLine[], click: Point | undefined): Bytes {
   let fallback = resolveTarget(req, req.settings.get(slot).fallback ?? "nocontent");
   let nearest: { value: Bytes; distance: number } | undefined;
   const items = readItems(req, lines);
@@ -53,7 +53,7 @@ function targetOfClick(req: Exchange, lines: MapLine[], click: Point | undefined
   }
 }
 
-async function answerClick(req: Exchange): Promise<Handled> {
+async function answerClick(req: ServerRequest): Promise<Handled> {
   if (!isRead(req.method)) return undefined;
   if (!req.hasContent) return 404;
   const lines = parseImageMap(await req.readContent());

@@ -1,6 +1,6 @@
 // The page for a client that sends no coordinates.
 
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { HTML_4_DOCTYPE } from "../../syntax/html/doctype.ts";
 import type { MapDirective } from "../../syntax/html/image-map.ts";
 import { escapeHtml, escapePath } from "../../syntax/http/escape.ts";
@@ -13,7 +13,7 @@ export type MenuStyle = (typeof MENU_STYLES)[number];
 /** A line of a map, with the base that holds there. */
 export type Item = (MapDirective & { base: Bytes }) | { kind: "comment"; text: Bytes } | { kind: "blank" };
 
-function renderItem(req: Exchange, item: Item, style: MenuStyle): Bytes {
+function renderItem(req: ServerRequest, item: Item, style: MenuStyle): Bytes {
   if (item.kind === "blank") return style === "semiformatted" ? "<br />\n" : "\n";
   // Outside a formatted menu, comments are the author's own markup.
   if (item.kind === "comment") return style === "formatted" ? "\n" : item.text && `${item.text}\n`;
@@ -25,7 +25,7 @@ function renderItem(req: Exchange, item: Item, style: MenuStyle): Bytes {
     : `<pre>${(item.name === "default" ? "(Default)" : "").padEnd(10)}${link}</pre>\n`;
 }
 
-export function renderMenu(req: Exchange, items: Iterable<Item>, style: MenuStyle): Bytes {
+export function renderMenu(req: ServerRequest, items: Iterable<Item>, style: MenuStyle): Bytes {
   const title = `Menu for ${escapeHtml(req.uri)}`;
   return [
     `${HTML_4_DOCTYPE}\n<html><head>\n<title>${title}</title>\n</head><body>\n`,

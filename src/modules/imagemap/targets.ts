@@ -1,6 +1,6 @@
 // Where the values in a map lead.
 import { folderOf } from "../../base/paths.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
@@ -23,7 +23,7 @@ function join(base: Bytes, value: Bytes): Bytes {
 }
 
 /** With no `base`, a relative URL stays as it is. */
-export function resolveTarget(req: Exchange, value: Bytes, base?: Bytes): Bytes {
+export function resolveTarget(req: ServerRequest, value: Bytes, base?: Bytes): Bytes {
   const word = lower(value);
   if (word === "map" || word === "menu") return req.absolute(req.uri);
   if (word === "referer") return req.header("Referer") || (base ? join(base, "") : req.absolute("/"));

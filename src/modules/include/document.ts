@@ -1,5 +1,5 @@
 import { type Position, positionAt } from "../../base/problem.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { decodeLatin1Entities } from "../../syntax/html/entities.ts";
 import { expandVariables, type SsiElement } from "../../syntax/html/ssi.ts";
@@ -26,7 +26,7 @@ export class Document {
   hasBadCondition = false;
 
   constructor(
-    readonly req: Exchange,
+    readonly req: ServerRequest,
     private readonly source: Bytes,
   ) {
     const own = req.settings.get(ssiSlot);

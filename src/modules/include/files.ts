@@ -4,12 +4,12 @@ import type { Entry } from "../../base/disk.ts";
 import { LimitError } from "../../base/limits.ts";
 import { folderOf } from "../../base/paths.ts";
 import { CodeForbidden } from "../../engine/code.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import { type Fragment, repeat, sharedFragment } from "../../engine/fragments.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { settle } from "../../engine/pending.ts";
 import { isLeftOut } from "../../engine/reach.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { runIncluded } from "../../engine/run.ts";
 import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
 import { InputError } from "../../syntax/error.ts";
@@ -25,7 +25,7 @@ import { type Action, attributesOf, type Document, unknownAttribute } from "./do
 /** A failure whose cause has been reported already, at a better place. */
 export class ReportedError extends InputError {}
 
-function lookUp({ req }: Document, how: Bytes, path: Bytes): Exchange {
+function lookUp({ req }: Document, how: Bytes, path: Bytes): ServerRequest {
   const hasUrl = req.target !== "" || folderOf(req.filename) === folderOf(req.main?.filename ?? req.filename);
   if (how !== "file" && !hasUrl && !path.startsWith("/")) {
     throw new InputError(
@@ -40,7 +40,7 @@ function lookUp({ req }: Document, how: Bytes, path: Bytes): Exchange {
   return lookUpFile(req, path, "include");
 }
 
-function failure(verb: string, path: Bytes, sub: Exchange, status: number): InputError {
+function failure(verb: string, path: Bytes, sub: ServerRequest, status: number): InputError {
   const { why, hint } = explainFailure(sub, status);
   return new (sub.hasFailed ? ReportedError : InputError)(`cannot ${verb} "${path}": ${why}`, hint);
 }
@@ -62,7 +62,7 @@ function insert(
   document: Document,
   element: SsiElement,
   path: Bytes,
-  found: Exchange | Fragment,
+  found: ServerRequest | Fragment,
 ): void | Promise<void> {
   const { req } = document;
   const decided = "decided" in found ? found.decided : found;
@@ -108,7 +108,7 @@ async function includeEach(document: Document, element: SsiElement): Promise<voi
 }
 
 /** The page may tell the size and date of what it shows anyway. */
-function isPartOfPage({ filename, main, visit }: Exchange): boolean {
+function isPartOfPage({ filename, main, visit }: ServerRequest): boolean {
   return filename === main?.filename || visit.included.includes(filename);
 }
 

@@ -1,8 +1,8 @@
 import { LimitError } from "../../base/limits.ts";
 import { CodeForbidden } from "../../engine/code.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter, Handled, Module } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import { InputError } from "../../syntax/error.ts";
 import { parseSsi, type SsiElement, type SsiPart } from "../../syntax/html/ssi.ts";
@@ -47,7 +47,7 @@ function parserOf(site: Site): (source: Bytes) => { source: Bytes; parts: SsiPar
   return (source) => ({ source, parts: parseSsi(source, startTag, endTag) });
 }
 
-function joinPage(req: Exchange): void {
+function joinPage(req: ServerRequest): void {
   if (req.calledFrom && req.main && !req.previous) {
     req.env = req.main.env;
     if (req.query === undefined) return;
@@ -63,7 +63,7 @@ function joinPage(req: Exchange): void {
   }
 }
 
-function dropValidators(req: Exchange): void {
+function dropValidators(req: ServerRequest): void {
   const { keepsEtag, keepsLastModified, xBitHack } = req.settings.get(ssiSlot);
   const isMarkedStable = xBitHack === "full" && ((req.file?.mode ?? 0) & 0o010) !== 0;
   if (!isMarkedStable) req.notes.set("always-send", "1");
@@ -71,7 +71,7 @@ function dropValidators(req: Exchange): void {
   if (!keepsLastModified && !isMarkedStable) req.headers.delete("Last-Modified");
 }
 
-async function expandIncludes(req: Exchange): Promise<void> {
+async function expandIncludes(req: ServerRequest): Promise<void> {
   if (!hasOption(req.settings, Option.Includes)) {
     req.notes.set("includes-off", "1");
     req.headers.delete("ETag");
@@ -103,14 +103,14 @@ async function expandIncludes(req: Exchange): Promise<void> {
 const filter: Filter = { name: "INCLUDES", stage: "content", apply: expandIncludes };
 
 /** Spares working out what the filter is going to drop. */
-function forgoValidators(req: Exchange): void {
+function forgoValidators(req: ServerRequest): void {
   if (req.main || req.settings.has(ssiSlot) || !hasOption(req.settings, Option.Includes)) return;
   req.hasValidators &&= !req.filters.includes(filter.name) && !req.filters.includes(filter);
 }
 
 const PARSED_TYPES = /^text\/x-server-parsed-html3?$/;
 
-function markParsed(req: Exchange): void {
+function markParsed(req: ServerRequest): void {
   if (req.handlers.length === 0 && req.contentType === "text/html" && !req.settings.has(ssiSlot)) return;
   const isOldType = PARSED_TYPES.test(req.mediaType);
   const isNamed = req.handlers.length === 1 && req.handler === "server-parsed";
@@ -119,13 +119,13 @@ function markParsed(req: Exchange): void {
   if (isNamed || isOldType || isMarkedByMode(req)) req.filters.push(filter);
 }
 
-function isMarkedByMode({ settings, file, contentType }: Exchange): boolean {
+function isMarkedByMode({ settings, file, contentType }: ServerRequest): boolean {
   if ((settings.get(ssiSlot).xBitHack ?? "off") === "off") return false;
   return ((file?.mode ?? 0) & 0o100) !== 0 && contentType?.startsWith("text/html") === true;
 }
 
 /** `server-parsed` as one step among others. */
-async function parseStep(req: Exchange): Promise<Handled> {
+async function parseStep(req: ServerRequest): Promise<Handled> {
   if (!req.isConveyor) return undefined;
   await expandIncludes(req);
   return "done";

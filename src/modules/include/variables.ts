@@ -1,7 +1,7 @@
 import { nameOf } from "../../base/paths.ts";
 import { userNameOf } from "../../base/system.ts";
 import { cgiVariable, cgiVariables } from "../../engine/cgi-variables.ts";
-import type { Exchange, LazyVariables } from "../../engine/exchange.ts";
+import type { LazyVariables, ServerRequest } from "../../engine/request.ts";
 import { escapeShell, unescapePercent } from "../../syntax/http/escape.ts";
 import type { Pair } from "../../syntax/http/table.ts";
 import { type Bytes, upper } from "../../syntax/text/bytes.ts";
@@ -11,7 +11,7 @@ export function unescapedQuery(query: Bytes): Bytes {
   return escapeShell(unescapePercent(query));
 }
 
-const DOCUMENT_VARIABLES = new Map<Bytes, (page: Exchange, timeFormat: Bytes) => Bytes | undefined>(
+const DOCUMENT_VARIABLES = new Map<Bytes, (page: ServerRequest, timeFormat: Bytes) => Bytes | undefined>(
   Object.entries({
     DATE_LOCAL: (page, format) => formatTime(format, page.visit.now(), "local"),
     DATE_GMT: (page, format) => formatTime(format, page.visit.now(), "gmt"),
@@ -22,13 +22,13 @@ const DOCUMENT_VARIABLES = new Map<Bytes, (page: Exchange, timeFormat: Bytes) =>
     USER_NAME: (page) => userNameOf(page.file?.uid) ?? "<unknown>",
     DOCUMENT_NAME: (page) => nameOf(page.filename),
     QUERY_STRING_UNESCAPED: (page) => page.readQuery() && unescapedQuery(page.query ?? ""),
-  } satisfies Record<string, (page: Exchange, timeFormat: Bytes) => Bytes | undefined>),
+  } satisfies Record<string, (page: ServerRequest, timeFormat: Bytes) => Bytes | undefined>),
 );
 
 /** What a page and all its fragments see besides the variables that they set. */
 export class PageVariables implements LazyVariables {
   constructor(
-    private readonly page: Exchange,
+    private readonly page: ServerRequest,
     /** The last that any of them configured. */
     public timeFormat: Bytes,
   ) {}

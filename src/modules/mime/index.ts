@@ -1,9 +1,9 @@
 // mod_mime, which gives a file its type, language, charset and handlers by its extensions.
 import { nameOf } from "../../base/paths.ts";
 import { type Directive, directivesOf, isOn, type Use } from "../../config/directive.ts";
-import { type Exchange, FOLDER_TYPE, type HandlerLine } from "../../engine/exchange.ts";
 import { always, type Module } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
+import { FOLDER_TYPE, type HandlerLine, type ServerRequest } from "../../engine/request.ts";
 import { splitFilters } from "../../engine/run.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { describe, extensionsOf, meaningOf } from "./describe.ts";
@@ -47,7 +47,7 @@ function addHandler(own: MimeSettings, [name, ...extensions]: [Bytes, ...Bytes[]
   }
 }
 
-function applyExtensions(req: Exchange): undefined {
+function applyExtensions(req: ServerRequest): undefined {
   if (req.isFolder) req.contentType = FOLDER_TYPE;
   if (req.isFolder || req.filename.startsWith(NOT_A_FILE)) return;
   const { defaultLanguage, usePathInfo } = req.settings.get(mimeSlot);
@@ -65,7 +65,7 @@ function applyExtensions(req: Exchange): undefined {
   if (req.trace && req.exists) traceExtensions(req);
 }
 
-function traceExtensions(req: Exchange): void {
+function traceExtensions(req: ServerRequest): void {
   for (const extension of extensionsOf(nameOf(req.filename)).split(".")) {
     const { positions, handlers, ...rest } = meaningOf(req.settings, extension);
     for (const [aspect, value] of Object.entries(rest)) {
@@ -80,7 +80,7 @@ function traceExtensions(req: Exchange): void {
   }
 }
 
-function traceHandlers(req: Exchange, extension: Bytes, line: HandlerLine | undefined): void {
+function traceHandlers(req: ServerRequest, extension: Bytes, line: HandlerLine | undefined): void {
   if (!line) return;
   traceHandlers(req, extension, line.before);
   req.trace?.("type", `.${extension} gives the handler ${line.handler}`, line);

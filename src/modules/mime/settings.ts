@@ -1,6 +1,6 @@
 import type { Position } from "../../base/problem.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { HandlerLine } from "../../engine/exchange.ts";
+import type { HandlerLine } from "../../engine/request.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 
 export const APACHE_HANDLERS = /^(?:cgi-script|server-parsed|send-as-is|type-map|imap-file|default-handler)$/;

@@ -1,7 +1,8 @@
 // mod_negotiation, which chooses among a resource's variants by MultiViews or a type map.
-import type { Exchange } from "../../engine/exchange.ts";
+
 import { always, type Module } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { findVariant } from "./multiviews.ts";
 import { negotiatedNames } from "./names.ts";
 import { accepted } from "./preferences.ts";
@@ -10,7 +11,7 @@ import { answerFromMap } from "./type-map.ts";
 import { MAP_TYPE, plainEncoding } from "./variant.ts";
 
 /** Says `gzip` or `x-gzip`, whichever the client does. */
-function spellEncoding(req: Exchange): void {
+function spellEncoding(req: ServerRequest): void {
   if (!req.contentEncoding) return;
   const plain = plainEncoding(req.contentEncoding);
   const names = accepted(req, "Accept-Encoding")?.map(({ name }) => name);

@@ -1,8 +1,8 @@
 import { folderOf, nameOf } from "../../base/paths.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Outcome } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { isLeftOut } from "../../engine/reach.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { adopt, failLike } from "../../engine/subrequests.ts";
 import { parseRated } from "../../syntax/http/accept.ts";
 import { isRead } from "../../syntax/http/methods.ts";
@@ -14,7 +14,7 @@ import { readMap } from "./type-map.ts";
 import { isTypeMap, SCRIPT_TYPE, type Variant } from "./variant.ts";
 
 /** The variants among `files`, or those of the first type map there. */
-function gather(req: Exchange, files: Bytes[]): Variant[] | number {
+function gather(req: ServerRequest, files: Bytes[]): Variant[] | number {
   const variants = new Map<Bytes, Variant>();
   for (const file of files) {
     const found = lookUpPublished(req, file + req.pathInfo, req.purpose, true);
@@ -39,7 +39,7 @@ function gather(req: Exchange, files: Bytes[]): Variant[] | number {
 }
 
 /** Answers for a missing file with the best of those that add extensions to its name. */
-export function findVariant(req: Exchange): Outcome {
+export function findVariant(req: ServerRequest): Outcome {
   if (req.file?.kind !== "missing" || req.source || !hasOption(req.settings, Option.MultiViews)) return undefined;
   const files = namesExtending(req.visit.list(folderOf(req.filename)), nameOf(req.filename));
   if (files.length === 0) return undefined;

@@ -1,6 +1,6 @@
 // Chooses among variants, and says in the headers that there was a choice.
 
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { failLike } from "../../engine/subrequests.ts";
 import { escapeHtml, escapePath, escapeSegment } from "../../syntax/http/escape.ts";
 import { isRead } from "../../syntax/http/methods.ts";
@@ -21,7 +21,7 @@ const DIMENSIONS: { name: string; header: string; of(variant: Variant): Bytes }[
 ];
 
 /** Gives the chosen variant, or a status. */
-export function negotiate(req: Exchange, variants: Variant[], prefersScripts: boolean): Variant | number {
+export function negotiate(req: ServerRequest, variants: Variant[], prefersScripts: boolean): Variant | number {
   // Caches are told of the variants only where each has a URL of its own beside this one.
   const isTransparent =
     isRead(req.method) && !req.pathInfo && variants.every(({ name, inline }) => !inline && !name.includes("/"));
@@ -45,12 +45,12 @@ export function negotiate(req: Exchange, variants: Variant[], prefersScripts: bo
   return preferences.takesList ? 300 : 406;
 }
 
-export function lookUpVariant(req: Exchange, variant: Variant): Exchange {
+export function lookUpVariant(req: ServerRequest, variant: Variant): ServerRequest {
   variant.found ??= lookUpPublished(req, variant.name + req.pathInfo, req.purpose, true);
   return variant.found;
 }
 
-function checkChoice(req: Exchange, variant: Variant): number | undefined {
+function checkChoice(req: ServerRequest, variant: Variant): number | undefined {
   const found = lookUpVariant(req, variant);
   if (found.errorHeaders.has("TCN") || (found.status === 200 && isTypeMap(found))) {
     req.fail(`the variant ${variant.name} is itself negotiated`, undefined, "name a plain file as the variant");

@@ -1,4 +1,4 @@
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { parseAccept, parseRated, type Rated } from "../../syntax/http/accept.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { SCRIPT_TYPE, type Variant } from "./variant.ts";
@@ -17,12 +17,12 @@ export interface Preferences {
   method: "usual" | "literal" | "rvsa" | "none";
 }
 
-export function accepted(req: Exchange, header: string): Rated[] | undefined {
+export function accepted(req: ServerRequest, header: string): Rated[] | undefined {
   const value = req.header(header);
   return value === undefined ? undefined : parseAccept(value);
 }
 
-function readNegotiate(req: Exchange): Pick<Preferences, "takesList" | "method"> {
+function readNegotiate(req: ServerRequest): Pick<Preferences, "takesList" | "method"> {
   const header = req.header("Negotiate");
   // Lynx sends this header without meaning it.
   if (header === undefined || (header === "trans" && req.header("User-Agent")?.startsWith("Lynx"))) {
@@ -36,7 +36,7 @@ function readNegotiate(req: Exchange): Pick<Preferences, "takesList" | "method">
 }
 
 export function preferencesOf(
-  req: Exchange,
+  req: ServerRequest,
   variants: Variant[],
   isTransparent: boolean,
   prefersScripts: boolean,

@@ -1,7 +1,7 @@
 import { folderOf, nameOf, resolvePath } from "../../base/paths.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { settle } from "../../engine/pending.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { parseRated } from "../../syntax/http/accept.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { type MapEntry, parseTypeMap, type TypeMap } from "../../syntax/http/type-map.ts";
@@ -17,14 +17,14 @@ const NO_TYPE = parseRated(";qs=0");
 /** At or below the map's folder, and not hidden. */
 const PUBLISHABLE_URI = /^(?![./])(?!.*\/(?:[./]|$))[^:?#%\\"]+$/;
 
-function lengthOf(map: Exchange, name: Bytes): number {
+function lengthOf(map: ServerRequest, name: Bytes): number {
   const found = lookUpPublished(map, name, "probe");
   if (found.status !== 200) return Number.POSITIVE_INFINITY;
   return found.file && found.isFile ? found.file.size : -1;
 }
 
 function variantOf(
-  map: Exchange,
+  map: ServerRequest,
   { uri, type, languages, encoding, length, description, body, bodyLine = 0 }: MapEntry,
 ): Variant {
   const name = body === undefined && uri ? uri : nameOf(map.filename);
@@ -40,14 +40,14 @@ function variantOf(
 }
 
 /** What --ignore leaves out may still be included into a page, but is no answer to a visitor. */
-function isLeftOut({ site, purpose, filename }: Exchange, { uri, body }: MapEntry): boolean {
+function isLeftOut({ site, purpose, filename }: ServerRequest, { uri, body }: MapEntry): boolean {
   if (purpose !== "client" || body !== undefined || !uri) return false;
   return site.isIgnored(site.disk.short(resolvePath(folderOf(filename), unescapePercent(uri))));
 }
 
 /** The variants in the file that `map` has found, or a status. */
 export function readMap(
-  map: Exchange,
+  map: ServerRequest,
   { entries, fault }: TypeMap = map.visit.parsed(map.filename, parseTypeMap),
 ): Variant[] | number {
   if (fault) {
@@ -58,7 +58,7 @@ export function readMap(
 }
 
 /** Tells a build of the bodies that have a URI, and gives the one that it has come back for. */
-function offerInline(req: Exchange, variants: Variant[]): Variant | undefined {
+function offerInline(req: ServerRequest, variants: Variant[]): Variant | undefined {
   if (req.main || req.purpose !== "client") return undefined;
   const { question, inlineVariants } = req.visit;
   for (const { inline } of variants) {
@@ -67,7 +67,7 @@ function offerInline(req: Exchange, variants: Variant[]): Variant | undefined {
   return variants.find(({ inline }) => inline?.uri !== undefined && inline.uri === question.variant);
 }
 
-function sendInline(req: Exchange, { type, languages, encoding }: Variant, { body, line }: InlineBody): Handled {
+function sendInline(req: ServerRequest, { type, languages, encoding }: Variant, { body, line }: InlineBody): Handled {
   if (!allowsMethod(req)) return 405;
   offerRanges(req);
   if (type.name) req.contentType = type.charset ? `${type.name}; charset=${type.charset}` : type.name;
@@ -78,7 +78,7 @@ function sendInline(req: Exchange, { type, languages, encoding }: Variant, { bod
   return "done";
 }
 
-export async function answerFromMap(req: Exchange): Promise<Handled> {
+export async function answerFromMap(req: ServerRequest): Promise<Handled> {
   if (!req.hasContent) return 404;
   const variants = req.body === undefined ? readMap(req) : readMap(req, parseTypeMap(await req.readContent()));
   if (typeof variants === "number") return variants;

@@ -1,4 +1,4 @@
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Rated } from "../../syntax/http/accept.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 
@@ -22,7 +22,7 @@ export interface Variant {
   description?: Bytes | undefined;
   inline?: InlineBody | undefined;
   /** The look-up of its file, once that has been made. */
-  found?: Exchange | undefined;
+  found?: ServerRequest | undefined;
 }
 
 /** What a script's variant counts as, since its real type is not known until it runs. */
@@ -30,7 +30,7 @@ export const SCRIPT_TYPE = "application/x-httpd-cgi";
 
 export const MAP_TYPE = "application/x-type-map";
 
-export function isTypeMap(req: Exchange): boolean {
+export function isTypeMap(req: ServerRequest): boolean {
   return req.handler === "type-map" || req.mediaType === MAP_TYPE;
 }
 

@@ -1,7 +1,7 @@
 // Which pages have a clean URL, going by the files on this machine.
 import { folderOf, isInside, nameOf, withoutExtension } from "../../base/paths.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { folderAt } from "../../engine/folders.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { normalizePath } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { sourceOfPage } from "../conveyor/sources.ts";
@@ -9,7 +9,7 @@ import { indexNames } from "../dir.ts";
 import { isCleanStem } from "./clean-urls.ts";
 
 /** A page keeps its ".html" if a file, or a folder with an index of its own, already has the clean URL. */
-export function isCleanPage(req: Exchange, path: Bytes): boolean {
+export function isCleanPage(req: ServerRequest, path: Bytes): boolean {
   const { site, visit } = req;
   const page = normalizePath(path);
   if (page === undefined || !site.roots().some((root) => isInside(root, page))) return false;
@@ -22,7 +22,7 @@ export function isCleanPage(req: Exchange, path: Bytes): boolean {
   return kind === "missing" || (kind === "folder" && !hasIndex(req, `${stem}/`));
 }
 
-function hasIndex(req: Exchange, folder: Bytes): boolean {
+function hasIndex(req: ServerRequest, folder: Bytes): boolean {
   const { settings, reads } = folderAt(req.site, folder);
   req.visit.restOn(reads);
   return indexNames(settings).some(

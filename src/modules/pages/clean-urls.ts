@@ -3,9 +3,9 @@
 import { folderOf, withoutExtension, withoutSlash } from "../../base/paths.ts";
 import { directivesOf, isConditional, isOn } from "../../config/directive.ts";
 import { defineSlot, type Settings } from "../../config/settings.ts";
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
 import { CLEAN_URL } from "../../engine/published-url.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import { adopt, adoptHeaders, failLike, lookUpFile } from "../../engine/subrequests.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
@@ -30,7 +30,7 @@ export function isCleanStem(settings: Settings, stem: Bytes): boolean {
 }
 
 /** Says whether the page at a path such as `/root/a.html` has a clean URL. */
-type CleanPageTest = (req: Exchange, page: Bytes) => boolean;
+type CleanPageTest = (req: ServerRequest, page: Bytes) => boolean;
 
 const directive = directivesOf(cleanUrlsSlot, "FileInfo")(
   "CleanURLs On|Off",
@@ -43,21 +43,21 @@ const directive = directivesOf(cleanUrlsSlot, "FileInfo")(
 );
 
 /** The page that a request for `/a` or `/a/` may mean. */
-function pageBehind({ file, isFile, pathInfo, filename, site }: Exchange): Bytes | undefined {
+function pageBehind({ file, isFile, pathInfo, filename, site }: ServerRequest): Bytes | undefined {
   const stem = withoutSlash(filename);
   if (!file || isFile || pathInfo.length > 1 || stem === site.root || stem.endsWith(".html")) return undefined;
   return `${stem}.html`;
 }
 
-function isFromClient({ main, previous, purpose }: Exchange): boolean {
+function isFromClient({ main, previous, purpose }: ServerRequest): boolean {
   return !main && !previous && purpose === "client";
 }
 
 /** The access rules for the page and for its source apply here too. */
-function takePage(req: Exchange, page: Bytes): Outcome {
+function takePage(req: ServerRequest, page: Bytes): Outcome {
   const hasSlash = req.uri.endsWith("/");
   // The look-up starts beside the page, so that it gets the page's own URL.
-  const beside: Exchange = Object.create(req);
+  const beside: ServerRequest = Object.create(req);
   Object.assign(beside, { uri: withoutSlash(req.uri), filename: page, pathInfo: "" });
   const found = lookUpFile(beside, page, "source", true);
   if (found.status !== 200) {
@@ -76,12 +76,12 @@ function takePage(req: Exchange, page: Bytes): Outcome {
 
 /** The first module goes before negotiation and indexes, and `redirect` after the last word on access. */
 export function cleanUrlModules(isCleanPage: CleanPageTest): Record<"find" | "redirect", Module> {
-  const cleanPageBehind = (req: Exchange): Bytes | undefined => {
+  const cleanPageBehind = (req: ServerRequest): Bytes | undefined => {
     const page = pageBehind(req);
     return page !== undefined && isCleanPage(req, page) ? page : undefined;
   };
 
-  function type(req: Exchange): Outcome {
+  function type(req: ServerRequest): Outcome {
     // Nothing is left to negotiate.
     if (!req.exists && cleanPageBehind(req)) return "done";
     if (req.pathInfo || req.isFolder || !req.filename.endsWith(".html") || !isCleanPage(req, req.filename)) return;
@@ -90,7 +90,7 @@ export function cleanUrlModules(isCleanPage: CleanPageTest): Record<"find" | "re
     return undefined;
   }
 
-  function fixup(req: Exchange): Outcome {
+  function fixup(req: ServerRequest): Outcome {
     const page = req.handler === REWRITTEN ? undefined : cleanPageBehind(req);
     return page === undefined ? undefined : takePage(req, page);
   }
@@ -112,7 +112,7 @@ export function cleanUrlModules(isCleanPage: CleanPageTest): Record<"find" | "re
   };
 }
 
-function redirect(req: Exchange): Outcome {
+function redirect(req: ServerRequest): Outcome {
   if (!req.notes.has(MISSPELLED) || req.handler === REWRITTEN) return undefined;
   req.headers.set("Location", req.absolute(withQuery(`${escapePath(withoutExtension(req.uri))}/`, req.query)));
   req.trace?.("index", "CleanURLs publishes this page at the URL with a slash");

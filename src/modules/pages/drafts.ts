@@ -3,8 +3,8 @@ import type { Entry } from "../../base/disk.ts";
 import { directivesOf, oneOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { splitFrontMatter } from "../../conveyor/steps/front-matter.ts";
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import { decodeSource } from "../../engine/text.ts";
 import { oncePer } from "../../syntax/once.ts";
 import { isLocalClient } from "../access/hosts.ts";
@@ -27,18 +27,18 @@ export function isWithheldAsDraft(reason: string | undefined): boolean {
 }
 
 /** A proxy on this machine has a loopback address too, but it asks for someone else. */
-function isAuthor(req: Exchange): boolean {
+function isAuthor(req: ServerRequest): boolean {
   if (req.visit.question.client.anonymous || !isLocalClient(req)) return false;
   return req.header("X-Forwarded-For") === undefined && req.header("Forwarded") === undefined;
 }
 
 /** Every look-up of a page asks this, so a file is read only once for as long as it does not change. */
-const holdsDraft = oncePer((file: Entry, req: Exchange): boolean => {
+const holdsDraft = oncePer((file: Entry, req: ServerRequest): boolean => {
   const content = req.visit.contentOf(file);
   return MAY_BE_DRAFT.test(content) && isDraft(splitFrontMatter(decodeSource(req, content), file.path).data);
 });
 
-function hideDraft(req: Exchange): Outcome {
+function hideDraft(req: ServerRequest): Outcome {
   const { file } = req;
   if (!req.settings.get(slot).areHidden || file?.kind !== "file" || req.handler === REWRITTEN) return undefined;
   const isPage = req.handlers.length > 0 || req.mediaType === "text/html" || req.mediaType === "text/markdown";
@@ -50,7 +50,7 @@ function hideDraft(req: Exchange): Outcome {
 }
 
 /** For a page whose conveyor has run, and so has read its front matter. */
-function noteIfDraft(req: Exchange): void {
+function noteIfDraft(req: ServerRequest): void {
   if (!req.data || req.settings.has(slot) || !isDraft(req.data)) return;
   const hint = 'add "Drafts hide" to .htaccess to leave drafts out, or "Drafts show" to keep them';
   req.say("notice", "this page is marked as a draft, and is published", undefined, hint);

@@ -3,7 +3,7 @@
 import { folderOf, withoutExtension } from "../../base/paths.ts";
 import type { Step } from "../../conveyor/step.ts";
 import { places } from "../../conveyor/steps/pagination.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { findHtmlLinks } from "../../syntax/html/links.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import { hasScheme } from "../../syntax/http/url.ts";
@@ -15,7 +15,7 @@ import { ASKED_AS_FOLDER } from "./clean-urls.ts";
 const STAYS = /^(?:[#?]|\/\/|<!--|<\?|\{[{%])/;
 
 /** A path as it is written in the page, with a link to `a.html` or `index.html` turned into one to the folder. */
-function cleaned(req: Exchange, path: Bytes): Bytes {
+function cleaned(req: ServerRequest, path: Bytes): Bytes {
   if (!path.endsWith(".html")) return path;
   if (/(?:^|\/)index\.html$/.test(path)) return path.slice(0, -"index.html".length) || "./";
   const from = path.startsWith("/") ? req.site.root : folderOf(req.filename);
@@ -23,14 +23,14 @@ function cleaned(req: Exchange, path: Bytes): Bytes {
 }
 
 /** Leads from the URL that the page is shown at to the folder of its source. */
-function wayUp(req: Exchange): Bytes {
+function wayUp(req: ServerRequest): Bytes {
   if (!places.has(req)) return req.notes.has(ASKED_AS_FOLDER) ? "../" : "";
   // A list page's text is shown on its further pages too, such as page/2/.
   const depthOf = (path: Bytes): number => path.split("/").length;
   return "../".repeat(Math.max(0, depthOf(req.uri) - depthOf(req.filename.slice(req.site.root.length))));
 }
 
-function moveLinks(req: Exchange, html: Bytes): "done" {
+function moveLinks(req: ServerRequest, html: Bytes): "done" {
   const links = findHtmlLinks(html).sort((a, b) => a.start - b.start);
   // With a <base>, relative links do not start at the page's URL.
   if (links.some(({ kind }) => kind === "base")) return "done";

@@ -1,7 +1,7 @@
 // Rewrites links as mod_proxy_html does, but on local pages too, and with every other byte left as it was.
 
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Filter, Module } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { charsetOfPage } from "../../engine/text.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
 import { lower } from "../../syntax/text/bytes.ts";
@@ -13,7 +13,7 @@ import { interpolate } from "./url-map.ts";
 import { convertPage, keepCharset, xml2encDirectives, xml2encFilter } from "./xml2enc.ts";
 
 /** The page that includes this one will rewrite it along with the rest, and once is enough. */
-function isRewrittenLater({ main }: Exchange): boolean {
+function isRewrittenLater({ main }: ServerRequest): boolean {
   if (!main) return false;
   const last = main.filters.findLast((one) =>
     /^(?:includes|proxy-html)$/i.test(typeof one === "string" ? one : one.name),
@@ -22,7 +22,7 @@ function isRewrittenLater({ main }: Exchange): boolean {
   return (isLast && isHtmlType(main.mediaType)) || isRewrittenLater(main);
 }
 
-async function rewriteLinks(req: Exchange): Promise<void> {
+async function rewriteLinks(req: ServerRequest): Promise<void> {
   const isForced = req.variable("PROXY_HTML_FORCE") !== undefined;
   if (!(isHtmlType(req.mediaType) || isForced) || isEncoded(req) || isRewrittenLater(req)) return;
   const settings = req.settings.get(htmlSlot);
@@ -43,7 +43,7 @@ async function rewriteLinks(req: Exchange): Promise<void> {
 
 const filter: Filter = { name: "proxy-html", stage: "content", apply: rewriteLinks };
 
-function addFilter(req: Exchange): void {
+function addFilter(req: ServerRequest): void {
   const isNamed = req.filters.some((one) => typeof one === "string" && lower(one) === filter.name);
   if (req.settings.get(htmlSlot).isEnabled && !isNamed) req.filters.push(filter);
 }

@@ -1,5 +1,5 @@
 // Finds what to change in a page.
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { decodeEntities } from "../../syntax/html/entities.ts";
 import { attributeValue, type HtmlToken, type StartTag, scanHtml } from "../../syntax/html/markup.ts";
 import { type Bytes, fromText, lower, toText } from "../../syntax/text/bytes.ts";
@@ -31,14 +31,14 @@ function* editTag(tag: StartTag, settings: HtmlSettings): Generator<Edit> {
   }
 }
 
-function sendAsHeader(req: Exchange, { attributes }: StartTag): void {
+function sendAsHeader(req: ServerRequest, { attributes }: StartTag): void {
   const name = attributeValue(attributes, "http-equiv") ?? "";
   const content = attributeValue(attributes, "content");
   if (content === undefined || !META_HEADER.test(name)) return;
   req.headers.set(name, decodeEntities(fromText(content)).text.replace(/[\0-\x1f\x7f]+/g, " "));
 }
 
-function editBlock(req: Exchange, page: string, { start, end }: HtmlToken, settings: HtmlSettings): Edit[] {
+function editBlock(req: ServerRequest, page: string, { start, end }: HtmlToken, settings: HtmlSettings): Edit[] {
   const { maps, longestBlock = 1024 * 1024 } = settings;
   const code = fromText(page.slice(start, end));
   if (code.length > longestBlock) {
@@ -49,7 +49,7 @@ function editBlock(req: Exchange, page: string, { start, end }: HtmlToken, setti
   return mapped === code ? [] : [{ start, end, text: toText(mapped) }];
 }
 
-function* editsOf(req: Exchange, page: string, settings: HtmlSettings): Generator<Edit> {
+function* editsOf(req: ServerRequest, page: string, settings: HtmlSettings): Generator<Edit> {
   for (const token of scanHtml(page)) {
     const isCode = token.type === "raw" && (token.name === "script" || token.name === "style");
     if (token.type === "start") {
@@ -63,7 +63,7 @@ function* editsOf(req: Exchange, page: string, settings: HtmlSettings): Generato
   }
 }
 
-export function rewritePage(req: Exchange, page: string, settings: HtmlSettings): string {
+export function rewritePage(req: ServerRequest, page: string, settings: HtmlSettings): string {
   const edited = applyEdits(page, editsOf(req, page, settings));
   const { doctype } = settings;
   if (!doctype || req.main) return edited;

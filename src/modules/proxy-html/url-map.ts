@@ -1,8 +1,8 @@
 // ProxyHTMLURLMap. Rules work on UTF-8, whatever the page is written in.
 import type { Position } from "../../base/problem.ts";
 import type { Args, Use } from "../../config/directive.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import { conditionIn, scopeOf } from "../../engine/expressions.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { percent, substituteGroups } from "../../syntax/http/escape.ts";
 import { allMatches, compilePattern, type Pattern } from "../../syntax/pcre/index.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
@@ -14,7 +14,7 @@ export interface UrlMap {
   toInCode: Bytes;
   flags: string;
   pattern: Pattern | undefined;
-  holds: ((req: Exchange) => boolean) | undefined;
+  holds: ((req: ServerRequest) => boolean) | undefined;
   at: Position;
 }
 
@@ -42,7 +42,7 @@ export function parseUrlMap([from, to, flags = "", condition]: Args, use: Use): 
 }
 
 /** The rules whose conditions hold, with their variables filled in. */
-export function interpolate(req: Exchange, maps: UrlMap[]): UrlMap[] {
+export function interpolate(req: ServerRequest, maps: UrlMap[]): UrlMap[] {
   const fill = (text: Bytes, protect = (value: Bytes): Bytes => value): Bytes =>
     text.replace(VARIABLE, (_, name: Bytes, fallback: Bytes = "") => {
       const value = req.variable(name);

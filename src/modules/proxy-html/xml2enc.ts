@@ -2,8 +2,8 @@
 
 import { type Directive, directivesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import { charsetOf, type Exchange } from "../../engine/exchange.ts";
 import type { Filter } from "../../engine/module.ts";
+import { charsetOf, type ServerRequest } from "../../engine/request.ts";
 import { charsetOfPage, charsetSlot, needsLabel } from "../../engine/text.ts";
 import { InputError } from "../../syntax/error.ts";
 import { attributeValue, scanHtml } from "../../syntax/html/markup.ts";
@@ -20,7 +20,7 @@ export function knownCharset(name: Bytes): string {
 }
 
 /** Carries out xml2StartParse, which drops whatever comes before the first of the elements that it names. */
-function withoutLeadingJunk(req: Exchange, page: string): string {
+function withoutLeadingJunk(req: ServerRequest, page: string): string {
   const { elements } = req.settings.get(startSlot);
   if (!elements) return page;
   for (const token of scanHtml(page)) {
@@ -45,7 +45,7 @@ function withCharset(type: Bytes, charset: string): Bytes {
 }
 
 /** A static host sends no charset, so what the page says of itself changes too. */
-export function convertPage(req: Exchange, page: string, charset: string): void {
+export function convertPage(req: ServerRequest, page: string, charset: string): void {
   const relabelled = /html|xml/.test(req.mediaType) ? applyEdits(page, relabelMeta(page, charset)) : page;
   const text = relabelled.replace(/^(\s*<\?xml\s[^>]*?\bencoding\s*=\s*["'])[^"'>]+/, (_, start) => start + charset);
   req.body = encodeText(text, charset);
@@ -53,11 +53,11 @@ export function convertPage(req: Exchange, page: string, charset: string): void 
 }
 
 /** Labels a page that stays in the charset that its `content` was found to have. */
-export function keepCharset(req: Exchange, content: Bytes, charset: string): void {
+export function keepCharset(req: ServerRequest, content: Bytes, charset: string): void {
   if (req.contentType && needsLabel(req, content, charset)) req.contentType = withCharset(req.contentType, charset);
 }
 
-async function toUtf8(req: Exchange): Promise<void> {
+async function toUtf8(req: ServerRequest): Promise<void> {
   if (!/^text\/|[/+]xml$/.test(req.mediaType) || isEncoded(req)) return;
   const content = await req.readContent();
   const charset = charsetOfPage(req, content);

@@ -1,8 +1,8 @@
 // The handler of a request whose file name is a back end's URL.
 import { BackEndError } from "../../base/problem.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { percent, unescapePercent } from "../../syntax/http/escape.ts";
 import { parseOrigin, splitTarget, targetOf, withQuery } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -14,14 +14,14 @@ import { proxySlot } from "./settings.ts";
 export const PROXY_HANDLER = "proxy-server";
 
 /** Gives the target for the back end, or undefined if ".." would take it outside the configured path and its rules. */
-function targetToSend(req: Exchange, url: Bytes): Bytes | undefined {
+function targetToSend(req: ServerRequest, url: Bytes): Bytes | undefined {
   const own = splitTarget(targetOf(url));
   if (/[/\\]\.\.?(?:[/\\;]|$)/.test(unescapePercent(own.path))) return undefined;
   const queries = [own.query, req.readQuery()].filter((query) => query !== undefined);
   return withQuery(own.path, queries.length > 0 ? queries.join("&") : undefined).replace(/[^!-~]|#/g, percent);
 }
 
-async function takeAnswer(req: Exchange, { status, headers, body }: Incoming): Promise<Handled> {
+async function takeAnswer(req: ServerRequest, { status, headers, body }: Incoming): Promise<Handled> {
   if (req.settings.get(proxySlot).overrides?.(status)) {
     await body.cancel();
     if (status === 401) {
@@ -39,7 +39,7 @@ async function takeAnswer(req: Exchange, { status, headers, body }: Incoming): P
   return "done";
 }
 
-export async function forward(req: Exchange): Promise<Handled> {
+export async function forward(req: ServerRequest): Promise<Handled> {
   if (!req.filename.startsWith(NOT_A_FILE)) return 404;
   const { visit, site, settings, method, requestBody: body } = req;
   if (!visit.policy.live) {

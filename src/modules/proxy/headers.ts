@@ -1,5 +1,5 @@
 // The headers that pass between the client and a back end.
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { Table } from "../../syntax/http/table.ts";
 import { authorityOf, hasScheme, type Origin, targetOf } from "../../syntax/http/url.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
@@ -16,7 +16,7 @@ function namedIn(connection: Bytes[]): Bytes[] {
   return connection.flatMap((list) => lower(list).split(/[\s,]+/));
 }
 
-export function headersToSend(req: Exchange, backEnd: Origin): Table {
+export function headersToSend(req: ServerRequest, backEnd: Origin): Table {
   const { preservesHost, addsHeaders = true } = req.settings.get(proxySlot);
   const { question, facts } = req.visit;
   facts.add("header:*");
@@ -41,7 +41,7 @@ export function headersToSend(req: Exchange, backEnd: Origin): Table {
   return headers;
 }
 
-function reverseUrl(req: Exchange, url: Bytes): Bytes {
+function reverseUrl(req: ServerRequest, url: Bytes): Bytes {
   for (const { inner, outer } of req.settings.get(proxySlot).urls) {
     const subject = inner.startsWith("/") && hasScheme(url) ? targetOf(url) : url;
     if (!lower(subject).startsWith(lower(inner))) continue;
@@ -51,7 +51,7 @@ function reverseUrl(req: Exchange, url: Bytes): Bytes {
   return url;
 }
 
-function reverseCookie(req: Exchange, cookie: Bytes): Bytes {
+function reverseCookie(req: ServerRequest, cookie: Bytes): Bytes {
   const { cookieDomains, cookiePaths } = req.settings.get(proxySlot);
   const rename = (value: Bytes, renamings: Renaming[], fold: (text: Bytes) => Bytes): Bytes =>
     renamings.find(({ inner }) => fold(value).startsWith(fold(inner)))?.outer ?? value;
@@ -60,7 +60,7 @@ function reverseCookie(req: Exchange, cookie: Bytes): Bytes {
     .replace(/(;\s*domain=)([^;]*)/i, (_, key, domain) => key + rename(domain, cookieDomains, lower));
 }
 
-export function takeHeaders(req: Exchange, received: Table): void {
+export function takeHeaders(req: ServerRequest, received: Table): void {
   const named = namedIn(received.getAll("Connection"));
   req.contentType = received.get("Content-Type");
   req.contentEncoding = undefined;

@@ -1,8 +1,8 @@
 // A reverse proxy. Only a running server asks a back end, and only one that the configuration names.
 import { type Args, type Directive, defineDirective, type Use } from "../../config/directive.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Module, Outcome } from "../../engine/module.ts";
 import { NOT_A_FILE, runPhase } from "../../engine/phases.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { applyProxies, serverSections } from "../../engine/sections.ts";
 import { escapeCanonically } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -23,7 +23,7 @@ function proxySection(args: Args, use: Use): void {
 }
 
 /** SetHandler and the rules of a folder choose a back end after access was checked, so <Proxy> has its say now. */
-function claim(req: Exchange): Outcome {
+function claim(req: ServerRequest): Outcome {
   if (req.handler && /^proxy:https?:/i.test(req.handler) && !req.filename.startsWith(NOT_A_FILE)) {
     req.filename = req.handler + escapeCanonically(req.filename);
     req.decidedAt = req.handlersAt;

@@ -3,9 +3,9 @@
 import type { Position } from "../../base/problem.ts";
 import { type Args, type Directive, defineDirective, oneOf, type Use } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Outcome } from "../../engine/module.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapeCanonically, substituteGroups } from "../../syntax/http/escape.ts";
 import { parseOrigin, splitTarget } from "../../syntax/http/url.ts";
@@ -85,7 +85,7 @@ function targetFor({ match, path }: Pass, subject: Bytes, encode: (text: Bytes) 
   return /\$\d/.test(path) ? substituteGroups(path, groups) : path + encode(subject);
 }
 
-export function translatePass(req: Exchange): Outcome {
+export function translatePass(req: ServerRequest): Outcome {
   const { ofServer = [], ofLocation } = req.settings.get(passSlot);
   for (const pass of ofLocation ? [ofLocation, ...ofServer] : ofServer) {
     req.at = pass.at;

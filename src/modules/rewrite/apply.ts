@@ -1,6 +1,6 @@
 // Runs a list of rules. As in Apache, the result so far is kept in `req.filename` and `req.query`.
 
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { formatOrigin, parseOrigin, targetOf, withQuery } from "../../syntax/http/url.ts";
 import { oncePer } from "../../syntax/once.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -33,7 +33,7 @@ const indexOf = oncePer((rules: Rule[]) =>
 );
 
 /** `folder` is what the rules are relative to, or undefined at the server's top level. */
-export function applyRules(req: Exchange, rules: Rule[], folder: Bytes | undefined): Rewritten {
+export function applyRules(req: ServerRequest, rules: Rule[], folder: Bytes | undefined): Rewritten {
   const result: Rewritten = {};
   let rounds = 1;
   for (let next = 0; ; ) {
@@ -60,7 +60,7 @@ interface Found {
   context: Context;
 }
 
-function findRule(req: Exchange, rules: Rule[], from: number, folder: Bytes | undefined): Found | undefined {
+function findRule(req: ServerRequest, rules: Rule[], from: number, folder: Bytes | undefined): Found | undefined {
   const whole = folder ? req.filename + req.pathInfo : req.filename;
   const subject = folder && whole.startsWith(folder) ? whole.slice(folder.length) : whole;
   let next = from;
@@ -154,14 +154,14 @@ function suppliesQuery(pieces: Piece[], { queryAtLastMark }: Flags): boolean {
 }
 
 /** Without R, a full URL with the site's own ServerName is no redirect. */
-function withoutOwnOrigin(req: Exchange, url: Bytes): Bytes {
+function withoutOwnOrigin(req: ServerRequest, url: Bytes): Bytes {
   const origin = parseOrigin(url);
   const own = req.site.config.origin;
   return origin && own && formatOrigin(origin) === formatOrigin(own) ? targetOf(url) : url;
 }
 
 /** Moves the query of a substitution into the request, and gives the rest. */
-function takeQuery(req: Exchange, target: Bytes, flags: Flags): Bytes {
+function takeQuery(req: ServerRequest, target: Bytes, flags: Flags): Bytes {
   const takesQuery = !/^(?:ftp|gopher|ldap|news|nntp):/i.test(target);
   if (flags.discardQuery || !takesQuery) req.query = undefined;
   const mark = flags.queryAtLastMark ? target.lastIndexOf("?") : target.indexOf("?");

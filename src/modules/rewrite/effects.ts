@@ -1,5 +1,5 @@
 // What a rule sets besides the URL.
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { formatTime } from "../../syntax/text/time.ts";
 import { expand } from "./expand.ts";
@@ -15,7 +15,7 @@ export function setVariablesAndCookies(context: Context, { variables, cookies }:
   for (const cookie of cookies) setCookie(req, expand(cookie, context));
 }
 
-function setCookie(req: Exchange, fields: Bytes): void {
+function setCookie(req: ServerRequest, fields: Bytes): void {
   const [name, value, domain, minutes, path = "/", secure = "", httpOnly = "", sameSite = "0"] = fields
     .split(fields.startsWith(";") ? ";" : ":")
     .filter((field) => field !== "");
@@ -41,7 +41,7 @@ export function noteTypeAndHandler(context: Context, { type, handler }: Flags): 
   if (handler) context.req.notes.set("rewrite-handler", lower(expand(handler, context)));
 }
 
-export function forceTypeAndHandler(req: Exchange): void {
+export function forceTypeAndHandler(req: ServerRequest): void {
   if (req.handler === REWRITTEN) return;
   const handler = req.notes.get("rewrite-handler");
   req.contentType = req.notes.get("rewrite-type") || req.contentType;

@@ -1,7 +1,7 @@
 // Fills in `$1`, `%1`, `%{VARIABLE}` and `${map:key|default}`.
 
-import type { Exchange } from "../../engine/exchange.ts";
 import { serverVariable, variableOf } from "../../engine/expressions.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { lookUpFile, lookUpUrl } from "../../engine/subrequests.ts";
 import { HEADER_VARIABLES } from "../../syntax/expr/index.ts";
 import { escapePath, percent } from "../../syntax/http/escape.ts";
@@ -120,7 +120,7 @@ function readHeader({ req, headersRead }: Context, name: Bytes): Bytes {
 }
 
 /** What a variable will be once later phases have run. */
-function lookAhead(req: Exchange, byUrl: boolean, read: (sub: Exchange) => Bytes): Bytes {
+function lookAhead(req: ServerRequest, byUrl: boolean, read: (sub: ServerRequest) => Bytes): Bytes {
   if (req.main?.uri === req.uri) return "";
   return read(byUrl ? lookUpUrl(req, escapePath(req.uri), "probe") : lookUpFile(req, req.filename, "probe"));
 }

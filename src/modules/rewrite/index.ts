@@ -1,8 +1,8 @@
 import { isInside, withoutSlash, withSlash } from "../../base/paths.ts";
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import type { Module, Outcome } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
 import { NOT_A_FILE } from "../../engine/phases.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import { escapeCanonically, escapePath } from "../../syntax/http/escape.ts";
 import { targetOf, withQuery } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -12,12 +12,12 @@ import { rewriteDirectives } from "./directives.ts";
 import { forceTypeAndHandler } from "./effects.ts";
 import { folderSlot, serverSlot } from "./settings.ts";
 
-function hasEnded(req: Exchange | undefined): boolean {
+function hasEnded(req: ServerRequest | undefined): boolean {
   return req !== undefined && (req.notes.has("rewrite-end") || hasEnded(req.previous));
 }
 
 /** Deals with every result that is not a local path. */
-function leave(req: Exchange, { rule, failure, redirectStatus }: Rewritten, oldQuery: Bytes | undefined): Outcome {
+function leave(req: ServerRequest, { rule, failure, redirectStatus }: Rewritten, oldQuery: Bytes | undefined): Outcome {
   if (failure || !rule) return failure;
   const { noEscape, proxy } = rule.flags;
   const isRedirect = isAbsoluteUrl(req.filename) && !proxy;
@@ -39,7 +39,7 @@ function escapeUrl(url: Bytes, noEscape: boolean | undefined, encode = escapePat
   return noEscape ? url : url.replace(/^(\w+:(?:\/\/[^/]*)?)(.*)/s, (_, start, rest) => start + encode(rest));
 }
 
-function rewriteAtServer(req: Exchange): Outcome {
+function rewriteAtServer(req: ServerRequest): Outcome {
   const { isOn, rules } = req.settings.get(serverSlot);
   if (!isOn || hasEnded(req)) return undefined;
   const scriptUrl = req.main?.env.get("SCRIPT_URL") ?? req.env.get("REDIRECT_SCRIPT_URL") ?? req.uri;
@@ -61,7 +61,7 @@ function rewriteAtServer(req: Exchange): Outcome {
   return "done";
 }
 
-function rewriteInFolder(req: Exchange): Outcome {
+function rewriteInFolder(req: ServerRequest): Outcome {
   const { isOn, rules, folder, base, options } = req.settings.get(folderSlot);
   if (!isOn || !folder || hasEnded(req) || req.filename.startsWith(NOT_A_FILE)) return undefined;
   if (req.filename === withoutSlash(folder) && !options?.has("allownoslash")) return undefined;
@@ -84,12 +84,12 @@ function replacePrefix(path: Bytes, prefix: Bytes, replacement: Bytes): Bytes {
   return path.startsWith(withSlash(prefix)) ? withSlash(replacement) + path.slice(withSlash(prefix).length) : path;
 }
 
-function urlOfFile({ filename, site, mount }: Exchange): Bytes {
+function urlOfFile({ filename, site, mount }: ServerRequest): Bytes {
   if (isInside(site.root, filename)) return filename.slice(site.root.length);
   return mount ? replacePrefix(filename, mount.path, mount.url) : filename;
 }
 
-function rebaseRedirect(req: Exchange, folder: Bytes, base: Bytes | undefined): void {
+function rebaseRedirect(req: ServerRequest, folder: Bytes, base: Bytes | undefined): void {
   const path = targetOf(req.filename);
   if (!path.startsWith(folder) || folder === "/") return;
   if (base) {

@@ -1,12 +1,12 @@
 import { type Directive, directivesOf, oneOf } from "../../config/directive.ts";
 import { defineMapSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath, unescapePercent } from "../../syntax/http/escape.ts";
 import { type Bytes, lower, upper } from "../../syntax/text/bytes.ts";
 import { readSavedText } from "../../syntax/text/saved-text.ts";
 
-type Lookup = (req: Exchange, key: Bytes) => Bytes | undefined;
+type Lookup = (req: ServerRequest, key: Bytes) => Bytes | undefined;
 
 const slot = defineMapSlot<Bytes, Lookup>();
 
@@ -18,13 +18,13 @@ function parseMap(content: Bytes): Map<Bytes, Bytes> {
   return new Map(lines.reverse().map(([, key = "", value = ""]) => [key, value]));
 }
 
-function pickOne(req: Exchange, choices: Bytes[] | undefined): Bytes | undefined {
+function pickOne(req: ServerRequest, choices: Bytes[] | undefined): Bytes | undefined {
   if (choices && choices.length > 1) req.visit.facts.add("random");
   // A build has to give the same files each time.
   return choices?.[req.visit.policy.live ? Math.floor(Math.random() * choices.length) : 0];
 }
 
-export function lookUpMap(req: Exchange, name: Bytes, key: Bytes): Bytes | undefined {
+export function lookUpMap(req: ServerRequest, name: Bytes, key: Bytes): Bytes | undefined {
   const lookup = req.settings.get(slot).get(name);
   if (!lookup) {
     req.say("warning", `there is no RewriteMap "${name}"`, req.at, "maps are declared in the server configuration");

@@ -1,13 +1,13 @@
 import type { Position } from "../../base/problem.ts";
 import type { RuleCondition } from "../../config/declarations.ts";
 import { defineSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Groups, Pattern } from "../../syntax/pcre/index.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 
 /** What a rule's and its conditions' text is expanded with. */
 export interface Context {
-  req: Exchange;
+  req: ServerRequest;
   ruleGroups: Groups;
   conditionGroups: Groups;
   /** The request headers that the text being expanded has read. */

@@ -1,11 +1,11 @@
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled, Module } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { isRead } from "../../syntax/http/methods.ts";
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import { takeResponse } from "./response.ts";
 
 /** Sends a file that starts with its own headers. */
-async function sendAsIs(req: Exchange): Promise<Handled> {
+async function sendAsIs(req: ServerRequest): Promise<Handled> {
   if (!isRead(req.method)) return undefined;
   if (!req.hasContent) return 404;
   takeResponse(req, await req.readContent());

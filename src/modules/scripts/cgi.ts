@@ -1,9 +1,9 @@
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { nameOf } from "../../base/paths.ts";
 import { withContentAsFile } from "../../conveyor/content-file.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
 import { hasOption, Option } from "../../engine/options.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { escapeShell, unescapePercent } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { runPhp } from "./php.ts";
@@ -12,7 +12,7 @@ import { checkScript, runScript } from "./script.ts";
 /** A larger file is taken to be a compiled program. */
 const SCRIPT_BYTES = 1024 * 1024;
 
-export function runCgi(req: Exchange): Handled | Promise<Handled> {
+export function runCgi(req: ServerRequest): Handled | Promise<Handled> {
   if (!hasOption(req.settings, Option.ExecCGI) && !req.isScriptAliased) {
     return req.exists ? req.refuse("a CGI script, and Options ExecCGI is off") : 403;
   }
@@ -26,11 +26,11 @@ export function runCgi(req: Exchange): Handled | Promise<Handled> {
 }
 
 /** Started by a #! line, php-cgi would follow the machine's php.ini, and could run the file at PATH_TRANSLATED. */
-function startsPhpCgi({ file, visit }: Exchange): boolean {
+function startsPhpCgi({ file, visit }: ServerRequest): boolean {
   return file?.kind === "file" && file.size < SCRIPT_BYTES && /^#!.*\bphp[\d.]*-cgi/.test(visit.read(file.path));
 }
 
-function launcherOf({ site, visit }: Exchange, filename: Bytes): Bytes[] {
+function launcherOf({ site, visit }: ServerRequest, filename: Bytes): Bytes[] {
   if (process.platform !== "win32") return [fileDiskOf(site).real(filename)];
   // Windows has no #! lines, so find the program that this one names.
   const interpreter = /^#!\s*(?:\S*\/env\s+)?(\S+)/.exec(visit.read(filename))?.[1];
@@ -38,7 +38,7 @@ function launcherOf({ site, visit }: Exchange, filename: Bytes): Bytes[] {
 }
 
 /** A query with no "=" is a list of arguments. */
-function searchWords({ query }: Exchange): Bytes[] {
+function searchWords({ query }: ServerRequest): Bytes[] {
   if (!query || query.includes("=")) return [];
   return query.split("+").map((word) => escapeShell(unescapePercent(word)).replace(/\0.*/s, ""));
 }

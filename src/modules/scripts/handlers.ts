@@ -1,7 +1,7 @@
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 
 export const SCRIPT_HANDLERS = ["cgi-script", "php-script", "foreign-script"];
 
-export function isScript(req: Exchange): boolean {
+export function isScript(req: ServerRequest): boolean {
   return req.handlers.some((name) => SCRIPT_HANDLERS.includes(name));
 }

@@ -2,8 +2,8 @@
 
 import { folderOf } from "../../base/paths.ts";
 import { type ConfigNode, splitWords } from "../../config/parse.ts";
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { always, type Handled, type Module } from "../../engine/module.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { runCgi } from "./cgi.ts";
 import { isScript, SCRIPT_HANDLERS } from "./handlers.ts";
@@ -25,14 +25,14 @@ export { interpreterFor, isPhpFile, isScript };
 /** The names of PHP as a module of Apache. `engine off` does not stop one that is set up under another name. */
 const MOD_PHP_NAME = /^(?:application\/x-httpd-php|php\d?-script)$/i;
 
-function withInterpreters(req: Exchange): Bytes[] {
+function withInterpreters(req: ServerRequest): Bytes[] {
   const names = req.handlers.map((name) => interpreterOfHandler(req, name) ?? name);
   // What one interpreter prints is never a program for the next.
   const last = names.findLastIndex((name) => SCRIPT_HANDLERS.includes(name));
   return names.filter((name, index) => index === last || !SCRIPT_HANDLERS.includes(name));
 }
 
-function recognize(req: Exchange): void {
+function recognize(req: ServerRequest): void {
   if (req.isFolder || req.handler === REWRITTEN) return;
   const { handlers, mediaType } = req;
   if (handlers.length > 0) req.handlers = withInterpreters(req);
@@ -43,7 +43,7 @@ function recognize(req: Exchange): void {
 }
 
 /** Adds the interpreter of a file that only its extension or its type marks as a script. */
-function addInterpreter(req: Exchange): void {
+function addInterpreter(req: ServerRequest): void {
   const interpreter = isPhpFile(req.filename) ? "php-script" : interpreterOfType(req);
   if (interpreter === "php-script") {
     req.handlers = [interpreter, ...req.handlers.filter((name) => name !== "default-handler")];
@@ -52,7 +52,7 @@ function addInterpreter(req: Exchange): void {
 }
 
 /** Apache would show these files and not run them. htbake does neither. */
-function noteWhyNotToRun(req: Exchange, names: Bytes[]): void {
+function noteWhyNotToRun(req: ServerRequest, names: Bytes[]): void {
   // An index has been judged already, by the names that the site gave it.
   if (req.notes.has("stands-in")) return;
   if (/\.phps$/i.test(req.filename) || names.some((name) => /php[\d.]*-source$/i.test(name))) {
@@ -62,12 +62,12 @@ function noteWhyNotToRun(req: Exchange, names: Bytes[]): void {
   }
 }
 
-function runPhpUnlessOff(req: Exchange): Handled | Promise<Handled> {
+function runPhpUnlessOff(req: ServerRequest): Handled | Promise<Handled> {
   const reason = req.notes.get("php-off");
   return reason ? req.refuse(reason) : runPhp(req);
 }
 
-function refuseForeign(req: Exchange): Handled {
+function refuseForeign(req: ServerRequest): Handled {
   const status = checkScript(req, "a script for a server module");
   if (status) return status;
   req.fail("this script needs a server module that htbake lacks", req.handlersAt);

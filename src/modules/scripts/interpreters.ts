@@ -7,7 +7,7 @@ import { type Directive, directivesOf } from "../../config/directive.ts";
 import { defineMapSlot } from "../../config/settings.ts";
 import { actionsSlot, fileOfAction, isMarker, isModule } from "../../conveyor/actions.ts";
 import { isOwnName } from "../../conveyor/resolve.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { splitTarget } from "../../syntax/http/url.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 
@@ -50,7 +50,7 @@ export function interpreterFor(name: Bytes): Bytes | undefined {
 }
 
 /** The file that an Action's URL names, through an alias too, and whatever path info follows it. */
-function programAt({ site, visit }: Exchange, url: Bytes): Entry | undefined {
+function programAt({ site, visit }: ServerRequest, url: Bytes): Entry | undefined {
   const mount = declared(site.config.reader.declarations, "mount").find((one) => one.url && url.startsWith(one.url));
   const path = mount?.url ? resolvePath(mount.path, `./${url.slice(mount.url.length)}`) : fileOfAction(site, url);
   for (let place = path; place !== ""; place = folderOf(place).slice(0, -1)) {
@@ -61,7 +61,7 @@ function programAt({ site, visit }: Exchange, url: Bytes): Entry | undefined {
 }
 
 /** Whether an Action leads to PHP itself, and not to a script of the site that reads the requested file. */
-function leadsToPhp(req: Exchange, name: Bytes, target: Bytes): boolean {
+function leadsToPhp(req: ServerRequest, name: Bytes, target: Bytes): boolean {
   const url = splitTarget(target).path;
   const isNamedPhp = PHP_NAME.test(name);
   if (PHP_PROGRAM.test(nameOf(url)) || (isNamedPhp && isPhpFile(req.filename))) return true;
@@ -74,7 +74,7 @@ function leadsToPhp(req: Exchange, name: Bytes, target: Bytes): boolean {
 }
 
 /** The same as `interpreterFor`, with all that the site says about the name. */
-export function interpreterOfHandler(req: Exchange, name: Bytes): Bytes | undefined {
+export function interpreterOfHandler(req: ServerRequest, name: Bytes): Bytes | undefined {
   const { site, visit, settings, filename } = req;
   if (name === "cgi-script" || name === "application/x-httpd-cgi") return "cgi-script";
   const url = settings.get(actionsSlot).get(lower(name))?.url;
@@ -89,7 +89,7 @@ export function interpreterOfHandler(req: Exchange, name: Bytes): Bytes | undefi
 }
 
 /** Apache takes the type of a file that has no handler as the name of one. */
-export function interpreterOfType(req: Exchange): Bytes | undefined {
+export function interpreterOfType(req: ServerRequest): Bytes | undefined {
   const { mediaType, settings } = req;
   const mayName = HANDLER_TYPE.test(mediaType) || settings.get(actionsSlot).has(mediaType);
   return mayName ? interpreterOfHandler(req, mediaType) : undefined;

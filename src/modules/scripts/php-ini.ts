@@ -2,7 +2,7 @@
 
 import { delimiter } from "node:path";
 import { PlacedError } from "../../base/problem.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { ADDED_FILES, foldersIn, type PhpSettings, withSlashes } from "./php-settings.ts";
 
@@ -54,7 +54,7 @@ const FIXED: Ini = {
 };
 
 /** A path is often written as the old server had it. Then the longest end of it that is in the site is meant. */
-function locate({ site, visit }: Exchange, written: Bytes): Bytes | undefined {
+function locate({ site, visit }: ServerRequest, written: Bytes): Bytes | undefined {
   const path = withSlashes(written);
   if (!path.startsWith("/")) return path;
   const inSite = [...path.matchAll(/\/(?=.)/g)].map(({ index }) => site.root + path.slice(index));
@@ -62,7 +62,7 @@ function locate({ site, visit }: Exchange, written: Bytes): Bytes | undefined {
   return found && site.disk.forProgram(found);
 }
 
-export function iniFor(req: Exchange, chosen: PhpSettings): Ini {
+export function iniFor(req: ServerRequest, chosen: PhpSettings): Ini {
   const ini = { ...FIXED };
   for (const [name, { value, at }] of chosen) {
     if (name === "default_charset") ini[name] = value;

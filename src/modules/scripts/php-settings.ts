@@ -4,7 +4,7 @@ import { folderOf, isInside, resolvePath } from "../../base/paths.ts";
 import type { Position } from "../../base/problem.ts";
 import { type Directive, defineDirective, type Use } from "../../config/directive.ts";
 import { defineMapSlot } from "../../config/settings.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { isPhpFile } from "./interpreters.ts";
 
@@ -73,7 +73,7 @@ export const phpDirectives: Directive[] = [
   setting("php_admin_flag name On|Off", "Like `php_flag`, which cannot override it.", adminSlot),
 ];
 
-export function isEngineOff({ settings }: Exchange): boolean {
+export function isEngineOff({ settings }: ServerRequest): boolean {
   const engine = settings.get(adminSlot).get("engine") ?? settings.get(ordinarySlot).get("engine");
   return engine !== undefined && !isTrue(engine.value);
 }
@@ -81,7 +81,7 @@ export function isEngineOff({ settings }: Exchange): boolean {
 const INI_LINE = /^[ \t]*(\w+)[ \t]*=[ \t]*(?:"([^"]*)"|'([^']*)'|([^;\r\n]*))/;
 
 /** What the .user.ini files from the root down to `folder` say about the settings that change a page. */
-function userIniSettings(req: Exchange, folder: Bytes): [Bytes, PhpSetting][] {
+function userIniSettings(req: ServerRequest, folder: Bytes): [Bytes, PhpSetting][] {
   const above = folderOf(folder.slice(0, -1));
   const outer = above !== folder && isInside(req.site.root, above) ? userIniSettings(req, above) : [];
   const file = `${folder}.user.ini`;
@@ -98,7 +98,7 @@ function userIniSettings(req: Exchange, folder: Bytes): [Bytes, PhpSetting][] {
 }
 
 /** The settings for the requested script, and the part of them that php-cgi would find in .user.ini files. */
-export function phpSettingsOf(req: Exchange): { chosen: PhpSettings; userIni: PhpSettings } {
+export function phpSettingsOf(req: ServerRequest): { chosen: PhpSettings; userIni: PhpSettings } {
   const { settings, filename } = req;
   const userIni = new Map(userIniSettings(req, folderOf(filename)));
   return { chosen: new Map([...settings.get(ordinarySlot), ...userIni, ...settings.get(adminSlot)]), userIni };

@@ -3,8 +3,8 @@
 import { PlacedError } from "../../base/problem.ts";
 import { withContentAsFile, withTemporaryFile } from "../../conveyor/content-file.ts";
 import { environmentOf } from "../../engine/cgi-variables.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Pair, Table } from "../../syntax/http/table.ts";
 import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 import { iniArguments, iniFor } from "./php-ini.ts";
@@ -12,7 +12,7 @@ import { isTrue, phpSettingsOf } from "./php-settings.ts";
 import { checkScript, runScript } from "./script.ts";
 import { needsShortTagsOff, showsShortTag } from "./short-tags.ts";
 
-export async function runPhp(req: Exchange): Promise<Handled> {
+export async function runPhp(req: ServerRequest): Promise<Handled> {
   const status = checkScript(req, "a PHP script");
   if (status) return status;
   const php = Bun.which("php-cgi", { PATH: process.env.PATH ?? "" });

@@ -8,7 +8,7 @@ import { trimBlanks } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { environmentOf } from "../../engine/cgi-variables.ts";
 import { permitCode } from "../../engine/code.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import type { Pair, Table } from "../../syntax/http/table.ts";
 import { type Bytes, fromBuffer, fromText, toBuffer } from "../../syntax/text/bytes.ts";
@@ -50,7 +50,7 @@ export function shellCommand(line: Bytes): Bytes[] {
 }
 
 /** Gives what the program prints. What it writes to stderr becomes a warning. */
-export async function runProgram(req: Exchange, program: Program): Promise<Bytes> {
+export async function runProgram(req: ServerRequest, program: Program): Promise<Bytes> {
   permitCode(req.site, "a program");
   req.visit.facts.add("script");
   if (req.visit.policy.live) return runNow(req, program);
@@ -63,7 +63,7 @@ export async function runProgram(req: Exchange, program: Program): Promise<Bytes
 
 const programQueue = (): { last: Promise<unknown> } => ({ last: Promise.resolve() });
 
-async function runNow(req: Exchange, program: Program): Promise<Bytes> {
+async function runNow(req: ServerRequest, program: Program): Promise<Bytes> {
   const { limits } = req.site;
   const child = launch(req, program);
   const seconds = Math.min(limits["script-seconds"], req.settings.get(timeoutSlot).seconds || Number.POSITIVE_INFINITY);
@@ -81,7 +81,7 @@ async function runNow(req: Exchange, program: Program): Promise<Bytes> {
   }
 }
 
-function launch(req: Exchange, { command, folder, env }: Program): Child {
+function launch(req: ServerRequest, { command, folder, env }: Program): Child {
   const { pairs } = env ?? environmentOf(req);
   const variables = pairs.map(([name, value]): Pair => [name.replace(/\W/g, "_"), value.replace(/\0.*/s, "")]);
   try {

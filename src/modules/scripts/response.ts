@@ -1,7 +1,7 @@
 // Reads the header block that scripts and as-is files start with.
 
 import { trimBlanks } from "../../config/parse.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { InputError } from "../../syntax/error.ts";
 import { httpDate, parseHttpDate } from "../../syntax/http/date.ts";
 import { Table } from "../../syntax/http/table.ts";
@@ -9,7 +9,7 @@ import { type Bytes, lower } from "../../syntax/text/bytes.ts";
 import { startOf } from "../../syntax/text/unicode.ts";
 
 /** Moves the headers of `output` into the request, and makes the rest its body. */
-export function takeResponse(req: Exchange, output: Bytes): void {
+export function takeResponse(req: ServerRequest, output: Bytes): void {
   const end = /(?:^|\n)\r?\n/.exec(output);
   const lines = output.slice(0, end?.index).split("\n");
   const others = new Table();
@@ -28,7 +28,7 @@ export function takeResponse(req: Exchange, output: Bytes): void {
   req.body = output.slice(end.index + end[0].length);
 }
 
-function takeHeader(req: Exchange, name: Bytes, value: Bytes, others: Table): void {
+function takeHeader(req: ServerRequest, name: Bytes, value: Bytes, others: Table): void {
   switch (lower(name)) {
     case "content-type":
       req.contentType = value.replace(/^[^;]*/, lower);

@@ -2,15 +2,15 @@
 
 import { TimeLimitError } from "../../base/limits.ts";
 import { folderOf, nameOf } from "../../base/paths.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { pathInfoSlot } from "../core/default-handler.ts";
 import { type Program, runProgram } from "./program.ts";
 import { takeResponse } from "./response.ts";
 
 /** Gives an error status if the script is missing or may not run now. */
-export function checkScript(req: Exchange, kind: string): number | undefined {
+export function checkScript(req: ServerRequest, kind: string): number | undefined {
   if (!req.exists || (req.pathInfo && req.settings.get(pathInfoSlot).accept === "off")) return 404;
   if (!req.isFile) return 403;
   // Asked for by its own URL, a script may send mail or write data.
@@ -21,7 +21,7 @@ export function checkScript(req: Exchange, kind: string): number | undefined {
 
 /** `checkOutput` may throw to keep the output from being used. */
 export async function runScript(
-  req: Exchange,
+  req: ServerRequest,
   program: Pick<Program, "command" | "env">,
   checkOutput?: (output: Bytes) => void,
 ): Promise<Handled> {

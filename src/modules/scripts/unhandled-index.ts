@@ -1,10 +1,10 @@
 import { extensionOf, nameOf } from "../../base/paths.ts";
 import { actionsSlot } from "../../conveyor/actions.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { indexNames } from "../dir.ts";
 
 /** Warns where DirectoryIndex names a program that has no handler. The old server's own configuration gave it one. */
-export function warnOfUnhandledIndex(index: Exchange, folder: Exchange): void {
+export function warnOfUnhandledIndex(index: ServerRequest, folder: ServerRequest): void {
   const { file, filename, mediaType, settings, site, visit } = index;
   if (!file || !index.isFile || mediaType === "text/html" || settings.get(actionsSlot).has(mediaType)) return;
   const name = nameOf(filename);

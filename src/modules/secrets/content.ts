@@ -7,7 +7,7 @@ import type { Settings } from "../../config/settings.ts";
 import { actionsSlot, isMarker, isModule } from "../../conveyor/actions.ts";
 import { BUILT_IN_STEPS } from "../../conveyor/resolve.ts";
 import { runsAsProgram } from "../../conveyor/sources.ts";
-import type { Exchange } from "../../engine/exchange.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import {
   holdsPasswords,
   holdsPhp,
@@ -48,7 +48,7 @@ interface Findings {
 /** `serve` would otherwise read each file again for each request. An entry lasts until its file changes. */
 const remembered = new WeakMap<Entry, Findings>();
 
-function examine({ site }: Exchange, file: Entry): Findings {
+function examine({ site }: ServerRequest, file: Entry): Findings {
   const disk = fileDiskOf(site);
   const read = (length: number, from: number): Bytes =>
     file.content?.slice(from, from + length) ?? disk.readPart(file.path, Math.min(length, file.size - from), from);
@@ -79,7 +79,7 @@ function examine({ site }: Exchange, file: Entry): Findings {
   return found;
 }
 
-function findingsOf(req: Exchange, file: Entry): Findings {
+function findingsOf(req: ServerRequest, file: Entry): Findings {
   return file.content === undefined
     ? remembered.getOrInsertComputed(file, () => examine(req, file))
     : examine(req, file);
@@ -96,7 +96,7 @@ export function isScriptName(settings: Settings, name: Bytes): boolean {
 }
 
 /** `form.pl.txt`, or `form.txt` beside the script `form.pl`. */
-function isNamedAfterScript({ settings, visit }: Exchange, path: Bytes): boolean {
+function isNamedAfterScript({ settings, visit }: ServerRequest, path: Bytes): boolean {
   const name = originalName(nameOf(path));
   if (/\.(?:cgi|php\d?|phtml?|inc)(?:$|[^a-z\d])/i.test(name) || isScriptName(settings, name)) return true;
   const stem = `${name.replace(/(?<=.)\..*/s, "")}.`;
@@ -105,20 +105,20 @@ function isNamedAfterScript({ settings, visit }: Exchange, path: Bytes): boolean
 }
 
 /** The site's own handler decides what becomes of the text, and may well escape it. */
-function hasOwnHandler(req: Exchange): boolean {
+function hasOwnHandler(req: ServerRequest): boolean {
   const { handlers, site } = req;
   return goesToAction(req) || handlers.some((name) => !site.registry.handlers.has(name) && !BUILT_IN_STEPS.has(name));
 }
 
 /** An Action's script gets the file as data. */
-function goesToAction({ handlers, mediaType, settings }: Exchange): boolean {
+function goesToAction({ handlers, mediaType, settings }: ServerRequest): boolean {
   const urls = [...handlers, mediaType].flatMap((name) => settings.get(actionsSlot).get(name)?.url ?? []);
   return urls.some((url) => !isMarker(url) && !isModule(url));
 }
 
 /** `isInScriptFolder` says that a ScriptAlias covers the file. */
 export function reasonByContent(
-  req: Exchange,
+  req: ServerRequest,
   file: Entry,
   path: Bytes,
   isInScriptFolder: boolean,

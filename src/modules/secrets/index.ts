@@ -4,10 +4,10 @@ import { folderOf, isInside, nameOf } from "../../base/paths.ts";
 import { declared } from "../../config/declarations.ts";
 import { CONFIG_NAME } from "../../config/server.ts";
 import { handlerSourceReason, runsAsProgram } from "../../conveyor/sources.ts";
-import { type Exchange, REWRITTEN } from "../../engine/exchange.ts";
 import { folderAt } from "../../engine/folders.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
 import { accessFileNames } from "../../engine/options.ts";
+import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
 import { isHidden } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import { LEAVES_ROOT, OUTPUT_FOLDER, type Survey, surveyOf } from "../../engine/survey.ts";
@@ -27,7 +27,7 @@ const foldersOf = oncePer(
 );
 
 /** The path with every symlink on the way resolved. */
-function resolved(req: Exchange, path: Bytes, root: Bytes): Bytes {
+function resolved(req: ServerRequest, path: Bytes, root: Bytes): Bytes {
   if (path.length <= root.length) return path;
   return req.site.disk.look(path).link ?? `${resolved(req, folderOf(path).slice(0, -1), root)}/${nameOf(path)}`;
 }
@@ -37,7 +37,12 @@ function rootOf({ roots }: Survey, path: Bytes): Bytes | undefined {
   return undefined;
 }
 
-function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes, root = rootOf(survey, path)): string | undefined {
+function reasonToWithhold(
+  req: ServerRequest,
+  survey: Survey,
+  path: Bytes,
+  root = rootOf(survey, path),
+): string | undefined {
   const { site, purpose } = req;
   if (!root) return LEAVES_ROOT;
   const { outputs, scripts } = foldersOf(survey);
@@ -66,14 +71,14 @@ function reasonToWithhold(req: Exchange, survey: Survey, path: Bytes, root = roo
   return reason;
 }
 
-function isConfiguration({ settings }: Exchange, name: Bytes): boolean {
+function isConfiguration({ settings }: ServerRequest, name: Bytes): boolean {
   const isOne = (one: Bytes): boolean =>
     one === CONFIG_NAME || one.endsWith(".htaccess") || accessFileNames(settings).includes(one);
   return isOne(name) || (isBackupName(name) && isOne(originalName(name)));
 }
 
 /** Its owner expects a page to be there, so it does not go missing in silence. */
-function warnOfWithheldPage(req: Exchange, reason: string): void {
+function warnOfWithheldPage(req: ServerRequest, reason: string): void {
   const isCode = reason === SCRIPT_SOURCE;
   req.report({
     severity: "warning",
@@ -84,7 +89,7 @@ function warnOfWithheldPage(req: Exchange, reason: string): void {
 }
 
 /** The file behind a symlink is a program where it really is. */
-function isProgramAtHome(req: Exchange, path: Bytes): boolean {
+function isProgramAtHome(req: ServerRequest, path: Bytes): boolean {
   if (runsAsProgram(lookUpFile(req, path, "probe").handlers)) return true;
   // That look-up stops short where the file may not be seen.
   const { site, visit } = req;
@@ -93,7 +98,7 @@ function isProgramAtHome(req: Exchange, path: Bytes): boolean {
   return isScriptName(settings, nameOf(path));
 }
 
-function guard(req: Exchange): Outcome {
+function guard(req: ServerRequest): Outcome {
   const { file, site } = req;
   if (!file || !req.exists || req.handler === REWRITTEN) return undefined;
   const survey = surveyOf(site);
@@ -107,7 +112,7 @@ function guard(req: Exchange): Outcome {
   return reason === undefined ? undefined : req.refuse(reason);
 }
 
-function guardAndNote(req: Exchange): Outcome {
+function guardAndNote(req: ServerRequest): Outcome {
   if (req.exists && runsAsProgram(req.handlers)) req.notes.set("program", "1");
   return guard(req);
 }

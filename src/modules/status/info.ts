@@ -2,8 +2,8 @@ import { directivesOf } from "../../config/directive.ts";
 import type { ConfigNode } from "../../config/parse.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { SERVER_SOFTWARE } from "../../engine/cgi-variables.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Module } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
 import { formatOrigin } from "../../syntax/http/url.ts";
 import { type Bytes, lower } from "../../syntax/text/bytes.ts";
@@ -29,7 +29,7 @@ function configRows(site: Site, nodes: ConfigNode[], wanted: (name: Bytes) => bo
   });
 }
 
-function describeServer({ site, visit }: Exchange): Bytes {
+function describeServer({ site, visit }: ServerRequest): Bytes {
   const rows = [
     ["Server version", SERVER_SOFTWARE],
     ["Runtime", `Bun ${Bun.version} on ${process.platform} ${process.arch}`],
@@ -41,13 +41,13 @@ function describeServer({ site, visit }: Exchange): Bytes {
   return `<h2>Server Settings</h2>\n${table(rows)}`;
 }
 
-function describeConfig({ site }: Exchange): Bytes {
+function describeConfig({ site }: ServerRequest): Bytes {
   const rows = configRows(site, site.config.layers.flat(), () => true);
   return `<h2>Configuration</h2>\n${table(rows, PLACES)}`;
 }
 
 /** A module may stand for several of Apache's, and several may share a name. */
-function describeModule({ site, settings }: Exchange, file: string, parts: Module[]): Bytes {
+function describeModule({ site, settings }: ServerRequest, file: string, parts: Module[]): Bytes {
   const directives = parts.flatMap((part) => part.directives);
   const own = new Set(directives.map(({ name }) => lower(name)));
   const inUse = configRows(site, site.config.layers.flat(), (name) => own.has(lower(name)));
@@ -66,7 +66,7 @@ function describeModule({ site, settings }: Exchange, file: string, parts: Modul
   ].join("");
 }
 
-function renderInfo(req: Exchange, words: URLSearchParams): Bytes {
+function renderInfo(req: ServerRequest, words: URLSearchParams): Bytes {
   const named = req.site.registry.modules.filter(({ names }) => names.length > 0);
   const modules = [...Map.groupBy(named, ({ names: [name = ""] }) => fileNameOf(name))];
   const links = modules.map(([file]) => `<a href="?${file}">${file}</a>`).sort();

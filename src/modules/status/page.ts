@@ -1,7 +1,7 @@
 // What the pages about the running server have in common.
 
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled, Handler } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { escapeHtml } from "../../syntax/http/escape.ts";
 import { isRead } from "../../syntax/http/methods.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -12,7 +12,7 @@ th,td{padding:.1rem 1.5rem .1rem 0;text-align:left;vertical-align:top;white-spac
 td{font-family:ui-monospace,monospace}`;
 
 /** A handler that only a running server carries out, and whose answer is never kept. */
-export function whileLive(what: string, render: (req: Exchange, words: URLSearchParams) => Bytes): Handler {
+export function whileLive(what: string, render: (req: ServerRequest, words: URLSearchParams) => Bytes): Handler {
   return (req): Handled => {
     if (!isRead(req.method)) return undefined;
     if (!req.visit.policy.live) {

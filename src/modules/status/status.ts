@@ -2,8 +2,8 @@ import { loadavg } from "node:os";
 import { switchesOf } from "../../config/directive.ts";
 import { defineSlot } from "../../config/settings.ts";
 import { SERVER_SOFTWARE } from "../../engine/cgi-variables.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Module } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { targetOf } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { formatTime } from "../../syntax/text/time.ts";
@@ -59,7 +59,7 @@ function readingsOf(metrics: Metrics, now: number, isExtended: boolean): Reading
   ];
 }
 
-function renderStatus(req: Exchange, words: URLSearchParams): Bytes {
+function renderStatus(req: ServerRequest, words: URLSearchParams): Bytes {
   const { metrics } = req.site.keep(metricsOf);
   const { isExtended = true } = req.settings.get(slot);
   const { host } = req.visit.origin();

@@ -2,8 +2,8 @@
 
 import type { Position } from "../../../base/problem.ts";
 import { type Answer, answer } from "../../../engine/answer.ts";
-import type { Exchange } from "../../../engine/exchange.ts";
 import { NOT_A_FILE } from "../../../engine/phases.ts";
+import type { ServerRequest } from "../../../engine/request.ts";
 import { isHidden } from "../../../engine/selection.ts";
 import { DRY } from "../../../engine/visitor.ts";
 import { localLocation } from "../../../hosts/rules/locations.ts";
@@ -18,7 +18,7 @@ import { isMissing, type UrlResolver } from "../resolver.ts";
 import { type Probe, questionOf } from "./probes.ts";
 import { type ApacheChain, MOST_STEPS, type Step } from "./redirect-chain.ts";
 
-function firstRuleOf(req: Exchange): Position | undefined {
+function firstRuleOf(req: ServerRequest): Position | undefined {
   return (req.previous && firstRuleOf(req.previous)) ?? req.decidedAt;
 }
 

@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { toNative } from "../../../base/paths.ts";
 import type { Cipher } from "../../../edge/encryption.ts";
 import type { Asset } from "../../../edge/snapshot.ts";
-import type { Exchange } from "../../../engine/exchange.ts";
+import type { ServerRequest } from "../../../engine/request.ts";
 import { folderOfBase } from "../../../hosts/shared/urls.ts";
 import type { EdgeTarget } from "../../../hosts/target.ts";
 import { escapePath } from "../../../syntax/http/escape.ts";
@@ -61,7 +61,7 @@ export class AssetStore {
   }
 
   /** The content of a page as the output has it. */
-  rebased(req: Exchange, content: Bytes): Bytes {
+  rebased(req: ServerRequest, content: Bytes): Bytes {
     const syntax = this.base === "/" ? undefined : linkSyntaxOf(req);
     return syntax ? rebase(content, this.base, LINK_FINDERS[syntax]) : content;
   }

@@ -5,7 +5,7 @@ import { folderOf, nameOf, withoutExtension } from "../../../base/paths.ts";
 import { isError } from "../../../base/problem.ts";
 import type { Asset, BuiltPage, FileRecord } from "../../../edge/snapshot.ts";
 import type { Answer } from "../../../engine/answer.ts";
-import type { Exchange } from "../../../engine/exchange.ts";
+import type { ServerRequest } from "../../../engine/request.ts";
 import type { Fact } from "../../../engine/visit.ts";
 import { SAMPLE } from "../../../hosts/rules/shapes.ts";
 import { isTypeMap } from "../../../modules/negotiation/variant.ts";
@@ -47,7 +47,7 @@ export class SiteFiles {
   /** The URL of each file that is published encrypted. */
   readonly guardedUrls = new Map<Bytes, Bytes>();
   /** The files that those sources may include, each with whether a public page includes it. */
-  private readonly fragments = new Map<Bytes, { found: Exchange; isPublic: boolean }>();
+  private readonly fragments = new Map<Bytes, { found: ServerRequest; isPublic: boolean }>();
   private readonly pagesBySource: Map<Bytes | undefined, Page[]>;
 
   constructor(
@@ -103,7 +103,7 @@ export class SiteFiles {
     return { audience, sealed: { ...(await this.guardedRecord(look)), isGuarded: true } };
   }
 
-  private async audienceWithoutPage(req: Exchange, url: Bytes): Promise<Audience> {
+  private async audienceWithoutPage(req: ServerRequest, url: Bytes): Promise<Audience> {
     const audience = await this.audiences.of(url, req.filename);
     const isPassed = audience === "public" || (audience === "shadowed" && isScript(req));
     if (!isPassed || !this.resolver.crawl.byUrl.get(url)?.summary.withheld) return audience;
@@ -164,7 +164,7 @@ export class SiteFiles {
   }
 
   /** The record of a file that the function reads for itself. */
-  private async sourceRecord(req: Exchange, isPublic: boolean): Promise<FileRecord> {
+  private async sourceRecord(req: ServerRequest, isPublic: boolean): Promise<FileRecord> {
     const { store } = this;
     const content = this.read(req);
     this.sources.add(req.filename);
@@ -181,7 +181,7 @@ export class SiteFiles {
     return fragments !== undefined;
   }
 
-  private noteFragments(fragments: Exchange[], isPublic: boolean): void {
+  private noteFragments(fragments: ServerRequest[], isPublic: boolean): void {
     for (const found of fragments) {
       if (isPublic || !this.fragments.has(found.filename)) this.fragments.set(found.filename, { found, isPublic });
     }
@@ -228,7 +228,7 @@ export class SiteFiles {
     return isAtOwnPath ? { size: asset.size } : asset;
   }
 
-  private async isCopy(req: Exchange, page: Page): Promise<boolean> {
+  private async isCopy(req: ServerRequest, page: Page): Promise<boolean> {
     const { digest = "", url } = page;
     if (req.plan) return false;
     if (digest.startsWith("file ")) return true;
@@ -245,16 +245,16 @@ export class SiteFiles {
     return facts.some((fact) => !byRules.has(fact));
   }
 
-  private read({ filename }: Exchange): Bytes {
+  private read({ filename }: ServerRequest): Bytes {
     return this.resolver.site.disk.read(filename);
   }
 }
 
-function isReadAtEdge(req: Exchange): boolean {
+function isReadAtEdge(req: ServerRequest): boolean {
   return isTypeMap(req) || (!req.plan && READS_THE_FILE.test(req.handler ?? req.mediaType));
 }
 
-function recordOf({ file }: Exchange): FileRecord {
+function recordOf({ file }: ServerRequest): FileRecord {
   const { size, mtimeMs, mode, link } = file as Entry;
   return { size, mtimeMs, mode: mode & 0o111 || undefined, isLink: link === undefined ? undefined : true };
 }

@@ -1,7 +1,7 @@
 // Which pages have includes that read the request, and which files those may include.
 import type { Answer } from "../../../engine/answer.ts";
-import type { Exchange } from "../../../engine/exchange.ts";
 import { settle } from "../../../engine/pending.ts";
+import type { ServerRequest } from "../../../engine/request.ts";
 import type { Site } from "../../../engine/site.ts";
 import { lookUpFile, lookUpUrl } from "../../../engine/subrequests.ts";
 import type { TraceStep } from "../../../engine/visit.ts";
@@ -54,8 +54,8 @@ export class IncludeScanner {
   }
 
   /** The look-ups of what the public may get through a page, in any of its branches. Undefined if it may run a program. */
-  async fragmentsOf(page: Exchange, seen = new Set<Bytes>()): Promise<Exchange[] | undefined> {
-    const fragments: Exchange[] = [];
+  async fragmentsOf(page: ServerRequest, seen = new Set<Bytes>()): Promise<ServerRequest[] | undefined> {
+    const fragments: ServerRequest[] = [];
     for (const { name, attributes } of this.elementsOf(page.filename)) {
       if (name === "exec") return undefined;
       for (const { name: how, value = "" } of name === "include" ? attributes : []) {
@@ -71,7 +71,7 @@ export class IncludeScanner {
   }
 
   /** The fragments of a page that the function can expand. Undefined for any other file. */
-  async expansionOf(look: Answer, unguarded: UnguardedSite): Promise<Exchange[] | undefined> {
+  async expansionOf(look: Answer, unguarded: UnguardedSite): Promise<ServerRequest[] | undefined> {
     const { req } = look;
     const named = this.elementsOf(req.filename).length === 0 ? undefined : await this.fragmentsOf(req);
     if (!named) return undefined;

@@ -3,10 +3,10 @@
 import { libraryOf } from "../../../conveyor/library.ts";
 import { type Answer, answer, finished, reopened } from "../../../engine/answer.ts";
 import { asLocal } from "../../../engine/as-local.ts";
-import { Exchange } from "../../../engine/exchange.ts";
 import { LocalSite } from "../../../engine/local-site.ts";
 import { type Hook, type Module, type Phases, Registry } from "../../../engine/module.ts";
 import { settle } from "../../../engine/pending.ts";
+import { ServerRequest } from "../../../engine/request.ts";
 import { run } from "../../../engine/run.ts";
 import type { Site } from "../../../engine/site.ts";
 import { lookUpFile } from "../../../engine/subrequests.ts";
@@ -71,8 +71,8 @@ export class UnguardedSite {
   }
 
   /** What a public page would get if it included a file. */
-  async lookUpInclude(file: Bytes): Promise<Exchange> {
-    const page = new Exchange(new Visit(this.site, anonymousQuestion(this.origin, "/"), DRY), "/");
+  async lookUpInclude(file: Bytes): Promise<ServerRequest> {
+    const page = new ServerRequest(new Visit(this.site, anonymousQuestion(this.origin, "/"), DRY), "/");
     page.filename = `${this.site.root}/`;
     return settle(() => lookUpFile(page, file, "include"));
   }

@@ -1,4 +1,4 @@
-import type { Exchange } from "../../../engine/exchange.ts";
+import type { ServerRequest } from "../../../engine/request.ts";
 import { charsetOfPage } from "../../../engine/text.ts";
 import { HASH_SOURCE, verbatimSlot } from "../../../engine/verbatim.ts";
 import { type Bytes, fromText, lower } from "../../../syntax/text/bytes.ts";
@@ -16,7 +16,7 @@ function languageOf(mediaType: string): Language | undefined {
   return /(?:java|ecma)script$/.test(mediaType) ? "script" : undefined;
 }
 
-function hasLaterStep({ handlers }: Exchange): boolean {
+function hasLaterStep({ handlers }: ServerRequest): boolean {
   return handlers.slice(0, -1).some((name) => lower(name) === "minify");
 }
 
@@ -24,7 +24,7 @@ function hasLaterStep({ handlers }: Exchange): boolean {
 const TEMPLATE_SYNTAX = /<[?%]|\{[{%]|^(?:---|\+\+\+)/;
 
 /** Until includes and templates are filled in, nobody can tell what is markup, code or text. */
-function isUnfinished(req: Exchange, text: string): boolean {
+function isUnfinished(req: ServerRequest, text: string): boolean {
   const { includeTag = "<!--#" } = req.settings.get(verbatimSlot);
   return text.includes(includeTag) || (hasLaterStep(req) && TEMPLATE_SYNTAX.test(text));
 }
@@ -34,7 +34,7 @@ function mayHidePunctuation(content: Bytes, charset: string): boolean {
   return content.includes("\x1b$") || (charset === "iso-8859-1" && /[\x81-\xfe][\\`{}]/.test(content));
 }
 
-async function minify(req: Exchange, language: Language, text: string): Promise<string> {
+async function minify(req: ServerRequest, language: Language, text: string): Promise<string> {
   const warn = (what: string, { message, offset }: Unreadable): void => {
     // A line is the file's own only if no step came before.
     const line = req.body === req.file ? text.slice(0, offset).split("\n").length : undefined;
@@ -63,7 +63,7 @@ async function minify(req: Exchange, language: Language, text: string): Promise<
   }
 }
 
-async function run(req: Exchange): Promise<"done"> {
+async function run(req: ServerRequest): Promise<"done"> {
   const language = languageOf(req.mediaType);
   req.body ??= req.file;
   if (!language || req.contentEncoding) return "done";

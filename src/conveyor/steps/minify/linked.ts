@@ -1,6 +1,7 @@
 // Reads the style sheets and scripts that a page links to, so that it is rebuilt when they change.
-import type { Exchange } from "../../../engine/exchange.ts";
+
 import { settle } from "../../../engine/pending.ts";
+import type { ServerRequest } from "../../../engine/request.ts";
 import { lookUpUrl } from "../../../engine/subrequests.ts";
 import { oncePer } from "../../../syntax/once.ts";
 import { type Bytes, fromText, lower } from "../../../syntax/text/bytes.ts";
@@ -14,7 +15,7 @@ const afterDecoding = oncePer((parse: (text: string) => unknown) => (content: By
 });
 
 /** What rules ask about the request for a linked file does not make the page itself vary. */
-function probe(req: Exchange, url: Bytes): Exchange {
+function probe(req: ServerRequest, url: Bytes): ServerRequest {
   const { facts } = req.visit;
   const before = new Set(facts);
   try {
@@ -24,7 +25,7 @@ function probe(req: Exchange, url: Bytes): Exchange {
   }
 }
 
-export function linkedReader(req: Exchange): ReadLinked {
+export function linkedReader(req: ServerRequest): ReadLinked {
   return async <T>(url: string, parse: (text: string) => T): Promise<T | undefined> => {
     const path = url.trim().replace(/#.*/s, "");
     if (/^(?:$|\?|\/\/|[a-z][\w+.-]*:)|\\/i.test(path)) return undefined;

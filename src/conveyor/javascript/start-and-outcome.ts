@@ -3,8 +3,8 @@
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { fromNative } from "../../base/paths.ts";
 import { environmentOf } from "../../engine/cgi-variables.ts";
-import type { Exchange } from "../../engine/exchange.ts";
 import type { Handled } from "../../engine/module.ts";
+import type { ServerRequest } from "../../engine/request.ts";
 import { charsetSlot } from "../../engine/text.ts";
 import { isRead } from "../../syntax/http/methods.ts";
 import { type Pair, Table } from "../../syntax/http/table.ts";
@@ -21,7 +21,7 @@ import { charsetsToJson } from "./run-handlers.ts";
 const jsonOfPairs = oncePer((pairs: readonly Pair[]): string => JSON.stringify(pairs));
 const jsonOfCharsets = oncePer(charsetsToJson);
 
-export function startOf(req: Exchange, content: Bytes): Start {
+export function startOf(req: ServerRequest, content: Bytes): Start {
   const { site, visit, method } = req;
   const disk = fileDiskOf(site);
   return {
@@ -44,7 +44,7 @@ export function startOf(req: Exchange, content: Bytes): Start {
 }
 
 /** Takes over what the handlers made, and throws if the last of them failed. `file` holds that handler's code. */
-export function takeOutcome(req: Exchange, start: Start, outcome: Outcome, file?: Bytes): Handled | "stop" {
+export function takeOutcome(req: ServerRequest, start: Start, outcome: Outcome, file?: Bytes): Handled | "stop" {
   const { ending, used } = outcome;
   if (used) record(req, used);
   if (outcome.headers !== start.headers) {
@@ -62,7 +62,7 @@ export function takeOutcome(req: Exchange, start: Start, outcome: Outcome, file?
   return ending;
 }
 
-function record(req: Exchange, { files, folders, variables, request, siteData }: Used): void {
+function record(req: ServerRequest, { files, folders, variables, request, siteData }: Used): void {
   const { visit } = req;
   const named = (path: string): string => fileDiskOf(visit).named(fromNative(path));
   for (const file of files) visit.stat(named(file));

@@ -39,14 +39,14 @@ export interface LazyVariables {
 }
 
 /** One request and the answer that modules build for it. Subrequests and internal redirects each have their own. */
-export class Exchange {
+export class ServerRequest {
   readonly site: Site;
   /** The request that this one is a subrequest of. */
-  main: Exchange | undefined;
+  main: ServerRequest | undefined;
   /** How many such requests there are above it. */
   depth = 0;
   /** The request that was internally redirected to this one. */
-  previous: Exchange | undefined;
+  previous: ServerRequest | undefined;
   purpose: Purpose = "client";
   /** The include that made this request. */
   calledFrom: (() => Position) | undefined;
@@ -83,7 +83,7 @@ export class Exchange {
   /** Those handlers are running as a chain. */
   isConveyor = false;
   /** The look-up of the file that this page is made from, where that has another name. */
-  source: Exchange | undefined;
+  source: ServerRequest | undefined;
   filters: (Bytes | Filter)[] = [];
   inputFilters: Bytes[] = [];
   /** The steps of a conveyor pass this along to each other. */
@@ -195,7 +195,7 @@ export class Exchange {
   }
 
   /** Waits only for a stream. */
-  withContent<T>(use: (req: Exchange, content: Bytes) => T): T | Promise<T> {
+  withContent<T>(use: (req: ServerRequest, content: Bytes) => T): T | Promise<T> {
     const content = this.readContent();
     return typeof content === "string" ? use(this, content) : content.then((late) => use(this, late));
   }
@@ -216,7 +216,7 @@ export class Exchange {
   /** Tells the user of a problem, at the requested file unless a better place is known. */
   report(problem: Problem): void {
     const via = [...(problem.via ?? [])];
-    for (let req: Exchange | undefined = this; req; req = req.main) if (req.calledFrom) via.push(req.calledFrom());
+    for (let req: ServerRequest | undefined = this; req; req = req.main) if (req.calledFrom) via.push(req.calledFrom());
     this.visit.report({ ...problem, at: problem.at ?? (this.file && { file: this.file.path }), via });
   }
 

@@ -158,5 +158,5 @@ export function allTags(req: ServerRequest, folder: unknown): Tag[] {
 
 /** The filter `tag_url`. A name that no listed page has gives nothing. */
 export function tagUrl(req: ServerRequest, name: unknown, folder: unknown = "/tags/"): Bytes | undefined {
-  return tagsIn(req, folder).byKey.get(tagKey(name))?.url;
+  return tagsIn(req, folder).byKey.get(tagKey(String(name)))?.url;
 }

@@ -1,4 +1,5 @@
 // Groups pages by the values of a key, and gives each value a name that is fit for a URL.
+import { oncePerText } from "../../syntax/once.ts";
 import type { ListedPage } from "./find-pages.ts";
 
 export interface TagGroup {
@@ -12,9 +13,7 @@ export interface TagGroup {
 const MOST_CHARACTERS = 60;
 
 /** Names that differ only in letter case or in spacing are one tag. */
-export function tagKey(name: unknown): string {
-  return String(name).normalize("NFC").trim().replace(/\s+/g, " ").toLowerCase();
-}
+export const tagKey = oncePerText((name) => name.normalize("NFC").trim().replace(/\s+/g, " ").toLowerCase());
 
 function slugOf(key: string): string {
   const plain = key.normalize("NFKD").replace(/(?<=[a-z])\p{M}+/giu, "");

@@ -4,6 +4,7 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 /** These common types spare most builds the loading of mime-db. */
 const COMMON: Record<string, string> = {
   ".html": "text/html",
+  ".htm": "text/html",
   ".shtml": "text/html",
   ".css": "text/css",
   ".js": "text/javascript",

@@ -79,10 +79,12 @@ export function* linksOf(
 function takeNew(lists: Page["links"], fromRoot: Set<Bytes>, relative: Set<Bytes>): Bytes[] {
   const fresh: Bytes[] = [];
   for (const list of lists) {
-    if (relative.size === relative.add(list).size) continue;
+    if (relative.has(list)) continue;
+    relative.add(list);
     for (const link of linksIn(list)) {
-      const done = link.startsWith("/") ? fromRoot : relative;
-      if (done.size !== done.add(link).size && !link.startsWith("#")) fresh.push(link);
+      if (fromRoot.has(link) || relative.has(link) || link.startsWith("#")) continue;
+      (link.startsWith("/") ? fromRoot : relative).add(link);
+      fresh.push(link);
     }
   }
   return fresh;

@@ -4,12 +4,12 @@ import { fileDiskOf } from "../../base/file-disk.ts";
 import { extensionOf } from "../../base/paths.ts";
 import type { Answer } from "../../engine/answer.ts";
 import { failWith } from "../../engine/phases.ts";
-import type { ServerRequest } from "../../engine/request.ts";
+import { charsetOf, type ServerRequest } from "../../engine/request.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { LINK_FINDERS, LinkCollector, linkSyntaxOf, NO_LINKS } from "../links/page-links.ts";
 import { rebase } from "../links/rebase.ts";
-import type { Job, Page } from "../page.ts";
+import { headerOf, type Job, type Page } from "../page.ts";
 import { dependencyOf } from "../write/contents.ts";
 import { digestOf, type FileCopy, type Stage } from "../write/stage.ts";
 import { ownCharsetOf } from "./own-charset.ts";
@@ -66,7 +66,8 @@ export class Recorder {
     if (!syntax) return body;
     warnOfUnparsedIncludes(req, body);
     const { links, base } = this.linkCollector.collect(body, syntax);
-    const charset = ownCharsetOf(body);
+    // A charset in the header overrides the page's own.
+    const charset = charsetOf(headerOf(page, "Content-Type")) ? undefined : ownCharsetOf(body);
     page.links = links;
     if (base !== undefined || charset) page.summary = this.summarizer.withLabels(page.summary, base, charset);
     return this.settings.base === "/" ? body : rebase(body, this.settings.base, LINK_FINDERS[syntax]);

@@ -15,8 +15,8 @@ const MOST_WORKERS_FOR_PLAIN_PAGES = 3;
 /** Fewer pages are still worth every worker if they would take this much longer than plain ones. */
 const SLOW_MS = 600;
 const PLAIN_PAGE_MS = 0.25;
-/** The first pages run in the interpreter, so they are slower. */
-const COLD_PAGE_MS = 0.6;
+/** The first pages run in the interpreter, and may wait for a handler to load. */
+const COLD_PAGE_MS = 2;
 
 /** A worker repeats a site's lists and the texts in them, which takes about this many times as long as the lists alone. */
 const LIST_REPEAT_FACTOR = 8;

@@ -60,7 +60,7 @@ export async function renderErrorPages(
     );
     pages.push({ status, folder, page, isGenerated: answer.isGenerated && location === undefined });
   }
-  await renderer.stage.written();
+  renderer.recorder.flush();
   return pages;
 }
 

@@ -71,6 +71,6 @@ async function buildQuery(renderer: Renderer, target: Bytes): Promise<Page> {
     answer,
     isPage ? output : undefined,
   );
-  await renderer.stage.written();
+  renderer.recorder.flush();
   return page;
 }

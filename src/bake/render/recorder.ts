@@ -20,9 +20,10 @@ import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
 /** A larger page is copied without a look at its links, unless they have to be moved. */
 const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
 
-/** Bodies are written in batches of about this size. A file that is only copied counts as a small body. */
+/** Bodies are written in batches of about this size. */
 const BATCH_BYTES = 256 * 1024;
-const COPY_BYTES = 4096;
+/** A smaller file takes as long to write as one of this size. */
+const SMALLEST_BYTES = 4096;
 
 function newBatch(): { pages: Page[]; tasks: BodyTask[]; bodies: Bytes[]; size: number } {
   return { pages: [], tasks: [], bodies: [], size: 0 };
@@ -114,7 +115,7 @@ export class Recorder {
       hasCharset: charsetOf(headerOf(page, "Content-Type")) !== undefined,
       knownDigest: output === job.previous?.output ? job.previous.digest : undefined,
     });
-    batch.size += isCopied ? COPY_BYTES : content.length;
+    batch.size += Math.max(isCopied ? content.size : content.length, SMALLEST_BYTES);
     if (batch.size > BATCH_BYTES) this.flush();
   }
 

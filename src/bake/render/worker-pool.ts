@@ -30,6 +30,13 @@ const LARGEST_BATCH = 256;
 /** This thread hears its workers, and Ctrl-C, only between its own batches, so it keeps them about this short. */
 const BATCH_MS = 25;
 
+interface Batch {
+  /** The index of its first job. */
+  start: number;
+  jobs: Job[];
+  sources?: Promise<(Entry | undefined)[]> | undefined;
+}
+
 export class WorkerPool {
   /** How many pages have been rendered. */
   rendered = 0;
@@ -100,7 +107,7 @@ export class WorkerPool {
   }
 
   /** The batches shrink towards the end, so that all threads finish together. */
-  private takeBatch(most: number): { start: number; jobs: Job[] } {
+  private takeBatch(most: number): Batch {
     const start = this.next;
     const left = this.jobs.length - start;
     const share = this.workers.length > 0 ? Math.ceil(left / (3 * (this.workers.length + 1))) : left;
@@ -109,9 +116,7 @@ export class WorkerPool {
   }
 
   /** The I/O thread reads a batch's sources while this thread renders the batch before. */
-  private takeOwnBatch(
-    most: number,
-  ): { start: number; jobs: Job[]; sources: Promise<(Entry | undefined)[]> | undefined } | undefined {
+  private takeOwnBatch(most: number): Batch | undefined {
     if (!this.hasJobsLeft) return undefined;
     const { start, jobs } = this.takeBatch(most);
     // If the thread fails, the renderer reads them itself.

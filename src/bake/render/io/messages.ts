@@ -9,6 +9,8 @@ export interface IoSetup {
   mtimes: ReadonlyMap<Bytes, number> | undefined;
   settings: RenderSettings;
   stageFolder: Bytes | undefined;
+  /** How many messages are still to be answered, in shared memory, since a busy thread hears no answers. */
+  backlog: Int32Array;
 }
 
 export interface SourceTask {

@@ -17,12 +17,12 @@ import {
   unpackEntry,
 } from "./messages.ts";
 
-/** With this many bytes still to write, the thread is given no more. */
-const MOST_PENDING_BYTES = 8 * 1024 * 1024;
+/** When the thread is this many batches behind, the main thread does the next one itself. */
+const MOST_BEHIND = 4;
 
 export class IoThread {
   private isReady = false;
-  private pendingBytes = 0;
+  private readonly backlog = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   private failure: Bytes | undefined;
   private readonly worker: Worker;
   private readonly waiting: ((answer: FromIo) => void)[] = [];
@@ -41,14 +41,15 @@ export class IoThread {
       },
     });
     const { root, realRoot, mtimes } = disk;
-    void this.post({ kind: "open", root, realRoot, mtimes, settings, stageFolder }).then((answer) => {
-      this.isReady = !("failure" in answer);
-    });
+    void this.post({ kind: "open", root, realRoot, mtimes, settings, stageFolder, backlog: this.backlog }).then(
+      (answer) => {
+        this.isReady = !("failure" in answer);
+      },
+    );
   }
 
-  /** Otherwise the caller does the work itself. */
   get hasRoom(): boolean {
-    return this.isReady && this.failure === undefined && this.pendingBytes < MOST_PENDING_BYTES;
+    return this.isReady && this.failure === undefined && Atomics.load(this.backlog, 0) < MOST_BEHIND;
   }
 
   async read(tasks: SourceTask[]): Promise<Entry[]> {
@@ -59,13 +60,7 @@ export class IoThread {
   }
 
   write(tasks: BodyTask[], bodies: Bytes[]): Promise<BodyResult[]> {
-    const parcel = pack(tasks, bodies);
-    const { length } = parcel.bytes;
-    this.pendingBytes += length;
-    return this.ask({ kind: "write", ...parcel }).then((answer) => {
-      this.pendingBytes -= length;
-      return unpack<BodyResult>(answer).items;
-    });
+    return this.ask({ kind: "write", ...pack(tasks, bodies) }).then((answer) => unpack<BodyResult>(answer).items);
   }
 
   /** Resolves once it is no longer writing. */
@@ -77,6 +72,7 @@ export class IoThread {
   private post(message: ToIo): Promise<FromIo> {
     const answer = new Promise<FromIo>((resolve) => this.waiting.push(resolve));
     this.lastAnswer = answer;
+    Atomics.add(this.backlog, 0, 1);
     this.worker.postMessage(message);
     return answer;
   }

@@ -17,8 +17,11 @@ import {
 
 let disk: FileDisk;
 let writer: BodyWriter;
+let backlog: Int32Array;
 
-function open({ root, realRoot, mtimes, settings, stageFolder }: IoSetup): Parcel {
+function open(setup: IoSetup): Parcel {
+  const { root, realRoot, mtimes, settings, stageFolder } = setup;
+  backlog = setup.backlog;
   disk = new FileDisk(root, realRoot, mtimes);
   writer = new BodyWriter(settings, new Stage(stageFolder, disk));
   return pack([]);
@@ -45,4 +48,7 @@ function answer(message: ToIo): FromIo {
   }
 }
 
-onParentMessage((message: ToIo) => postMessage(answer(message)));
+onParentMessage((message: ToIo) => {
+  postMessage(answer(message));
+  Atomics.sub(backlog, 0, 1);
+});

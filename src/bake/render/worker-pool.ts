@@ -90,9 +90,11 @@ export class WorkerPool {
     return this.pages;
   }
 
-  /** Closing a worker slows the stages that follow, so that is done early only where they need its memory. */
+  /** This slows the stages that follow, so it is done only where they need the memory. */
   async freeMemory(): Promise<void> {
-    if (this.rendered >= PAGES_OF_LARGE_SITE) await this.close();
+    if (this.rendered < PAGES_OF_LARGE_SITE) return;
+    await this.close();
+    Bun.gc(true);
   }
 
   /** Resolves once no thread is still writing. */

@@ -55,7 +55,7 @@ export function readChecked<T>(file: Bytes): { format: number; value: T } | unde
 }
 
 export function writeChecked(file: Bytes, value: unknown): void {
-  const body = Buffer.from(JSON.stringify(value), "utf8");
+  const body = JSON.stringify(value);
   writing(file, () => {
     const draft = toNative(`${file}.new`);
     writeFileSync(draft, headerOf(body));
@@ -64,7 +64,7 @@ export function writeChecked(file: Bytes, value: unknown): void {
   });
 }
 
-function headerOf(body: Uint8Array, format = FORMAT): string {
+function headerOf(body: Uint8Array | string, format = FORMAT): string {
   return `htbake ${format} ${Bun.hash.crc32(body).toString(16)}\n`;
 }
 

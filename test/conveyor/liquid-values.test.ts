@@ -183,3 +183,16 @@ describe("absolute_url", () => {
     ]);
   });
 });
+
+test("block.super is not escaped again, in a block or in a partial of one", async () => {
+  await using site = makeSite({
+    ".htaccess": "AddHandler layout .html",
+    "_includes/base.html": "{% block a %}<b>{{ title }}</b>{% endblock %}",
+    "_includes/part.html": "{{ block.super }}",
+    "_layout.html":
+      '{% layout "base" %}{% block a %}{{ block.super }}{{ block.super | raw }}{% include "part" %}{% endblock %}',
+    "a.html": "---\ntitle: a<b\n---\n",
+  });
+  await site.build();
+  expect(site.output()["a.html"]).toBe("<b>a&lt;b</b>".repeat(3));
+});

@@ -91,7 +91,13 @@ function trackFilters(liquid: LiquidJs.Liquid): void {
   );
 }
 
-export function setUpEscaping(liquid: LiquidJs.Liquid, { CaptureTag, Drop }: typeof LiquidJs): void {
+type RenderBlock = (outer: { super(): unknown }, emitter: LiquidJs.Emitter) => unknown;
+type OpenBlock = { getBlockRender(context: LiquidJs.Context): RenderBlock };
+
+export function setUpEscaping(
+  liquid: LiquidJs.Liquid,
+  { BlockTag, CaptureTag, Drop, toValueSync }: typeof LiquidJs,
+): void {
   // Liquid compares and converts a Drop by its `valueOf`. Markup cannot extend a class that is loaded only on demand.
   Object.setPrototypeOf(Markup.prototype, Drop.prototype);
 
@@ -111,4 +117,13 @@ export function setUpEscaping(liquid: LiquidJs.Liquid, { CaptureTag, Drop }: typ
     }
   }
   liquid.registerTag("capture", Capture);
+
+  // `block.super` gives what the outer layout's block has printed. liquidjs keeps this method private.
+  class Block extends (BlockTag as unknown as new (...args: unknown[]) => OpenBlock) {
+    override getBlockRender(context: LiquidJs.Context): RenderBlock {
+      const render = super.getBlockRender(context);
+      return (outer, emitter) => render({ super: () => captured(String(toValueSync(outer.super()))) }, emitter);
+    }
+  }
+  liquid.registerTag("block", Block as unknown as typeof BlockTag);
 }

@@ -15,7 +15,8 @@ export function compileToken(token: Token | undefined): Evaluate {
   if (!path) return (context) => toValueSync(evalToken(token, context));
   return (context) => {
     let value = (context as unknown as OpenContext).findScope(path[0] as string);
-    for (let index = 0; index < path.length; index++) value = context.readProperty(value, path[index] as string);
+    for (let index = 0; index < path.length; index++)
+      value = toValueSync(context.readProperty(value, path[index] as string)) as Scope;
     return value;
   };
 }

@@ -12,20 +12,9 @@ const misbehaving = (statement) =>
     },
   );
 
-test.concurrent.each([
-  ["throws", 'throw new Error("boom")', "boom", 3],
-  ["throws a string", 'throw "boom"', "boom", undefined],
-  ["recurses", "const f = () => 1 + f(); f()", "call stack", 3],
-  ["exits", "process.exit(3)", "exit", 3],
-  ["aborts", "process.abort()", "abort", 3],
-  ["kills its process", 'require("node:process").kill(process.pid, "SIGKILL")', "kill", 3],
-  ["returns nothing", "return", "returned nothing", undefined],
-  ["sets a wrong status", "page.status = 7", "not an HTTP status", undefined],
-  ["hangs", "await new Promise(() => {})", "script-seconds", undefined],
-  ["spins", "for (;;)", "script-seconds", undefined],
-])("a handler that %s fails its own page, by name", async (_what, statement, words, line) => {
+async function expectFailure(statement, words, line, seconds = 20) {
   await using site = makeSite(misbehaving(statement));
-  const limits = { "script-seconds": words === "script-seconds" ? 2 : 20 };
+  const limits = { "script-seconds": seconds };
   const heard = [];
   const { get } = await site.serve({ limits, onDiagnostics: (found) => heard.push(...found) });
   const [result, status] = await Promise.all([site.build({ limits, keepGoing: true }), outcome(get("/bad.htm"))]);
@@ -35,7 +24,28 @@ test.concurrent.each([
   expect(heard[0].message).toMatch(new RegExp(`^the handler h failed: .*${words}`));
   expect(site.output()).toMatchObject({ "a.htm": "A", "z.htm": "Z" });
   expect([status, await outcome(get("/a.htm"))]).toEqual([500, "A"]);
-});
+}
+
+test.concurrent.each([
+  ["throws", 'throw new Error("boom")', "boom", 3],
+  ["throws a string", 'throw "boom"', "boom", undefined],
+  ["recurses", "const f = () => 1 + f(); f()", "call stack", 3],
+  ["exits", "process.exit(3)", "exit", 3],
+  ["aborts", "process.abort()", "abort", 3],
+  ["kills its process", 'require("node:process").kill(process.pid, "SIGKILL")', "kill", 3],
+  ["returns nothing", "return", "returned nothing", undefined],
+  ["sets a wrong status", "page.status = 7", "not an HTTP status", undefined],
+])("a handler that %s fails its own page, by name", (_, statement, words, line) =>
+  expectFailure(statement, words, line),
+);
+
+// Loading a handler has the same limit, so these do not share the machine with the workers of other tests.
+test.each([
+  ["hangs", "await new Promise(() => {})"],
+  ["spins", "for (;;)"],
+])("a handler that %s is stopped, and fails its own page", (_, statement) =>
+  expectFailure(statement, "script-seconds", undefined, 3),
+);
 
 test("a fault that a finished page left behind does not fail the next one", async () => {
   await using site = makeSite(

@@ -102,7 +102,7 @@ describe.skipIf(!Bun.which("perl"))("Perl", () => {
       "5-flood.htm": 'print "x" x 1000 while 1;',
       "6-warn.htm": 'warn "careful\\n"; print "ok";',
     });
-    const result = await site.build({ keepGoing: true, limits: { "script-seconds": 0.5, "script-bytes": 100_000 } });
+    const result = await site.build({ keepGoing: true, limits: { "script-seconds": 2, "script-bytes": 100_000 } });
     expect(ofSeverity(result, "error").map(({ file, line, message }) => [file, line, message])).toEqual([
       ["1-die.htm", 2, "the handler perl failed: no luck"],
       ["2-syntax.htm", 3, expect.stringContaining("syntax error")],

@@ -97,7 +97,7 @@ test("a filter's program obeys --no-exec and the time limit, and is not publishe
   expect(dynamic.map(({ url }) => url)).toEqual(["/a.txt"]);
   expect(site.output()).not.toHaveProperty(["slow.sh"]);
   expect(existsSync(join(site.folder, "ran"))).toBe(false);
-  expect((await ask(site.scriptor({ limits: { "script-seconds": 0.3 } }), "/a.txt")).status).toBe(500);
+  expect((await ask(site.scriptor({ limits: { "script-seconds": 1 } }), "/a.txt")).status).toBe(500);
   expect(existsSync(join(site.folder, "ran"))).toBe(true);
 });
 

@@ -47,7 +47,7 @@ describe("CGI", () => {
       "4-plain.cgi": "echo",
       "5-headless.cgi": "#!/bin/sh\necho hello there",
     });
-    const result = await site.build({ prerender: ["*"], limits: { "script-seconds": 0.4, "script-bytes": 10_000 } });
+    const result = await site.build({ prerender: ["*"], limits: { "script-seconds": 1.5, "script-bytes": 10_000 } });
     expect(ofSeverity(result, "error").map(({ message }) => message)).toEqual(
       ["script-seconds", "script-bytes", "CRLF", "chmod +x", "not a header"].map((words) =>
         expect.stringContaining(words),

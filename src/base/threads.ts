@@ -3,7 +3,6 @@ import { type ChildNotice, noteChild } from "./children.ts";
 /** Each is an entry point of the compiled binary too. */
 export const WORKER_ENTRIES = {
   handlers: "conveyor/javascript/worker.ts",
-  io: "bake/render/io/worker.ts",
   pages: "bake/render/worker.ts",
 };
 

@@ -6,8 +6,8 @@ const TUNING = {
   BUN_JSC_thresholdForJITAfterWarmUp: "100",
   BUN_JSC_thresholdForJITSoon: "30",
   // A small heap is collected less often, and a large one does not grow to three times what it holds.
-  BUN_JSC_largeHeapSize: String(20 * 1024 * 1024),
-  BUN_JSC_heapGrowthMaxIncrease: "0.7",
+  BUN_JSC_largeHeapSize: String(44 * 1024 * 1024),
+  BUN_JSC_heapGrowthMaxIncrease: "0.6",
   // Collecting beside the program slows its every write to an object, and a build does not mind a pause.
   BUN_JSC_useConcurrentGC: "0",
   // Huge pages spare nine page faults in ten.

@@ -71,16 +71,15 @@ test.skipIf(process.platform !== "linux").each([
 });
 
 test.skipIf(process.platform === "win32").each([
-  ["by itself", 0, 1],
-  ["with an I/O thread", 2000, 2],
-  ["with a worker", 2000, 3],
-])("a write that fails %s is named, and the output stays as it was", async (_, others, jobs) => {
+  ["by itself", 0],
+  ["on another thread", 2000],
+])("a write that fails %s is named, and the output stays as it was", async (_, others) => {
   await using site = makeSite({ "a.shtml": "old" });
   await site.build();
   site.write(Object.fromEntries(Array.from({ length: others }, (_, n) => [`a${n}.shtml`, ""])));
   site.write({ "a.shtml": "new", "b.shtml": "x".repeat(60_000) });
   // A limit on file size fails a write as a full disk does.
-  const command = `trap '' XFSZ; ulimit -f 50; exec "$0" "$1" build site --out out --jobs ${jobs}`;
+  const command = `trap '' XFSZ; ulimit -f 50; exec "$0" "$1" build site --out out --jobs 3`;
   const child = Bun.spawnSync(["sh", "-c", command, process.execPath, MAIN], { cwd: site.folder });
   expect([child.exitCode, child.stderr.toString()]).toEqual([1, expect.stringContaining("cannot write b.shtml")]);
   expect(site.output()["a.shtml"]).toBe("old");

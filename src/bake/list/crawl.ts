@@ -94,6 +94,7 @@ export class Crawl {
       // This tells each job what the output holds, so that the same bytes are not written again.
       for (const job of jobs) this.reuse.find(job);
       const { pages } = await renderer.render(jobs);
+      await renderer.stage.written();
       this.add(pages);
       jobs = this.routeJobs(pages.flatMap(({ summary }) => summary.routes ?? []));
     }

@@ -60,7 +60,7 @@ export async function renderErrorPages(
     );
     pages.push({ status, folder, page, isGenerated: answer.isGenerated && location === undefined });
   }
-  renderer.recorder.flush();
+  await renderer.stage.written();
   return pages;
 }
 

@@ -7,12 +7,12 @@ import { failWith } from "../../engine/phases.ts";
 import { charsetOf, type ServerRequest } from "../../engine/request.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
-import { linkSyntaxOf, NO_LINKS } from "../links/page-links.ts";
+import { LINK_FINDERS, LinkCollector, linkSyntaxOf, NO_LINKS } from "../links/page-links.ts";
+import { rebase } from "../links/rebase.ts";
 import { headerOf, type Job, type Page } from "../page.ts";
 import { dependencyOf } from "../write/contents.ts";
-import { fileCopyOf, type Stage } from "../write/stage.ts";
-import { type BodyResult, type BodyTask, BodyWriter } from "./body-writer.ts";
-import type { IoThread } from "./io/thread.ts";
+import { digestOf, type FileCopy, type Stage } from "../write/stage.ts";
+import { ownCharsetOf } from "./own-charset.ts";
 import type { RenderSettings } from "./renderer.ts";
 import { Summarizer, splitDependencies } from "./summary.ts";
 import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
@@ -20,32 +20,18 @@ import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
 /** A larger page is copied without a look at its links, unless they have to be moved. */
 const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
 
-/** Bodies are written in batches of about this size. */
-const BATCH_BYTES = 256 * 1024;
-/** A smaller file takes as long to write as one of this size. */
-const SMALLEST_BYTES = 4096;
-
-function newBatch(): { pages: Page[]; tasks: BodyTask[]; bodies: Bytes[]; size: number } {
-  return { pages: [], tasks: [], bodies: [], size: 0 };
-}
-
 export class Recorder {
-  /** While this is set, it may be given the bodies. Their pages are then complete only once `written` resolves. */
-  io: IoThread | undefined;
-  private batch = newBatch();
-  private writing = Promise.resolve();
-  private failure: unknown;
   private readonly summarizer = new Summarizer();
-  private readonly writer: BodyWriter;
+  private readonly linkCollector: LinkCollector;
 
   constructor(
     private readonly settings: RenderSettings,
     private readonly stage: Stage,
   ) {
-    this.writer = new BodyWriter(settings, stage);
+    this.linkCollector = new LinkCollector(settings.origin, settings.base);
   }
 
-  /** With an `output`, the page gets its links and its digest, and is staged, by the next `flush` at the latest. */
+  /** The body is staged for `output`, if that is given, once `Stage.written` resolves. */
   async record(job: Job, url: Bytes, answer: Answer, output: Bytes | undefined): Promise<Page> {
     const { req, visit, headers, body } = answer;
     const content = output === undefined ? undefined : typeof body === "string" ? body : await this.contentOf(answer);
@@ -68,62 +54,36 @@ export class Recorder {
       digest: undefined,
       staged: undefined,
     };
-    if (output !== undefined && content !== undefined) this.addBody(page, job, req, output, content);
+    if (output !== undefined && content !== undefined)
+      this.stageBody(page, job, req, output, typeof content === "string" ? this.scan(page, req, content) : content);
     if (visit.problems.length > 0) page.problems = [...visit.problems];
     return page;
   }
 
-  flush(): void {
-    if (this.failure) throw this.failure;
-    const { pages, tasks, bodies } = this.batch;
-    if (pages.length === 0) return;
-    this.batch = newBatch();
-    const complete = (results: BodyResult[]): void => {
-      for (const [index, page] of pages.entries())
-        this.complete(page, tasks[index] as BodyTask, results[index] as BodyResult);
-    };
-    if (this.io?.hasRoom) {
-      const done = this.io.write(tasks, bodies).then(complete, (error) => {
-        this.failure ??= error;
-      });
-      this.writing = this.writing.then(() => done);
-    } else complete(this.writer.write(tasks, bodies));
+  /** Notes the links and the charset of a page or a style sheet, and returns it with its links under the base. */
+  private scan(page: Page, req: ServerRequest, body: Bytes): Bytes {
+    const syntax = linkSyntaxOf(req);
+    if (!syntax) return body;
+    warnOfUnparsedIncludes(req, body);
+    const { links, base } = this.linkCollector.collect(body, syntax);
+    // A charset in the header overrides the page's own.
+    const charset = charsetOf(headerOf(page, "Content-Type")) ? undefined : ownCharsetOf(body);
+    page.links = links;
+    if (base !== undefined || charset) page.summary = this.summarizer.withLabels(page.summary, base, charset);
+    return this.settings.base === "/" ? body : rebase(body, this.settings.base, LINK_FINDERS[syntax]);
   }
 
-  async written(): Promise<void> {
-    await this.writing;
-    if (this.failure) throw this.failure;
-  }
-
-  private addBody(page: Page, job: Job, req: ServerRequest, output: Bytes, content: Bytes | Entry): void {
+  /** Nothing is written if the output already holds these bytes. */
+  private stageBody(page: Page, job: Job, req: ServerRequest, output: Bytes, body: Bytes | FileCopy): void {
+    page.output = output;
+    page.digest = digestOf(body);
+    if (output === job.previous?.output && page.digest === job.previous.digest) return;
     const { url, source } = page;
     const isOwnPlace = job.file === source && source === req.site.root + unescapePercent(job.url);
     // A page that gains an extension may want the path of another file.
     const hasOwnName = isOwnPlace && extensionOf(output) === extensionOf(url);
-    const isCopied = typeof content !== "string";
-    const syntax = isCopied ? undefined : linkSyntaxOf(req);
-    if (syntax && !isCopied) warnOfUnparsedIncludes(req, content);
-    page.output = output;
-    const { batch } = this;
-    batch.pages.push(page);
-    batch.bodies.push(isCopied ? "" : content);
-    batch.tasks.push({
-      output,
-      staged: this.stage.placeFor(output, hasOwnName && (url === job.url || req.source !== undefined)),
-      copied: isCopied ? fileCopyOf(content) : undefined,
-      syntax,
-      hasCharset: charsetOf(headerOf(page, "Content-Type")) !== undefined,
-      knownDigest: output === job.previous?.output ? job.previous.digest : undefined,
-    });
-    batch.size += Math.max(isCopied ? content.size : content.length, SMALLEST_BYTES);
-    if (batch.size > BATCH_BYTES) this.flush();
-  }
-
-  private complete(page: Page, { staged, knownDigest }: BodyTask, { digest, links, base, charset }: BodyResult): void {
-    page.digest = digest;
-    page.staged = digest === knownDigest ? undefined : staged;
-    page.links = links ?? NO_LINKS;
-    if (base !== undefined || charset) page.summary = this.summarizer.withLabels(page.summary, base, charset);
+    page.staged = this.stage.placeFor(output, hasOwnName && (url === job.url || req.source !== undefined));
+    if (page.staged !== undefined) this.stage.writeInBackground(output, page.staged, body);
   }
 
   /** A file stays on the disk unless its links are wanted. The result is undefined if it cannot be read. */

@@ -17,7 +17,6 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { linkSyntaxOf } from "../links/page-links.ts";
 import type { Job, Page } from "../page.ts";
 import type { Stage } from "../write/stage.ts";
-import type { IoThread } from "./io/thread.ts";
 import { outputOf } from "./output-path.ts";
 import { mapOverlapping } from "./overlap.ts";
 import { Recorder } from "./recorder.ts";
@@ -63,33 +62,24 @@ export class Renderer {
   }
 
   /**
-   * The pages come in the order of the jobs. `hasWaited` says that one of them waited for a handler or a program.
-   * `files` has the source of each job, if those have been read already.
+   * The pages come in the order of the jobs, and are on the disk once `stage.written` resolves. `hasWaited` says that
+   * one of them waited for a handler or a program.
    */
-  async render(jobs: Job[], files: (Entry | undefined)[] = []): Promise<{ pages: Page[]; hasWaited: boolean }> {
+  async render(jobs: Job[]): Promise<{ pages: Page[]; hasWaited: boolean }> {
+    const files: (Entry | undefined)[] = [];
     const { results, hasWaited } = await mapOverlapping(jobs, this.mostInFlight, (job, index) => {
       if (index === files.length)
         for (const next of jobs.slice(index, index + READ_AHEAD)) files.push(this.sourceOf(next));
       return this.renderPage(job, files[index]);
     });
-    this.recorder.flush();
     return { pages: results, hasWaited };
-  }
-
-  /** Has the I/O thread read the jobs' sources, for `render`. */
-  async readSources(jobs: Job[], io: IoThread): Promise<(Entry | undefined)[]> {
-    const tasks = jobs.flatMap((job) =>
-      job.file === undefined ? [] : { path: job.file, withContent: this.isRead(job) },
-    );
-    const entries = (await io.read(tasks)).values();
-    return jobs.map(({ file }) => (file === undefined ? undefined : entries.next().value));
   }
 
   /** Asks as a browser does that follows a link, now and whenever the URL is asked for again. */
   async renderLinked(job: Job, referer: Bytes): Promise<Page> {
     this.referers.set(job.url, referer);
     const page = await this.pageOf(job, await this.ask(job.url));
-    this.recorder.flush();
+    await this.stage.written();
     page.summary = { ...page.summary, needsReferer: true };
     return page;
   }
@@ -101,12 +91,9 @@ export class Renderer {
     return page;
   }
 
-  private sourceOf(job: Job): Entry | undefined {
-    return job.file === undefined ? undefined : fileDiskOf(this.site).glance(job.file, this.isRead(job));
-  }
-
-  private isRead({ file = "", likelyUrl }: Job): boolean {
-    return likelyUrl !== undefined || this.readExtensions.has(extensionOf(file));
+  private sourceOf({ file, likelyUrl }: Job): Entry | undefined {
+    if (file === undefined) return undefined;
+    return fileDiskOf(this.site).glance(file, likelyUrl !== undefined || this.readExtensions.has(extensionOf(file)));
   }
 
   /** A page is made by a decision that it shares with others or, failing that, by a full request. */

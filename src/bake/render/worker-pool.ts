@@ -1,18 +1,15 @@
 // Shares the rendering out between this thread and workers, once there is enough of it to pay for starting them.
-import type { Entry } from "../../base/disk.ts";
-import { fileDiskOf } from "../../base/file-disk.ts";
 import { msSpentOnLists } from "../../conveyor/steps/page-list.ts";
 import type { Job, Page } from "../page.ts";
 import { OutputError } from "../write/stage.ts";
-import { IoThread } from "./io/thread.ts";
 import { nextTurn } from "./overlap.ts";
 import { RenderWorker } from "./render-worker.ts";
 import type { Renderer } from "./renderer.ts";
 
-/** The I/O thread is worth starting for this many pages. */
-const JOBS_FOR_IO_THREAD = 1000;
 /** A worker takes about as long to warm up as this many plain pages take to render. */
 const JOBS_PER_WORKER = 2000;
+/** The compiler, the writes and the handlers keep a core busy, so a worker on the last core takes longer to pay. */
+const JOBS_FOR_LAST_CORE = 20_000;
 /** Each worker takes some 60 MB, so more than these are started only for slow pages. */
 const MOST_WORKERS_FOR_PLAIN_PAGES = 3;
 /** Fewer pages are still worth every worker if they would take this much longer than plain ones. */
@@ -30,19 +27,11 @@ const LARGEST_BATCH = 256;
 /** This thread hears its workers, and Ctrl-C, only between its own batches, so it keeps them about this short. */
 const BATCH_MS = 25;
 
-interface Batch {
-  /** The index of its first job. */
-  start: number;
-  jobs: Job[];
-  sources?: Promise<(Entry | undefined)[]> | undefined;
-}
-
 export class WorkerPool {
   /** How many pages have been rendered. */
   rendered = 0;
   private planned = 0;
   private readonly workers: RenderWorker[] = [];
-  private io: IoThread | undefined;
   private jobs: Job[] = [];
   private pages: Page[] = [];
   private next = 0;
@@ -59,11 +48,7 @@ export class WorkerPool {
 
   /** Starts the workers that so many jobs are worth. Called early, it lets them start while the jobs are listed. */
   expect(jobs: number): void {
-    const { site, settings, stage } = this.renderer;
-    if (jobs >= JOBS_FOR_IO_THREAD && this.threads > 1)
-      this.io ??= new IoThread(fileDiskOf(site), settings, stage.folder);
-    // The I/O thread, the compiler and the handlers keep one core busy.
-    const freeCores = this.threads - 2;
+    const freeCores = this.threads - (jobs < JOBS_FOR_LAST_CORE ? 2 : 1);
     this.growTo(Math.min(Math.floor(jobs / JOBS_PER_WORKER), MOST_WORKERS_FOR_PLAIN_PAGES, freeCores));
   }
 
@@ -76,11 +61,8 @@ export class WorkerPool {
     this.lastPaced = { time: this.pageClock(), next: 0 };
     this.expect(jobs.length);
     for (const worker of this.workers) this.feed(worker);
-    const { recorder } = this.renderer;
-    recorder.io = this.io;
     await this.renderHere();
-    recorder.io = undefined;
-    await recorder.written();
+    await this.renderer.stage.written();
     while (!this.failure && this.workers.some(({ isBusy }) => isBusy)) {
       await new Promise<void>((wake) => {
         this.wake = wake;
@@ -99,9 +81,8 @@ export class WorkerPool {
 
   /** Resolves once no thread is still writing. */
   async close(): Promise<void> {
-    const threads = [this.io, ...this.workers.splice(0)];
-    this.io = undefined;
-    await Promise.all(threads.map((thread) => thread?.close()));
+    await Promise.all(this.workers.splice(0).map((worker) => worker.close()));
+    await this.renderer.stage.idle;
   }
 
   private get hasJobsLeft(): boolean {
@@ -109,7 +90,7 @@ export class WorkerPool {
   }
 
   /** The batches shrink towards the end, so that all threads finish together. */
-  private takeBatch(most: number): Batch {
+  private takeBatch(most: number): { start: number; jobs: Job[] } {
     const start = this.next;
     const left = this.jobs.length - start;
     const share = this.workers.length > 0 ? Math.ceil(left / (3 * (this.workers.length + 1))) : left;
@@ -117,28 +98,16 @@ export class WorkerPool {
     return { start, jobs: this.jobs.slice(start, this.next) };
   }
 
-  /** The I/O thread reads a batch's sources while this thread renders the batch before. */
-  private takeOwnBatch(most: number): Batch | undefined {
-    if (!this.hasJobsLeft) return undefined;
-    const { start, jobs } = this.takeBatch(most);
-    // If the thread fails, the renderer reads them itself.
-    const sources = this.io?.hasRoom ? this.renderer.readSources(jobs, this.io).catch(() => []) : undefined;
-    return { start, jobs, sources };
-  }
-
   private async renderHere(): Promise<void> {
-    let size = 1;
-    for (let next = this.takeOwnBatch(size); next && !this.failure; ) {
-      const { start, jobs, sources } = next;
-      next = this.takeOwnBatch(size);
-      const files = await sources;
+    for (let size = 1; this.hasJobsLeft; ) {
+      const { start, jobs } = this.takeBatch(size);
       const started = performance.now();
-      const { pages, hasWaited } = await this.renderer.render(jobs, files);
+      const { pages, hasWaited } = await this.renderer.render(jobs);
       this.accept(start, pages);
       // Pages that wait leave the event loop free, however long they take.
       const wasResponsive = hasWaited || performance.now() - started < BATCH_MS;
       size = wasResponsive ? Math.min(2 * size, LARGEST_BATCH) : Math.ceil(size / 2);
-      if (next) await nextTurn();
+      if (this.hasJobsLeft) await nextTurn();
       this.growIfSlow();
     }
   }

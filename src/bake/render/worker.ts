@@ -20,7 +20,7 @@ function open({ setup, settings, stageFolder, name }: WorkerSetup): void {
 }
 
 async function render(jobs: Job[]): Promise<void> {
-  const { pages } = await renderer.render(jobs);
+  const { pages } = await renderer.render(jobs).finally(() => renderer.stage.written());
   const batch: Batch = {
     pages: packPages(pages, renderer.site.root),
     staged: pages.map(({ staged }) => staged ?? null),

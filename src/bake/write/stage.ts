@@ -1,5 +1,6 @@
 // New files wait here until the build is known to be good, so the output never holds a half-written one.
 import { constants, copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { copyFile, writeFile } from "node:fs/promises";
 import type { Entry } from "../../base/disk.ts";
 import type { FileDisk } from "../../base/file-disk.ts";
 import { folderOf, toNative } from "../../base/paths.ts";
@@ -10,36 +11,51 @@ import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 /** The output cannot be written. Unlike a fault of one page, this ends the build. */
 export class OutputError extends InputError {}
 
+function cannotWrite(path: Bytes, error: unknown, hint?: Bytes): OutputError {
+  return new OutputError(`cannot write ${path}: ${fromText(describeFileError(error))}`, hint);
+}
+
 export function writing<T>(path: Bytes, work: () => T, hint?: Bytes): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new OutputError(`cannot write ${path}: ${fromText(describeFileError(error))}`, hint);
+    throw error instanceof InputError ? error : cannotWrite(path, error, hint);
   }
 }
 
-export interface FileCopy {
-  path: Bytes;
-  digest: string;
-}
-
 /** A file that is only copied is never read, so its place and stamp stand for its bytes. */
-export function fileCopyOf({ path, stamp }: Pick<Entry, "path" | "stamp">): FileCopy {
-  return { path, digest: `file ${Bun.hash(path).toString(36)} ${Number.isNaN(stamp) ? crypto.randomUUID() : stamp}` };
-}
+export type FileCopy = Pick<Entry, "path" | "stamp">;
 
 export function digestOf(body: Bytes | FileCopy): string {
-  return typeof body === "string" ? String(Bun.hash(body)) : body.digest;
+  if (typeof body === "string") return String(Bun.hash(body));
+  return `file ${Bun.hash(body.path).toString(36)} ${Number.isNaN(body.stamp) ? crypto.randomUUID() : body.stamp}`;
 }
 
 export function isCopyDigest(digest: string | undefined): boolean {
   return digest?.startsWith("file ") === true;
 }
 
+/** Waking a thread takes longer than writing a file, so it is given many at once. */
+const FILES_PER_BATCH = 64;
+/** A body stays in memory until it is written, so past this many bytes a write is waited for. */
+const MOST_PENDING_BYTES = 16 * 1024 * 1024;
+
+interface QueuedFile {
+  output: Bytes;
+  path: Bytes;
+  body: Bytes | FileCopy;
+}
+
+const sizeOf = (body: Bytes | FileCopy): number => (typeof body === "string" ? body.length : 0);
+
 export class Stage {
   private readonly made = new Set<Bytes>();
+  /** Resolves once the writes that have been started are over, whether or not they failed. */
+  idle: Promise<void> = Promise.resolve();
   private count = 0;
+  private readonly queued: QueuedFile[] = [];
+  private pendingBytes = 0;
+  private failure: OutputError | undefined;
 
   constructor(
     /** Undefined for a dry run. */
@@ -68,9 +84,51 @@ export class Stage {
     });
   }
 
+  /** Leaves the writing to Bun's own threads. A failure is thrown by a later call, or by `written`. */
+  writeInBackground(output: Bytes, path: Bytes, body: Bytes | FileCopy): void {
+    if (this.failure) throw this.failure;
+    if (this.pendingBytes + sizeOf(body) > MOST_PENDING_BYTES) {
+      this.write(output, path, body);
+      return;
+    }
+    this.pendingBytes += sizeOf(body);
+    if (this.queued.push({ output, path, body }) === FILES_PER_BATCH) this.startQueued();
+  }
+
+  /** Resolves once every file is on the disk. */
+  async written(): Promise<void> {
+    this.startQueued();
+    await this.idle;
+    if (this.failure) throw this.failure;
+  }
+
   makeFolder(folder: Bytes): void {
     if (this.made.has(folder)) return;
     mkdirSync(toNative(folder), { recursive: true });
     this.made.add(folder);
+  }
+
+  private startQueued(): void {
+    const batch = this.queued.splice(0);
+    const bytes = batch.reduce((sum, { body }) => sum + sizeOf(body), 0);
+    const outputs = batch.map(({ output }) => output);
+    const results = Promise.allSettled(batch.map((file) => this.start(file)));
+    this.idle = Promise.all([results, this.idle]).then(([settled]) => {
+      this.pendingBytes -= bytes;
+      settled.forEach((result, index) => {
+        if (result.status === "rejected") this.failure ??= cannotWrite(outputs[index] as Bytes, result.reason);
+      });
+    });
+  }
+
+  private start({ path, body }: QueuedFile): Promise<void> {
+    try {
+      this.makeFolder(folderOf(path));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+    return typeof body === "string"
+      ? writeFile(toNative(path), body, "latin1")
+      : copyFile(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
   }
 }

@@ -71,6 +71,6 @@ async function buildQuery(renderer: Renderer, target: Bytes): Promise<Page> {
     answer,
     isPage ? output : undefined,
   );
-  renderer.recorder.flush();
+  await renderer.stage.written();
   return page;
 }

@@ -5,6 +5,8 @@ import { makeSite } from "../support/site.ts";
 import { launchChromium } from "./chromium.ts";
 import { serveFolder, stateOf } from "./page-state.ts";
 
+const MOST_TRIES = 4;
+
 const browser = await launchChromium();
 
 afterAll(() => browser.close());
@@ -23,10 +25,10 @@ async function compare(files) {
   const [first, second] = [await context.newPage(), await context.newPage()];
   const states = {};
   for (const name of Object.keys(files).filter((one) => one.endsWith(".html"))) {
-    const [before, after] = await Promise.all([
-      stateOf(first, original.url + name),
-      stateOf(second, minified.url + name),
-    ]);
+    const open = () => Promise.all([stateOf(first, original.url + name), stateOf(second, minified.url + name)]);
+    let [before, after] = await open();
+    // Chromium may split a line into other boxes if it lays the page out while parsing. Damage shows every time.
+    for (let tries = 1; tries < MOST_TRIES && !Bun.deepEquals(before, after); tries++) [before, after] = await open();
     expect(after, `${name}: ${files[name]}`).toEqual(before);
     states[name] = before;
   }

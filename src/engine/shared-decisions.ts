@@ -14,7 +14,7 @@ import { CLEAN_URL } from "./published-url.ts";
 import { ServerRequest } from "./request.ts";
 import { isSelectedByName, serverSections } from "./sections.ts";
 import type { Site } from "./site.ts";
-import { copyDecision } from "./subrequests.ts";
+import { copyDecision, lookUpFile, subrequest } from "./subrequests.ts";
 import { type Policy, type Question, Visit } from "./visit.ts";
 
 const ORDINARY_FOLDER = /^\/(?:[\w-][\w.-]*\/)*$/;
@@ -49,9 +49,9 @@ interface Decision {
 
 /** These hold only for as long as the disk is not refreshed, as in a build. */
 export class SharedDecisions {
-  /** The keys are the settings and the URL's extension. The value is undefined where the decision cannot be shared. */
-  private readonly known = new Map<Settings, Map<Bytes, Decision | undefined>>();
-  private last: { url: Bytes; folder: UniformFolder | undefined } | undefined;
+  /** The keys are the settings and the kind of request. The value is undefined where the decision cannot be shared. */
+  private readonly known = new Map<Settings, Map<string, Decision | undefined>>();
+  private readonly folders = new Map<Bytes, UniformFolder | undefined>();
 
   /** Takes note of a request that has been decided and is ready to run. */
   learn(req: ServerRequest): void {
@@ -63,37 +63,58 @@ export class SharedDecisions {
       !(req.notes.has(CLEAN_URL) && site.disk.look(site.root + stemOf(target)).kind === "missing")
     )
       return;
-    const folder = this.folderOf(site, visit.question, visit.policy);
-    if (req.settings !== folder?.settings || !ORDINARY_NAME.test(target.slice(folder.url.length))) return;
-    const known = this.known.getOrInsertComputed(folder.settings, () => new Map());
-    known.getOrInsertComputed(endingOf(target), () => decisionOf(req, folder));
+    if (req.requestHeaders.pairs === visit.question.headers.pairs) this.keep(endingOf(target), req, target);
   }
 
   /** Returns a request for `file` that is ready to run, if an earlier decision holds for it. */
   decide(site: Site, question: Question, policy: Policy, file: Entry): ServerRequest | undefined {
     const { target } = question;
-    const folder = this.folderOf(site, question, policy);
-    const decision = folder && this.known.get(folder.settings)?.get(endingOf(target));
-    if (!decision) return undefined;
     const req = new ServerRequest(new Visit(site, question, policy), target);
-    req.visit.shared.push(folder.reads, decision.reads);
-    if (!findsSameFiles(req, file, folder, decision)) return undefined;
+    return this.apply(endingOf(target), req, target, file) ? req : undefined;
+  }
+
+  /** Looks up a file of the tree for an include. `main` is at the root, and its visit has read nothing else. */
+  lookUpIncluded(main: ServerRequest, path: Bytes): ServerRequest {
+    const url = path.slice(main.site.root.length);
+    const kind = extensionOf(url) + JSON.stringify(main.env.pairs);
+    // The look-up of a source also asks whether its page may be seen, and that check is stricter than an include's.
+    const shared = subrequest(main, "", "source");
+    if (this.apply(kind, shared, url, main.site.disk.look(path))) return Object.assign(shared, { purpose: "include" });
+    const found = lookUpFile(main, path, "include");
+    if (found.status === 200 && found.isFile && !main.lazyVariables) this.keep(kind, found, url);
+    return found;
+  }
+
+  private keep(kind: string, req: ServerRequest, url: Bytes): void {
+    const folder = this.folderOf(req.visit, url);
+    if (req.settings !== folder?.settings || !ORDINARY_NAME.test(url.slice(folder.url.length))) return;
+    const known = this.known.getOrInsertComputed(folder.settings, () => new Map());
+    known.getOrInsertComputed(kind, () => decisionOf(req, url, folder));
+  }
+
+  private apply(kind: string, req: ServerRequest, url: Bytes, file: Entry): boolean {
+    const { visit } = req;
+    const folder = this.folderOf(visit, url);
+    const decision = folder && this.known.get(folder.settings)?.get(kind);
+    if (!decision) return false;
+    visit.shared.push(folder.reads, decision.reads);
+    if (!findsSameFiles(req, url, file, folder, decision)) return false;
     copyDecision(req, decision.decided);
-    req.uri = uriOf(target);
+    req.uri = uriOf(url);
     req.file = file;
     req.filename = file.path;
     try {
-      return runPhase("recheck", req) === undefined ? req : undefined;
+      return runPhase("recheck", req) === undefined;
     } catch (error) {
-      if (error instanceof InputError) return undefined;
+      if (error instanceof InputError) return false;
       throw error;
     }
   }
 
-  private folderOf(site: Site, question: Question, policy: Policy): UniformFolder | undefined {
-    const url = parentOf(question.target);
-    if (url !== this.last?.url) this.last = { url, folder: uniformFolderAt(new Visit(site, question, policy), url) };
-    return this.last.folder;
+  private folderOf({ site, question, policy }: Visit, url: Bytes): UniformFolder | undefined {
+    return this.folders.getOrInsertComputed(parentOf(url), (parent) =>
+      uniformFolderAt(new Visit(site, question, policy), parent),
+    );
   }
 }
 
@@ -120,24 +141,23 @@ function uniformFolderAt(visit: Visit, url: Bytes): UniformFolder | undefined {
   return listing && { url, path, settings: probe.settings, listing, reads: visit };
 }
 
-function decisionOf(req: ServerRequest, folder: UniformFolder): Decision | undefined {
-  const { visit, settings, target, site } = req;
-  const stem = site.root + stemOf(target);
+function decisionOf(req: ServerRequest, url: Bytes, folder: UniformFolder): Decision | undefined {
+  const { visit, settings, site } = req;
+  const stem = site.root + stemOf(url);
   const files = [...new Set(visit.files)].filter((entry) => !folder.reads.files.includes(entry));
   const isOwn = ({ path, link }: Entry): boolean =>
     (path === stem || path.startsWith(`${stem}.`)) &&
     link === undefined &&
     !isSelectedByName(req, settings, nameOf(path));
   const isUsual =
-    req.uri === uriOf(target) &&
-    req.filename === (req.source?.filename ?? site.root + target) &&
-    req.requestHeaders.pairs === visit.question.headers.pairs &&
+    req.uri === uriOf(url) &&
+    req.filename === (req.source?.filename ?? site.root + url) &&
     (req.source?.settings ?? settings) === settings;
   if (!isUsual || !ignoresNames(req) || !files.every(isOwn)) return undefined;
 
   const reads = new Reads(visit.disk);
   reads.shared.push(...visit.shared.filter((other) => !folder.reads.shared.includes(other)));
-  const decided = new ServerRequest(visit, target);
+  const decided = new ServerRequest(visit, url);
   copyDecision(decided, req);
   const others = files.flatMap(({ path, kind }) =>
     path === req.filename ? [] : { extension: path.slice(stem.length), kind },
@@ -146,8 +166,14 @@ function decisionOf(req: ServerRequest, folder: UniformFolder): Decision | undef
 }
 
 /** Whether the request's files are like those that the decision found. It notes them in the request's record. */
-function findsSameFiles(req: ServerRequest, file: Entry, folder: UniformFolder, decision: Decision): boolean {
-  const asked = req.target.slice(folder.url.length);
+function findsSameFiles(
+  req: ServerRequest,
+  url: Bytes,
+  file: Entry,
+  folder: UniformFolder,
+  decision: Decision,
+): boolean {
+  const asked = url.slice(folder.url.length);
   if (!ORDINARY_NAME.test(asked)) return false;
   const stem = stemOf(asked);
   const isOrdinary = (entry: Entry, kind: Kind, name: Bytes): boolean =>

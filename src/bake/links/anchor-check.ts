@@ -72,10 +72,9 @@ export async function checkAnchors(
   const problems = new Map<string, Problem>();
   const soundFromRoot = new Set<Bytes>();
   for (const page of crawl.pages) {
-    const links = page.links.filter(hasFragment).flatMap(linksIn).filter(hasFragment);
-    if (links.length === 0 || page.kind === "logged" || included.has(page.source ?? "")) continue;
+    if (!page.links.some(hasFragment) || page.kind === "logged" || included.has(page.source ?? "")) continue;
     const from = baseOf(page, origin);
-    for (const link of links) {
+    for (const link of page.links.filter(hasFragment).flatMap(linksIn).filter(hasFragment)) {
       const anchor = from === undefined || soundFromRoot.has(link) ? undefined : anchorOf(link);
       const target = anchor && from && arrivalAt(crawl, origin, resolveLink(link, from));
       // With a query, the link may well show another page than the one that was built.

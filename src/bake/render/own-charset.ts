@@ -1,6 +1,6 @@
 // The charset that a page or style sheet names in its own text. A host's "charset=utf-8" would override it.
 import { type Bytes, isAscii } from "../../syntax/text/bytes.ts";
-import { detectCharset } from "../../syntax/text/charset.ts";
+import { detectCharset, mayHoldMeta } from "../../syntax/text/charset.ts";
 
 export interface OwnCharset {
   name: Bytes;
@@ -16,7 +16,8 @@ const XML_DECLARATION = /^\s*<\?xml/;
 /** Returns undefined for a body that names UTF-8, or names no charset. */
 export function ownCharsetOf(body: Bytes): OwnCharset | undefined {
   const head = body.slice(0, HEAD_BYTES);
-  if (!NAMES_ANOTHER.test(head) && !XML_DECLARATION.test(head)) return undefined;
+  const mayDeclare = mayHoldMeta(head) || head.startsWith("@charset");
+  if (!(mayDeclare && NAMES_ANOTHER.test(head)) && !XML_DECLARATION.test(head)) return undefined;
   const name = detectCharset(head, { markup: true, fallback: "utf-8" });
   if (!/^(?!utf-?8$)[\w.:-]+$/.test(name)) return undefined;
   // ISO-2022 has only ASCII's bytes, and switches by escapes. A slice would keep the whole page in memory.

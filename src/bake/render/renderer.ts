@@ -86,8 +86,8 @@ export class Renderer {
 
   private async renderPage(job: Job, file: Entry | undefined): Promise<Page> {
     const page = await this.pageOf(job, await this.request(job, file));
-    // The entry may live on as another page's dependency.
-    if (file) file.content = undefined;
+    // The entry may live on as another page's dependency. Its bytes stay only where a list has kept them.
+    if (file && !file.derived) file.content = undefined;
     return page;
   }
 

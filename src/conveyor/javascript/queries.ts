@@ -18,7 +18,7 @@ import { decodeText } from "../../syntax/text/charset.ts";
 import { whileAwaited } from "../scheduling.ts";
 import type { ListedPage } from "../steps/find-pages.ts";
 import { listPages } from "../steps/page-list.ts";
-import { excerptOfText, readPageText } from "../steps/page-text.ts";
+import { readPageText } from "../steps/page-text.ts";
 import { siteData } from "../steps/site-data.ts";
 import type { Ask, SentData, Services } from "./messages.ts";
 
@@ -54,8 +54,8 @@ async function pagesAsJson(req: ServerRequest, pattern: string, withText: boolea
   if (!withText) return jsonOf(pages);
   const full: ListedPage[] = [];
   for (const page of pages) {
-    const content = await readPageText(req, page);
-    full.push({ content, excerpt: excerptOfText(content), ...page });
+    const { content, excerpt } = await readPageText(req, page);
+    full.push({ content, excerpt, ...page });
   }
   return JSON.stringify(full);
 }

@@ -1,14 +1,6 @@
 // Markdown to HTML.
-import type { Bytes } from "../../syntax/text/bytes.ts";
 import { renderWithFootnotes } from "./footnotes.ts";
-import { splitFrontMatter } from "./front-matter.ts";
 import { withCorrectedIds, withHeadingIds } from "./heading-ids.ts";
-
-interface Converted {
-  /** The front matter. */
-  data: Record<string, unknown>;
-  html: string;
-}
 
 const LOCAL_MARKDOWN_LINK =
   /(<a\s(?:[^<>]*\s)?href=["'](?![a-z][a-z\d+.-]*:|\/\/)[^"<>?#]*?)\.(?:md|markdown)(?=["'?#])/gi;
@@ -27,13 +19,7 @@ function renderWithIds(markdown: string): string {
   return withCorrectedIds(render(markdown, true), markdown);
 }
 
-function toHtml(markdown: string): string {
+export function convertMarkdown(markdown: string): string {
   const html = renderWithIds(markdown);
   return /\.[mM][daDA]/.test(markdown) ? html.replace(LOCAL_MARKDOWN_LINK, "$1.html") : html;
-}
-
-/** `known` holds the HTML of texts that may be converted more than once. */
-export function convertMarkdown(text: string, file: Bytes, known?: Map<string, string>): Converted {
-  const { data, body } = splitFrontMatter(text, file);
-  return { data, html: known ? known.getOrInsertComputed(body, toHtml) : toHtml(body) };
 }

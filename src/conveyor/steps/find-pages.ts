@@ -9,7 +9,7 @@ import { CLEAN_URL, publishedPathOf } from "../../engine/published-url.ts";
 import { decideLink, isReachable } from "../../engine/reach.ts";
 import { ServerRequest } from "../../engine/request.ts";
 import { isHiddenName } from "../../engine/selection.ts";
-import { lookUpFile } from "../../engine/subrequests.ts";
+import { SharedDecisions } from "../../engine/shared-decisions.ts";
 import { decodeSource } from "../../engine/text.ts";
 import { type Fact, Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
@@ -85,11 +85,12 @@ function readPages(asker: Visit, folder: Bytes, matching: Bytes[], reads: Reads)
   try {
     // Look-ups skip SetEnvIf and the like, so they start from what a request for the folder is given.
     const { env, requestHeaders } = decideLink(newVisit(), folder);
+    const decisions = new SharedDecisions();
     let room = MOST_KEPT_BYTES;
     for (const file of matching) {
       room -= keepAtHand(reads, file, room);
       const req = Object.assign(new ServerRequest(newVisit(), "/"), { env, requestHeaders, filename: `${site.root}/` });
-      const found = readPage(req, file);
+      const found = readPage(req, decisions.lookUpIncluded(req, file), file);
       if (!found) continue;
       pages.push(found.page);
       sources.push(found.source);
@@ -125,8 +126,11 @@ function keepAtHand(reads: Reads, file: Bytes, room: number): number {
 }
 
 /** The `source` is all the text that the page was made from. */
-function readPage(req: ServerRequest, file: Bytes): { page: ListedPage; source: string } | undefined {
-  const sub = lookUpFile(req, file, "include");
+function readPage(
+  req: ServerRequest,
+  sub: ServerRequest,
+  file: Bytes,
+): { page: ListedPage; source: string } | undefined {
   if (sub.status !== 200 || !sub.isFile) return undefined;
   const extension = sub.notes.get("published-extension");
   const path = sub.notes.has(CLEAN_URL)

@@ -5,25 +5,34 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { encodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
 import { convertMarkdown } from "./convert-markdown.ts";
+import { splitFrontMatter } from "./front-matter.ts";
 import { noteLeftovers } from "./leftovers.ts";
 import { TEXT_ONLY } from "./page-text.ts";
 
 const MOST_KEPT = 2000;
 
-const conversions = new WeakMap<SharedDecisions, Map<string, string>>();
+const conversions = new WeakMap<SharedDecisions, Map<Bytes, { markdown: string; html: string }>>();
 
-/** A build that shows pages' text in lists needs each one twice, so from the first such text on it keeps the HTML. */
-function conversionsFor({ visit, notes }: ServerRequest): Map<string, string> | undefined {
+/** A build that shows pages' text in lists needs each twice, so from the first such text on it keeps the HTML. */
+function convert({ visit, notes, filename }: ServerRequest, markdown: string): string {
   const build = visit.policy.decisions;
-  if (!build) return undefined;
-  const known = notes.has(TEXT_ONLY) ? conversions.getOrInsertComputed(build, () => new Map()) : conversions.get(build);
-  return known && known.size < MOST_KEPT ? known : undefined;
+  if (build && notes.has(TEXT_ONLY) && !conversions.has(build)) conversions.set(build, new Map());
+  const known = build && conversions.get(build);
+  const earlier = known?.get(filename);
+  if (earlier?.markdown === markdown) {
+    known?.delete(filename);
+    return earlier.html;
+  }
+  const html = convertMarkdown(markdown);
+  if (known && known.size < MOST_KEPT) known.set(filename, { markdown, html });
+  return html;
 }
 
 function render(req: ServerRequest, content: Bytes): "done" {
   const text = decodeSource(req, content);
   noteLeftovers(req, text, "markdown");
-  const { data, html } = convertMarkdown(text, req.filename, conversionsFor(req));
+  const { data, body } = splitFrontMatter(text, req.filename);
+  const html = convert(req, body);
   req.data = req.data ? { ...req.data, ...data } : data;
   if (req.mediaType !== "text/html") req.contentType = "text/html";
   const declared = charsetOf(finalContentType(req));

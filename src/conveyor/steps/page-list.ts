@@ -13,7 +13,6 @@ import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText } from "../../syntax/text/bytes.ts";
 import { fileOfPage, findPages, type ListedPage, type PageList } from "./find-pages.ts";
 import { neighbourOf, type Side } from "./neighbours.ts";
-import { excerptOfText } from "./page-text.ts";
 import { renderedRequest, shownText } from "./rendering.ts";
 import { Markup } from "./template.ts";
 
@@ -70,17 +69,17 @@ function neighbourGetter(side: Side, fileOf: (page: ListedPage, req: ServerReque
   };
 }
 
-function textGetter(cut: (html: string) => string): PropertyDescriptor {
+function textGetter(form: "content" | "excerpt"): PropertyDescriptor {
   return {
     get(this: ListedPage) {
-      return renderedRequest() && new Markup(cut(shownText(this)));
+      return renderedRequest() && new Markup(shownText(this)?.[form] ?? "");
     },
   };
 }
 
 const OF_LISTED_PAGE = Object.entries({
-  content: textGetter((html) => html),
-  excerpt: textGetter(excerptOfText),
+  content: textGetter("content"),
+  excerpt: textGetter("excerpt"),
   previous: neighbourGetter("previous", fileOfPage),
   next: neighbourGetter("next", fileOfPage),
 });

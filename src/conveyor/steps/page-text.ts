@@ -37,12 +37,42 @@ function anchorLinks(html: string, pageUrl: string, fileUrl: string): string {
   return anchored + html.slice(copied);
 }
 
+/** What comes before `<!--more-->`, or else the first paragraph. */
+function excerptOf(html: string): string {
+  const more = html.search(MORE);
+  if (more === -1) return PARAGRAPH.exec(html)?.[0] ?? "";
+  const start = html.slice(0, more).trimEnd();
+  return start.lastIndexOf("<p>") > start.lastIndexOf("</p>") ? `${start}</p>` : start;
+}
+
+/** Each form is worked out when it is first shown. */
+export class PageText {
+  private whole: string | undefined;
+  private start: string | undefined;
+
+  constructor(
+    private readonly html: string,
+    private readonly pageUrl: string,
+    private readonly fileUrl: string,
+  ) {}
+
+  get content(): string {
+    this.whole ??= anchorLinks(this.html, this.pageUrl, this.fileUrl);
+    return this.whole;
+  }
+
+  get excerpt(): string {
+    this.start ??= anchorLinks(excerptOf(this.html), this.pageUrl, this.fileUrl);
+    return this.start;
+  }
+}
+
 function isReading(req: ServerRequest | undefined, file: string): boolean {
   return req !== undefined && ((req.filename === file && req.notes.has(TEXT_ONLY)) || isReading(req.main, file));
 }
 
 /** A post is in many lists, so a build keeps each text that is the same whichever page shows it. */
-const keptTexts = oncePer((_build: SharedDecisions): Map<Bytes, { text: string; reads: Reads }> => new Map());
+const keptTexts = oncePer((_build: SharedDecisions): Map<Bytes, { text: PageText; reads: Reads }> => new Map());
 
 function dependOn(visit: Visit, { files, shared }: Reads): void {
   for (const entry of files) visit.note(entry);
@@ -50,7 +80,7 @@ function dependOn(visit: Visit, { files, shared }: Reads): void {
 }
 
 /** As `readPageText`, but only if this build has read the text before. */
-export function keptPageText({ visit }: ServerRequest, page: ListedPage): string | undefined {
+export function keptPageText({ visit }: ServerRequest, page: ListedPage): PageText | undefined {
   const { decisions } = visit.policy;
   const kept = decisions && keptTexts(decisions).get(fileOfPage(page));
   if (kept) dependOn(visit, kept.reads);
@@ -58,39 +88,44 @@ export function keptPageText({ visit }: ServerRequest, page: ListedPage): string
 }
 
 /** The page that `req` is for comes to depend on this text. */
-export async function readPageText(req: ServerRequest, page: ListedPage): Promise<string> {
+export async function readPageText(req: ServerRequest, page: ListedPage): Promise<PageText> {
   const { site, question, policy } = req.visit;
   const file = fileOfPage(page);
   if (isReading(req, file)) throw new InputError(`the text of ${site.disk.short(file)} needs itself`);
   const kept = keptPageText(req, page);
   if (kept !== undefined) return kept;
-  if (policy.decisions) {
+  const { decisions } = policy;
+  if (decisions) {
     // A visit of its own tells what the text alone depends on.
     const visit = new Visit(site, question, policy);
-    const sub = await lookUpText(Object.assign(Object.create(req), { visit }), file);
+    const sub = await lookUpText(req, visit, (top) => decisions.lookUpIncluded(top, file));
     if (sub.status === 200 && sub.filters.length === 0 && sub.handlers.every(readsOnlyInput)) {
       const text = await runForText(sub, page).finally(() => dependOn(req.visit, visit));
       for (const fact of visit.facts) req.visit.facts.add(fact);
-      if (visit.facts.size === 0) keptTexts(policy.decisions).set(file, { text, reads: visit });
+      if (visit.facts.size === 0) keptTexts(decisions).set(file, { text, reads: visit });
       return text;
     }
   }
-  return runForText(await lookUpText(req, file), page);
+  return runForText(await lookUpText(req, req.visit, (top) => lookUpFile(top, file, "include")), page);
 }
 
 function readsOnlyInput(step: Bytes): boolean {
   return /^(?:markdown|highlight|layout)$/i.test(step);
 }
 
-async function lookUpText(req: ServerRequest, file: Bytes): Promise<ServerRequest> {
+async function lookUpText(
+  req: ServerRequest,
+  visit: Visit,
+  lookUp: (top: ServerRequest) => ServerRequest,
+): Promise<ServerRequest> {
   // Seen from the root, the file has its own URL, whatever the URL of the page that shows it.
-  const top = Object.assign(subrequest(req, "/", "include"), { filename: `${req.site.root}/` });
-  const sub = await settle(() => lookUpFile(top, file, "include"));
+  const top = Object.assign(subrequest(req, "/", "include", visit), { filename: `${req.site.root}/` });
+  const sub = await settle(() => lookUp(top));
   sub.notes.set(TEXT_ONLY, "1");
   return sub;
 }
 
-async function runForText(sub: ServerRequest, page: ListedPage): Promise<string> {
+async function runForText(sub: ServerRequest, page: ListedPage): Promise<PageText> {
   const { root, disk } = sub.site;
   const { included } = sub.visit;
   const file = fileOfPage(page);
@@ -102,13 +137,5 @@ async function runForText(sub: ServerRequest, page: ListedPage): Promise<string>
   // A page whose text is shown is no fragment. It stays on record only if it has includes, which may read the request.
   if (!result.req.isParsed) included.splice(included.lastIndexOf(result.req.filename), 1);
   const { text } = decodeText(result.content, charsetOfPage(result.req, result.content));
-  return anchorLinks(splitFrontMatter(text, file).body, String(page.url), escapePath(file.slice(root.length)));
-}
-
-/** What comes before `<!--more-->`, or else the first paragraph. */
-export function excerptOfText(html: string): string {
-  const more = html.search(MORE);
-  if (more === -1) return PARAGRAPH.exec(html)?.[0] ?? "";
-  const start = html.slice(0, more).trimEnd();
-  return start.lastIndexOf("<p>") > start.lastIndexOf("</p>") ? `${start}</p>` : start;
+  return new PageText(splitFrontMatter(text, file).body, String(page.url), escapePath(file.slice(root.length)));
 }

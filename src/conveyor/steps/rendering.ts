@@ -1,12 +1,12 @@
 // Lets a value that all pages share find the page that is using it. Liquid renders one page at a time, without waiting.
 import type { ServerRequest } from "../../engine/request.ts";
 import type { ListedPage } from "./find-pages.ts";
-import { keptPageText, readPageText } from "./page-text.ts";
+import { keptPageText, type PageText, readPageText } from "./page-text.ts";
 
 interface Rendering {
   req: ServerRequest;
   /** The texts of other pages that have been read for it, and those that it has asked for since. */
-  texts?: Map<ListedPage, string>;
+  texts?: Map<ListedPage, PageText>;
   wanted?: Set<ListedPage> | undefined;
 }
 
@@ -16,11 +16,11 @@ export function renderedRequest(): ServerRequest | undefined {
   return current?.req;
 }
 
-/** A text that has not been read yet is empty for now, and the page is rendered again once it has. */
-export function shownText(page: ListedPage): string {
+/** A text that has not been read yet is missing for now, and the page is rendered again once it has. */
+export function shownText(page: ListedPage): PageText | undefined {
   const text = current && (current.texts?.get(page) ?? keptPageText(current.req, page));
   if (current && text === undefined) current.wanted = (current.wanted ?? new Set()).add(page);
-  return text ?? "";
+  return text;
 }
 
 function attempt(rendering: Rendering, render: () => string): string | Promise<string> {

@@ -55,7 +55,7 @@ function withAbsoluteLinks(req: ServerRequest, text: string, pageUrl: string): s
 async function formatEntry(req: ServerRequest, { page, published, updated }: Entry): Promise<string> {
   const path = String(page.url);
   const url = absoluteUrl(req, path);
-  const content = withAbsoluteLinks(req, await readPageText(req, page), path);
+  const content = withAbsoluteLinks(req, (await readPageText(req, page)).content, path);
   return [
     `<entry xml:base="${escapeXml(url)}">`,
     element("title", textOf(page.title) ?? path),

@@ -5,7 +5,7 @@ import { directivesOf, isConditional, isOn } from "../../config/directive.ts";
 import { defineSlot, type Settings } from "../../config/settings.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
 import { CLEAN_URL } from "../../engine/published-url.ts";
-import { REWRITTEN, type ServerRequest } from "../../engine/request.ts";
+import { REWRITTEN, ServerRequest } from "../../engine/request.ts";
 import { adopt, adoptHeaders, failLike, lookUpFile } from "../../engine/subrequests.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
@@ -57,8 +57,11 @@ function isFromClient({ main, previous, purpose }: ServerRequest): boolean {
 function takePage(req: ServerRequest, page: Bytes): Outcome {
   const hasSlash = req.uri.endsWith("/");
   // The look-up starts beside the page, so that it gets the page's own URL.
-  const beside: ServerRequest = Object.create(req);
-  Object.assign(beside, { uri: withoutSlash(req.uri), filename: page, pathInfo: "" });
+  const beside = Object.assign(new ServerRequest(req.visit, req.target), req, {
+    uri: withoutSlash(req.uri),
+    filename: page,
+    pathInfo: "",
+  });
   const found = lookUpFile(beside, page, "source", true);
   if (found.status !== 200) {
     adoptHeaders(req, found);

@@ -31,17 +31,20 @@ function wayUp(req: ServerRequest): Bytes {
 }
 
 function moveLinks(req: ServerRequest, html: Bytes): "done" {
+  const up = wayUp(req);
+  if (!up && !html.includes(".html")) return "done";
   const links = findHtmlLinks(html).sort((a, b) => a.start - b.start);
   // With a <base>, relative links do not start at the page's URL.
   if (links.some(({ kind }) => kind === "base")) return "done";
-  const up = wayUp(req);
   let moved = "";
   let copied = 0;
   for (const { url, start, end } of links) {
     if (start < copied || STAYS.test(url) || hasScheme(url)) continue;
     const [written = ""] = html.slice(start, end).split(/[?#]/, 1);
     const path = cleaned(req, written);
-    moved += html.slice(copied, start) + (up && !url.startsWith("/") ? up + path.replace(/^\.\/(?!\/)/, "") : path);
+    const link = up && !url.startsWith("/") ? up + path.replace(/^\.\/(?!\/)/, "") : path;
+    if (link === written) continue;
+    moved += html.slice(copied, start) + link;
     copied = start + written.length;
   }
   req.body = moved + html.slice(copied);

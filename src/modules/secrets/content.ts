@@ -80,7 +80,7 @@ function examine({ site }: ServerRequest, file: Entry): Findings {
 }
 
 function findingsOf(req: ServerRequest, file: Entry): Findings {
-  return file.content === undefined
+  return file.content === undefined || file.derived
     ? remembered.getOrInsertComputed(file, () => examine(req, file))
     : examine(req, file);
 }

@@ -42,8 +42,13 @@ function resolveLabel(label: string, aliases: CharsetHints["aliases"]): string {
   return name;
 }
 
+/** A search for plain text is many times faster than one for a pattern. */
+export function mayHoldMeta(html: Bytes): boolean {
+  return (html.includes("<me") || html.includes("<mE") || html.includes("<M")) && /<meta/i.test(html);
+}
+
 function metaCharset(html: Bytes): string | undefined {
-  if (!/<meta/i.test(html)) return undefined;
+  if (!mayHoldMeta(html)) return undefined;
   const cursor = new HtmlCursor(html);
   for (let type = cursor.next(); type; type = cursor.next()) {
     if (type !== "start" || !metaElement(html, cursor.nameStart, cursor.nameEnd)) continue;

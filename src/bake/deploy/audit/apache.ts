@@ -23,8 +23,9 @@ function firstRuleOf(req: ServerRequest): Position | undefined {
 }
 
 /** Whether the crawl's answer holds for every request, so that the engine need not be asked again. */
-function isSameForAll({ kind, output, summary: { status, facts } }: Page): boolean {
-  return (kind === "file" || kind === "folder") && output !== undefined && status === 200 && facts.length === 0;
+function isSameForAll({ kind, source, output, summary: { status, facts } }: Page): boolean {
+  const isOwnPage = kind === "file" || kind === "folder" || (kind === "route" && source === undefined);
+  return isOwnPage && output !== undefined && status === 200 && facts.length === 0;
 }
 
 export class Apache {

@@ -13,9 +13,10 @@ function render(markdown: string, ids = false): string {
 
 function renderWithIds(markdown: string): string {
   const withNotes = markdown.includes("[^") ? renderWithFootnotes(markdown, render) : undefined;
+  if (withNotes) return withHeadingIds(withNotes.html, markdown, withNotes.claim);
   // Bun's own ids cost nothing, but could not be told from those that are written as HTML.
-  if (withNotes !== undefined || markdown.includes("<h") || markdown.includes("<H") || markdown.includes("id="))
-    return withHeadingIds(withNotes ?? render(markdown), markdown);
+  if (markdown.includes("<h") || markdown.includes("<H") || markdown.includes("id="))
+    return withHeadingIds(render(markdown), markdown);
   return withCorrectedIds(render(markdown, true), markdown);
 }
 

@@ -1,17 +1,21 @@
 // Liquid prints, sorts and compares dates by their one meaning, whatever the machine's zone.
 import type * as LiquidJs from "liquidjs";
+import { oncePerText } from "../../syntax/once.ts";
 import { formatTime } from "../../syntax/text/time.ts";
 import { parseDate, parseLooseDate, type WrittenDate } from "./dates.ts";
 import { type FilterCall, wrapFilter } from "./wrap-filter.ts";
 
 const CONVERSION = /%[-_0^#:]*\d*[EO]?(.)/g;
 const MINUTE = 60_000;
+const MOST_KEPT = 10_000;
 /** Liquid and the C library agree on these conversions, in years of four digits. */
 const COMMON_FORMAT = /^(?:[^%]|%[aAbBFT]|%-?[deHIjmMSyY]){0,200}$/;
 
+const isNow = (input: unknown): boolean => input === "now" || input === "today";
+
 /** What a filter takes for a date: also "now", seconds since 1970, and any text that JavaScript can read as one. */
 function dateOf(input: unknown, now: () => number): WrittenDate | undefined {
-  if (input === "now" || input === "today") return { time: now(), offset: 0 };
+  if (isNow(input)) return { time: now(), offset: 0 };
   const isSeconds = typeof input === "number" || (typeof input === "string" && /^\d+$/.test(input));
   if (isSeconds) return parseDate(new Date(Number(input) * 1000));
   return parseDate(input) ?? (typeof input === "string" && input ? parseLooseDate(input.trim()) : undefined);
@@ -83,11 +87,21 @@ function sortByTime(items: unknown[], keyOf: (item: unknown) => unknown): unknow
 }
 
 export function setUpDates(liquid: LiquidJs.Liquid, { toValueSync }: typeof LiquidJs, now: () => number): void {
-  wrapFilter(liquid, "date", (strftime, input, [format, zone]) => {
+  const printDate = (strftime: FilterCall, input: unknown, format: string, zone: unknown): unknown => {
     const date = dateOf(input, now);
     if (!date) return input;
     const offset = zone === undefined || zone === null ? date.offset : offsetIn(zone, date.time);
-    return print(strftime, { time: date.time, offset }, String(format ?? liquid.options.dateFormat), zone);
+    return print(strftime, { time: date.time, offset }, format, zone);
+  };
+  // A post's date is printed again in each list that shows it.
+  const printedIn = oncePerText((): Map<string, unknown> => new Map());
+  wrapFilter(liquid, "date", (strftime, input, [given, zone]) => {
+    const format = String(given ?? liquid.options.dateFormat);
+    if (typeof input !== "string" || zone !== undefined || isNow(input))
+      return printDate(strftime, input, format, zone);
+    const printed = printedIn(format);
+    if (printed.size >= MOST_KEPT) printed.clear();
+    return printed.getOrInsertComputed(input, () => printDate(strftime, input, format, zone));
   });
   const date = liquid.filters.date as FilterCall;
   for (const [name, formatOf] of Object.entries(FORMATS))

@@ -19,14 +19,14 @@ const REFERENCE = /\\.|\[\^([^\s[\]]+)\](?!\()/g;
 const INDENT = /^(?: {4}| {0,3}\t)/;
 const BLOCK_START = /^ {0,3}(?:#{1,6}\s|>|[-+*]\s|\d+[.)]\s|```|~~~|<|(?:[-*_]\s*){3,}$|\[[^\]]+\]:)/;
 
-/** U+FDD0 is reserved for a program's own use. The braces are punctuation to Markdown, as the brackets were. */
-const placeholder = (index: number): string => `{\ufdd0${index}}`;
-const PLACEHOLDER = /\{\ufdd0(\d+)\}/g;
-const ESCAPED_PLACEHOLDER = /(?:\{|%7B)%EF%B7%90(\d+)(?:\}|%7D)/g;
+/** No text holds this control character. The braces are punctuation to Markdown, as the brackets were. */
+const placeholder = (index: number): string => `{\x02${index}}`;
+const PLACEHOLDER = /\{\x02(\d+)\}/g;
+const ESCAPED_PLACEHOLDER = /(?:\{|%7B)%02(\d+)(?:\}|%7D)/g;
 /** Matches a placeholder in text, and passes over the parts of a page where a link cannot stand. */
 const PLACEHOLDER_IN_TEXT =
-  /<!--.*?-->|<(pre|code|a|script|style|textarea)[\s>].*?<\/\1>|<[a-z][^<>]*>|\{\ufdd0(\d+)\}/gis;
-const END_OF_NOTE = "<!--\ufdd0-->\n";
+  /<!--.*?-->|<(pre|code|a|script|style|textarea)[\s>].*?<\/\1>|<[a-z][^<>\x02]*\x02[^<>]*>|\{\x02(\d+)\}/gis;
+const END_OF_NOTE = "<!--\x02-->\n";
 
 /** Such a line neither opens nor closes a block of code or HTML, so its words have no bearing on the lines below. */
 function isProse(line: string): boolean {
@@ -37,24 +37,24 @@ function isProse(line: string): boolean {
 function definitionLines(lines: string[], render: Render): Set<number> {
   // As a heading, a definition ends there, so the lines below it cannot be taken for a part of its paragraph.
   const marked = lines.map((line, index) =>
-    isProse(line) ? "x" : line.replace(DEFINITION, `$1# ${placeholder(index)}`),
+    isProse(line) ? "x" : line.includes("[^") ? line.replace(DEFINITION, `$1# ${placeholder(index)}`) : line,
   );
-  const found = render(marked.join("\n")).matchAll(/<h1>\{\ufdd0(\d+)\}/g);
+  const found = render(marked.join("\n")).matchAll(/<h1>\{\x02(\d+)\}/g);
   return new Set(Array.from(found, ([, index]) => Number(index)));
 }
 
 /** Takes the definitions out of a page. One goes on to the end of its paragraph, and through indented blocks. */
 function splitDefinitions(markdown: string, render: Render): { body: string; definitions: Map<string, string[]> } {
-  const lines = markdown.split(/\r\n?|\n/);
+  const lines = markdown.split(markdown.includes("\r") ? /\r\n?|\n/ : "\n");
   const starts = definitionLines(lines, render);
   const definitions = new Map<string, string[]>();
   const body: string[] = [];
   let open: string[] | undefined;
-  for (const [index, line] of lines.entries()) {
-    const [start, , label] = (starts.has(index) && DEFINITION.exec(line)) || [];
-    if (start && label) {
-      open = definitions.getOrInsert(label.toLowerCase(), []);
-      open.push(line.slice(start.length));
+  lines.forEach((line, index) => {
+    const start = starts.has(index) && DEFINITION.exec(line);
+    if (start) {
+      open = definitions.getOrInsert((start[2] as string).toLowerCase(), []);
+      open.push(line.slice(start[0].length));
       body.push("");
     } else if (open && (!line.trim() || INDENT.test(line) || (open.at(-1)?.trim() && !BLOCK_START.test(line)))) {
       open.push(line.replace(INDENT, ""));
@@ -62,7 +62,7 @@ function splitDefinitions(markdown: string, render: Render): { body: string; def
       open = undefined;
       body.push(line);
     }
-  }
+  });
   return { body: body.join("\n"), definitions };
 }
 
@@ -74,8 +74,19 @@ function listItemOf({ html, id, number, references }: Note): string {
   return `<li id="${id}">\n${html.replace(/(?:<\/p>\n)?$/, (end) => links.join("") + end)}</li>\n`;
 }
 
-/** The HTML of a page and its notes, or undefined if it refers to none. */
-export function renderWithFootnotes(markdown: string, render: Render): string | undefined {
+/** Turns the placeholders that stood in code or in a tag back into what was written. */
+function restore(labels: string[], html: string): string {
+  if (!html.includes("\x02") && !html.includes("%02")) return html;
+  return html
+    .replace(PLACEHOLDER, (_, index: string) => `[^${escapeHtml(labels[Number(index)] ?? "")}]`)
+    .replace(ESCAPED_PLACEHOLDER, (_, index: string) => encodeURI(`[^${labels[Number(index)]}]`));
+}
+
+/** The HTML of a page and its notes, or undefined if it refers to none. `claim` hands out further ids. */
+export function renderWithFootnotes(
+  markdown: string,
+  render: Render,
+): { html: string; claim: (id: string) => string } | undefined {
   const { body, definitions } = splitDefinitions(markdown, render);
   if (definitions.size === 0) return undefined;
 
@@ -99,16 +110,16 @@ export function renderWithFootnotes(markdown: string, render: Render): string | 
       return { html, id: claim(`fn-${notes.size + 1}`), number: notes.size + 1, references: [] };
     });
   const linkReferences = (html: string): string =>
-    html
-      .replace(PLACEHOLDER_IN_TEXT, (passed, _element, index?: string) => {
+    restore(
+      labels,
+      html.replace(PLACEHOLDER_IN_TEXT, (passed, _element, index?: string) => {
         if (index === undefined) return passed;
         const { id, number, references } = noteFor(labels[Number(index)]?.toLowerCase() ?? "");
         references.push(claim(`fnref-${number}`));
         const attributes = `href="#${id}" id="${references.at(-1)}" role="doc-noteref" aria-label="Footnote ${number}"`;
         return `<sup class="footnote-ref"><a ${attributes}>${number}</a></sup>`;
-      })
-      .replace(PLACEHOLDER, (_, index: string) => `[^${escapeHtml(labels[Number(index)] ?? "")}]`)
-      .replace(ESCAPED_PLACEHOLDER, (_, index: string) => encodeURI(`[^${labels[Number(index)]}]`));
+      }),
+    );
 
   const page = linkReferences(parts.at(-1) ?? "");
   if (notes.size === 0) return undefined;
@@ -116,5 +127,6 @@ export function renderWithFootnotes(markdown: string, render: Render): string | 
   for (const label of definitions.keys()) noteFor(label);
   for (const note of notes.values()) note.html = linkReferences(note.html);
   const list = `<ol>\n${[...notes.values()].map(listItemOf).join("")}</ol>\n`;
-  return `${page}<section class="footnotes" role="doc-endnotes" aria-label="Footnotes">\n${list}</section>\n`;
+  const html = `${page}<section class="footnotes" role="doc-endnotes" aria-label="Footnotes">\n${list}</section>\n`;
+  return { html, claim };
 }

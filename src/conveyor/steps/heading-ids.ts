@@ -1,16 +1,33 @@
 // Ids for the headings of a page that was written in Markdown.
 
-const HEADING = /<h([1-6])>(.*?)<\/h\1>/gs;
+const HEADING = /<h([1-6])>(.*?)<\/h\1>/sy;
 /** The id of a heading, and its text if that is plain English words. */
-const ID_AND_WORDS = /<h[1-6] id="([^"]*)">([a-zA-Z\d]+(?: [a-zA-Z\d]+)*(?=<\/h))?/g;
+const ID_AND_WORDS = /<h[1-6] id="([^"]*)">([a-zA-Z\d]+(?: [a-zA-Z\d]+)*(?=<\/h))?/y;
 const HEADING_ID = /(<h[1-6]) id="[^"]*"/g;
 const WRITTEN_ID = /<[a-z][^<>]*?\sid=(?:"([^"]*)"|'([^']*)'|([^\s>]+))/gi;
 const CHOSEN_ID = /\s*(\{#([\p{L}\p{N}_][\p{L}\p{M}\p{N}_:.-]*)\})$/u;
 /** A footnote's number is no part of the heading that it stands in. */
 export const FOOTNOTE_REFERENCE = /<sup class="footnote-ref">.*?<\/sup>/g;
 
+const PLAIN_WORDS = /^[\w -]*$/;
+
+/** Replaces each heading that has no attributes. Going from one "<h" to the next is quicker than a pattern's search. */
+function replaceHeadings(html: string, replace: (heading: string, level: string, content: string) => string): string {
+  let result = "";
+  let copied = 0;
+  for (let at = html.indexOf("<h"); at !== -1; at = html.indexOf("<h", Math.max(at + 1, copied))) {
+    HEADING.lastIndex = at;
+    const found = HEADING.exec(html);
+    if (!found) continue;
+    result += html.slice(copied, at) + replace(found[0], found[1] as string, found[2] as string);
+    copied = at + found[0].length;
+  }
+  return result + html.slice(copied);
+}
+
 /** As GitHub makes them. */
 function slugOf(heading: string): string {
+  if (PLAIN_WORDS.test(heading)) return heading.toLowerCase().replaceAll(" ", "-");
   return heading
     .replace(FOOTNOTE_REFERENCE, "")
     .toLowerCase()
@@ -38,27 +55,27 @@ export function uniqueIds(taken: Set<string>): (wanted: string) => string {
 }
 
 /** Gives an id to each heading that has no attributes. `markdown` is what the HTML was made from. */
-export function withHeadingIds(html: string, markdown: string): string {
-  const claim = uniqueIds(writtenIds(html));
+export function withHeadingIds(html: string, markdown: string, claim = uniqueIds(writtenIds(html))): string {
   // The ids that the author chose come first, so that no made-up one takes their place.
   const withChosen = !markdown.includes("{#")
     ? html
-    : html.replace(HEADING, (heading, level: string, content: string) => {
+    : replaceHeadings(html, (heading, level, content) => {
         const [written, braces, id] = CHOSEN_ID.exec(content) ?? [];
         if (!written || !id || markdown.includes(`\\${braces}`)) return heading;
         return `<h${level} id="${claim(id)}">${content.slice(0, -written.length)}</h${level}>`;
       });
-  return withChosen.replace(
-    HEADING,
-    (_, level: string, content: string) =>
-      `<h${level} id="${claim(slugOf(content) || "section")}">${content}</h${level}>`,
+  return replaceHeadings(
+    withChosen,
+    (_, level, content) => `<h${level} id="${claim(slugOf(content) || "section")}">${content}</h${level}>`,
   );
 }
 
 /** Bun's id for a heading is GitHub's only if the heading is plain words, and Bun has not had to add a number. */
 export function withCorrectedIds(html: string, markdown: string): string {
-  ID_AND_WORDS.lastIndex = 0;
-  for (let found = ID_AND_WORDS.exec(html); found; found = ID_AND_WORDS.exec(html))
-    if (found[1]?.length !== found[2]?.length) return withHeadingIds(html.replace(HEADING_ID, "$1"), markdown);
+  for (let at = html.indexOf("<h"); at !== -1; at = html.indexOf("<h", at + 1)) {
+    ID_AND_WORDS.lastIndex = at;
+    const found = ID_AND_WORDS.exec(html);
+    if (found && found[1]?.length !== found[2]?.length) return withHeadingIds(html.replace(HEADING_ID, "$1"), markdown);
+  }
   return html;
 }

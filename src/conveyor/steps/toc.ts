@@ -2,6 +2,7 @@
 import type { ServerRequest } from "../../engine/request.ts";
 import { charsetOfPage } from "../../engine/text.ts";
 import { HtmlCursor } from "../../syntax/html/cursor.ts";
+import { nameLookup } from "../../syntax/html/names.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import { FOOTNOTE_REFERENCE } from "./heading-ids.ts";
@@ -16,15 +17,18 @@ interface Heading {
 /** A link cannot hold another, and an id must not stand twice, so only these tags are kept. */
 const OTHER_TAG = /<(?!\/?(?:code|em|strong|sub|sup)>)[^>]*>/g;
 
+const headingElement = nameLookup(["h2", "h3", "h4", "h5", "h6"]);
+
 function* headingsOf(html: string, deepest: number): Generator<Heading> {
   const cursor = new HtmlCursor(html);
   let open: { level: number; id: string; start: number } | undefined;
   for (let type = cursor.next(); type; type = cursor.next()) {
-    const isTag = type === "start" || type === "end";
-    const level = Number(isTag && /^h([2-6])$/i.exec(html.slice(cursor.nameStart, cursor.nameEnd))?.[1]);
+    const name = (type === "start" || type === "end") && headingElement(html, cursor.nameStart, cursor.nameEnd);
+    const level = name ? Number(name[1]) : 0;
     if (!level || level > deepest) continue;
     if (type === "end" && open?.id) {
-      const content = html.slice(open.start, cursor.start).replace(FOOTNOTE_REFERENCE, "").replace(OTHER_TAG, "");
+      const whole = html.slice(open.start, cursor.start);
+      const content = whole.includes("<") ? whole.replace(FOOTNOTE_REFERENCE, "").replace(OTHER_TAG, "") : whole;
       yield { level: open.level, id: open.id, html: content.trim() };
     }
     open = type === "start" ? { level, id: cursor.attribute("id"), start: cursor.end } : undefined;

@@ -38,9 +38,9 @@ const START_TAG_WITHOUT_LINK = `(?!${RAW_TEXT_ELEMENTS.join("|")})[a-z][a-z\\d]*
 const MARKUP_WITHOUT_LINK = `/[a-z][a-z\\d]*>|${START_TAG_WITHOUT_LINK}|title>[^<]*</title>|!doctype[^<>]*>`;
 /**
  * Finds the next "<" that may open something with a link. What it passes over holds no other "<", so a token starts
- * there. The commonest link, a plain `<a href="…">`, is matched whole, and the cursor reads the rest.
+ * there. The commonest link, an `<a>` that ends with a plain `href`, is matched whole, and the cursor reads the rest.
  */
-const NEXT_LINK = new RegExp(`<(?:a href="([^"&\\0- ]+)">|(?!${MARKUP_WITHOUT_LINK}))`, "gi");
+const NEXT_LINK = new RegExp(`<(?:a${OTHER_ATTRIBUTES} href="([^"&\\0- ]+)">|(?!${MARKUP_WITHOUT_LINK}))`, "gi");
 
 /**
  * `tagEnd` is given for a tag that has just this link and leaves nothing open, so that what follows it is read

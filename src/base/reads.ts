@@ -45,6 +45,13 @@ export class Reads {
     }
   }
 
+  /** Reads a file that many pages will need, and keeps its bytes for as long as it does not change. */
+  keepContent(entry: Entry): void {
+    entry.content = this.contentOf(entry);
+    // The disk forgets no entry that something is derived from.
+    entry.derived ??= new Map();
+  }
+
   /** Throws if a file that something else is about to open cannot be read. */
   checkReadable(path: Bytes): void {
     try {

@@ -5,6 +5,7 @@ import type { Position, Problem, Severity } from "../base/problem.ts";
 import type { Settings } from "../config/settings.ts";
 import { type Pair, Table } from "../syntax/http/table.ts";
 import { formatOrigin, splitTarget } from "../syntax/http/url.ts";
+import { oncePerText } from "../syntax/once.ts";
 import { type Bytes, fromBuffer } from "../syntax/text/bytes.ts";
 import type { Filter, Plan } from "./module.ts";
 import type { Site } from "./site.ts";
@@ -12,9 +13,6 @@ import type { Visit } from "./visit.ts";
 
 /** Bytes in memory, a file that nothing has had to open, or a stream from elsewhere. */
 export type Body = Bytes | Entry | ReadableStream<Uint8Array>;
-
-/** The same type is asked about many times in a row. */
-let lastType: { whole: Bytes | undefined; bare: Bytes } = { whole: undefined, bare: "" };
 
 const KEPT_BYTES = 256 * 1024;
 
@@ -139,9 +137,7 @@ export class ServerRequest {
 
   /** The content type without its parameters, in lower case. */
   get mediaType(): Bytes {
-    if (this.contentType !== lastType.whole)
-      lastType = { whole: this.contentType, bare: mediaTypeOf(this.contentType) };
-    return lastType.bare;
+    return mediaTypeOf(this.contentType);
   }
 
   get isFile(): boolean {
@@ -252,11 +248,16 @@ export class ServerRequest {
   }
 }
 
+/** The same few types are asked about many times for each page. */
+const partsOf = oncePerText((contentType) => ({
+  mediaType: (contentType.includes(";") ? contentType.replace(/;.*/s, "").trim() : contentType).toLowerCase(),
+  charset: /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType)?.[1],
+}));
+
 export function mediaTypeOf(contentType: Bytes | undefined): Bytes {
-  const end = contentType?.indexOf(";") ?? -1;
-  return (end === -1 ? (contentType ?? "") : (contentType as Bytes).slice(0, end).trim()).toLowerCase();
+  return partsOf(contentType ?? "").mediaType;
 }
 
 export function charsetOf(contentType: Bytes | undefined): string | undefined {
-  return /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType ?? "")?.[1];
+  return partsOf(contentType ?? "").charset;
 }

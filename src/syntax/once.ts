@@ -1,3 +1,5 @@
+import { detached } from "./text/bytes.ts";
+
 /** Works a value out once for each object, and keeps it for as long as that object lives. */
 export function oncePer<Key extends object, Rest extends unknown[], Value>(
   compute: (key: Key, ...rest: Rest) => Value,
@@ -21,8 +23,7 @@ export function oncePerText<Value>(compute: (text: string) => Value): (text: str
   return (text) => {
     let value = known.get(text);
     if (value === undefined) {
-      // A slice would keep the whole page that it was cut from in memory.
-      const copy = [...text].join("");
+      const copy = detached(text);
       value = compute(copy);
       if (known.size >= MOST_TEXTS) known.clear();
       known.set(copy, value);

@@ -1,5 +1,5 @@
 // Markup that is the same from page to page, such as a menu or a footer. Its links are found and kept only once.
-import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
+import { type Bytes, detached } from "../../syntax/text/bytes.ts";
 import { type LinkList, toLinkList } from "./link-list.ts";
 
 interface Boilerplate {
@@ -29,19 +29,21 @@ interface Candidate {
 /** Looking for anything shorter takes as long as reading it. */
 const FEWEST_BYTES = 100;
 const MOST_KEPT_BYTES = 8 * 1024 * 1024;
-
-/** A slice would keep the whole page in memory. */
-const copyOf = (slice: Bytes): Bytes => fromBuffer(toBuffer(slice));
+/** New boilerplate is rare, so it is looked for only in the first few pages of each round. */
+const PAGES = { compared: 4, inRound: 16 };
 
 export class BoilerplateFinder {
   /** The keys are first links. */
   private readonly known = new Map<Bytes, Boilerplate>();
   private keptBytes = 0;
+  private pageCount = 0;
+  private isComparing = true;
   private page: Seen = { html: "", tagEnds: new Map() };
   private pageBefore = this.page;
   private candidate: Candidate | undefined;
 
   startPage(html: Bytes): void {
+    this.isComparing = this.pageCount++ % PAGES.inRound < PAGES.compared;
     this.pageBefore = this.page;
     this.page = { html, tagEnds: new Map() };
     if (this.keptBytes < MOST_KEPT_BYTES) return;
@@ -54,6 +56,7 @@ export class BoilerplateFinder {
     if (this.candidate && tagEnd > this.candidate.limit) this.endCandidate();
     const known = this.candidate ? undefined : this.known.get(link);
     if (known && this.page.html.startsWith(known.rest, tagEnd)) return known;
+    if (!this.isComparing) return undefined;
     this.page.tagEnds.set(link, tagEnd);
     const limit = this.candidate ? tagEnd : this.endOfRepeat(link, tagEnd);
     if (limit - tagEnd >= FEWEST_BYTES)
@@ -77,8 +80,8 @@ export class BoilerplateFinder {
     const { firstLink, start, end, links, count } = this.candidate;
     this.candidate = undefined;
     if (end - start < FEWEST_BYTES) return;
-    const rest = copyOf(this.page.html.slice(start, end));
-    this.known.set(copyOf(firstLink), { rest, links: toLinkList(links.slice(0, count)) });
+    const rest = detached(this.page.html.slice(start, end));
+    this.known.set(detached(firstLink), { rest, links: toLinkList(links.slice(0, count)) });
     this.keptBytes += rest.length;
   }
 

@@ -4,7 +4,7 @@ import type { ServerRequest } from "../../engine/request.ts";
 import { findCssLinks, findHtmlLinks, type Link, type LinkVisitor, visitHtmlLinks } from "../../syntax/html/links.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
 import { formatOrigin, hasScheme, isRootRelative, type Origin, parseOrigin } from "../../syntax/http/url.ts";
-import { type Bytes, fromBuffer, toBuffer } from "../../syntax/text/bytes.ts";
+import { type Bytes, detached } from "../../syntax/text/bytes.ts";
 import { anchorOf, anchorsIn, hasAnchor } from "./anchors.ts";
 import { BoilerplateFinder } from "./boilerplate.ts";
 import { type LinkList, toLinkList } from "./link-list.ts";
@@ -45,7 +45,7 @@ export class LinkCollector {
     };
     const visitBase = ({ url }: Link): undefined => {
       finder.endCandidate();
-      base ??= fromBuffer(toBuffer(this.withoutBase(url)));
+      base ??= detached(this.withoutBase(url));
     };
     const visit: LinkVisitor = (link, tagEnd) => {
       if (link.kind === "base") return visitBase(link);

@@ -1,5 +1,5 @@
 // The charset that a page or style sheet names in its own text. A host's "charset=utf-8" would override it.
-import { type Bytes, isAscii } from "../../syntax/text/bytes.ts";
+import { type Bytes, detached, isAscii } from "../../syntax/text/bytes.ts";
 import { detectCharset, mayHoldMeta } from "../../syntax/text/charset.ts";
 
 export interface OwnCharset {
@@ -20,6 +20,6 @@ export function ownCharsetOf(body: Bytes): OwnCharset | undefined {
   if (!(mayDeclare && NAMES_ANOTHER.test(head)) && !XML_DECLARATION.test(head)) return undefined;
   const name = detectCharset(head, { markup: true, fallback: "utf-8" });
   if (!/^(?!utf-?8$)[\w.:-]+$/.test(name)) return undefined;
-  // ISO-2022 has only ASCII's bytes, and switches by escapes. A slice would keep the whole page in memory.
-  return { name: structuredClone(name), isNeeded: !isAscii(body) || body.includes("\x1b") };
+  // ISO-2022 has only ASCII's bytes, and switches by escapes.
+  return { name: detached(name), isNeeded: !isAscii(body) || body.includes("\x1b") };
 }

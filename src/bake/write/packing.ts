@@ -22,7 +22,8 @@ export interface PackedPages {
   pages: PackedPage[];
   /** The pages' summaries, under the name that the manifest has for them. */
   outlines: (Omit<Summary, "dependencies"> & { dependencies: number })[];
-  dependencies: Summary["dependencies"][];
+  /** A dependency that has come up before is given by its number among the distinct ones. */
+  dependencies: (Dependency | number)[][];
   pageLinks: PackedLinks;
 }
 
@@ -50,9 +51,25 @@ export function packPages(pages: Page[], root: Bytes): PackedPages {
       ...summary,
       dependencies: numberOf(dependencies, summary.dependencies),
     })),
-    dependencies: [...dependencies.keys()],
+    dependencies: packDependencies([...dependencies.keys()]),
     pageLinks: packLinks(pages),
   };
+}
+
+function packDependencies(lists: Summary["dependencies"][]): PackedPages["dependencies"] {
+  const distinct = new Map<Dependency, number>();
+  return lists.map((list) =>
+    list.map((dependency) => {
+      const number = distinct.get(dependency);
+      if (number === undefined) distinct.set(dependency, distinct.size);
+      return number ?? dependency;
+    }),
+  );
+}
+
+function unpackDependencies(lists: PackedPages["dependencies"]): Dependency[][] {
+  const distinct = lists.flat().filter((item) => typeof item !== "number");
+  return lists.map((list) => list.map((item) => (typeof item === "number" ? (distinct[item] as Dependency) : item)));
 }
 
 function packLinks(pages: Page[]): PackedLinks {
@@ -93,10 +110,11 @@ function packPage(page: Page, summary: number, root: Bytes): PackedPage {
 }
 
 export function unpackPages(packed: PackedPages, root: Bytes): Page[] {
+  const dependencies = unpackDependencies(packed.dependencies);
   const outlines = packed.outlines.map(
     (summary): Summary => ({
       ...summary,
-      dependencies: packed.dependencies[summary.dependencies] ?? [],
+      dependencies: dependencies[summary.dependencies] ?? [],
     }),
   );
   const links = unpackLinks(packed.pageLinks);

@@ -1,5 +1,5 @@
 // New files wait here until the build is known to be good, so the output never holds a half-written one.
-import { constants, copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { constants, copyFileSync, mkdirSync, type PathLike, writeFileSync } from "node:fs";
 import { copyFile, writeFile } from "node:fs/promises";
 import type { Entry } from "../../base/disk.ts";
 import type { FileDisk } from "../../base/file-disk.ts";
@@ -46,6 +46,14 @@ interface QueuedFile {
   body: Bytes | FileCopy;
 }
 
+interface FileCalls<T> {
+  write(path: PathLike, body: Bytes, encoding: "latin1"): T;
+  copy(from: PathLike, to: PathLike, mode: number): T;
+}
+
+const AT_ONCE: FileCalls<void> = { write: writeFileSync, copy: copyFileSync };
+const IN_BACKGROUND: FileCalls<Promise<void>> = { write: writeFile, copy: copyFile };
+
 const sizeOf = (body: Bytes | FileCopy): number => (typeof body === "string" ? body.length : 0);
 
 export class Stage {
@@ -77,11 +85,7 @@ export class Stage {
   }
 
   write(output: Bytes, path: Bytes, body: Bytes | FileCopy): void {
-    writing(output, () => {
-      this.makeFolder(folderOf(path));
-      if (typeof body === "string") writeFileSync(toNative(path), body, "latin1");
-      else copyFileSync(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
-    });
+    writing(output, () => this.put(path, body, AT_ONCE));
   }
 
   /** Leaves the writing to Bun's own threads. A failure is thrown by a later call, or by `written`. */
@@ -112,7 +116,9 @@ export class Stage {
     const batch = this.queued.splice(0);
     const bytes = batch.reduce((sum, { body }) => sum + sizeOf(body), 0);
     const outputs = batch.map(({ output }) => output);
-    const results = Promise.allSettled(batch.map((file) => this.start(file)));
+    const results = Promise.allSettled(
+      batch.map(({ path, body }) => Promise.try(() => this.put(path, body, IN_BACKGROUND))),
+    );
     this.idle = Promise.all([results, this.idle]).then(([settled]) => {
       this.pendingBytes -= bytes;
       settled.forEach((result, index) => {
@@ -121,14 +127,10 @@ export class Stage {
     });
   }
 
-  private start({ path, body }: QueuedFile): Promise<void> {
-    try {
-      this.makeFolder(folderOf(path));
-    } catch (error) {
-      return Promise.reject(error);
-    }
+  private put<T>(path: Bytes, body: Bytes | FileCopy, { write, copy }: FileCalls<T>): T {
+    this.makeFolder(folderOf(path));
     return typeof body === "string"
-      ? writeFile(toNative(path), body, "latin1")
-      : copyFile(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
+      ? write(toNative(path), body, "latin1")
+      : copy(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);
   }
 }

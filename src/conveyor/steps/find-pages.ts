@@ -114,14 +114,12 @@ function keepAtHand(reads: Reads, file: Bytes, room: number): number {
   const entry = reads.stat(file);
   if (entry.kind !== "file" || entry.link || entry.size > Math.min(room, MOST_BYTES)) return 0;
   try {
-    entry.content = reads.contentOf(entry);
+    reads.keepContent(entry);
   } catch (error) {
     // That is reported only if the visitor may see the page.
     if (error instanceof InputError) return 0;
     throw error;
   }
-  // The disk forgets no entry that something is derived from.
-  entry.derived ??= new Map();
   return entry.size;
 }
 

@@ -67,7 +67,12 @@ function parse(req: ServerRequest, file: Bytes): ListPage | undefined {
   };
 }
 
-const parsed = oncePer((entry: Entry, req: ServerRequest): ListPage | null => parse(req, entry.path) ?? null);
+const parsed = oncePer((entry: Entry, req: ServerRequest): ListPage | null => {
+  const list = parse(req, entry.path);
+  // Each of its further pages is made from this file.
+  if (list) req.visit.keepContent(entry);
+  return list ?? null;
+});
 
 /** What a file's front matter asks for. Throws an InputError for a mistake in it. */
 export function readListPage(req: ServerRequest, file: Bytes): ListPage | undefined {

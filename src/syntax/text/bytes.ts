@@ -1,6 +1,6 @@
 import { decodeUtf8, encodeUtf8, isAscii } from "./buffers.ts";
 
-export { decodeUtf8, fromBuffer, isAscii, isUtf8, toBuffer } from "./buffers.ts";
+export { decodeUtf8, encodeUtf8, fromBuffer, isAscii, isUtf8, toBuffer } from "./buffers.ts";
 
 /**
  * A string with one character per byte. Apache works on bytes, so URLs, file names, directives, headers
@@ -18,6 +18,11 @@ export function fromText(text: string): Bytes {
 /** Bytes as text for people: UTF-8 where they are that, Latin-1 otherwise. */
 export function toText(bytes: Bytes): string {
   return isAscii(bytes) ? bytes : (decodeUtf8(bytes) ?? bytes);
+}
+
+/** A copy of a slice, which would otherwise keep the whole page that it was cut from in memory. */
+export function detached(slice: string): string {
+  return structuredClone(slice);
 }
 
 export function toHex(bytes: Bytes): string {

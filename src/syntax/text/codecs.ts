@@ -1,4 +1,4 @@
-import { type Bytes, decodeUtf8, fromText, isUtf8, toBuffer } from "./bytes.ts";
+import { type Bytes, decodeUtf8, encodeUtf8, fromText, isUtf8, toBuffer } from "./bytes.ts";
 import { converterFor } from "./converters.ts";
 
 /** A charset that agrees with ASCII. For any bytes at all, `encode(decode(bytes))` is those bytes. */
@@ -49,7 +49,7 @@ export const UTF_8: Codec = {
     );
   },
   encode(text) {
-    if (!text.includes("\udbff")) return fromText(text);
+    if (!text.includes("\udbff")) return encodeUtf8(text);
     return text
       .split(STAND_IN)
       .map((part, index) => (index % 2 ? fromStandIn(part) : fromText(part)))

@@ -1,5 +1,5 @@
 // Counts how often each text comes, in a bounded amount of memory.
-import { type Bytes, fromBuffer, toBuffer } from "../../../syntax/text/bytes.ts";
+import { type Bytes, detached } from "../../../syntax/text/bytes.ts";
 
 export interface Count {
   /** How often it was seen since it entered the tally. */
@@ -28,8 +28,7 @@ export class Tally {
       count.hits++;
       count.weight++;
     } else if (this.random() * this.rate < 1) {
-      // A slice would keep the whole of the text that it was cut from in memory.
-      this.counts.set(fromBuffer(toBuffer(text)), { hits: 1, weight: this.rate });
+      this.counts.set(detached(text), { hits: 1, weight: this.rate });
       this.bytes += text.length;
       while (this.counts.size > this.most || this.bytes > MOST_BYTES) this.thin();
     }

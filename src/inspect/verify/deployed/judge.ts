@@ -3,6 +3,7 @@
 import type { AuditedUrl } from "../../../bake/deploy/audit/result.ts";
 import { LINK_FINDERS } from "../../../bake/links/page-links.ts";
 import { rebase } from "../../../bake/links/rebase.ts";
+import { mediaTypeOf } from "../../../engine/request.ts";
 import { unescapePercent } from "../../../syntax/http/escape.ts";
 import { splitTarget } from "../../../syntax/http/url.ts";
 import { type Bytes, isAscii, isUtf8, toBuffer } from "../../../syntax/text/bytes.ts";
@@ -35,8 +36,8 @@ const changed = (cause: string, remedy = NONE): Finding => ({ fate: "changed", c
 /** A browser does not use these under another type. */
 const NEEDS_ITS_TYPE = ["text/html", "text/css", "image/svg+xml"];
 
-function mediaTypeOf({ type = "" }: Reply): string {
-  return plainType(type).replace(/;.*/s, "");
+function typeOf({ type = "" }: Reply): string {
+  return mediaTypeOf(plainType(type));
 }
 
 /** Whether `after` has the bytes of `before`, as they are or with their links moved under the base. */
@@ -59,7 +60,7 @@ function addsScript({ content: before }: Reply, { content: after }: Reply): bool
 }
 
 function judgeType(before: Reply, after: Reply): Finding | undefined {
-  const [old, current] = [mediaTypeOf(before), mediaTypeOf(after)];
+  const [old, current] = [typeOf(before), typeOf(after)];
   const remedy = "build with the host's --target, which writes its types";
   if (old !== "" && old !== current)
     return (NEEDS_ITS_TYPE.includes(old) ? lost : changed)(`the host sends ${old} as ${current || "no type"}`, remedy);
@@ -82,7 +83,7 @@ function judgePage(before: Reply, after: Reply, { expected, base, catchAll }: Be
       "the page is as it was built, but not as the old server has it",
       "htbake verify --against, without --deployed, shows the lines that differ",
     );
-  if (mediaTypeOf(before) === "text/html" && addsScript(before, after))
+  if (typeOf(before) === "text/html" && addsScript(before, after))
     return judgeType(before, after) ?? changed("the host adds a script to the page");
   return lost("the host shows other content");
 }

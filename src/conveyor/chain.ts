@@ -84,8 +84,8 @@ export async function runSteps(req: ServerRequest, steps: Step[]): Promise<Handl
     const cursor: Cursor = { step };
     let handled: Ending;
     try {
-      const started = step.runTogether ? step.runTogether(req, group, cursor) : step.run(req);
-      handled = started instanceof Promise ? await started : started;
+      // Even a step that is over at once is awaited, so that a build's other pages take the same step next.
+      handled = await (step.runTogether ? step.runTogether(req, group, cursor) : step.run(req));
     } catch (error) {
       if (step.isStock || !(error instanceof InputError) || error instanceof CodeForbidden) throw error;
       return failStep(req, cursor.step, error);

@@ -7,7 +7,7 @@ const NUMBERS = [...Array(20).keys()];
 async function mapWatching(wait) {
   const started = [];
   let [inFlight, most] = [0, 0];
-  const outcome = await mapOverlapping(NUMBERS, 4, async (number) => {
+  const outcome = await mapOverlapping(NUMBERS, { usual: 2, most: 4 }, async (number) => {
     started.push(number);
     most = Math.max(most, ++inFlight);
     await wait(number);
@@ -17,8 +17,8 @@ async function mapWatching(wait) {
   return { ...outcome, started, most };
 }
 
-test("pages that never wait are made one at a time", async () => {
-  expect(await mapWatching(() => {})).toEqual({ results: NUMBERS, started: NUMBERS, hasWaited: false, most: 1 });
+test("pages that never wait do not overlap beyond the usual number", async () => {
+  expect(await mapWatching(() => {})).toEqual({ results: NUMBERS, started: NUMBERS, hasWaited: false, most: 2 });
 });
 
 test("pages that wait overlap up to the limit, and start and come back in order", async () => {
@@ -28,7 +28,7 @@ test("pages that wait overlap up to the limit, and start and come back in order"
 
 test("a failure is thrown only once no page is under way", async () => {
   let inFlight = 0;
-  const mapping = mapOverlapping(NUMBERS, 4, async (number) => {
+  const mapping = mapOverlapping(NUMBERS, { usual: 2, most: 4 }, async (number) => {
     if (number === 2) throw new Error("broken");
     inFlight++;
     await Bun.sleep(20);

@@ -1,9 +1,10 @@
 // Turns an answer into a page: what the build needs to know of it stays in memory, and its body goes to the stage.
-import type { Entry } from "../../base/disk.ts";
+import { type Entry, MISSING_STAMP } from "../../base/disk.ts";
 import { fileDiskOf } from "../../base/file-disk.ts";
-import { extensionOf } from "../../base/paths.ts";
+import { extensionOf, withoutExtension } from "../../base/paths.ts";
 import type { Answer } from "../../engine/answer.ts";
 import { failWith } from "../../engine/phases.ts";
+import { CLEAN_URL } from "../../engine/published-url.ts";
 import { charsetOf, type ServerRequest } from "../../engine/request.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
@@ -19,6 +20,18 @@ import { warnOfUnparsedIncludes } from "./unparsed-includes.ts";
 
 /** A larger page is copied without a look at its links, unless they have to be moved. */
 const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
+
+/** Whether no other file of the tree can be published at the page's output path. */
+function isUncontested({ url, source, dependencies }: Page, job: Job, req: ServerRequest, output: Bytes): boolean {
+  if (job.file !== source || source !== req.site.root + unescapePercent(job.url)) return false;
+  if (url !== job.url && req.source === undefined) return false;
+  if (req.notes.has(CLEAN_URL)) {
+    const folder = withoutExtension(source);
+    return dependencies.some(([path, stamp]) => path === folder && stamp === MISSING_STAMP);
+  }
+  // A page that gains an extension may want the path of another file.
+  return extensionOf(output) === extensionOf(url);
+}
 
 export class Recorder {
   private readonly summarizer = new Summarizer();
@@ -78,11 +91,7 @@ export class Recorder {
     page.output = output;
     page.digest = digestOf(body);
     if (output === job.previous?.output && page.digest === job.previous.digest) return;
-    const { url, source } = page;
-    const isOwnPlace = job.file === source && source === req.site.root + unescapePercent(job.url);
-    // A page that gains an extension may want the path of another file.
-    const hasOwnName = isOwnPlace && extensionOf(output) === extensionOf(url);
-    page.staged = this.stage.placeFor(output, hasOwnName && (url === job.url || req.source !== undefined));
+    page.staged = this.stage.placeFor(output, isUncontested(page, job, req, output));
     if (page.staged !== undefined) this.stage.writeInBackground(output, page.staged, body);
   }
 

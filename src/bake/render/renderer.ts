@@ -34,10 +34,11 @@ export interface RenderSettings {
   hasFunction?: boolean;
 }
 
-/** How many pages may wait for handlers at once. */
+/** How many pages may wait for handlers at once, so that their calls can travel together. */
 const MOST_IN_FLIGHT = 64;
-/** So many sources are read in a row, since a run of like system calls is quicker than one now and then. */
-const READ_AHEAD = 64;
+/** So many small pages take each step in turn, while the processor still has that step's code in its cache. */
+const PAGES_IN_STEP = 24;
+const SMALL_PAGE_BYTES = 256 * 1024;
 
 export class Renderer {
   readonly policy: Policy;
@@ -66,12 +67,12 @@ export class Renderer {
    * one of them waited for a handler or a program.
    */
   async render(jobs: Job[]): Promise<{ pages: Page[]; hasWaited: boolean }> {
-    const files: (Entry | undefined)[] = [];
-    const { results, hasWaited } = await mapOverlapping(jobs, this.mostInFlight, (job, index) => {
-      if (index === files.length)
-        for (const next of jobs.slice(index, index + READ_AHEAD)) files.push(this.sourceOf(next));
-      return this.renderPage(job, files[index]);
-    });
+    // A run of like system calls is quicker than one now and then.
+    const files = jobs.map((job) => this.sourceOf(job));
+    const usual = files.every((file) => (file?.size ?? 0) < SMALL_PAGE_BYTES) ? PAGES_IN_STEP : 1;
+    const { results, hasWaited } = await mapOverlapping(jobs, { usual, most: this.mostInFlight }, (job, index) =>
+      this.renderPage(job, files[index]),
+    );
     return { pages: results, hasWaited };
   }
 

@@ -42,7 +42,7 @@ export function listPages(req: ServerRequest, pattern: string, from = req.filena
 function useList({ site, visit }: ServerRequest, pattern: string, from: Bytes): readonly ListedPage[] {
   // The page's folder is no part of the pattern, whatever its name holds.
   const lead = folderOf(pattern.replace(/[*?[{].*/, ""));
-  const start = resolvePath(pattern.startsWith("/") ? site.root : folderOf(from), `./${fromText(lead)}`);
+  const start = resolvePath("/", (pattern.startsWith("/") ? site.root : folderOf(from)) + fromText(lead));
   if (!isInside(site.root, start)) return [];
   const origin = formatOrigin(visit.question.origin);
   const name: ListName = [origin, start.slice(site.root.length), fromText(pattern.slice(lead.length))];

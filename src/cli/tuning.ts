@@ -12,7 +12,8 @@ const TUNING = {
   BUN_JSC_useConcurrentGC: "0",
   // Huge pages spare nine page faults in ten.
   MIMALLOC_ALLOW_THP: "1",
-  MIMALLOC_PURGE_DELAY: "1000",
+  // Memory that is given back would soon be asked for again, and each return splits a huge page.
+  MIMALLOC_PURGE_DELAY: "-1",
 };
 
 /** These can only be set as a process starts, so the binary starts itself again, in place, in a few milliseconds. */

@@ -88,3 +88,45 @@ test("a build, which decides once for files that are alike, answers as if each U
   );
   await fc.assert(property, { seed: 3, numRuns: cases.length + 15, examples: cases });
 });
+
+const KEY = `-----BEGIN PRIVATE KEY-----\n${"A".repeat(64)}\n-----END PRIVATE KEY-----\n`;
+const POSTS = {
+  ...Object.fromEntries(["d", "d/e"].flatMap((folder) => NAMES.map((name) => [`${folder}/${name}1.md`, name]))),
+  "d/e/draft.md": "---\ndraft: true\n---\nunfinished",
+  "d/e/htpasswd.md": "secret",
+  "d/e/key.md": KEY,
+  "d/e/link.md": { link: "../../.env" },
+  "d/x1/index.txt": "a folder of the same name",
+  "d/z/_includes/part.md": "a partial",
+  ".env": "secret",
+};
+const RULES_FOR_POSTS = [
+  "CleanURLs On",
+  "Drafts hide",
+  "SetEnv V all",
+  "SetEnvIf Request_URI b1 SHUT\n<RequireAll>\nRequire all granted\nRequire not env SHUT\n</RequireAll>",
+  '<Files "b1.md">\nRequire all denied\n</Files>',
+  '<Files "c1.html">\nRequire local\n</Files>',
+  "RedirectMatch 404 /d/e/c1",
+  "RewriteEngine On\nRewriteRule ^d/c - [F]",
+];
+
+test("a list, which looks once at files that are alike, has the pages that a build publishes, and their texts", async () => {
+  const property = fc.asyncProperty(fc.subarray(RULES_FOR_POSTS, { maxLength: 4 }), async (rules) => {
+    await using site = makeSite({
+      ...POSTS,
+      ".htaccess": ["AddHandler markdown .md", "AddHandler layout .md", ...rules].join("\n"),
+      "_layout.html": "{{ content }}",
+      "_list.html": '{% assign all = "/d/**/*.md" | pages %}{% for p in all %}{{ p.url }} {{ p.content }}|{% endfor %}',
+      "index.md": "---\nlayout: list\n---\n",
+    });
+    await site.build({ keepGoing: true });
+    const output = site.output();
+    const published = Object.keys(output)
+      .filter((path) => /^d\/.*\.html$/.test(path))
+      .map((path) => `/${path.replace(/index\.html$/, "")} ${output[path]}`);
+    expect(published.length).toBeGreaterThan(3);
+    expect(output["index.html"].split("|").slice(0, -1).sort()).toEqual(published.sort());
+  });
+  await fc.assert(property, { seed: 5, numRuns: 40, examples: RULES_FOR_POSTS.map((rule) => [[rule]]) });
+});

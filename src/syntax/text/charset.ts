@@ -73,8 +73,11 @@ export function decodeText(bytes: Bytes, charset: string): DecodedText {
 /** Bytes as text, unless they are in some older charset that they do not name. */
 export function decodeEvident(bytes: Bytes): string | undefined {
   if (isAscii(bytes) && !bytes.includes("\0")) return bytes;
-  const charset = detectCharset(bytes, { markup: false });
-  return charset === "iso-8859-1" ? undefined : decodeText(bytes, charset).text;
+  const charset = detectCharset(bytes, { markup: false, fallback: "undeclared" });
+  if (charset !== "undeclared") return charset === "iso-8859-1" ? undefined : decodeText(bytes, charset).text;
+  const text = decodeUtf8(bytes);
+  // The codec has its own way with the last plane of Unicode.
+  return text !== undefined && bytes.includes("\xf4") ? UTF_8.decode(bytes) : text;
 }
 
 function decodeWideText(bytes: Bytes, order: Utf16): DecodedText {

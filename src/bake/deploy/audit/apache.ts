@@ -28,6 +28,10 @@ function isSameForAll({ kind, source, output, summary: { status, facts } }: Page
   return isOwnPage && output !== undefined && status === 200 && facts.length === 0;
 }
 
+function lacksIndex({ kind, summary: { status, facts, withheld, dynamic } }: Page): boolean {
+  return kind === "folder" && status === 403 && facts.length === 0 && !withheld && !dynamic;
+}
+
 export class Apache {
   private bySource: Map<Bytes | undefined, Page> | undefined;
 
@@ -41,8 +45,11 @@ export class Apache {
     for (let asked = 0; asked < MOST_STEPS; asked++) {
       const { path, query } = splitTarget(url);
       const own = resolver.crawl.byUrl.get(canonical(path) ?? "");
-      if (own && isSameForAll(own) && query === undefined && origin.scheme === resolver.origin.scheme)
-        return { steps: [...steps, { url: resolver.hosted(path), status: 200 }], ending: "page", page: own };
+      if (own && query === undefined && origin.scheme === resolver.origin.scheme) {
+        const last = (status: number): Step[] => [...steps, { url: resolver.hosted(path), status }];
+        if (isSameForAll(own)) return { steps: last(200), ending: "page", page: own };
+        if (lacksIndex(own)) return { steps: last(404), ending: "error" };
+      }
       const answered = await this.ask(origin, { ...probe, url }, own !== undefined && query === undefined);
       const { status, headers, req, visit } = answered;
       const step: Step = { url: withQuery(resolver.hosted(path), query), status, at: firstRuleOf(req) };

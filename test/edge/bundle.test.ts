@@ -18,7 +18,7 @@ function callInNode(name, ...args) {
   const script = `
     import { readFileSync } from "node:fs";
     import { createContext, SourceTextModule } from "node:vm";
-    const web = { TextDecoder, TextEncoder, URL, ReadableStream, Blob, atob, btoa, setTimeout, clearTimeout };
+    const web = { TextDecoder, TextEncoder, URL, ReadableStream, Blob, atob, btoa, setTimeout, clearTimeout, structuredClone };
     const context = createContext(web, { codeGeneration: { strings: false, wasm: false } });
     const module = new SourceTextModule(readFileSync("function.mjs", "utf8"), { context });
     await module.link(() => {});

@@ -148,3 +148,17 @@ test("an edit to a post reaches every list that shows its text", async () => {
   await site.build();
   for (const name of ["one", "two", "three", "index"]) expect(site.output()[`${name}.html`]).toBe("<p>Newer</p>");
 });
+
+test("pages that are made side by side all get the texts that they share, and each depends on them", async () => {
+  const names = [...Array(60).keys()].map((number) => `z${number}`);
+  const lists = names.map((name) => [`${name}.md`, "---\nlayout: list\nshow: excerpt\n---\n"]);
+  const plain = names.map((name) => [`a${name}.md`, "Text"]);
+  const { "index.md": _, "short.md": __, ...posts } = BLOG;
+  await using site = makeSite({ ...posts, ...Object.fromEntries([...plain, ...lists]) });
+  await settledBuild(site);
+  site.write({ "posts/b.md": post("B", "2024-5-9", "Changed") });
+  await settledBuild(site);
+  const output = site.output();
+  expect(output["z0.html"]).toContain("[<p>Changed</p>]");
+  expect(names.map((name) => output[`${name}.html`])).toEqual(names.map(() => output["z0.html"]));
+});

@@ -99,14 +99,34 @@ export async function readPageText(req: ServerRequest, page: ListedPage): Promis
     // A visit of its own tells what the text alone depends on.
     const visit = new Visit(site, question, policy);
     const sub = await lookUpText(req, visit, (top) => decisions.lookUpIncluded(top, file));
-    if (sub.status === 200 && sub.filters.length === 0 && sub.handlers.every(readsOnlyInput)) {
-      const text = await runForText(sub, page).finally(() => dependOn(req.visit, visit));
-      for (const fact of visit.facts) req.visit.facts.add(fact);
-      if (visit.facts.size === 0) keptTexts(decisions).set(file, { text, reads: visit });
-      return text;
-    }
+    const isSameForAll = sub.status === 200 && sub.filters.length === 0 && sub.handlers.every(readsOnlyInput);
+    if (isSameForAll) return readOnce(req, sub, page, decisions);
   }
   return runForText(await lookUpText(req, req.visit, (top) => lookUpFile(top, file, "include")), page);
+}
+
+/** Pages are made side by side, so several may ask for a text before it is kept. The later ones wait for the first. */
+const firstReadings = oncePer((_build: SharedDecisions): Map<Bytes, Promise<unknown>> => new Map());
+
+async function readOnce(
+  req: ServerRequest,
+  sub: ServerRequest,
+  page: ListedPage,
+  build: SharedDecisions,
+): Promise<PageText> {
+  const file = fileOfPage(page);
+  const { visit } = sub;
+  const read = async (): Promise<PageText> => {
+    const text = await runForText(sub, page).finally(() => dependOn(req.visit, visit));
+    for (const fact of visit.facts) req.visit.facts.add(fact);
+    if (visit.facts.size === 0) keptTexts(build).set(file, { text, reads: visit });
+    return text;
+  };
+  const first = firstReadings(build).get(file);
+  if (first) return first.then(() => keptPageText(req, page) ?? read(), read);
+  const reading = read();
+  firstReadings(build).set(file, reading);
+  return reading;
 }
 
 function readsOnlyInput(step: Bytes): boolean {

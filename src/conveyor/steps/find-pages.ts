@@ -87,8 +87,8 @@ function readPages(asker: Visit, folder: Bytes, matching: Bytes[], reads: Reads)
     const { env, requestHeaders } = decideLink(newVisit(), folder);
     const decisions = new SharedDecisions();
     let room = MOST_KEPT_BYTES;
+    for (const file of matching) room -= keepAtHand(reads, file, room);
     for (const file of matching) {
-      room -= keepAtHand(reads, file, room);
       const req = Object.assign(new ServerRequest(newVisit(), "/"), { env, requestHeaders, filename: `${site.root}/` });
       const found = readPage(req, decisions.lookUpIncluded(req, file), file);
       if (!found) continue;

@@ -41,7 +41,7 @@ export class FileDisk implements Disk {
   look(path: Bytes): Entry {
     const known = this.entries.get(path);
     if (known?.epoch === this.epoch) return known;
-    const found = path.startsWith("$") ? this.inspectVariable(path) : this.inspectListed(path);
+    const found = path.startsWith("$") ? this.inspectVariable(path) : this.inspect(path);
     if (known?.stamp === found.stamp) {
       known.epoch = this.epoch;
       return known;
@@ -150,12 +150,6 @@ export class FileDisk implements Disk {
     const value = process.env[path.slice(1)];
     if (value === undefined) return this.entryOf(path, "missing");
     return { ...this.entryOf(path, "other"), stamp: 1 + Bun.hash.crc32(value) };
-  }
-
-  private inspectListed(path: Bytes): Entry {
-    const name = nameOf(path);
-    const listing = name === "" || name === "." || name === ".." ? undefined : this.listingAtHand(folderOf(path));
-    return listing && !isListed(listing, name) ? this.entryOf(path, "missing") : this.inspect(path);
   }
 
   private inspect(path: Bytes): Entry {

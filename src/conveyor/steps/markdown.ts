@@ -13,7 +13,7 @@ const MOST_KEPT = 2000;
 
 const conversions = new WeakMap<SharedDecisions, Map<Bytes, { markdown: string; html: string }>>();
 
-/** A build that shows pages' text in lists needs each twice, so from the first such text on it keeps the HTML. */
+/** A text that lists show is needed twice, so once a build has shown one, it keeps each HTML for a second use. */
 function convert({ visit, notes, filename }: ServerRequest, markdown: string): string {
   const build = visit.policy.decisions;
   if (build && notes.has(TEXT_ONLY) && !conversions.has(build)) conversions.set(build, new Map());

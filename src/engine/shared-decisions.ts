@@ -47,6 +47,13 @@ interface Decision {
   reads: Reads;
 }
 
+interface Found {
+  folder: UniformFolder;
+  decision: Decision;
+}
+
+type Asker = Pick<Visit, "site" | "question" | "policy">;
+
 /** These hold only for as long as the disk is not refreshed, as in a build. */
 export class SharedDecisions {
   /** The keys are the settings and the kind of request. The value is undefined where the decision cannot be shared. */
@@ -69,20 +76,21 @@ export class SharedDecisions {
   /** Returns a request for `file` that is ready to run, if an earlier decision holds for it. */
   decide(site: Site, question: Question, policy: Policy, file: Entry): ServerRequest | undefined {
     const { target } = question;
-    const req = new ServerRequest(new Visit(site, question, policy), target);
-    return this.apply(endingOf(target), req, target, file) ? req : undefined;
+    const found = this.find({ site, question, policy }, endingOf(target), target);
+    return found && applyDecision(new ServerRequest(new Visit(site, question, policy), target), target, file, found);
   }
 
   /** Looks up a file of the tree for an include. `main` is at the root, and its visit has read nothing else. */
   lookUpIncluded(main: ServerRequest, path: Bytes): ServerRequest {
     const url = path.slice(main.site.root.length);
     const kind = extensionOf(url) + JSON.stringify(main.env.pairs);
+    const found = this.find(main.visit, kind, url);
     // The look-up of a source also asks whether its page may be seen, and that check is stricter than an include's.
-    const shared = subrequest(main, "", "source");
-    if (this.apply(kind, shared, url, main.site.disk.look(path))) return Object.assign(shared, { purpose: "include" });
-    const found = lookUpFile(main, path, "include");
-    if (found.status === 200 && found.isFile && !main.lazyVariables) this.keep(kind, found, url);
-    return found;
+    const shared = found && applyDecision(subrequest(main, "", "source"), url, main.site.disk.look(path), found);
+    if (shared) return Object.assign(shared, { purpose: "include" });
+    const sub = lookUpFile(main, path, "include");
+    if (sub.status === 200 && sub.isFile && !main.lazyVariables) this.keep(kind, sub, url);
+    return sub;
   }
 
   private keep(kind: string, req: ServerRequest, url: Bytes): void {
@@ -92,29 +100,37 @@ export class SharedDecisions {
     known.getOrInsertComputed(kind, () => decisionOf(req, url, folder));
   }
 
-  private apply(kind: string, req: ServerRequest, url: Bytes, file: Entry): boolean {
-    const { visit } = req;
-    const folder = this.folderOf(visit, url);
+  private find(asker: Asker, kind: string, url: Bytes): Found | undefined {
+    const folder = this.folderOf(asker, url);
     const decision = folder && this.known.get(folder.settings)?.get(kind);
-    if (!decision) return false;
-    visit.shared.push(folder.reads, decision.reads);
-    if (!findsSameFiles(req, url, file, folder, decision)) return false;
-    copyDecision(req, decision.decided);
-    req.uri = uriOf(url);
-    req.file = file;
-    req.filename = file.path;
-    try {
-      return runPhase("recheck", req) === undefined;
-    } catch (error) {
-      if (error instanceof InputError) return false;
-      throw error;
-    }
+    return decision && { folder, decision };
   }
 
-  private folderOf({ site, question, policy }: Visit, url: Bytes): UniformFolder | undefined {
+  private folderOf({ site, question, policy }: Asker, url: Bytes): UniformFolder | undefined {
     return this.folders.getOrInsertComputed(parentOf(url), (parent) =>
       uniformFolderAt(new Visit(site, question, policy), parent),
     );
+  }
+}
+
+/** Makes `req` ready to run, and returns it, if the decision holds for this file too. */
+function applyDecision(
+  req: ServerRequest,
+  url: Bytes,
+  file: Entry,
+  { folder, decision }: Found,
+): ServerRequest | undefined {
+  req.visit.shared.push(folder.reads, decision.reads);
+  if (!findsSameFiles(req, url, file, folder, decision)) return undefined;
+  copyDecision(req, decision.decided);
+  req.uri = uriOf(url);
+  req.file = file;
+  req.filename = file.path;
+  try {
+    return runPhase("recheck", req) === undefined ? req : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
   }
 }
 

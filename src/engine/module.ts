@@ -24,6 +24,8 @@ export type Handler = (req: ServerRequest) => Handled | Promise<Handled>;
 /** The conveyor or the Action that has been found for a request. */
 export interface Plan {
   run: Handler;
+  /** Runs the steps before the layout at once. It is set where those need nothing but their input. May throw Pending. */
+  makeText?: ((req: ServerRequest, content: Bytes) => Bytes) | undefined;
 }
 
 /**
@@ -39,6 +41,8 @@ export interface Filter {
   name: Bytes;
   stage: FilterStage;
   at?: Position | undefined;
+  /** It acts only on whole answers, and leaves what a page includes as it is. */
+  skipsIncludes?: boolean;
   /** Replaces `req.body`. A status ends the request. */
   apply(req: ServerRequest): Outcome | void | Promise<Outcome | void>;
 }

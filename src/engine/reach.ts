@@ -1,5 +1,6 @@
 // What a visitor gets by following a link. A subrequest cannot tell, since it skips redirecting rules and SetEnvIf.
 
+import type { Entry } from "../base/disk.ts";
 import { withoutExtension } from "../base/paths.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { isRedirectStatus } from "../syntax/http/statuses.ts";
@@ -77,13 +78,18 @@ function arrivalAt({ visit }: ServerRequest, path: Bytes): ServerRequest | undef
   return undefined;
 }
 
+/** A look-up has usually just looked at this path, perhaps without asking the system. */
+function seenAt(visit: Visit, path: Bytes): Entry {
+  return visit.files.findLast((entry) => entry.path === path) ?? visit.stat(path);
+}
+
 /** Whether a link to `path` leads the visitor of `req` to the file or folder that the subrequest `found` is for. */
 export function isReachable(req: ServerRequest, found: ServerRequest, path: Bytes): boolean {
   if (isLeftOut(found) || req.site.isIgnored(path)) return false;
   // Where no rule looks at names or at the visitor, a request of its own would be decided as the subrequest was.
   // A folder that shares a page's clean URL may have rules of its own.
   const isClean = found.notes.has(CLEAN_URL);
-  const sharesUrl = isClean && found.visit.stat(withoutExtension(found.filename)).kind === "folder";
+  const sharesUrl = isClean && seenAt(found.visit, withoutExtension(found.filename)).kind === "folder";
   if (found.status === 200 && !sharesUrl && ignoresNames(found)) return true;
   const arrival = arrivalAt(req, path);
   if (!arrival || isLeftOut(arrival)) return false;

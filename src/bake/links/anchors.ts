@@ -1,11 +1,12 @@
 // The places in a page that a link's fragment can name.
-import { HtmlCursor } from "../../syntax/html/cursor.ts";
+import { HtmlCursor, tagFinder } from "../../syntax/html/cursor.ts";
 import { decodeEntities } from "../../syntax/html/entities.ts";
 import { unescapePercent } from "../../syntax/http/escape.ts";
 import { type Bytes, fromText, isAscii } from "../../syntax/text/bytes.ts";
 
 /** Browsers know "top" themselves, and a route such as "#/users", "#!users" or "#page=2" is for a script to read. */
 const NEEDS_NO_ANCHOR = /^(?:top)?$|^[/!?]|=/i;
+const NEXT_ANCHOR = tagFinder({ attributes: ["id", "name"] });
 
 /** The fragment of a link, if that should name an anchor. What follows ":~:" is text to search for. */
 export function anchorOf(link: Bytes): Bytes | undefined {
@@ -25,7 +26,7 @@ export function anchorsIn(html: Bytes): Set<Bytes> {
     if (!isAscii(name)) anchors.add(fromText(name));
   };
   const cursor = new HtmlCursor(html);
-  for (let type = cursor.next(); type; type = cursor.next()) {
+  for (let type = cursor.nextWith(NEXT_ANCHOR); type; type = cursor.nextWith(NEXT_ANCHOR)) {
     if (type !== "start" || cursor.attributeCount === 0) continue;
     add(cursor.attribute("id"));
     const name = cursor.attribute("name");

@@ -13,7 +13,23 @@ interface Note {
   references: string[];
 }
 
+/** A page's Markdown, and the lines of each note by its label in lower case. */
+interface Source {
+  body: string;
+  definitions: Map<string, string[]>;
+}
+
+/** The same as HTML, with placeholders for the references. */
+interface Rendered {
+  body: string;
+  texts: Map<string, string>;
+  /** The label that each placeholder stands for. */
+  labels: string[];
+  ids: Set<string>;
+}
+
 const DEFINITION = /^( {0,3})\[\^([^\s[\]]+)\]:[ \t]*/;
+const NEXT_DEFINITION = new RegExp(DEFINITION.source, "gm");
 /** A backslash escapes the bracket, and `[^a](url)` is a link. */
 const REFERENCE = /\\.|\[\^([^\s[\]]+)\](?!\()/g;
 const INDENT = /^(?: {4}| {0,3}\t)/;
@@ -28,30 +44,23 @@ const PLACEHOLDER_IN_TEXT =
   /<!--.*?-->|<(pre|code|a|script|style|textarea)[\s>].*?<\/\1>|<[a-z][^<>\x02]*\x02[^<>]*>|\{\x02(\d+)\}/gis;
 const END_OF_NOTE = "<!--\x02-->\n";
 
-/** Such a line neither opens nor closes a block of code or HTML, so its words have no bearing on the lines below. */
-function isProse(line: string): boolean {
-  return /^[a-z\xc0-\uffff]/i.test(line) && !line.includes(">");
-}
+const linesOf = (markdown: string): string[] => markdown.split(/\r\n?|\n/);
 
 /** The numbers of the lines that start a definition, without those that only show one as an example. */
 function definitionLines(lines: string[], render: Render): Set<number> {
   // As a heading, a definition ends there, so the lines below it cannot be taken for a part of its paragraph.
-  const marked = lines.map((line, index) =>
-    isProse(line) ? "x" : line.includes("[^") ? line.replace(DEFINITION, `$1# ${placeholder(index)}`) : line,
-  );
+  const marked = lines.map((line, index) => line.replace(DEFINITION, `$1# ${placeholder(index)}`));
   const found = render(marked.join("\n")).matchAll(/<h1>\{\x02(\d+)\}/g);
   return new Set(Array.from(found, ([, index]) => Number(index)));
 }
 
 /** Takes the definitions out of a page. One goes on to the end of its paragraph, and through indented blocks. */
-function splitDefinitions(markdown: string, render: Render): { body: string; definitions: Map<string, string[]> } {
-  const lines = markdown.split(markdown.includes("\r") ? /\r\n?|\n/ : "\n");
-  const starts = definitionLines(lines, render);
+function splitDefinitions(lines: string[], starts?: Set<number>): Source {
   const definitions = new Map<string, string[]>();
   const body: string[] = [];
   let open: string[] | undefined;
   lines.forEach((line, index) => {
-    const start = starts.has(index) && DEFINITION.exec(line);
+    const start = starts?.has(index) !== false && DEFINITION.exec(line);
     if (start) {
       open = definitions.getOrInsert((start[2] as string).toLowerCase(), []);
       open.push(line.slice(start[0].length));
@@ -64,6 +73,36 @@ function splitDefinitions(markdown: string, render: Render): { body: string; def
     }
   });
   return { body: body.join("\n"), definitions };
+}
+
+/** One run renders it all, so that notes can use the page's link definitions. A quote closes what a note leaves open. */
+function renderSource({ body, definitions }: Source, render: Render): Rendered {
+  const quoted = [...definitions.values()].map((lines) => `>${lines.map((line) => ` ${line}`).join("\n>")}\n\n`);
+  const labels: string[] = [];
+  const marked = [...quoted, body]
+    .join(END_OF_NOTE)
+    .replace(REFERENCE, (written, label?: string) =>
+      label && definitions.has(label.toLowerCase()) ? placeholder(labels.push(label) - 1) : written,
+    );
+  const whole = render(marked);
+  const parts = whole.split(END_OF_NOTE);
+  const texts = new Map([...definitions.keys()].map((label, index) => [label, parts[index] ?? ""]));
+  return { body: parts.at(-1) ?? "", texts, labels, ids: writtenIds(whole) };
+}
+
+/** Notes usually end a page. Then a heading in their place shows that they are not in code, and one run is enough. */
+function renderWithLastNotes(markdown: string, first: RegExpExecArray, render: Render): Rendered | undefined {
+  const { body, definitions } = splitDefinitions(linesOf(markdown.slice(first.index)));
+  if (body.trim()) return undefined;
+  const rendered = renderSource({ body: `${markdown.slice(0, first.index)}${first[1]}# \x02`, definitions }, render);
+  const heading = "<h1>\x02</h1>\n";
+  return rendered.body.endsWith(heading) ? { ...rendered, body: rendered.body.slice(0, -heading.length) } : undefined;
+}
+
+function renderWithAnyNotes(markdown: string, render: Render): Rendered | undefined {
+  const lines = linesOf(markdown);
+  const starts = definitionLines(lines, render);
+  return starts.size > 0 ? renderSource(splitDefinitions(lines, starts), render) : undefined;
 }
 
 function listItemOf({ html, id, number, references }: Note): string {
@@ -87,22 +126,12 @@ export function renderWithFootnotes(
   markdown: string,
   render: Render,
 ): { html: string; claim: (id: string) => string } | undefined {
-  const { body, definitions } = splitDefinitions(markdown, render);
-  if (definitions.size === 0) return undefined;
-
-  // One run renders it all, so that notes can use the page's link definitions. A quote closes what a note leaves open.
-  const quoted = [...definitions.values()].map((lines) => `>${lines.map((line) => ` ${line}`).join("\n>")}\n\n`);
-  const labels: string[] = [];
-  const marked = [...quoted, body]
-    .join(END_OF_NOTE)
-    .replace(REFERENCE, (written, label?: string) =>
-      label && definitions.has(label.toLowerCase()) ? placeholder(labels.push(label) - 1) : written,
-    );
-  const whole = render(marked);
-  const parts = whole.split(END_OF_NOTE);
-  const texts = new Map([...definitions.keys()].map((label, index) => [label, parts[index] ?? ""]));
-
-  const claim = uniqueIds(writtenIds(whole));
+  NEXT_DEFINITION.lastIndex = markdown.lastIndexOf("\n", markdown.indexOf("[^")) + 1;
+  const first = NEXT_DEFINITION.exec(markdown);
+  const rendered = first && (renderWithLastNotes(markdown, first, render) ?? renderWithAnyNotes(markdown, render));
+  if (!rendered) return undefined;
+  const { body, texts, labels, ids } = rendered;
+  const claim = uniqueIds(ids);
   const notes = new Map<string, Note>();
   const noteFor = (label: string): Note =>
     notes.getOrInsertComputed(label, () => {
@@ -121,10 +150,10 @@ export function renderWithFootnotes(
       }),
     );
 
-  const page = linkReferences(parts.at(-1) ?? "");
+  const page = linkReferences(body);
   if (notes.size === 0) return undefined;
   // A note that nothing refers to is listed too, so that no text is lost.
-  for (const label of definitions.keys()) noteFor(label);
+  for (const label of texts.keys()) noteFor(label);
   for (const note of notes.values()) note.html = linkReferences(note.html);
   const list = `<ol>\n${[...notes.values()].map(listItemOf).join("")}</ol>\n`;
   const html = `${page}<section class="footnotes" role="doc-endnotes" aria-label="Footnotes">\n${list}</section>\n`;

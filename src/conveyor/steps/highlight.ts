@@ -1,10 +1,12 @@
 // Marks up the code in a page with highlight.js. The colours come from the site's own style sheet.
+import { Pending } from "../../engine/pending.ts";
 import type { ServerRequest } from "../../engine/request.ts";
 import { charsetOfPage } from "../../engine/text.ts";
 import { HtmlCursor } from "../../syntax/html/cursor.ts";
 import { isHtmlType } from "../../syntax/html/markup.ts";
+import type { Bytes } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
-import type { Step } from "../step.ts";
+import { type Step, transforming } from "../step.ts";
 
 /** The library's own types would bring a browser's globals into all of htbake, so it is imported without them. */
 interface Library {
@@ -40,12 +42,25 @@ function* codeBlocksOf(html: string): Generator<CodeBlock> {
   }
 }
 
+/** Gives a library, and throws Pending until that has loaded. */
+function onDemand(load: () => Promise<{ default: Library }>): () => Library {
+  let library: Library | undefined;
+  const keep = (module: { default: Library }): void => {
+    library = module.default;
+  };
+  return () => {
+    if (!library) throw new Pending(load().then(keep));
+    return library;
+  };
+}
+
+const commonLanguages = onDemand(() => import("highlight.js/lib/common" as string));
+const allLanguages = onDemand(() => import("highlight.js" as string));
+
 /** Most code is in one of the common languages, which load in a fraction of the time that all of them take. */
-async function libraryFor(language: string): Promise<Library | undefined> {
-  const common: Library = (await import("highlight.js/lib/common" as string)).default;
-  if (common.getLanguage(language)) return common;
-  const all: Library = (await import("highlight.js" as string)).default;
-  return all.getLanguage(language) && all;
+function libraryFor(language: string): Library | undefined {
+  const library = commonLanguages().getLanguage(language) ? commonLanguages() : allLanguages();
+  return library.getLanguage(language) && library;
 }
 
 function highlightCode(library: Library, language: string, html: string): string {
@@ -63,11 +78,11 @@ function highlightCode(library: Library, language: string, html: string): string
   return value.replaceAll(STAND_IN, () => kept[next++] as string);
 }
 
-async function highlightBlocks(html: string): Promise<string> {
+function highlightBlocks(html: string): string {
   let result = "";
   let done = 0;
   for (const { language, tagStart, start, end } of codeBlocksOf(html)) {
-    const library = await libraryFor(language);
+    const library = libraryFor(language);
     if (!library) continue;
     // The library's themes look for this class.
     const tag = html
@@ -84,14 +99,23 @@ function withThemeClass(written: string, start: string, double?: string, single?
   return /(?:^|\s)hljs(?:\s|$)|"/.test(classes) ? written : `${start}"${classes} hljs"`;
 }
 
-async function run(req: ServerRequest): Promise<"done"> {
-  req.body ??= req.file;
-  if (!isHtmlType(req.mediaType)) return "done";
-  const content = await req.readContent();
-  if (!/<pre/i.test(content)) return "done";
+function highlight(req: ServerRequest, content: Bytes): Bytes {
+  if (!isHtmlType(req.mediaType) || !/<pre/i.test(content)) return content;
   const { text, encode } = decodeText(content, charsetOfPage(req, content));
-  req.body = encode(await highlightBlocks(text));
+  return encode(highlightBlocks(text));
+}
+
+const { run, transform } = transforming(highlight);
+
+/** A file that is not HTML passes through unread. */
+function passOn(req: ServerRequest): "done" {
+  req.body ??= req.file;
   return "done";
 }
 
-export const highlightStep: Step = { name: "highlight", origin: "built in", run };
+export const highlightStep: Step = {
+  name: "highlight",
+  origin: "built in",
+  transform,
+  run: (req) => (isHtmlType(req.mediaType) ? run(req) : passOn(req)),
+};

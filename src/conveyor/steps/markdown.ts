@@ -3,7 +3,7 @@ import type { SharedDecisions } from "../../engine/shared-decisions.ts";
 import { decodeSource, finalContentType } from "../../engine/text.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { encodeText } from "../../syntax/text/charset.ts";
-import type { Step } from "../step.ts";
+import { type Step, transforming } from "../step.ts";
 import { convertMarkdown } from "./convert-markdown.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { noteLeftovers } from "./leftovers.ts";
@@ -28,7 +28,7 @@ function convert({ visit, notes, filename }: ServerRequest, markdown: string): s
   return html;
 }
 
-function render(req: ServerRequest, content: Bytes): "done" {
+function render(req: ServerRequest, content: Bytes): Bytes {
   const text = decodeSource(req, content);
   noteLeftovers(req, text, "markdown");
   const { data, body } = splitFrontMatter(text, req.filename);
@@ -36,14 +36,14 @@ function render(req: ServerRequest, content: Bytes): "done" {
   req.data = req.data ? { ...req.data, ...data } : data;
   if (req.mediaType !== "text/html") req.contentType = "text/html";
   const declared = charsetOf(finalContentType(req));
-  req.body = encodeText(html, declared ?? "utf-8");
-  if (!declared && req.body !== html) req.contentType = "text/html; charset=utf-8";
-  return "done";
+  const encoded = encodeText(html, declared ?? "utf-8");
+  if (!declared && encoded !== html) req.contentType = "text/html; charset=utf-8";
+  return encoded;
 }
 
 export const markdownStep: Step = {
   name: "markdown",
   origin: "built in",
   extension: ".html",
-  run: (req) => req.withContent(render),
+  ...transforming(render),
 };

@@ -2,8 +2,9 @@
 import type { Reads } from "../../base/reads.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import { settle } from "../../engine/pending.ts";
+import { runPhase } from "../../engine/phases.ts";
 import type { ServerRequest } from "../../engine/request.ts";
-import { runIncluded } from "../../engine/run.ts";
+import { findFilter, runIncluded } from "../../engine/run.ts";
 import type { SharedDecisions } from "../../engine/shared-decisions.ts";
 import { lookUpFile, subrequest } from "../../engine/subrequests.ts";
 import { charsetOfPage } from "../../engine/text.ts";
@@ -71,91 +72,83 @@ function isReading(req: ServerRequest | undefined, file: string): boolean {
   return req !== undefined && ((req.filename === file && req.notes.has(TEXT_ONLY)) || isReading(req.main, file));
 }
 
-/** A post is in many lists, so a build keeps each text that is the same whichever page shows it. */
-const keptTexts = oncePer((_build: SharedDecisions): Map<Bytes, { text: PageText; reads: Reads }> => new Map());
+interface SharedText {
+  text: PageText;
+  reads: Reads;
+}
 
+/** A post is in many lists, so a build keeps each text that is the same whichever page shows it. */
+const sharedTexts = oncePer((_build: SharedDecisions): Map<Bytes, SharedText | undefined> => new Map());
+
+/** The texts of a list rest on the same rules, which are thus noted only once. */
 function dependOn(visit: Visit, { files, shared }: Reads): void {
   for (const entry of files) visit.note(entry);
   for (const reads of shared) visit.restOn(reads);
 }
 
-/** As `readPageText`, but only if this build has read the text before. */
-export function keptPageText({ visit }: ServerRequest, page: ListedPage): PageText | undefined {
-  const { decisions } = visit.policy;
-  const kept = decisions && keptTexts(decisions).get(fileOfPage(page));
-  if (kept) dependOn(visit, kept.reads);
-  return kept?.text;
+/** As `readPageText`, but at once, and only for a text that a build's pages share. May throw Pending. */
+export function sharedPageText(req: ServerRequest, page: ListedPage): PageText | undefined {
+  const { decisions } = req.visit.policy;
+  const shared =
+    decisions && sharedTexts(decisions).getOrInsertComputed(fileOfPage(page), () => readShared(req, page, decisions));
+  if (shared) dependOn(req.visit, shared.reads);
+  return shared?.text;
 }
 
 /** The page that `req` is for comes to depend on this text. */
 export async function readPageText(req: ServerRequest, page: ListedPage): Promise<PageText> {
-  const { site, question, policy } = req.visit;
+  const { disk } = req.site;
   const file = fileOfPage(page);
-  if (isReading(req, file)) throw new InputError(`the text of ${site.disk.short(file)} needs itself`);
-  const kept = keptPageText(req, page);
-  if (kept !== undefined) return kept;
-  const { decisions } = policy;
-  if (decisions) {
-    // A visit of its own tells what the text alone depends on.
-    const visit = new Visit(site, question, policy);
-    const sub = await lookUpText(req, visit, (top) => decisions.lookUpIncluded(top, file));
-    const isSameForAll = sub.status === 200 && sub.filters.length === 0 && sub.handlers.every(readsOnlyInput);
-    if (isSameForAll) return readOnce(req, sub, page, decisions);
-  }
-  return runForText(await lookUpText(req, req.visit, (top) => lookUpFile(top, file, "include")), page);
-}
+  if (isReading(req, file)) throw new InputError(`the text of ${disk.short(file)} needs itself`);
+  const shared = await settle(() => sharedPageText(req, page));
+  if (shared) return shared;
 
-/** Pages are made side by side, so several may ask for a text before it is kept. The later ones wait for the first. */
-const firstReadings = oncePer((_build: SharedDecisions): Map<Bytes, Promise<unknown>> => new Map());
-
-async function readOnce(
-  req: ServerRequest,
-  sub: ServerRequest,
-  page: ListedPage,
-  build: SharedDecisions,
-): Promise<PageText> {
-  const file = fileOfPage(page);
-  const { visit } = sub;
-  const read = async (): Promise<PageText> => {
-    const text = await runForText(sub, page).finally(() => dependOn(req.visit, visit));
-    for (const fact of visit.facts) req.visit.facts.add(fact);
-    if (visit.facts.size === 0) keptTexts(build).set(file, { text, reads: visit });
-    return text;
-  };
-  const first = firstReadings(build).get(file);
-  if (first) return first.then(() => keptPageText(req, page) ?? read(), read);
-  const reading = read();
-  firstReadings(build).set(file, reading);
-  return reading;
-}
-
-function readsOnlyInput(step: Bytes): boolean {
-  return /^(?:markdown|highlight|layout)$/i.test(step);
-}
-
-async function lookUpText(
-  req: ServerRequest,
-  visit: Visit,
-  lookUp: (top: ServerRequest) => ServerRequest,
-): Promise<ServerRequest> {
-  // Seen from the root, the file has its own URL, whatever the URL of the page that shows it.
-  const top = Object.assign(subrequest(req, "/", "include", visit), { filename: `${req.site.root}/` });
-  const sub = await settle(() => lookUp(top));
+  const sub = await settle(() => lookUpFile(atRoot(req, req.visit), file, "include"));
   sub.notes.set(TEXT_ONLY, "1");
-  return sub;
-}
-
-async function runForText(sub: ServerRequest, page: ListedPage): Promise<PageText> {
-  const { root, disk } = sub.site;
-  const { included } = sub.visit;
-  const file = fileOfPage(page);
   const result = sub.status === 200 ? await runIncluded(sub) : { req: sub, failure: sub.status, content: "" };
   if (result.failure)
     throw new InputError(
       `cannot show the text of ${disk.short(file)}: ${explainFailure(result.req, result.failure).why}`,
     );
   // A page whose text is shown is no fragment. It stays on record only if it has includes, which may read the request.
+  const { included } = req.visit;
   if (!result.req.isParsed) included.splice(included.lastIndexOf(result.req.filename), 1);
-  const { text } = decodeText(result.content, charsetOfPage(result.req, result.content));
-  return new PageText(splitFrontMatter(text, file).body, String(page.url), escapePath(file.slice(root.length)));
+  return textOf(page, result.req, result.content);
+}
+
+function readShared(req: ServerRequest, page: ListedPage, decisions: SharedDecisions): SharedText | undefined {
+  const { site, question, policy } = req.visit;
+  // A visit of its own tells what the text alone depends on.
+  const visit = new Visit(site, question, policy);
+  try {
+    const sub = decisions.lookUpIncluded(atRoot(req, visit), fileOfPage(page));
+    if (sub.status !== 200 || !sub.plan?.makeText || hasActiveFilters(sub)) return undefined;
+    sub.notes.set(TEXT_ONLY, "1");
+    const text = textOf(page, sub, sub.plan.makeText(sub, sub.readContent() as Bytes));
+    return visit.facts.size === 0 ? { text, reads: visit } : undefined;
+  } catch (error) {
+    // Each page that shows the text then meets the fault itself, and reports it.
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+function hasActiveFilters(sub: ServerRequest): boolean {
+  runPhase("addFilters", sub);
+  return sub.filters.some((one) => !(typeof one === "string" ? findFilter(sub, one) : one)?.skipsIncludes);
+}
+
+/** Seen from the root, a file has its own URL, whatever the URL of the page that shows it. */
+function atRoot(req: ServerRequest, visit: Visit): ServerRequest {
+  return Object.assign(subrequest(req, "/", "include", visit), { filename: `${req.site.root}/` });
+}
+
+function textOf(page: ListedPage, sub: ServerRequest, content: Bytes): PageText {
+  const file = fileOfPage(page);
+  const { text } = decodeText(content, charsetOfPage(sub, content));
+  return new PageText(
+    splitFrontMatter(text, file).body,
+    String(page.url),
+    escapePath(file.slice(sub.site.root.length)),
+  );
 }

@@ -1,7 +1,7 @@
 // Lets a value that all pages share find the page that is using it. Liquid renders one page at a time, without waiting.
 import type { ServerRequest } from "../../engine/request.ts";
 import type { ListedPage } from "./find-pages.ts";
-import { keptPageText, type PageText, readPageText } from "./page-text.ts";
+import { type PageText, readPageText, sharedPageText } from "./page-text.ts";
 
 interface Rendering {
   req: ServerRequest;
@@ -16,9 +16,9 @@ export function renderedRequest(): ServerRequest | undefined {
   return current?.req;
 }
 
-/** A text that has not been read yet is missing for now, and the page is rendered again once it has. */
+/** A text that cannot be made at once is missing for now, and the page is rendered again once it has. */
 export function shownText(page: ListedPage): PageText | undefined {
-  const text = current && (current.texts?.get(page) ?? keptPageText(current.req, page));
+  const text = current && (current.texts?.get(page) ?? sharedPageText(current.req, page));
   if (current && text === undefined) current.wanted = (current.wanted ?? new Set()).add(page);
   return text;
 }

@@ -1,12 +1,17 @@
 // The files in _Kernel/data/, which layouts see as `site` and handlers as `page.site`.
+import type { Disk } from "../../base/disk.ts";
+import { Memo } from "../../base/memo.ts";
 import { isInside } from "../../base/paths.ts";
 import { excerptOf, messageOf, PlacedError } from "../../base/problem.ts";
 import type { Reads } from "../../base/reads.ts";
+import { oncePer } from "../../syntax/once.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { decodeText, detectCharset } from "../../syntax/text/charset.ts";
 import { firstBadJsonLine, firstBadLine, parseToml } from "./data-formats.ts";
 
 export type SiteData = Readonly<Record<string, unknown>>;
+
+type Paths = ReadonlyMap<string, Bytes>;
 
 const DATA_FILE = /^(.+)\.(?:ya?ml|json|toml)$/i;
 
@@ -30,8 +35,14 @@ function readData(reads: Reads, file: Bytes): unknown {
   return entry.derived.getOrInsertComputed(parseData, () => parseData(reads.contentOf(entry), file));
 }
 
+const knownPaths = oncePer((_disk: Disk): Memo<Paths> => new Memo());
+
 /** The data files and the folders in a folder, by the name that each has in a layout. */
-function pathsIn(reads: Reads, folder: Bytes): Map<string, Bytes> {
+function pathsIn(reads: Reads, folder: Bytes): Paths {
+  return knownPaths(reads.disk).get(reads, folder, (own) => findPaths(own, folder));
+}
+
+function findPaths(reads: Reads, folder: Bytes): Paths {
   const paths = new Map<string, Bytes>();
   for (const name of [...reads.list(folder).keys()].sort()) {
     const { kind, link } = reads.disk.look(folder + name);
@@ -48,7 +59,7 @@ function pathsIn(reads: Reads, folder: Bytes): Map<string, Bytes> {
   return paths;
 }
 
-function withGetters(reads: Reads, values: object, paths: Map<string, Bytes>): SiteData {
+function withGetters(reads: Reads, values: object, paths: Iterable<[string, Bytes]>): SiteData {
   for (const [key, path] of paths) {
     let value: unknown;
     const get = (): unknown => {
@@ -70,9 +81,12 @@ export function siteData(reads: Reads): SiteData | undefined {
   const paths = pathsIn(reads, folder);
   const file = paths.get("site");
   if (!file || file.endsWith("/")) return withGetters(reads, {}, paths);
-  paths.delete("site");
   const values = readData(reads, file) ?? {};
   if (typeof values !== "object" || Array.isArray(values))
     throw new PlacedError("bad data file: it must hold names with values, such as a title", { file, line: 1 });
-  return withGetters(reads, { ...values }, paths);
+  return withGetters(
+    reads,
+    { ...values },
+    [...paths].filter(([key]) => key !== "site"),
+  );
 }

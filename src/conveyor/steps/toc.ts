@@ -1,7 +1,7 @@
 // A page's table of contents, for its layout.
 import type { ServerRequest } from "../../engine/request.ts";
 import { charsetOfPage } from "../../engine/text.ts";
-import { HtmlCursor } from "../../syntax/html/cursor.ts";
+import { HtmlCursor, tagFinder } from "../../syntax/html/cursor.ts";
 import { nameLookup } from "../../syntax/html/names.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
@@ -17,12 +17,14 @@ interface Heading {
 /** A link cannot hold another, and an id must not stand twice, so only these tags are kept. */
 const OTHER_TAG = /<(?!\/?(?:code|em|strong|sub|sup)>)[^>]*>/g;
 
-const headingElement = nameLookup(["h2", "h3", "h4", "h5", "h6"]);
+const HEADINGS = ["h2", "h3", "h4", "h5", "h6"];
+const NEXT_HEADING = tagFinder({ elements: HEADINGS });
+const headingElement = nameLookup(HEADINGS);
 
 function* headingsOf(html: string, deepest: number): Generator<Heading> {
   const cursor = new HtmlCursor(html);
   let open: { level: number; id: string; start: number } | undefined;
-  for (let type = cursor.next(); type; type = cursor.next()) {
+  for (let type = cursor.nextWith(NEXT_HEADING); type; type = cursor.nextWith(NEXT_HEADING)) {
     const name = (type === "start" || type === "end") && headingElement(html, cursor.nameStart, cursor.nameEnd);
     const level = name ? Number(name[1]) : 0;
     if (!level || level > deepest) continue;

@@ -6,6 +6,7 @@ import { runSteps, stepsOf } from "../../conveyor/chain.ts";
 import { launcherStep } from "../../conveyor/launcher/step.ts";
 import { isStockName, resolveStep } from "../../conveyor/resolve.ts";
 import type { Step } from "../../conveyor/step.ts";
+import { layoutStep } from "../../conveyor/steps/layout.ts";
 import {
   always,
   type Filter,
@@ -56,7 +57,15 @@ function planOf(steps: Step[]): Plan | undefined {
     (req.settings.get(pathInfoSlot).accept ?? (steps.some(({ virtual }) => virtual) ? "on" : "off")) !== "on";
   return {
     run: (req) => (req.pathInfo && req.exists && refusesPathInfo(req) ? 404 : runSteps(req, steps)),
+    makeText: textMakerOf(steps),
   };
+}
+
+function textMakerOf(steps: Step[]): Plan["makeText"] {
+  const before = steps.includes(layoutStep) ? steps.slice(0, steps.indexOf(layoutStep)) : steps;
+  const transforms = before.flatMap(({ transform }) => transform ?? []);
+  if (transforms.length < before.length) return undefined;
+  return (req, source) => transforms.reduce((content, transform) => transform(req, content), source);
 }
 
 function handle(req: ServerRequest): Handled | Promise<Handled> {

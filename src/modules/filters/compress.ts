@@ -86,7 +86,7 @@ function filterOf(name: string, compressor: Compressor): Filter {
     req.notes.set("compressible", "1");
     return req.visit.policy.live ? compress(req, compressor) : undefined;
   };
-  return { name, stage: "page", apply };
+  return { name, stage: "page", skipsIncludes: true, apply };
 }
 
 export const compressionFilters: Filter[] = [filterOf("DEFLATE", gzip), filterOf("BROTLI_COMPRESS", brotli)];

@@ -69,7 +69,9 @@ export function addSmartFilters(
       continue;
     }
     const stage = smart.stage ?? findOwn(smart.providers[0]?.name ?? "", req)?.stage ?? "content";
-    req.filters.push({ name, stage, apply: (page) => dispatch(page, smart) });
+    const skipsIncludes =
+      req.main !== undefined && smart.providers.every((one) => findOwn(one.name, req)?.skipsIncludes);
+    req.filters.push({ name, stage, skipsIncludes, apply: (page) => dispatch(page, smart) });
     // Flags that name no provider have this one effect in Apache, whatever its manual says.
     if (smart.protocol.some((flag) => flag === "byteranges=no" || flag === "change=yes")) req.filters.push(sendWhole);
     // Apache drops the ETag before it knows whether the page will be parsed.

@@ -13,7 +13,7 @@ export function isCleanPage(req: ServerRequest, path: Bytes): boolean {
   const { site, visit } = req;
   const page = normalizePath(path);
   if (page === undefined || !site.roots().some((root) => isInside(root, page))) return false;
-  if (visit.stat(page).kind !== "missing" || visit.stat(folderOf(page)).kind !== "folder") return false;
+  if (visit.stat(folderOf(page)).kind !== "folder" || visit.stat(page).kind !== "missing") return false;
   const { settings, reads } = folderAt(site, folderOf(page));
   visit.restOn(reads);
   const stem = withoutExtension(page);

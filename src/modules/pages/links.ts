@@ -1,7 +1,7 @@
 // Keeps the links in a page's own text leading where their author meant, once CleanURLs has moved pages.
 
 import { folderOf, withoutExtension } from "../../base/paths.ts";
-import type { Step } from "../../conveyor/step.ts";
+import { type Step, transforming } from "../../conveyor/step.ts";
 import { places } from "../../conveyor/steps/pagination.ts";
 import type { ServerRequest } from "../../engine/request.ts";
 import { findHtmlLinks } from "../../syntax/html/links.ts";
@@ -30,12 +30,12 @@ function wayUp(req: ServerRequest): Bytes {
   return "../".repeat(Math.max(0, depthOf(req.uri) - depthOf(req.filename.slice(req.site.root.length))));
 }
 
-function moveLinks(req: ServerRequest, html: Bytes): "done" {
+function moveLinks(req: ServerRequest, html: Bytes): Bytes {
   const up = wayUp(req);
-  if (!up && !html.includes(".html")) return "done";
+  if (!up && !html.includes(".html")) return html;
   const links = findHtmlLinks(html).sort((a, b) => a.start - b.start);
   // With a <base>, relative links do not start at the page's URL.
-  if (links.some(({ kind }) => kind === "base")) return "done";
+  if (links.some(({ kind }) => kind === "base")) return html;
   let moved = "";
   let copied = 0;
   for (const { url, start, end } of links) {
@@ -47,11 +47,10 @@ function moveLinks(req: ServerRequest, html: Bytes): "done" {
     moved += html.slice(copied, start) + link;
     copied = start + written.length;
   }
-  req.body = moved + html.slice(copied);
-  return "done";
+  return moved + html.slice(copied);
 }
 
-const linksStep: Step = { name: "links", origin: "CleanURLs", run: (req) => req.withContent(moveLinks) };
+const linksStep: Step = { name: "links", origin: "CleanURLs", ...transforming(moveLinks) };
 
 /** Links are moved right after the step that makes the HTML, so those of a layout stay as they are written. */
 export function withLinksStep(steps: Step[]): Step[] {

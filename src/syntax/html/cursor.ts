@@ -29,6 +29,22 @@ function endsName(byte: number): boolean {
   return byte === CLOSE || byte === SLASH || isSpace(byte);
 }
 
+/** The source of a pattern for up to two plainly written attributes that are none of these. */
+export function otherAttributes(names: readonly string[]): string {
+  const isWanted = names.length > 0 ? `(?!(?:${names.join("|")})=)` : "";
+  return `(?: ${isWanted}[a-z-]+="[^"<]*")?`.repeat(2);
+}
+
+/**
+ * Finds the next "<" that may open a tag of one of these elements, or one with one of these attributes. What it passes
+ * over holds no other "<", so a token starts there. A pattern is many times quicker than reading each tag.
+ */
+export function tagFinder({ elements = [], attributes = [] }: Record<string, readonly string[]>): RegExp {
+  const otherName = `(?!${[...RAW_TEXT_ELEMENTS, ...elements].join("|")})[a-z][a-z\\d]*`;
+  const otherMarkup = `/${otherName}>|${otherName}${otherAttributes(attributes)}>|title>[^<]*</title>|!doctype[^<>]*>`;
+  return new RegExp(`<(?!${otherMarkup})`, "gi");
+}
+
 /** Walks markup as a browser splits it. It holds only offsets, so passing over a tag allocates nothing. */
 export class HtmlCursor {
   start = 0;
@@ -61,6 +77,15 @@ export class HtmlCursor {
       if (byte === BANG || byte === QUESTION || byte === SLASH) return this.readDeclaration(at);
     }
     return undefined;
+  }
+
+  /** As `next`, but it may pass over tokens that are not what a `tagFinder` looks for. */
+  nextWith(finder: RegExp): TokenType | undefined {
+    if (this.rawText) return this.next();
+    finder.lastIndex = this.end;
+    if (!finder.test(this.html)) return undefined;
+    this.end = finder.lastIndex - 1;
+    return this.next();
   }
 
   attributeStart(index: number): number {

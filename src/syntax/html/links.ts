@@ -1,7 +1,7 @@
 import { isRootRelative } from "../http/url.ts";
 import type { Bytes } from "../text/bytes.ts";
 import { findCssLinks } from "./css.ts";
-import { HtmlCursor, RAW_TEXT_ELEMENTS, type TokenType } from "./cursor.ts";
+import { HtmlCursor, otherAttributes, type TokenType, tagFinder } from "./cursor.ts";
 import { decodeEntities } from "./entities.ts";
 import { addLink, type Link, type LinkKind } from "./link.ts";
 import { nameLookup } from "./names.ts";
@@ -32,15 +32,9 @@ const knownElement = nameLookup(["a", "area", "base", "link", "frame", "iframe",
 const PAGE_RELATION = /\b(?:canonical|alternate|next|prev|previous|first|last|up|index|author|help|license)\b/i;
 const REFRESH_DELAY = /^\s*[\d.]+(?=[\s;,])\s*[;,]?\s*(?:url\s*=\s*)?(["']?)/i;
 
-const OTHER_ATTRIBUTE = `(?: (?!(?:${LINK_ATTRIBUTES.join("|")})=)[a-z-]+="[^"<]*")?`;
-const OTHER_ATTRIBUTES = OTHER_ATTRIBUTE.repeat(2);
-const START_TAG_WITHOUT_LINK = `(?!${RAW_TEXT_ELEMENTS.join("|")})[a-z][a-z\\d]*${OTHER_ATTRIBUTES}>`;
-const MARKUP_WITHOUT_LINK = `/[a-z][a-z\\d]*>|${START_TAG_WITHOUT_LINK}|title>[^<]*</title>|!doctype[^<>]*>`;
-/**
- * Finds the next "<" that may open something with a link. What it passes over holds no other "<", so a token starts
- * there. The commonest link, an `<a>` that ends with a plain `href`, is matched whole, and the cursor reads the rest.
- */
-const NEXT_LINK = new RegExp(`<(?:a${OTHER_ATTRIBUTES} href="([^"&\\0- ]+)">|(?!${MARKUP_WITHOUT_LINK}))`, "gi");
+/** The commonest link, an `<a>` that ends with a plain `href`, is matched whole. The cursor reads the rest. */
+const PLAIN_LINK = `<a${otherAttributes(LINK_ATTRIBUTES)} href="([^"&\\0- ]+)">`;
+const NEXT_LINK = new RegExp(`${PLAIN_LINK}|${tagFinder({ attributes: LINK_ATTRIBUTES }).source}`, "gi");
 
 /**
  * `tagEnd` is given for a tag that has just this link and leaves nothing open, so that what follows it is read

@@ -62,7 +62,7 @@ export interface Phases {
   fixup: Hook;
   /** The last word on whether the file may be given out. */
   guard: Hook;
-  /** This runs in place of all the phases above, for a file that shares another file's decision. */
+  /** This runs in place of all the phases above, for a file that shares another file's decision. Any outcome undoes that. */
   recheck: Hook;
   addFilters: Hook;
   /** Response headers, after the filters. */

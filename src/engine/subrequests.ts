@@ -30,8 +30,8 @@ export function lookUpFile(main: ServerRequest, file: Bytes, purpose: Purpose, k
   return lookUp(sub);
 }
 
-export function subrequest(main: ServerRequest, target: Bytes, purpose: Purpose, visit = main.visit): ServerRequest {
-  const sub = new ServerRequest(visit, target);
+export function subrequest(main: ServerRequest, target: Bytes, purpose: Purpose): ServerRequest {
+  const sub = new ServerRequest(main.visit, target);
   sub.main = main;
   sub.depth = main.depth + 1;
   sub.purpose = purpose;

@@ -10,6 +10,8 @@ import { always, type Handled, type Module, type Outcome } from "../engine/modul
 import { CLEAN_URL } from "../engine/published-url.ts";
 import { decideLink, isReachable } from "../engine/reach.ts";
 import { REWRITTEN, type ServerRequest } from "../engine/request.ts";
+import { ignoresNames } from "../engine/shared-decisions.ts";
+import { sharedWork } from "../engine/shared-work.ts";
 import { failLike, lookUpFile } from "../engine/subrequests.ts";
 import { escapePath } from "../syntax/http/escape.ts";
 import { withQuery } from "../syntax/http/url.ts";
@@ -69,13 +71,25 @@ function refuseLike(req: ServerRequest, refused: ServerRequest): number {
   return failLike(req, refused);
 }
 
+const sharedSource = sharedWork<ServerRequest | undefined>();
+
+/** The pages of a list have one source, so a build looks it up once where no rule could tell them apart. */
+function lookUpSource(req: ServerRequest, file: Bytes): ServerRequest {
+  const lookUpForAll = (own: ServerRequest): ServerRequest | undefined => {
+    const source = lookUpFile(own, file, "source");
+    return source.status === 200 && ignoresNames(source) ? source : undefined;
+  };
+  const isLikeOthers = req.env.pairs.length === 0 && !req.main && ignoresNames(req);
+  return (isLikeOthers && sharedSource(req, file, lookUpForAll)) || lookUpFile(req, file, "source");
+}
+
 function takePlace(req: ServerRequest): Outcome {
   const folder = req.handler === REWRITTEN ? undefined : folderAskedFor(req);
   const place = folder === undefined ? undefined : findPlace(req, folder);
   const { site, visit } = req;
   if (!place || isCleanPage(req, `${site.root}${folder?.slice(0, -1)}.html`)) return undefined;
   const { file } = place.list;
-  const source = lookUpFile(req, file, "source");
+  const source = lookUpSource(req, file);
   if (source.status !== 200) return source.notes.has("refusal") ? refuseLike(req, source) : undefined;
   const extension = source.notes.get("published-extension");
   const named = (extension === undefined ? file : withoutExtension(file) + extension).slice(site.root.length);

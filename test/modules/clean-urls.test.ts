@@ -89,6 +89,21 @@ test("lists, listings and a layout's url follow", async () => {
   expect(linksIn(site.output()["posts/index.html"])).toEqual(["/", "a/", "b/", "plain.html", "%c3%a9%20x/"]);
 });
 
+test.each([
+  [["0", "404", "index", "z"], "/posts/0/ /posts/404.html /posts/ /posts/z/"],
+  [["404", "a", "index", "z"], "/posts/404.html /posts/a/ /posts/ /posts/z/"],
+  [["index", "y", "z"], "/posts/ /posts/y/ /posts/z/"],
+])("in a list of %j, an index and an error page keep their names, and only they", async (names, urls) => {
+  await using site = makeSite({
+    ".htaccess": `${ON}AddHandler layout .md`,
+    "_layout.html": '{{ "/posts/*.md" | pages | map: "url" | join: " " }}',
+    "index.md": "",
+    ...Object.fromEntries(names.map((name) => [`posts/${name}.md`, name])),
+  });
+  await site.build();
+  expect(site.output()["index.html"]).toBe(urls);
+});
+
 test("a folder's own index wins, and a rebuild follows", async () => {
   await using site = makeSite({ ".htaccess": ON, "a.md": "A", "b.md": "[](a.md)", "c.md": "C" });
   await site.build();

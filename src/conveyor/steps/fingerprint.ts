@@ -10,7 +10,7 @@ import { escapePath } from "../../syntax/http/escape.ts";
 import { isRedirectStatus } from "../../syntax/http/statuses.ts";
 import { Table } from "../../syntax/http/table.ts";
 import { formatOrigin, hasScheme, targetOf } from "../../syntax/http/url.ts";
-import { oncePer } from "../../syntax/once.ts";
+import { oncePer, oncePerText } from "../../syntax/once.ts";
 import { type Bytes, toBuffer } from "../../syntax/text/bytes.ts";
 
 /** What a page read only for a fingerprint. Live reload passes over it, since it watches that URL itself. */
@@ -72,12 +72,20 @@ function fingerprintOf(visit: Visit, target: Bytes): Fingerprint {
   return found;
 }
 
+function resolve(url: string, from: Bytes): { pathname: string; search: string } {
+  const { pathname, search } = new URL(url, `http://localhost${escapePath(from)}`);
+  return { pathname, search };
+}
+
+const resolveFromRoot = oncePerText((url) => resolve(url, "/"));
+
 /** Adds a digest of what the URL answers to its query. A URL of another site stays as it is. May throw Pending. */
 export function fingerprinted(req: ServerRequest, url: string): string {
   const { visit } = req;
   if (url === "" || hasScheme(url) || url.startsWith("//")) return url;
-  const from = req.notes.has(CLEAN_URL) ? publishedPathOf(req) : req.uri;
-  const { pathname, search } = new URL(url, `http://localhost${escapePath(from)}`);
+  const { pathname, search } = url.startsWith("/")
+    ? resolveFromRoot(url)
+    : resolve(url, req.notes.has(CLEAN_URL) ? publishedPathOf(req) : req.uri);
   const target = pathname + search;
   if (waitingFor.get(visit.policy)?.includes(target)) throw new InputError(`${target} would hold its own fingerprint`);
   const { digest, reads, isUnrepeatable } = fingerprintOf(visit, target);

@@ -5,6 +5,7 @@ import { folderOf, isInside, resolvePath } from "../../base/paths.ts";
 import { Reads } from "../../base/reads.ts";
 import { Pending, settle } from "../../engine/pending.ts";
 import type { ServerRequest } from "../../engine/request.ts";
+import { sharedWork } from "../../engine/shared-work.ts";
 import type { Site } from "../../engine/site.ts";
 import { Visit } from "../../engine/visit.ts";
 import { anonymousQuestion, DRY } from "../../engine/visitor.ts";
@@ -26,8 +27,9 @@ const listsOf = oncePer((_edition: object) => ({
   served: new Memo<PageList>(),
   spentMs: 0,
 }));
-/** A layout may ask for a list many times, as `tag_url` does. The keys are the file and the pattern. */
+/** A layout may ask for a list many times, as `tag_url` does. The keys are the folder and the pattern. */
 const listsUsedBy = oncePer((_visit: Visit): Map<Bytes, Map<string, readonly ListedPage[]>> => new Map());
+const sharedList = sharedWork<readonly ListedPage[]>();
 const personalListsOf = oncePer((_visit: Visit): Memo<PageList> => new Memo());
 
 /**
@@ -35,14 +37,16 @@ const personalListsOf = oncePer((_visit: Visit): Memo<PageList> => new Memo());
  * The result is shared, so it must not be changed. May throw Pending.
  */
 export function listPages(req: ServerRequest, pattern: string, from = req.filename): readonly ListedPage[] {
-  const byPattern = listsUsedBy(req.visit).getOrInsertComputed(from, () => new Map());
-  return byPattern.getOrInsertComputed(pattern, () => useList(req, pattern, from));
+  const folder = folderOf(from);
+  const use = (own: ServerRequest): readonly ListedPage[] => useList(own, pattern, folder);
+  const byPattern = listsUsedBy(req.visit).getOrInsertComputed(folder, () => new Map());
+  return byPattern.getOrInsertComputed(pattern, () => sharedList(req, `${folder}\0${pattern}`, use) ?? use(req));
 }
 
-function useList({ site, visit }: ServerRequest, pattern: string, from: Bytes): readonly ListedPage[] {
+function useList({ site, visit }: ServerRequest, pattern: string, folder: Bytes): readonly ListedPage[] {
   // The page's folder is no part of the pattern, whatever its name holds.
   const lead = folderOf(pattern.replace(/[*?[{].*/, ""));
-  const start = resolvePath("/", (pattern.startsWith("/") ? site.root : folderOf(from)) + fromText(lead));
+  const start = resolvePath("/", (pattern.startsWith("/") ? site.root : folder) + fromText(lead));
   if (!isInside(site.root, start)) return [];
   const origin = formatOrigin(visit.question.origin);
   const name: ListName = [origin, start.slice(site.root.length), fromText(pattern.slice(lead.length))];

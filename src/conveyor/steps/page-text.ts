@@ -1,18 +1,15 @@
 // The text of a listed page: what its conveyor makes of it up to the layout.
-import type { Reads } from "../../base/reads.ts";
 import { explainFailure } from "../../engine/failures.ts";
 import { settle } from "../../engine/pending.ts";
 import { runPhase } from "../../engine/phases.ts";
 import type { ServerRequest } from "../../engine/request.ts";
 import { findFilter, runIncluded } from "../../engine/run.ts";
-import type { SharedDecisions } from "../../engine/shared-decisions.ts";
+import { sharedWork } from "../../engine/shared-work.ts";
 import { lookUpFile, subrequest } from "../../engine/subrequests.ts";
 import { charsetOfPage } from "../../engine/text.ts";
-import { Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
 import { findHtmlLinks } from "../../syntax/html/links.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
-import { oncePer } from "../../syntax/once.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import { fromRoot } from "./absolute-url.ts";
@@ -72,27 +69,12 @@ function isReading(req: ServerRequest | undefined, file: string): boolean {
   return req !== undefined && ((req.filename === file && req.notes.has(TEXT_ONLY)) || isReading(req.main, file));
 }
 
-interface SharedText {
-  text: PageText;
-  reads: Reads;
-}
-
 /** A post is in many lists, so a build keeps each text that is the same whichever page shows it. */
-const sharedTexts = oncePer((_build: SharedDecisions): Map<Bytes, SharedText | undefined> => new Map());
-
-/** The texts of a list rest on the same rules, which are thus noted only once. */
-function dependOn(visit: Visit, { files, shared }: Reads): void {
-  for (const entry of files) visit.note(entry);
-  for (const reads of shared) visit.restOn(reads);
-}
+const sharedText = sharedWork<PageText | undefined>();
 
 /** As `readPageText`, but at once, and only for a text that a build's pages share. May throw Pending. */
 export function sharedPageText(req: ServerRequest, page: ListedPage): PageText | undefined {
-  const { decisions } = req.visit.policy;
-  const shared =
-    decisions && sharedTexts(decisions).getOrInsertComputed(fileOfPage(page), () => readShared(req, page, decisions));
-  if (shared) dependOn(req.visit, shared.reads);
-  return shared?.text;
+  return sharedText(req, fileOfPage(page), (own) => readAtOnce(own, page));
 }
 
 /** The page that `req` is for comes to depend on this text. */
@@ -103,7 +85,7 @@ export async function readPageText(req: ServerRequest, page: ListedPage): Promis
   const shared = await settle(() => sharedPageText(req, page));
   if (shared) return shared;
 
-  const sub = await settle(() => lookUpFile(atRoot(req, req.visit), file, "include"));
+  const sub = await settle(() => lookUpFile(atRoot(req), file, "include"));
   sub.notes.set(TEXT_ONLY, "1");
   const result = sub.status === 200 ? await runIncluded(sub) : { req: sub, failure: sub.status, content: "" };
   if (result.failure)
@@ -116,21 +98,11 @@ export async function readPageText(req: ServerRequest, page: ListedPage): Promis
   return textOf(page, result.req, result.content);
 }
 
-function readShared(req: ServerRequest, page: ListedPage, decisions: SharedDecisions): SharedText | undefined {
-  const { site, question, policy } = req.visit;
-  // A visit of its own tells what the text alone depends on.
-  const visit = new Visit(site, question, policy);
-  try {
-    const sub = decisions.lookUpIncluded(atRoot(req, visit), fileOfPage(page));
-    if (sub.status !== 200 || !sub.plan?.makeText || hasActiveFilters(sub)) return undefined;
-    sub.notes.set(TEXT_ONLY, "1");
-    const text = textOf(page, sub, sub.plan.makeText(sub, sub.readContent() as Bytes));
-    return visit.facts.size === 0 ? { text, reads: visit } : undefined;
-  } catch (error) {
-    // Each page that shows the text then meets the fault itself, and reports it.
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+function readAtOnce(req: ServerRequest, page: ListedPage): PageText | undefined {
+  const sub = req.visit.policy.decisions?.lookUpIncluded(atRoot(req), fileOfPage(page));
+  if (sub?.status !== 200 || !sub.plan?.makeText || hasActiveFilters(sub)) return undefined;
+  sub.notes.set(TEXT_ONLY, "1");
+  return textOf(page, sub, sub.plan.makeText(sub, sub.readContent() as Bytes));
 }
 
 function hasActiveFilters(sub: ServerRequest): boolean {
@@ -139,8 +111,8 @@ function hasActiveFilters(sub: ServerRequest): boolean {
 }
 
 /** Seen from the root, a file has its own URL, whatever the URL of the page that shows it. */
-function atRoot(req: ServerRequest, visit: Visit): ServerRequest {
-  return Object.assign(subrequest(req, "/", "include", visit), { filename: `${req.site.root}/` });
+function atRoot(req: ServerRequest): ServerRequest {
+  return Object.assign(subrequest(req, "/", "include"), { filename: `${req.site.root}/` });
 }
 
 function textOf(page: ListedPage, sub: ServerRequest, content: Bytes): PageText {

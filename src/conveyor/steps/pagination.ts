@@ -3,6 +3,7 @@
 import { withSlash } from "../../base/paths.ts";
 import { publishedUrlOf } from "../../engine/published-url.ts";
 import type { ServerRequest } from "../../engine/request.ts";
+import { sharedWork } from "../../engine/shared-work.ts";
 import type { Visit } from "../../engine/visit.ts";
 import { InputError } from "../../syntax/error.ts";
 import { escapePath } from "../../syntax/http/escape.ts";
@@ -138,9 +139,13 @@ export function paginatorOf(req: ServerRequest): Record<string, unknown> | undef
 }
 
 const tagsUsedBy = oncePer((_visit: Visit): Map<string, Tags> => new Map());
+const sharedTags = sharedWork<Tags>();
 
 function tagsIn(req: ServerRequest, folder: unknown): Tags {
-  return tagsUsedBy(req.visit).getOrInsertComputed(String(folder), (name) => findTags(req, withSlash(fromText(name))));
+  return tagsUsedBy(req.visit).getOrInsertComputed(String(folder), (name) => {
+    const find = (own: ServerRequest): Tags => findTags(own, withSlash(fromText(name)));
+    return sharedTags(req, name, find) ?? find(req);
+  });
 }
 
 function findTags(req: ServerRequest, path: Bytes): Tags {

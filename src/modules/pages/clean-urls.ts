@@ -1,6 +1,6 @@
 // CleanURLs: the page a.html, where a source makes it, is published at /a/. It stands in there as an index does.
 
-import { folderOf, withoutExtension, withoutSlash } from "../../base/paths.ts";
+import { folderOf, nameOf, withoutExtension, withoutSlash } from "../../base/paths.ts";
 import { directivesOf, isConditional, isOn } from "../../config/directive.ts";
 import { defineSlot, type Settings } from "../../config/settings.ts";
 import { always, type Module, type Outcome } from "../../engine/module.ts";
@@ -27,6 +27,12 @@ const KEEPS_ITS_NAME = /^(?:index|40[0134]|410|50[03]|\.*)$/;
 export function isCleanStem(settings: Settings, stem: Bytes): boolean {
   if (!settings.get(cleanUrlsSlot).isOn || KEEPS_ITS_NAME.test(stem) || stem.endsWith(".html")) return false;
   return !indexNames(settings).some((name) => withoutExtension(name) === stem);
+}
+
+/** Whether this is the look-up of a source such as index.md, which gets no clean URL where its neighbours do. */
+function keepsItsName({ notes, settings, filename }: ServerRequest): boolean {
+  if (!notes.has("published-extension") || !settings.get(cleanUrlsSlot).isOn) return false;
+  return !isCleanStem(settings, withoutExtension(nameOf(filename)));
 }
 
 /** Says whether the page at a path such as `/root/a.html` has a clean URL. */
@@ -104,7 +110,8 @@ export function cleanUrlModules(isCleanPage: CleanPageTest): Record<"find" | "re
       ...shared,
       names: ["clean_urls"],
       directives: [directive],
-      hooks: { type, fixup },
+      ignoresNames: (req) => !keepsItsName(req),
+      hooks: { type, fixup, recheck: (req) => (keepsItsName(req) ? "done" : undefined) },
       // To a rule that tests for a folder, the page is one.
       standInFor: (req, path) =>
         req.settings.has(cleanUrlsSlot) && isCleanPage(req, `${withoutSlash(path)}.html`)

@@ -40,6 +40,7 @@ function moveLinks(req: ServerRequest, html: Bytes): Bytes {
   let copied = 0;
   for (const { url, start, end } of links) {
     if (start < copied || STAYS.test(url) || hasScheme(url)) continue;
+    if (url.startsWith("/") && !url.includes(".html")) continue;
     const [written = ""] = html.slice(start, end).split(/[?#]/, 1);
     const path = cleaned(req, written);
     const link = up && !url.startsWith("/") ? up + path.replace(/^\.\/(?!\/)/, "") : path;

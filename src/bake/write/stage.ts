@@ -1,6 +1,6 @@
 // New files wait here until the build is known to be good, so the output never holds a half-written one.
 import { constants, copyFileSync, mkdirSync, type PathLike, writeFileSync } from "node:fs";
-import { copyFile, writeFile } from "node:fs/promises";
+import { copyFile, mkdir, writeFile } from "node:fs/promises";
 import type { Entry } from "../../base/disk.ts";
 import type { FileDisk } from "../../base/file-disk.ts";
 import { folderOf, toNative } from "../../base/paths.ts";
@@ -58,6 +58,7 @@ const sizeOf = (body: Bytes | FileCopy): number => (typeof body === "string" ? b
 
 export class Stage {
   private readonly made = new Set<Bytes>();
+  private readonly beingMade = new Map<Bytes, Promise<void>>();
   /** Resolves once the writes that have been started are over, whether or not they failed. */
   idle: Promise<void> = Promise.resolve();
   private count = 0;
@@ -85,7 +86,10 @@ export class Stage {
   }
 
   write(output: Bytes, path: Bytes, body: Bytes | FileCopy): void {
-    writing(output, () => this.put(path, body, AT_ONCE));
+    writing(output, () => {
+      this.makeFolder(folderOf(path));
+      this.put(path, body, AT_ONCE);
+    });
   }
 
   /** Leaves the writing to Bun's own threads. A failure is thrown by a later call, or by `written`. */
@@ -116,9 +120,7 @@ export class Stage {
     const batch = this.queued.splice(0);
     const bytes = batch.reduce((sum, { body }) => sum + sizeOf(body), 0);
     const outputs = batch.map(({ output }) => output);
-    const results = Promise.allSettled(
-      batch.map(({ path, body }) => Promise.try(() => this.put(path, body, IN_BACKGROUND))),
-    );
+    const results = Promise.allSettled(batch.map(({ path, body }) => this.putInBackground(path, body)));
     this.idle = Promise.all([results, this.idle]).then(([settled]) => {
       this.pendingBytes -= bytes;
       settled.forEach((result, index) => {
@@ -127,8 +129,20 @@ export class Stage {
     });
   }
 
+  private async putInBackground(path: Bytes, body: Bytes | FileCopy): Promise<void> {
+    const folder = folderOf(path);
+    if (!this.made.has(folder)) await this.beingMade.getOrInsertComputed(folder, () => this.makeInBackground(folder));
+    return this.put(path, body, IN_BACKGROUND);
+  }
+
+  /** With clean URLs, each page has a folder of its own. */
+  private async makeInBackground(folder: Bytes): Promise<void> {
+    await mkdir(toNative(folder), { recursive: true });
+    this.made.add(folder);
+    this.beingMade.delete(folder);
+  }
+
   private put<T>(path: Bytes, body: Bytes | FileCopy, { write, copy }: FileCalls<T>): T {
-    this.makeFolder(folderOf(path));
     return typeof body === "string"
       ? write(toNative(path), body, "latin1")
       : copy(this.disk.native(body.path), toNative(path), constants.COPYFILE_FICLONE);

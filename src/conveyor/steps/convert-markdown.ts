@@ -5,19 +5,18 @@ import { withCorrectedIds, withHeadingIds } from "./heading-ids.ts";
 const LOCAL_MARKDOWN_LINK =
   /(<a\s(?:[^<>]*\s)?href=["'](?![a-z][a-z\d+.-]*:|\/\/)[^"<>?#]*?)\.(?:md|markdown)(?=["'?#])/gi;
 
-function render(markdown: string, ids = false): string {
+function render(markdown: string, ids: boolean): string {
   // Looking for bare addresses takes a fifth of the time.
   const autolinks = markdown.includes("://") || markdown.includes("@") || /www\./i.test(markdown);
   return Bun.markdown.html(markdown, { autolinks, headings: { ids } });
 }
 
 function renderWithIds(markdown: string): string {
-  const withNotes = markdown.includes("[^") ? renderWithFootnotes(markdown, render) : undefined;
-  if (withNotes) return withHeadingIds(withNotes.html, markdown, withNotes.claim);
   // Bun's own ids cost nothing, but could not be told from those that are written as HTML.
-  if (markdown.includes("<h") || markdown.includes("<H") || markdown.includes("id="))
-    return withHeadingIds(render(markdown), markdown);
-  return withCorrectedIds(render(markdown, true), markdown);
+  const hasBunIds = !markdown.includes("<h") && !markdown.includes("<H") && !markdown.includes("id=");
+  const toHtml = (text: string): string => render(text, hasBunIds);
+  const html = (markdown.includes("[^") && renderWithFootnotes(markdown, toHtml)) || toHtml(markdown);
+  return hasBunIds ? withCorrectedIds(html, markdown) : withHeadingIds(html, markdown);
 }
 
 export function convertMarkdown(markdown: string): string {

@@ -25,6 +25,7 @@ interface Rendered {
   texts: Map<string, string>;
   /** The label that each placeholder stands for. */
   labels: string[];
+  /** Ids in the page that those of the notes could clash with. */
   ids: Set<string>;
 }
 
@@ -50,7 +51,7 @@ const linesOf = (markdown: string): string[] => markdown.split(/\r\n?|\n/);
 function definitionLines(lines: string[], render: Render): Set<number> {
   // As a heading, a definition ends there, so the lines below it cannot be taken for a part of its paragraph.
   const marked = lines.map((line, index) => line.replace(DEFINITION, `$1# ${placeholder(index)}`));
-  const found = render(marked.join("\n")).matchAll(/<h1>\{\x02(\d+)\}/g);
+  const found = render(marked.join("\n")).matchAll(/<h1[^<>]*>\{\x02(\d+)\}/g);
   return new Set(Array.from(found, ([, index]) => Number(index)));
 }
 
@@ -87,7 +88,7 @@ function renderSource({ body, definitions }: Source, render: Render): Rendered {
   const whole = render(marked);
   const parts = whole.split(END_OF_NOTE);
   const texts = new Map([...definitions.keys()].map((label, index) => [label, parts[index] ?? ""]));
-  return { body: parts.at(-1) ?? "", texts, labels, ids: writtenIds(whole) };
+  return { body: parts.at(-1) ?? "", texts, labels, ids: /=["']?fn/.test(whole) ? writtenIds(whole) : new Set() };
 }
 
 /** Notes usually end a page. Then a heading in their place shows that they are not in code, and one run is enough. */
@@ -95,8 +96,8 @@ function renderWithLastNotes(markdown: string, first: RegExpExecArray, render: R
   const { body, definitions } = splitDefinitions(linesOf(markdown.slice(first.index)));
   if (body.trim()) return undefined;
   const rendered = renderSource({ body: `${markdown.slice(0, first.index)}${first[1]}# \x02`, definitions }, render);
-  const heading = "<h1>\x02</h1>\n";
-  return rendered.body.endsWith(heading) ? { ...rendered, body: rendered.body.slice(0, -heading.length) } : undefined;
+  const { body: html } = rendered;
+  return html.endsWith(">\x02</h1>\n") ? { ...rendered, body: html.slice(0, html.lastIndexOf("<h1")) } : undefined;
 }
 
 function renderWithAnyNotes(markdown: string, render: Render): Rendered | undefined {
@@ -121,11 +122,8 @@ function restore(labels: string[], html: string): string {
     .replace(ESCAPED_PLACEHOLDER, (_, index: string) => encodeURI(`[^${labels[Number(index)]}]`));
 }
 
-/** The HTML of a page and its notes, or undefined if it refers to none. `claim` hands out further ids. */
-export function renderWithFootnotes(
-  markdown: string,
-  render: Render,
-): { html: string; claim: (id: string) => string } | undefined {
+/** The HTML of a page and its notes, or undefined if it refers to none. */
+export function renderWithFootnotes(markdown: string, render: Render): string | undefined {
   NEXT_DEFINITION.lastIndex = markdown.lastIndexOf("\n", markdown.indexOf("[^")) + 1;
   const first = NEXT_DEFINITION.exec(markdown);
   const rendered = first && (renderWithLastNotes(markdown, first, render) ?? renderWithAnyNotes(markdown, render));
@@ -156,6 +154,5 @@ export function renderWithFootnotes(
   for (const label of texts.keys()) noteFor(label);
   for (const note of notes.values()) note.html = linkReferences(note.html);
   const list = `<ol>\n${[...notes.values()].map(listItemOf).join("")}</ol>\n`;
-  const html = `${page}<section class="footnotes" role="doc-endnotes" aria-label="Footnotes">\n${list}</section>\n`;
-  return { html, claim };
+  return `${page}<section class="footnotes" role="doc-endnotes" aria-label="Footnotes">\n${list}</section>\n`;
 }

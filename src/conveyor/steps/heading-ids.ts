@@ -55,7 +55,8 @@ export function uniqueIds(taken: Set<string>): (wanted: string) => string {
 }
 
 /** Gives an id to each heading that has no attributes. `markdown` is what the HTML was made from. */
-export function withHeadingIds(html: string, markdown: string, claim = uniqueIds(writtenIds(html))): string {
+export function withHeadingIds(html: string, markdown: string): string {
+  const claim = uniqueIds(writtenIds(html));
   // The ids that the author chose come first, so that no made-up one takes their place.
   const withChosen = !markdown.includes("{#")
     ? html

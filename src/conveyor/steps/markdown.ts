@@ -5,34 +5,41 @@ import type { Bytes } from "../../syntax/text/bytes.ts";
 import { encodeText } from "../../syntax/text/charset.ts";
 import { type Step, transforming } from "../step.ts";
 import { convertMarkdown } from "./convert-markdown.ts";
-import { splitFrontMatter } from "./front-matter.ts";
+import { type FrontMatter, splitFrontMatter } from "./front-matter.ts";
 import { noteLeftovers } from "./leftovers.ts";
 import { TEXT_ONLY } from "./page-text.ts";
 
 const MOST_KEPT = 2000;
 
-const conversions = new WeakMap<SharedDecisions, Map<Bytes, { markdown: string; html: string }>>();
+interface Conversion {
+  source: string;
+  data: FrontMatter["data"];
+  html: string;
+}
 
-/** A text that lists show is needed twice, so once a build has shown one, it keeps each HTML for a second use. */
-function convert({ visit, notes, filename }: ServerRequest, markdown: string): string {
+const conversions = new WeakMap<SharedDecisions, Map<Bytes, Conversion>>();
+
+/** A text that lists show is needed twice, so once a build has shown one, it keeps each conversion for a second use. */
+function convert({ visit, notes, filename, plan }: ServerRequest, source: string): Conversion {
   const build = visit.policy.decisions;
-  if (build && notes.has(TEXT_ONLY) && !conversions.has(build)) conversions.set(build, new Map());
+  const isText = notes.has(TEXT_ONLY);
+  if (build && isText && !conversions.has(build)) conversions.set(build, new Map());
   const known = build && conversions.get(build);
   const earlier = known?.get(filename);
-  if (earlier?.markdown === markdown) {
-    known?.delete(filename);
-    return earlier.html;
-  }
-  const html = convertMarkdown(markdown);
-  if (known && known.size < MOST_KEPT) known.set(filename, { markdown, html });
-  return html;
+  const isSame = earlier?.source === source;
+  if (isSame) known?.delete(filename);
+  // A handler may have changed the data since, so that is reused only where no step will read it.
+  if (isSame && isText && plan?.makeText) return earlier;
+  const { data, body } = splitFrontMatter(source, filename);
+  const conversion = { source, data, html: isSame ? earlier.html : convertMarkdown(body) };
+  if (known && !isSame && known.size < MOST_KEPT) known.set(filename, conversion);
+  return conversion;
 }
 
 function render(req: ServerRequest, content: Bytes): Bytes {
   const text = decodeSource(req, content);
   noteLeftovers(req, text, "markdown");
-  const { data, body } = splitFrontMatter(text, req.filename);
-  const html = convert(req, body);
+  const { data, html } = convert(req, text);
   req.data = req.data ? { ...req.data, ...data } : data;
   if (req.mediaType !== "text/html") req.contentType = "text/html";
   const declared = charsetOf(finalContentType(req));

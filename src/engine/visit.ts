@@ -55,7 +55,7 @@ export interface Policy {
   /** Stops short of the handler: only the status, and what would answer, are wanted. */
   isDry?: boolean;
   decisions?: SharedDecisions;
-  trace?: TraceStep[];
+  trace?: TraceStep[] | undefined;
 }
 
 /**

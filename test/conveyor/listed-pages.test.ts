@@ -44,6 +44,26 @@ describe("a listed page", () => {
     expect(await (await (await site.serve()).get("/")).text()).toContain("<p>***</p>");
   });
 
+  test.each([
+    ["AddOutputFilterByType DEFLATE text/html", "<p>One</p>"],
+    ["AddOutputFilterByType SUBSTITUTE text/html\n<Files b.*>\nSubstitute s/One/1/\n</Files>", "<p>1</p>"],
+  ])("has the same text in a build as in a server, under %j", async (line, text) => {
+    await using site = makeSite({ ...BLOG, ".htaccess": `${STEPS}\n${line}` });
+    await site.build();
+    expect(site.output()["index.html"]).toContain(text);
+    expect(await (await (await site.serve()).get("/")).text()).toStartWith(site.output()["index.html"]);
+  });
+
+  test("has its code highlighted", async () => {
+    await using site = makeSite({
+      ...BLOG,
+      ".htaccess": "AddHandler markdown .md\nAddHandler highlight .md\nAddHandler layout .md",
+      "posts/b.md": post("B", "2024-5-9", "```js\nlet a\n```"),
+    });
+    await site.build();
+    expect(site.output()["index.html"]).toContain('<span class="hljs-keyword">let</span> a');
+  });
+
   test("renders again only the pages that show its text", async () => {
     await using site = makeSite(BLOG);
     await settledBuild(site);

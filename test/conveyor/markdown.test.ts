@@ -31,6 +31,17 @@ describe("footnotes", () => {
     expect(html).toContain("<pre><code>[^1]\n[^2]: no\n</code></pre>\n<pre><code>[^1]\n</code>");
   });
 
+  test.each([
+    ["```", "<pre><code>\n[^1]: no\n</code></pre>\n"],
+    ["<pre>", "<pre>\n\n[^1]: no\n"],
+  ])("are not defined at the end of a page that leaves %s open", async (opening, end) => {
+    expect(await htmlOf(`A[^1]\n\n${opening}\n\n[^1]: no\n`)).toBe(`<p>A[^1]</p>\n${end}`);
+  });
+
+  test("share no id with a heading", async () => {
+    expect(idsOf(await htmlOf("# Fn 1\n\nA[^1]\n\n[^1]: B"))).toEqual(["fn-1", "fnref-1", "fn-1-1"]);
+  });
+
   test("may refer to each other, and one that is left open does not swallow the page", async () => {
     const html = await htmlOf("A[^1]\n\n[^1]: B[^2]\n[^2]: C[^1]\n\n    ```\n    open\n\n# End");
     expect(idsOf(html)).toEqual(["fnref-1", "end", "fn-1", "fnref-2", "fn-2", "fnref-1-1"]);

@@ -69,7 +69,9 @@ function digestOf(summary: string): number {
 }
 
 function readPages(asker: Visit, folder: Bytes, matching: Bytes[], reads: Reads): PageList {
-  const { site, policy } = asker;
+  const { site } = asker;
+  // A trace of every page's look-up would bury that of the page that shows the list.
+  const policy = { ...asker.policy, trace: undefined };
   const question = { ...asker.question, target: "/", body: undefined, file: undefined };
   // Each page is decided in a visit of its own, so that what one page's rules looked at does not slow the others.
   const visits: Visit[] = [];

@@ -24,6 +24,8 @@ export function shownText(page: ListedPage): PageText | undefined {
 }
 
 function attempt(rendering: Rendering, render: () => string): string | Promise<string> {
+  const { trace } = rendering.req.visit.policy;
+  const traced = trace?.length ?? 0;
   current = rendering;
   try {
     const html = render();
@@ -33,6 +35,7 @@ function attempt(rendering: Rendering, render: () => string): string | Promise<s
   } finally {
     current = undefined;
   }
+  trace?.splice(traced);
   return readWanted(rendering).then(() => attempt(rendering, render));
 }
 

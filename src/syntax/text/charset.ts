@@ -1,7 +1,7 @@
 import { HtmlCursor } from "../html/cursor.ts";
 import { nameLookup } from "../html/names.ts";
 import { type Bytes, decodeUtf8, isAscii, lower } from "./bytes.ts";
-import { type Codec, LATIN_1, legacyCodec, UTF_8 } from "./codecs.ts";
+import { type Codec, decodeValidUtf8, LATIN_1, legacyCodec, UTF_8 } from "./codecs.ts";
 import { BYTE_ORDER_MARKS, decodeUtf16, encodeUtf16, sniffUtf16, type Utf16 } from "./unicode.ts";
 
 export interface CharsetHints {
@@ -27,13 +27,17 @@ const metaElement = nameLookup(["meta"]);
 
 /** The name of a page's charset, in lower case. */
 export function detectCharset(bytes: Bytes, hints: CharsetHints): string {
+  return namedCharset(bytes, hints) || (isAscii(bytes) || decodeUtf8(bytes) !== undefined ? "utf-8" : "iso-8859-1");
+}
+
+/** The charset that the hints, a byte order mark or the text itself names. */
+function namedCharset(bytes: Bytes, hints: CharsetHints): string | undefined {
   const resolve = (label: string | undefined): string | undefined => label && resolveLabel(label, hints.aliases);
   const outer = resolve(hints.declared) || (bytes.startsWith(BYTE_ORDER_MARKS["utf-8"]) ? "utf-8" : sniffUtf16(bytes));
   if (outer) return outer;
   const inner = resolve(OPENING_DECLARATION.exec(bytes)?.[1] ?? (hints.markup ? metaCharset(bytes) : undefined));
   // A declaration that could be read as ASCII is wrong to say UTF-16.
-  if (inner && !isUtf16(inner)) return inner;
-  return resolve(hints.fallback) || (isAscii(bytes) || decodeUtf8(bytes) !== undefined ? "utf-8" : "iso-8859-1");
+  return inner && !isUtf16(inner) ? inner : resolve(hints.fallback);
 }
 
 function resolveLabel(label: string, aliases: CharsetHints["aliases"]): string {
@@ -73,11 +77,9 @@ export function decodeText(bytes: Bytes, charset: string): DecodedText {
 /** Bytes as text, unless they are in some older charset that they do not name. */
 export function decodeEvident(bytes: Bytes): string | undefined {
   if (isAscii(bytes) && !bytes.includes("\0")) return bytes;
-  const charset = detectCharset(bytes, { markup: false, fallback: "undeclared" });
-  if (charset !== "undeclared") return charset === "iso-8859-1" ? undefined : decodeText(bytes, charset).text;
-  const text = decodeUtf8(bytes);
-  // The codec has its own way with the last plane of Unicode.
-  return text !== undefined && bytes.includes("\xf4") ? UTF_8.decode(bytes) : text;
+  const charset = namedCharset(bytes, { markup: false });
+  if (!charset) return decodeValidUtf8(bytes);
+  return charset === "iso-8859-1" ? undefined : decodeText(bytes, charset).text;
 }
 
 function decodeWideText(bytes: Bytes, order: Utf16): DecodedText {

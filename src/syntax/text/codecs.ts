@@ -36,18 +36,25 @@ export const LATIN_1: Codec = {
   encode: (text) => text.replace(/[^\0-\xff]/gu, substitute),
 };
 
+function decodeUtf8ByCharacter(bytes: Bytes): string {
+  return bytes.replace(
+    /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g,
+    (unit) =>
+      unit.length > 1 && isUtf8(toBuffer(unit)) && !STAND_IN_AS_UTF8.test(unit)
+        ? utf8.decode(toBuffer(unit))
+        : toStandIns(unit),
+  );
+}
+
+/** As the codec decodes, or undefined for bytes that are not UTF-8. */
+export function decodeValidUtf8(bytes: Bytes): string | undefined {
+  const text = decodeUtf8(bytes);
+  const looksLikeStandIn = text !== undefined && bytes.includes("\xf4") && STAND_IN_AS_UTF8.test(bytes);
+  return looksLikeStandIn ? decodeUtf8ByCharacter(bytes) : text;
+}
+
 export const UTF_8: Codec = {
-  decode(bytes) {
-    const text = decodeUtf8(bytes);
-    if (text !== undefined && !(bytes.includes("\xf4") && STAND_IN_AS_UTF8.test(bytes))) return text;
-    return bytes.replace(
-      /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g,
-      (unit) =>
-        unit.length > 1 && isUtf8(toBuffer(unit)) && !STAND_IN_AS_UTF8.test(unit)
-          ? utf8.decode(toBuffer(unit))
-          : toStandIns(unit),
-    );
-  },
+  decode: (bytes) => decodeValidUtf8(bytes) ?? decodeUtf8ByCharacter(bytes),
   encode(text) {
     if (!text.includes("\udbff")) return encodeUtf8(text);
     return text

@@ -13,8 +13,10 @@ export const checkCommand = defineCommand({
     const result = await check({ ...siteOptionsOf(values, source), strict: values.strict });
     const { urls, skipped, errors, warnings } = result.counts;
     printFindings(result.diagnostics, { source, verbose: values.verbose });
-    const verdict =
+    const notices = result.diagnostics.length - errors - warnings;
+    const faults =
       errors + warnings > 0 ? `${counted(errors, "error")}, ${counted(warnings, "warning")}` : "no problems";
+    const verdict = notices > 0 ? `${faults}, ${counted(notices, "notice")}` : faults;
     const rest = skipped > 0 ? `; ${counted(skipped, "URL")} skipped, since check runs no code` : "";
     const checked = `Checked ${counted(urls - skipped, "URL")}`;
     const tone = errors > 0 ? "bad" : warnings > 0 ? "mixed" : "good";

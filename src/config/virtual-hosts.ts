@@ -1,3 +1,4 @@
+import { withSlash } from "../base/paths.ts";
 import type { Reads } from "../base/reads.ts";
 import { type Origin, parseOrigin } from "../syntax/http/url.ts";
 import { type Bytes, lower } from "../syntax/text/bytes.ts";
@@ -23,6 +24,12 @@ export function chooseHost(all: ConfigNode[], wanted: Origin | undefined, reads:
   const layers: VirtualHost["layers"] = chosen ? inheritRules(main, chosen.children ?? []) : [main, []];
   const nodes = layers.flat();
   const name = valuesOf(nodes, "servername").at(-1);
+  const path = /(?<![:/])\/[^/].*/.exec(name ?? "")?.[0];
+  if (path) {
+    const { at } = nodes.findLast((node) => lower(node.name) === "servername") ?? {};
+    const hint = `for a site that lives there, build with --base ${withSlash(path)}`;
+    reads.report({ severity: "notice", message: `ServerName takes no path, so ${path} is ignored`, hint, at });
+  }
   const scheme = chosen && usesTls(chosen) ? "https" : "http";
   const origin = name && parseOrigin(name.includes("://") ? name : `${scheme}://${name}`);
   return { layers, documentRoot: valuesOf(nodes, "documentroot").at(-1), origin: origin || undefined };

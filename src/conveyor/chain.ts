@@ -97,10 +97,12 @@ export async function runSteps(req: ServerRequest, steps: Step[]): Promise<Handl
 }
 
 /** Names both the place in the handler and the page that it was making. */
-function failStep(req: ServerRequest, { name, file }: Step, error: InputError): 500 {
+function failStep(req: ServerRequest, { name, file, origin }: Step, error: InputError): 500 {
   const page = { file: req.filename };
   const at = (error instanceof PlacedError && error.at) || (file ? { file } : page);
-  const message = `the handler ${name} failed: ${error.message}`;
+  // A mistake in front matter or in a layout is one mistake, whichever of these steps meets it.
+  const isInFile = origin === "built in" && (name === "markdown" || name === "layout") && error instanceof PlacedError;
+  const message = isInFile ? error.message : `the handler ${name} failed: ${error.message}`;
   req.report({ severity: "error", message, at, hint: error.hint, via: at.file === page.file ? [] : [page] });
   req.hasFailed = true;
   return 500;

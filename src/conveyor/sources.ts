@@ -44,6 +44,7 @@ function findSources({ declarations }: Survey, site: Site): Sources {
 
 const TEMPLATE_NAME = /^_.*\.html?$|\.liquid$/;
 const TEMPLATE_FOLDER = /\/_(?:layouts|includes|partials)\//;
+const PARTIAL_FOLDER = /\/_(?:includes|partials)\//;
 
 /** Whether a folder at or above the path has a `_layout.html`. Layouts are then in use, if only as a filter. */
 function hasLayoutAbove(req: ServerRequest, path: Bytes): boolean {
@@ -60,7 +61,8 @@ export function runsAsProgram(handlers: readonly Bytes[]): boolean {
 export function handlerSourceReason(req: ServerRequest, survey: Survey, path: Bytes, name: Bytes): string | undefined {
   const { site } = req;
   const sources = sourcesOf(survey, site);
-  if (sources.code.some((code) => isInside(code, path))) return "a handler";
+  if (sources.code.some((code) => isInside(code, path)))
+    return isInside(`${site.root}/_Kernel/data`, path) ? "a data file" : "a handler";
   for (const launcher of sources.launchers) {
     const reason = launcherSourceReason(site, req.visit, launcher, path);
     if (reason) return reason;
@@ -69,7 +71,8 @@ export function handlerSourceReason(req: ServerRequest, survey: Survey, path: By
   if (req.purpose === "include") return undefined;
   const looksLikeTemplate =
     TEMPLATE_NAME.test(name) || (path.includes("/_") && TEMPLATE_FOLDER.test(path.slice(site.root.length)));
-  if (looksLikeTemplate && (sources.usesLayouts || hasLayoutAbove(req, path))) return "a layout";
+  if (looksLikeTemplate && (sources.usesLayouts || hasLayoutAbove(req, path)))
+    return PARTIAL_FOLDER.test(path.slice(site.root.length)) ? "a part of a layout" : "a layout";
   if (!sources.usesLayouts) return undefined;
   // Front matter can name any file as a layout.
   const isPlainHtml =

@@ -120,7 +120,7 @@ export async function answerFailure(req: ServerRequest, status: number, mayRedir
   if (result.failure === undefined) return finished(result.req);
   if (mayRedirect && isRewriteRedirect(result)) return generated(result.req, result.failure);
   const { why, hint } = explainFailure(result.req, result.failure);
-  const message = `the ErrorDocument ${value} cannot be shown: ${why}`;
+  const message = `the ErrorDocument ${value} cannot be shown: ${result.req.hasFailed ? "it has an error of its own" : why}`;
   // One that needs code is not at fault where none may run.
   const isUntried = !req.site.setup.exec && req.visit.dynamic !== undefined;
   if (!isUntried)

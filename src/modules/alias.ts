@@ -1,4 +1,4 @@
-import { folderOf, resolvePath, withoutSlash } from "../base/paths.ts";
+import { folderOf, resolvePath, withoutExtension, withoutSlash } from "../base/paths.ts";
 import type { Position } from "../base/problem.ts";
 import { type Args, type Directive, directivesOf, isConditional, switchesOf, type Use } from "../config/directive.ts";
 import { defineSlot } from "../config/settings.ts";
@@ -9,7 +9,7 @@ import { InputError } from "../syntax/error.ts";
 import type { Template } from "../syntax/expr/index.ts";
 import { escapePath, substituteGroups } from "../syntax/http/escape.ts";
 import { isRedirectStatus, redirectStatus } from "../syntax/http/statuses.ts";
-import { hasScheme } from "../syntax/http/url.ts";
+import { hasScheme, splitTarget, targetOf } from "../syntax/http/url.ts";
 import { coversPath } from "../syntax/http/url-prefix.ts";
 import { oncePer } from "../syntax/once.ts";
 import { compilePattern, type Pattern } from "../syntax/pcre/index.ts";
@@ -88,12 +88,19 @@ function mapped({ from, to, status }: Mapping, uri: Bytes): Bytes | undefined {
   return to + (status ? escapePath(uri.slice(from.length)) : uri.slice(from.length));
 }
 
+/** A request for /a/ looks up a.html under CleanURLs, so a rule from that name to /a/ would send it in a circle. */
+function leadsBackToCleanUrl({ purpose, uri }: ServerRequest, target: Bytes): boolean {
+  if (purpose !== "source" || !uri.endsWith(".html")) return false;
+  const { path } = splitTarget(hasScheme(target) ? targetOf(target) : target);
+  return withoutSlash(path) === escapePath(withoutExtension(uri));
+}
+
 function redirect(req: ServerRequest, mappings: Mapping[]): Outcome {
   const { redirectAll, relative } = req.settings.get(slot);
   const [rule, target] = redirectAll
     ? [redirectAll, escapeTarget(redirectAll.to?.(quietScopeOf(req)) ?? "")]
     : (firstMatch(req, mappings) ?? []);
-  if (!rule?.status || target === undefined) return undefined;
+  if (!rule?.status || target === undefined || leadsBackToCleanUrl(req, target)) return undefined;
   req.decidedAt = rule.at;
   req.trace?.("redirect", `${rule.status} ${target}`, rule.at);
   if (rule.status === 401 || rule.status === 403) return req.refuse("refused by a Redirect", rule.at, rule.status);

@@ -45,6 +45,6 @@ test("a rebuild gives the notices of a clean build", async () => {
   expect(noticesOf(await site.build())).toEqual([own]);
   expect(noticesOf(await site.build())).toEqual([own]);
   site.write({ "b.md": "# Two" });
-  expect(noticesOf(await site.build())).toEqual([own, "notice a.md:2 b.html#one"]);
-  expect(noticesOf(await site.build())).toEqual([own, "notice a.md:2 b.html#one"]);
+  expect(noticesOf(await site.build())).toEqual([own, "notice a.md:2 b.md#one"]);
+  expect(noticesOf(await site.build())).toEqual([own, "notice a.md:2 b.md#one"]);
 });

@@ -54,6 +54,18 @@ describe("a listed page", () => {
     expect(await (await (await site.serve()).get("/")).text()).toStartWith(site.output()["index.html"]);
   });
 
+  test.each([
+    ["**Bold <!--more--> rest**", "<p><strong>Bold</strong></p>"],
+    ["- One<br>\n- Two <!--more--> rest", "<ul>\n<li>One<br></li>\n<li>Two</li></ul>"],
+    ["<div><p>One<p>Two<!--more--></div>", "<div><p>One<p>Two</p></div>"],
+    ["<!-- <p>Hidden</p> -->\n\nShown", "<p>Shown</p>"],
+    ["<details>\n\nHidden\n\n</details>\n\n> Shown", "<p>Shown</p>"],
+  ])("has a whole and visible excerpt of %j", async (text, excerpt) => {
+    await using site = makeSite({ ...BLOG, "posts/b.md": post("B", "2024-5-9", text) });
+    await site.build();
+    expect(site.output()["short.html"]).toEndWith(`[${excerpt}]`);
+  });
+
   test("has its code highlighted", async () => {
     await using site = makeSite({
       ...BLOG,

@@ -104,6 +104,39 @@ test.each([
   expect(site.output()["index.html"]).toBe(urls);
 });
 
+test.each([
+  "Redirect 301 /posts/b.html /posts/b/",
+  "RedirectMatch 301 ^/posts/(b|c)\\.html$ http://localhost/posts/$1/",
+])("a rule from a page's old name to its clean URL leaves the page there: %s", async (rule) => {
+  await using site = makeSite({ ...BLOG, ".htaccess": `${ON}${rule}` });
+  expect(ofSeverity(await site.build(), "warning")).toEqual([]);
+  expect(site.output()["posts/b/index.html"]).toBe(p("B"));
+  await expectAnswers({ ...BLOG, ".htaccess": `${ON}${rule}` }, { "/posts/b/": p("B"), "/posts/b.html": 301 });
+});
+
+test("absolute_url reads a relative path as the page's text does", async () => {
+  await using site = makeSite({
+    ".htaccess": `${ON}AddHandler layout .md`,
+    "_layout.html": '{{ "i.png" | absolute_url }} {{ "#x" | absolute_url }}',
+    "posts/a.md": "A",
+  });
+  await site.build({ origin: "https://example.com" });
+  expect(site.output()["posts/a/index.html"]).toBe("https://example.com/posts/i.png https://example.com/posts/a/#x");
+});
+
+test("a broken link is quoted as it was written, on its own line", async () => {
+  await using site = makeSite({
+    ".htaccess": ON,
+    "index.md": "",
+    "posts/a.md": "[up](../)\n\n[dot](./)\n\n[m](m.md#x)",
+  });
+  const found = ofSeverity(await site.build(), "warning").map(({ line, message }) => [line, /".*"/.exec(message)[0]]);
+  expect(found).toEqual([
+    [3, '"./"'],
+    [5, '"m.md#x"'],
+  ]);
+});
+
 test("a folder's own index wins, and a rebuild follows", async () => {
   await using site = makeSite({ ".htaccess": ON, "a.md": "A", "b.md": "[](a.md)", "c.md": "C" });
   await site.build();

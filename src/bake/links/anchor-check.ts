@@ -69,7 +69,7 @@ export async function checkAnchors(
   const included = new Set(crawl.groups.flatMap(({ summary }) => summary.included));
   const locate = linkLocator(new Reads(site.disk));
   const known = new Map<Page, Set<Bytes> | undefined>();
-  const problems = new Map<string, Problem>();
+  const problems = new Map<string, { problem: Problem; missing: Bytes }>();
   const soundFromRoot = new Set<Bytes>();
   for (const page of crawl.pages) {
     if (!page.links.some(hasFragment) || page.kind === "logged" || included.has(page.source ?? "")) continue;
@@ -85,14 +85,18 @@ export async function checkAnchors(
         if (link.startsWith("/")) soundFromRoot.add(link);
         continue;
       }
-      const at = locate(page, link);
+      const { at, written } = locate(page, link);
       problems.getOrInsertComputed(`${at?.file}:${at?.line}:${at?.column} ${link}`, () => {
         const similar = problems.size < MOST_SUGGESTIONS && closest(unescapePercent(anchor), [...anchors]);
-        const message = `the link "${link}" names an anchor that ${target.url} does not have`;
+        const message = `the link "${written}" names an anchor that ${target.url} does not have`;
         // It has no topic, so that it is not counted or listed among the links that are broken.
-        return { severity: "notice", message, hint: similar ? `did you mean #${similar}?` : undefined, at };
+        const hint = similar ? `did you mean #${similar}?` : undefined;
+        return { problem: { severity: "notice", message, hint, at }, missing: `${target.url}#${anchor}` };
       });
     }
   }
-  return [...problems.values()];
+  // A list that shows a post's text has that post's links too, in a spelling that no file holds.
+  const found = [...problems.values()];
+  const placed = new Set(found.flatMap(({ problem, missing }) => (problem.at?.line ? missing : [])));
+  return found.flatMap(({ problem, missing }) => (problem.at?.line || !placed.has(missing) ? problem : []));
 }

@@ -117,7 +117,7 @@ export function checkLinks(
     faults.delete(path);
     const fault: Fault = redirect ? { what: notMade } : unqueried;
     if (path === "/" && (!page.source || page.summary.status >= 500)) continue;
-    const at = locate(page, link);
+    const { at, written } = locate(page, link);
     // A relative link in a fragment leads somewhere else from each folder, and is still one mistake.
     const cause = `${at?.file}:${at?.line}:${at?.column} ${link}`;
     const isShared = at !== undefined && at.file !== page.source && !link.startsWith("/") && !hasScheme(link);
@@ -126,7 +126,7 @@ export function checkLinks(
       problems.set(cause, {
         severity: "warning",
         topic: "link",
-        message: `the link "${link}" leads to ${fault.what}`,
+        message: `the link "${written}" leads to ${fault.what}`,
         hint,
         at,
       });

@@ -1,7 +1,8 @@
 // Finds where a link is written: in the page's source, or in something that went into the page.
+import { nameOf, withoutExtension } from "../../base/paths.ts";
 import { type Position, positionAt } from "../../base/problem.ts";
 import type { Reads } from "../../base/reads.ts";
-import { escapeRegex } from "../../syntax/http/escape.ts";
+import { escapePath, escapeRegex } from "../../syntax/http/escape.ts";
 import { splitTarget } from "../../syntax/http/url.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import type { Page } from "../page.ts";
@@ -42,7 +43,21 @@ class Source {
   }
 }
 
-export function linkLocator(reads: Reads): (page: Page, link: Bytes) => Position | undefined {
+export interface WrittenLink {
+  at: Position | undefined;
+  /** As its author typed it. */
+  written: Bytes;
+}
+
+/** How a Markdown file may have spelled a link that its page has. */
+function markdownSpellings({ url, source = "" }: Page, link: Bytes): Bytes[] {
+  if (!/\.(?:md|markdown)$/i.test(source)) return [];
+  const isCleanUrl = url.endsWith(`/${escapePath(withoutExtension(nameOf(source)))}/`);
+  const own = isCleanUrl && link.startsWith("../") ? link.slice("../".length) || "./" : link;
+  return [own, ...[".md", "/index.md"].map((ending) => own.replace(/(?:\.html|\/)(?=[?#]|$)/, ending))];
+}
+
+export function linkLocator(reads: Reads): (page: Page, link: Bytes) => WrittenLink {
   const sources = new Map<Bytes, Source>();
   const search = (files: Bytes[], find: (source: Source) => Position | undefined): Position | undefined => {
     if (sources.size > MOST_KEPT_FILES + files.length) sources.clear();
@@ -58,11 +73,16 @@ export function linkLocator(reads: Reads): (page: Page, link: Bytes) => Position
   };
   return (page, link) => {
     const files = filesOf(reads, page);
+    const own = files.filter((file) => file === page.source);
+    for (const written of markdownSpellings(page, link)) {
+      const at = search(own, (source) => source.findWord(written));
+      if (at) return { at, written };
+    }
     const whole = ONE_WORD.test(link)
       ? search(files, (source) => source.findWord(link))
       : searchPattern(files, BEFORE_LINK + escapeRegex(link).replaceAll("&", "&(?:amp;)?") + AFTER_LINK);
     const found = whole ?? searchPattern(files, lastNamePattern(link));
-    return found ?? (page.source === undefined ? undefined : { file: page.source });
+    return { at: found ?? (page.source === undefined ? undefined : { file: page.source }), written: link };
   };
 }
 

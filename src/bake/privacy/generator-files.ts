@@ -1,4 +1,5 @@
-// Files that another generator would have read and kept to itself, and that htbake publishes like any other.
+// Files that another generator would have read and not published, and that htbake publishes like any other.
+import { withoutSlash } from "../../base/paths.ts";
 import type { Problem } from "../../base/problem.ts";
 import { isMeantToBePublished } from "../../engine/selection.ts";
 import type { Site } from "../../engine/site.ts";
@@ -10,17 +11,31 @@ const GENERATOR_FILE =
   /^.*?\/(?:_(?:drafts|posts|data|sass|plugins|site)\/|(?:_config\.(?:ya?ml|toml)|Gemfile(?:\.lock)?|hugo\.(?:toml|ya?ml|json)|mkdocs\.ya?ml|(?:eleventy|astro)\.config\.[cm]?[jt]s)$)/;
 
 export function noteGeneratorFiles(site: Site, pages: Page[]): Problem[] {
+  return [...notePrivateFiles(site, pages), ...noteMarkdownSite(pages)];
+}
+
+function notePrivateFiles(site: Site, pages: Page[]): Problem[] {
   const names = new Set<Bytes>();
   for (const { kind, url, output, source } of pages) {
     const name = kind === "file" && output !== undefined ? GENERATOR_FILE.exec(url)?.[0] : undefined;
     if (name && source && !isMeantToBePublished(site, site.disk.short(source))) names.add(name);
   }
-  if (names.size === 0) return [];
+  const sorted = [...names].sort();
+  if (sorted[0] === undefined) return [];
+  const glob = withoutSlash(sorted[0]).slice(1);
   return [
     {
       severity: "notice",
-      message: `files that another generator would keep to itself are published: ${[...names].sort().join(", ")}`,
-      hint: "leave them out with --ignore GLOB, or confirm them with --publish GLOB",
+      message: `another generator would keep these private, but they are published: ${sorted.join(", ")}`,
+      hint: `leave each out, as with --ignore ${glob}, or confirm it with --publish ${glob}`,
     },
   ];
+}
+
+/** A site whose only front page is a Markdown file was written for a generator. */
+function noteMarkdownSite(pages: Page[]): Problem[] {
+  const index = pages.find(({ url, output }) => url === "/index.md" && output !== undefined);
+  if (!index?.source || pages.some(({ url, summary }) => url === "/" && summary.status < 400)) return [];
+  const hint = 'to make pages of them, add "AddHandler markdown .md" to .htaccess';
+  return [{ severity: "notice", message: "Markdown files are copied as they are", hint, at: { file: index.source } }];
 }

@@ -1,7 +1,8 @@
 import type { Problem } from "../../base/problem.ts";
-import { publishedUrlOf } from "../../engine/published-url.ts";
+import { CLEAN_URL, publishedUrlOf } from "../../engine/published-url.ts";
 import type { ServerRequest } from "../../engine/request.ts";
 import { LOCAL_ORIGIN } from "../../engine/visitor.ts";
+import { escapePath } from "../../syntax/http/escape.ts";
 import { formatOrigin, hasScheme } from "../../syntax/http/url.ts";
 
 const NO_ORIGIN: Problem = {
@@ -28,6 +29,8 @@ export function fromRoot(link: string, pageUrl: string): string {
 
 /** A build moves only root-relative links under the base, so the result gets it once. */
 export function absoluteUrl(req: ServerRequest, link: string): string {
-  const path = fromRoot(link, publishedUrlOf(req));
+  // A relative path is written for the source's folder, as in the page's text.
+  const isBesideSource = req.notes.has(CLEAN_URL) && /^[^#?]/.test(link);
+  const path = fromRoot(link, isBesideSource ? escapePath(req.uri) : publishedUrlOf(req));
   return /^\/(?!\/)/.test(path) ? siteAddress(req) + path : path;
 }

@@ -1,11 +1,12 @@
 import type { Entry } from "../../base/disk.ts";
 import { Memo } from "../../base/memo.ts";
-import { folderOf, isInside, nameOf, resolvePath } from "../../base/paths.ts";
+import { folderOf, isInside, nameOf, resolvePath, withoutExtension } from "../../base/paths.ts";
 import type { Reads } from "../../base/reads.ts";
 import type { ServerRequest } from "../../engine/request.ts";
 import { isHiddenName } from "../../engine/selection.ts";
 import { lookUpFile } from "../../engine/subrequests.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
+import { closest } from "../../syntax/text/closest.ts";
 import { runsAsProgram } from "../sources.ts";
 
 interface Candidate {
@@ -15,6 +16,8 @@ interface Candidate {
 }
 
 const FOLDERS = { layout: ["_layouts"], partial: ["_includes", "_partials"] };
+
+const fileNamed = (name: Bytes): Bytes => (nameOf(name).includes(".") ? name : `${name}.html`);
 
 const candidates = (): Memo<Candidate[]> => new Memo();
 
@@ -31,9 +34,20 @@ export function findTemplate(
   return found.find(({ unmarked }) => unmarked.every((path) => isPublicText(req, path)))?.path;
 }
 
+/** What to do about a name that `findTemplate` has not found. */
+export function hintForMissing({ site, visit }: ServerRequest, name: Bytes, kind: keyof typeof FOLDERS): Bytes {
+  const [usual] = FOLDERS[kind];
+  const folder = `${site.root}/${usual}/`;
+  const names = visit.stat(folder).kind === "folder" ? [...visit.list(folder).keys()] : [];
+  const similar = closest(withoutExtension(name), names.map(withoutExtension));
+  const file = fileNamed(name);
+  const write = `write ${/^[_/]/.test(file) ? file : `${usual}/${file}`}`;
+  return similar ? `did you mean ${similar}?` : kind === "layout" ? `${write}, with {{ content }} in it` : write;
+}
+
 function candidatesFor(reads: Reads, from: Bytes, name: Bytes, folders: Bytes[]): Candidate[] {
   const { root } = reads.disk;
-  const file = nameOf(name).includes(".") ? name : `${name}.html`;
+  const file = fileNamed(name);
   const spellings = file.startsWith("_")
     ? [file]
     : [`${folderOf(file)}_${nameOf(file)}`, ...folders.map((folder) => `${folder}/${file}`), file];

@@ -7,7 +7,7 @@ import { InputError } from "../../syntax/error.ts";
 import { type Bytes, fromText, isAscii } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
-import { findTemplate } from "./find-template.ts";
+import { findTemplate, hintForMissing } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { noteLeftovers } from "./leftovers.ts";
 import { renderLiquid } from "./liquid.ts";
@@ -28,7 +28,7 @@ function findLayout(req: ServerRequest, name: unknown, used: Bytes[]): Bytes {
   if (!file)
     throw new InputError(
       `there is no layout "${wanted}" here or in a folder above`,
-      "write one with {{ content }} in it",
+      hintForMissing(req, wanted, "layout"),
     );
   if (used.includes(file)) throw new InputError(`the layout ${req.site.disk.short(file)} wraps itself`);
   return file;

@@ -1,8 +1,9 @@
-// Syntax that other generators act on in a page's own text, and that htbake publishes as it is written.
+// Syntax in a page's own text that its author expects to be acted on, and that htbake publishes as it is written.
 import type { ServerRequest } from "../../engine/request.ts";
 import { lineOf } from "../failure.ts";
 
 const SCRIPT_FRONT_MATTER = /^\s*---(js|javascript|json|node|toml|yaml)[ \t]*\r?\n/;
+const OPEN_FRONT_MATTER = /^\s*---[ \t]*[\r\n]+[\w-]+:(?!.*?[\r\n](?:---|\.\.\.)[ \t\xa0]*(?:[\r\n]|$))/s;
 /** A Liquid tag, a Liquid value or a Hugo shortcode. */
 const TEMPLATE =
   /\{%-?\s*[a-z_]+[^{}\n]*%\}|\{\{-?\s*(?:[a-z_][\w.-]*\s*(?:\|[^{}\n]*)?|["'][^{}\n]*\|[^{}\n]*|[<%][^{}\n]*)-?\}\}/i;
@@ -19,6 +20,10 @@ function without(text: string, pattern: RegExp): string {
 
 /** `text` is the page's source. Code samples in it do not count. */
 export function noteLeftovers(req: ServerRequest, text: string, syntax: "markdown" | "html"): void {
+  if (OPEN_FRONT_MATTER.test(text) && req.isFile) {
+    const message = "the front matter is never closed, so it is published as text";
+    req.say("notice", message, lineOf(req.visit, req.filename, 1), 'end it with a line "---"');
+  }
   const language = SCRIPT_FRONT_MATTER.exec(text)?.[1];
   if (!language && !(text.includes("{") && TEMPLATE.test(text))) return;
   if (!req.isFile || !req.handlers.every((name) => BUILT_IN.test(name))) return;

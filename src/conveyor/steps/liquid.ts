@@ -6,12 +6,13 @@ import { messageOf, PlacedError } from "../../base/problem.ts";
 import { Pending } from "../../engine/pending.ts";
 import type { ServerRequest } from "../../engine/request.ts";
 import type { Site } from "../../engine/site.ts";
+import { InputError } from "../../syntax/error.ts";
 import { type Bytes, fromText, toText } from "../../syntax/text/bytes.ts";
 import { lineOf } from "../failure.ts";
 import type { Compiled } from "./compile-liquid/index.ts";
 import { operatorsWithDates, setUpDates } from "./date-filters.ts";
 import { setUpEscaping } from "./escaping.ts";
-import { findTemplate } from "./find-template.ts";
+import { findTemplate, hintForMissing } from "./find-template.ts";
 import { FILTERS, VALUES } from "./liquid-additions.ts";
 import { cacheListFilters } from "./list-filters.ts";
 import { escapeValue, loadTemplate, type Template } from "./template.ts";
@@ -49,7 +50,7 @@ function engineOf(site: Site): Engine {
   const findPartial = (name: string): Compiled[] => {
     const { req, file } = current();
     const partial = findTemplate(req, folderOf(file), fromText(name), "partial");
-    if (!partial) throw new Error(`there is no partial "${name}"`);
+    if (!partial) throw new InputError(`there is no partial "${name}"`, hintForMissing(req, fromText(name), "partial"));
     return partsOf(req, loadTemplate(req, partial));
   };
   liquid._parsePartialFile = liquid._parseLayoutFile = function* (name) {
@@ -99,7 +100,7 @@ function placing<T>(req: ServerRequest, file: Bytes, work: () => T): T {
       : fromText(messageOf(error).replace(/, (?:file|line):.*/s, ""));
     const at = lineOf(req.visit, token.file ? fromText(token.file) : file, line, column);
     const bare = message.startsWith("illegal file path") && BARE_NAME.exec(fromText(token.getText()))?.[1];
-    if (!bare) throw new PlacedError(message, at);
+    if (!bare) throw new PlacedError(message, at, originalError instanceof InputError ? originalError.hint : undefined);
     const hint = `to name a file, put it in quotes: "${bare}"`;
     throw new PlacedError(`without quotes, ${bare} is a variable, and it has no value`, at, hint);
   }

@@ -2,6 +2,7 @@
 import { DIGEST_PREFIX, isDigestPath } from "../../base/disk.ts";
 import { Memo } from "../../base/memo.ts";
 import { folderOf, isInside, resolvePath } from "../../base/paths.ts";
+import type { Position } from "../../base/problem.ts";
 import { Reads } from "../../base/reads.ts";
 import { Pending, settle } from "../../engine/pending.ts";
 import type { ServerRequest } from "../../engine/request.ts";
@@ -61,6 +62,10 @@ function useList({ site, visit }: ServerRequest, pattern: string, folder: Bytes)
   for (const problem of list.problems) if (!visit.problems.includes(problem)) visit.report(problem);
   if (list.error) throw list.error;
   return withLazyValues(list.pages);
+}
+
+export function noteEmptyList(req: ServerRequest, pattern: string, at: Position | undefined): void {
+  req.say("notice", `no published page matches ${fromText(pattern)}, so the list is empty`, at);
 }
 
 /** Liquid calls a method where a template names it. A getter would run whenever Liquid tests a page for an iterator. */

@@ -13,14 +13,12 @@ import { escapePath } from "../../syntax/http/escape.ts";
 import type { Bytes } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import { fromRoot } from "./absolute-url.ts";
+import { excerptOf } from "./excerpt.ts";
 import { fileOfPage, type ListedPage } from "./find-pages.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 
 /** The note on a request whose conveyor stops before `layout`. */
 export const TEXT_ONLY = "text-only";
-
-const MORE = /<!--\s*more\s*-->/;
-const PARAGRAPH = /<p[\s>].*?<\/p>/is;
 
 /** Makes relative links start at the root, so that they hold on any page. */
 function anchorLinks(html: string, pageUrl: string, fileUrl: string): string {
@@ -33,14 +31,6 @@ function anchorLinks(html: string, pageUrl: string, fileUrl: string): string {
     copied = start + path.length;
   }
   return anchored + html.slice(copied);
-}
-
-/** What comes before `<!--more-->`, or else the first paragraph. */
-function excerptOf(html: string): string {
-  const more = html.search(MORE);
-  if (more === -1) return PARAGRAPH.exec(html)?.[0] ?? "";
-  const start = html.slice(0, more).trimEnd();
-  return start.lastIndexOf("<p>") > start.lastIndexOf("</p>") ? `${start}</p>` : start;
 }
 
 /** Each form is worked out when it is first shown. */

@@ -13,7 +13,7 @@ import { parseDate } from "./dates.ts";
 import type { ListedPage } from "./find-pages.ts";
 import { shareList } from "./list-filters.ts";
 import { asksForPages, type ListPage, listPageFor, readListPage } from "./list-page.ts";
-import { listPages } from "./page-list.ts";
+import { listPages, noteEmptyList } from "./page-list.ts";
 import { groupByTag, tagKey } from "./tags.ts";
 
 type Pages = readonly ListedPage[];
@@ -105,6 +105,7 @@ function placeOf(req: ServerRequest): Place | undefined {
 export function announcePages(req: ServerRequest): void {
   const list = req.data?.list === undefined || places.has(req) ? undefined : placeOf(req)?.list;
   if (!list) return;
+  if (pagesOf(req, list).length === 0) noteEmptyList(req, list.pattern, { file: list.file });
   const urls =
     list.tagField === undefined
       ? laterUrls(req, list, undefined)

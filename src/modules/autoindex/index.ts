@@ -16,7 +16,10 @@ import { viewOf } from "./view.ts";
 async function listFolder(req: ServerRequest): Promise<Handled> {
   if (!req.isFolder || !isRead(req.method)) return undefined;
   // Nothing is being withheld: the folder merely has no page.
-  if (!hasOption(req.settings, Option.Indexes)) return 403;
+  if (!hasOption(req.settings, Option.Indexes)) {
+    req.trace?.("handler", "listings are off: add an index page, or Options +Indexes");
+    return 403;
+  }
   // Under DirectorySlash Off these lack the slash that entries are looked up from.
   req.uri = withSlash(req.uri);
   req.filename = withSlash(req.filename);

@@ -2,9 +2,9 @@
 import { folderOf } from "../../base/paths.ts";
 import { absoluteUrl, fromRoot } from "../../conveyor/steps/absolute-url.ts";
 import { formatDate, parseDate, type WrittenDate } from "../../conveyor/steps/dates.ts";
-import type { ListedPage } from "../../conveyor/steps/find-pages.ts";
+import { fileOfPage, type ListedPage } from "../../conveyor/steps/find-pages.ts";
 import { NEWEST_FIRST } from "../../conveyor/steps/list-page.ts";
-import { listPages } from "../../conveyor/steps/page-list.ts";
+import { listPages, noteEmptyList } from "../../conveyor/steps/page-list.ts";
 import { readPageText } from "../../conveyor/steps/page-text.ts";
 import { inOrder } from "../../conveyor/steps/pagination.ts";
 import { siteData } from "../../conveyor/steps/site-data.ts";
@@ -71,13 +71,22 @@ async function formatEntry(req: ServerRequest, { page, published, updated }: Ent
   ].join("");
 }
 
+function entriesOf(req: ServerRequest, pattern: string): Entry[] {
+  const pages = inOrder(listPages(req, pattern), NEWEST_FIRST);
+  if (pages.length === 0) noteEmptyList(req, pattern, req.at);
+  return pages.flatMap((page) => {
+    const published = parseDate(page.date);
+    if (published) return { page, published, updated: parseDate(page.updated) ?? published };
+    if (!page.date) return [];
+    const message = `"${fromText(String(page.date))}" is not a date, so the feed leaves this page out`;
+    req.say("notice", message, { file: fileOfPage(page) }, "write the year first, as in 2024-12-21");
+    return [];
+  });
+}
+
 /** No time in it comes from the clock or from a file's date, so the same sources give the same feed. */
 export async function atomFeed(req: ServerRequest, pattern: string, count: number): Promise<string> {
-  const entries: Entry[] = [];
-  for (const page of inOrder(listPages(req, pattern), NEWEST_FIRST)) {
-    const published = parseDate(page.date);
-    if (published && entries.push({ page, published, updated: parseDate(page.updated) ?? published }) >= count) break;
-  }
+  const entries = entriesOf(req, pattern).slice(0, count);
   const self = absoluteUrl(req, escapePath(req.uri));
   const home = folderOf(self);
   const site = siteData(req.visit);

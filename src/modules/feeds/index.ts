@@ -65,7 +65,7 @@ async function send(req: ServerRequest, { at, make }: Generated, part: number | 
 function plan(req: ServerRequest): Outcome {
   const found = req.handler === REWRITTEN ? undefined : find(req);
   if (!found) return undefined;
-  req.trace?.("map", "made by a directive", found.generated.at);
+  req.trace?.("map", `made by ${found.generated.hasParts ? "Sitemap" : "Feed"}`, found.generated.at);
   req.notes.set(GENERATED, "");
   req.handlers = [];
   req.plan = { run: (ready) => send(ready, found.generated, found.part) };

@@ -3,6 +3,7 @@ import { type Entry, MISSING_STAMP } from "../../base/disk.ts";
 import { fileDiskOf } from "../../base/file-disk.ts";
 import { extensionOf, withoutExtension } from "../../base/paths.ts";
 import type { Answer } from "../../engine/answer.ts";
+import { GENERATED, INDEX } from "../../engine/generated.ts";
 import { failWith } from "../../engine/phases.ts";
 import { CLEAN_URL } from "../../engine/published-url.ts";
 import { charsetOf, type ServerRequest } from "../../engine/request.ts";
@@ -23,6 +24,9 @@ const MOST_SCANNED_BYTES = 16 * 1024 * 1024;
 
 /** Whether no other file of the tree can be published at the page's output path. */
 function isUncontested({ url, source, dependencies }: Page, job: Job, req: ServerRequest, output: Bytes): boolean {
+  // A list has further pages only where the tree has nothing.
+  if (req.notes.has(GENERATED))
+    return job.kind === "route" && url.endsWith("/") && req.filename === req.site.root + unescapePercent(url) + INDEX;
   if (job.file !== source || source !== req.site.root + unescapePercent(job.url)) return false;
   if (url !== job.url && req.source === undefined) return false;
   if (req.notes.has(CLEAN_URL)) {

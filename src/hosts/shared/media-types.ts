@@ -11,6 +11,7 @@ const COMMON: Record<string, string> = {
   ".png": "image/png",
   ".jpg": "image/jpeg",
   ".txt": "text/plain",
+  ".xml": "application/xml",
 };
 
 /** Whether a host that goes by mime-db and takes text for UTF-8 gives a file this type. */

@@ -12,7 +12,7 @@ const EQUALS = 0x3d;
 const CLOSE = 0x3e;
 const QUESTION = 0x3f;
 
-export const RAW_TEXT_ELEMENTS = ["script", "style", "textarea", "title", "xmp"];
+const RAW_TEXT_ELEMENTS = ["script", "style", "textarea", "title", "xmp"];
 const rawTextElement = nameLookup(RAW_TEXT_ELEMENTS);
 const COMMENT_END = /--!?>/g;
 const SCRIPT_MARK = /<!(?=--)|-->|<\/?script[\t\n\f\r />]/gi;

@@ -8,6 +8,7 @@ import type { Settings } from "../config/settings.ts";
 import { InputError } from "../syntax/error.ts";
 import type { Bytes } from "../syntax/text/bytes.ts";
 import { asLocal } from "./as-local.ts";
+import { GENERATED, INDEX } from "./generated.ts";
 import type { Module } from "./module.ts";
 import { mapToStorage, runPhase } from "./phases.ts";
 import { CLEAN_URL } from "./published-url.ts";
@@ -58,19 +59,24 @@ type Asker = Pick<Visit, "site" | "question" | "policy">;
 export class SharedDecisions {
   /** The keys are the settings and the kind of request. The value is undefined where the decision cannot be shared. */
   private readonly known = new Map<Settings, Map<string, Decision | undefined>>();
+  /** Decisions for a list's further pages, by the URL of the missing folder that they are all below. */
+  private readonly belowMissing = new Map<Bytes, Pick<Decision, "decided" | "reads">>();
   private readonly folders = new Map<Bytes, UniformFolder | undefined>();
 
   /** Takes note of a request that has been decided and is ready to run. */
   learn(req: ServerRequest): void {
     const { site, visit, target } = req;
-    if (req.main || req.previous || visit.question.file || !req.isFile) return;
+    if (req.main || req.previous || visit.question.file) return;
+    if (req.requestHeaders.pairs !== visit.question.headers.pairs) return;
+    if (req.notes.has(GENERATED)) this.keepFurtherPage(req);
+    if (!req.isFile) return;
     // A clean URL that is a real folder too is unlike its neighbours.
     if (
       target.endsWith("/") &&
       !(req.notes.has(CLEAN_URL) && site.disk.look(site.root + stemOf(target)).kind === "missing")
     )
       return;
-    if (req.requestHeaders.pairs === visit.question.headers.pairs) this.keep(endingOf(target), req, target);
+    this.keep(endingOf(target), req, target);
   }
 
   /** Returns a request for `file` that is ready to run, if an earlier decision holds for it. */
@@ -78,6 +84,20 @@ export class SharedDecisions {
     const { target } = question;
     const found = this.find({ site, question, policy }, endingOf(target), target);
     return found && applyDecision(new ServerRequest(new Visit(site, question, policy), target), target, file, found);
+  }
+
+  /** The same for a URL that has no file. */
+  decideWithoutFile(site: Site, question: Question, policy: Policy): ServerRequest | undefined {
+    const { target } = question;
+    const decision = this.belowMissing.size > 0 && ORDINARY_FOLDER.test(target) && this.findAbove(target);
+    if (!decision) return undefined;
+    const req = new ServerRequest(new Visit(site, question, policy), target);
+    req.visit.shared.push(decision.reads);
+    copyDecision(req, decision.decided);
+    req.uri = target;
+    req.filename = site.root + target + INDEX;
+    req.needsNoFolders = true;
+    return ignoresNames(req) ? rechecked(req) : undefined;
   }
 
   /** Looks up a file of the tree for an include. `main` is at the root, and its visit has read nothing else. */
@@ -91,6 +111,24 @@ export class SharedDecisions {
     const sub = lookUpFile(main, path, "include");
     if (sub.status === 200 && sub.isFile && !main.lazyVariables) this.keep(kind, sub, url);
     return sub;
+  }
+
+  private keepFurtherPage(req: ServerRequest): void {
+    const { site, visit, target, file } = req;
+    const isUsual = file?.kind === "missing" && req.filename === site.root + target + INDEX && req.uri === target;
+    if (!isUsual || !ORDINARY_FOLDER.test(target) || !ignoresNames(req)) return;
+    const url = `${file.path.slice(site.root.length)}/`;
+    // The folder's own URL may be a clean URL, and is decided in other ways than those below it.
+    if (url === target) return;
+    const reads = new Reads(visit.disk);
+    reads.files.push(...visit.files);
+    reads.shared.push(...visit.shared);
+    this.belowMissing.set(url, { decided: copyOf(req), reads });
+  }
+
+  private findAbove(url: Bytes): Pick<Decision, "decided" | "reads"> | undefined {
+    const parent = parentOf(url);
+    return parent === url ? undefined : (this.belowMissing.get(parent) ?? this.findAbove(parent));
   }
 
   private keep(kind: string, req: ServerRequest, url: Bytes): void {
@@ -126,6 +164,17 @@ function applyDecision(
   req.uri = uriOf(url);
   req.file = file;
   req.filename = file.path;
+  return rechecked(req);
+}
+
+/** Later phases change a request, so a decision keeps a copy. */
+function copyOf(req: ServerRequest): ServerRequest {
+  const copy = new ServerRequest(req.visit, req.target);
+  copyDecision(copy, req);
+  return copy;
+}
+
+function rechecked(req: ServerRequest): ServerRequest | undefined {
   try {
     return runPhase("recheck", req) === undefined ? req : undefined;
   } catch (error) {
@@ -173,12 +222,10 @@ function decisionOf(req: ServerRequest, url: Bytes, folder: UniformFolder): Deci
 
   const reads = new Reads(visit.disk);
   reads.shared.push(...visit.shared.filter((other) => !folder.reads.shared.includes(other)));
-  const decided = new ServerRequest(visit, url);
-  copyDecision(decided, req);
   const others = files.flatMap(({ path, kind }) =>
     path === req.filename ? [] : { extension: path.slice(stem.length), kind },
   );
-  return { decided, fileExtension: req.filename.slice(stem.length), others, reads };
+  return { decided: copyOf(req), fileExtension: req.filename.slice(stem.length), others, reads };
 }
 
 /** Whether the request's files are like those that the decision found. It notes them in the request's record. */

@@ -77,10 +77,32 @@ const sharedSource = sharedWork<ServerRequest | undefined>();
 function lookUpSource(req: ServerRequest, file: Bytes): ServerRequest {
   const lookUpForAll = (own: ServerRequest): ServerRequest | undefined => {
     const source = lookUpFile(own, file, "source");
-    return source.status === 200 && ignoresNames(source) ? source : undefined;
+    return source.status === 200 && !own.visit.hasEvaluated ? source : undefined;
   };
   const isLikeOthers = req.env.pairs.length === 0 && !req.main && ignoresNames(req);
   return (isLikeOthers && sharedSource(req, file, lookUpForAll)) || lookUpFile(req, file, "source");
+}
+
+/** The paths from the root of a list page's own page: by its name, and as it is published. */
+function namesOf({ notes, site }: ServerRequest, file: Bytes): { named: Bytes; path: Bytes } {
+  const extension = notes.get("published-extension");
+  const named = (extension === undefined ? file : withoutExtension(file) + extension).slice(site.root.length);
+  return { named, path: notes.has(CLEAN_URL) ? `${withoutExtension(named)}/` : named };
+}
+
+function settleAt(req: ServerRequest, place: Place, source: ServerRequest): undefined {
+  places.set(req, { ...place, firstUrl: pageUrlOf(namesOf(source, place.list.file).path) });
+  sources.set(req, source);
+}
+
+/** A request that shares the decision of another further page needs only a place of its own, in the same list. */
+function retakePlace(req: ServerRequest): Outcome {
+  if (req.isFile) return undefined;
+  const place = findPlace(req, req.uri);
+  const source = place && lookUpSource(req, place.list.file);
+  const isSameList =
+    source?.status === 200 && place && namesOf(source, place.list.file).named === req.notes.get(GENERATED);
+  return isSameList ? settleAt(req, place, source) : "done";
 }
 
 function takePlace(req: ServerRequest): Outcome {
@@ -91,9 +113,7 @@ function takePlace(req: ServerRequest): Outcome {
   const { file } = place.list;
   const source = lookUpSource(req, file);
   if (source.status !== 200) return source.notes.has("refusal") ? refuseLike(req, source) : undefined;
-  const extension = source.notes.get("published-extension");
-  const named = (extension === undefined ? file : withoutExtension(file) + extension).slice(site.root.length);
-  const path = source.notes.has(CLEAN_URL) ? `${withoutExtension(named)}/` : named;
+  const { named, path } = namesOf(source, file);
   const first = decideLink(visit, path);
   if (first.notes.has("refusal")) return refuseLike(req, first);
   if (!source.handlers.map(lower).includes("layout") || !isReachable(req, source, path)) return undefined;
@@ -112,9 +132,7 @@ function takePlace(req: ServerRequest): Outcome {
   req.handlers = source.handlers;
   req.handlersAt = source.handlersAt;
   req.filters = [...new Set([...source.filters, ...outputFilters])];
-  places.set(req, { ...place, firstUrl: pageUrlOf(path) });
-  sources.set(req, source);
-  return undefined;
+  return settleAt(req, place, source);
 }
 
 /** Only the steps see the list page's file. To everything else this is a virtual page, and not a copy of that file. */
@@ -140,7 +158,7 @@ export const furtherPages: Module = {
   names: [],
   directives: [],
   ignoresNames: always,
-  hooks: { fixup: takePlace },
+  hooks: { fixup: takePlace, recheck: retakePlace },
   handle: (req) => {
     const source = req.isFile ? undefined : sources.get(req);
     return source && runConveyor(req, source);

@@ -169,3 +169,22 @@ describe("tags", () => {
     fc.assert(fc.property(fc.array(name), check), { seed: 1 });
   });
 });
+
+test("a further page that shares its neighbours' decision still has its own rules and files", async () => {
+  const posts = [1, 2, 3, 4, 5, 6].map((day) => [
+    `posts/${day}.md`,
+    `---\ntitle: T${day}\ndate: 2024-01-0${day}\n---\n`,
+  ]);
+  await using site = makeSite({
+    ".htaccess": "AddHandler markdown .md\nAddHandler layout .md\nRedirect gone /page/4/",
+    "_layout.html": "{{ paginator.number }} {{ paginator.pages[0].title }}",
+    "index.md": "---\nlist: /posts/*.md\nper_page: 1\n---\n",
+    ...Object.fromEntries(posts),
+  });
+  const parts = () => [2, 3, 4, 5, 6, 7].map((number) => site.output()[`page/${number}/index.html`]);
+  await site.build({ routes: ["/page/7/"] });
+  expect(parts()).toEqual(["2 T5", "3 T4", undefined, "5 T2", "6 T1", undefined]);
+  site.write({ "page/5/index.html": "own", "page/6/.htaccess": "Require all denied" });
+  await site.build();
+  expect(parts()).toEqual(["2 T5", "3 T4", undefined, "own", undefined, undefined]);
+});

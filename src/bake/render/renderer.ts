@@ -102,7 +102,9 @@ export class Renderer {
     const { site, policy } = this;
     const question = anonymousQuestion(this.settings.origin, job.variant?.map ?? job.likelyUrl ?? job.url);
     question.variant = job.variant?.name;
-    const decided = file && this.decisions.decide(site, question, policy, file);
+    const decided = file
+      ? this.decisions.decide(site, question, policy, file)
+      : this.decisions.decideWithoutFile(site, question, policy);
     if (decided) return answer(site, question, policy, decided);
     if (file) fileDiskOf(site).remember(file);
     return answerAtHome(site, question, policy, this.mayMove);

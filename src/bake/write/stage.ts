@@ -58,7 +58,6 @@ const sizeOf = (body: Bytes | FileCopy): number => (typeof body === "string" ? b
 
 export class Stage {
   private readonly made = new Set<Bytes>();
-  private readonly beingMade = new Map<Bytes, Promise<void>>();
   /** Resolves once the writes that have been started are over, whether or not they failed. */
   idle: Promise<void> = Promise.resolve();
   private count = 0;
@@ -131,15 +130,10 @@ export class Stage {
 
   private async putInBackground(path: Bytes, body: Bytes | FileCopy): Promise<void> {
     const folder = folderOf(path);
-    if (!this.made.has(folder)) await this.beingMade.getOrInsertComputed(folder, () => this.makeInBackground(folder));
+    // With clean URLs each page has a folder of its own, which no other write has to wait for.
+    if (path.endsWith("/index.html") && !this.made.has(folder)) await mkdir(toNative(folder), { recursive: true });
+    else this.makeFolder(folder);
     return this.put(path, body, IN_BACKGROUND);
-  }
-
-  /** With clean URLs, each page has a folder of its own. */
-  private async makeInBackground(folder: Bytes): Promise<void> {
-    await mkdir(toNative(folder), { recursive: true });
-    this.made.add(folder);
-    this.beingMade.delete(folder);
   }
 
   private put<T>(path: Bytes, body: Bytes | FileCopy, { write, copy }: FileCalls<T>): T {

@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+
 /** None of these is a stable API, which is why only the binary, whose Bun is fixed, uses them. */
 const TUNING = {
   // A build is over before JavaScriptCore's top optimizer has paid for itself, and meanwhile that takes a core.
@@ -16,6 +18,15 @@ const TUNING = {
   MIMALLOC_PURGE_DELAY: "-1",
 };
 
+/** Some virtual machines give each free huge page back to their host, and are then slower to get one than small pages. */
+function returnsHugePages(): boolean {
+  try {
+    return readFileSync("/sys/module/page_reporting/parameters/page_reporting_order", "utf8").trim() === "9";
+  } catch {
+    return false;
+  }
+}
+
 /** These can only be set as a process starts, so the binary starts itself again, in place, in a few milliseconds. */
 export function restartTunedFor(args: string[]): void {
   const isOneBuild = args[0] === "build" && !args.includes("--watch");
@@ -23,8 +34,9 @@ export function restartTunedFor(args: string[]): void {
   // They are not meant for programs that handlers start.
   if (isTuned) for (const name of Object.keys(TUNING)) delete process.env[name];
   if (!isOneBuild || !Bun.isStandaloneExecutable || process.platform !== "linux" || isTuned) return;
+  const tuning = returnsHugePages() ? { ...TUNING, MIMALLOC_ALLOW_THP: "0" } : TUNING;
   try {
-    process.execve?.(process.execPath, [process.execPath, ...args], { ...TUNING, ...process.env });
+    process.execve?.(process.execPath, [process.execPath, ...args], { ...tuning, ...process.env });
   } catch {
     // The restart can fail, as under an emulator. The build then only runs more slowly.
   }

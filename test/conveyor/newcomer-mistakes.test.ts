@@ -20,6 +20,8 @@ test.each([
     { "posts/x.md": post("date: 31/01/2026") },
     /^notice posts\/x\.md "31\/01\/2026" is not a date/,
   ],
+  ["a day or a month first", { "posts/x.md": post("date: 01/02/2026") }, /^notice posts\/x\.md .* read as 2026-01-02/],
+  ["a day that is none", { "posts/x.md": post("date: 2026-02-29") }, /^notice posts\/x\.md .* read as 2026-03-01/],
   [
     "a list of nothing",
     changed("index.md", "/posts/", "/post/"),
@@ -58,4 +60,10 @@ test("the starter lists a post that has a folder of its own", async () => {
   await site.build();
   for (const name of ["index.html", "tags/travel/index.html", "feed.xml"])
     expect(site.output()[name]).toContain("/posts/trip/");
+});
+
+test("says nothing of dates that have one reading", async () => {
+  const dates = ["2024-02-29", "2026-01-31T23:30:00-07:00", "2026-01-31T24:00", "03/3/2026", "1/13/2026", "1 May 2026"];
+  const posts = dates.map((date, index) => [`posts/p${index}.md`, post(`date: ${date}`)]);
+  expect(await said({ ...BLOG_STARTER, ...Object.fromEntries(posts) })).toEqual([]);
 });

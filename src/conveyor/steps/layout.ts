@@ -7,6 +7,7 @@ import { InputError } from "../../syntax/error.ts";
 import { type Bytes, fromText, isAscii } from "../../syntax/text/bytes.ts";
 import { decodeText } from "../../syntax/text/charset.ts";
 import type { Step } from "../step.ts";
+import { noteDoubtfulDate } from "./doubtful-dates.ts";
 import { findTemplate, hintForMissing } from "./find-template.ts";
 import { splitFrontMatter } from "./front-matter.ts";
 import { noteLeftovers } from "./leftovers.ts";
@@ -71,6 +72,7 @@ function wrap(req: ServerRequest, content: Bytes): "done" | Promise<"done"> {
   const matter = splitFrontMatter(text, req.filename);
   const data = { ...req.data, ...matter.data };
   req.data = data;
+  noteDoubtfulDate(req, data.date);
   announcePages(req);
 
   const finish = (html: string): "done" => {

@@ -7,7 +7,8 @@ import { type Cost, coldBuild, need, race, removeOutput, report, scaled } from "
 import { Author, lines } from "./sites.ts";
 
 const POSTS = scaled(1000);
-const ROUNDS = 5;
+/** A run is short, so one slow spell of the machine can spoil several. */
+const ROUNDS = 15;
 const SECTIONS = 8;
 const POSTS_PER_DRAFT = 50;
 

@@ -25,12 +25,14 @@ export interface Contender {
 }
 
 export function once({ command, cwd, mayFail }: Contender): Cost {
+  // Linux counts the peak memory of this process as a child's own, so a small program in between does the measuring.
+  const measured = [need("time", "time"), "--format", "\\n%M", ...command];
   const started = performance.now();
-  const { success, stderr, resourceUsage } = Bun.spawnSync(command, { cwd, stdout: "ignore" });
+  const { success, stderr, resourceUsage } = Bun.spawnSync(measured, { cwd, stdout: "ignore" });
   if (!success && !mayFail) throw new Error(`${command.join(" ")} failed: ${stderr}`);
   return {
     seconds: (performance.now() - started) / 1000,
-    megabytes: resourceUsage.maxRSS / 1e6,
+    megabytes: (Number(String(stderr).trimEnd().split("\n").at(-1)) * 1024) / 1e6,
     processorSeconds: Number(resourceUsage.cpuTime.total) / 1e6,
   };
 }

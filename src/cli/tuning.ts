@@ -21,6 +21,7 @@ const TUNING = {
 /** Some virtual machines give each free huge page back to their host, and are then slower to get one than small pages. */
 function returnsHugePages(): boolean {
   try {
+    // Linux gives back blocks of 2 to this power pages, and 512 pages are one huge page.
     return readFileSync("/sys/module/page_reporting/parameters/page_reporting_order", "utf8").trim() === "9";
   } catch {
     return false;

@@ -2,6 +2,7 @@
 import { folderOf } from "../../base/paths.ts";
 import { absoluteUrl, fromRoot } from "../../conveyor/steps/absolute-url.ts";
 import { formatDate, parseDate, type WrittenDate } from "../../conveyor/steps/dates.ts";
+import { YEAR_FIRST_HINT } from "../../conveyor/steps/doubtful-dates.ts";
 import { fileOfPage, type ListedPage } from "../../conveyor/steps/find-pages.ts";
 import { NEWEST_FIRST } from "../../conveyor/steps/list-page.ts";
 import { listPages, noteEmptyList } from "../../conveyor/steps/page-list.ts";
@@ -79,7 +80,7 @@ function entriesOf(req: ServerRequest, pattern: string): Entry[] {
     if (published) return { page, published, updated: parseDate(page.updated) ?? published };
     if (!page.date) return [];
     const message = `"${fromText(String(page.date))}" is not a date, so the feed leaves this page out`;
-    req.say("notice", message, { file: fileOfPage(page) }, "write the year first, as in 2024-12-21");
+    req.say("notice", message, { file: fileOfPage(page) }, YEAR_FIRST_HINT);
     return [];
   });
 }
